@@ -1,0 +1,92 @@
+"""One family of errors. Each message names the cause and, where there is one, the cure."""
+
+import errno
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+class HeliconError(Exception):
+    """Anything that helicon refuses or cannot finish."""
+
+
+class UsageError(HeliconError, ValueError):
+    """Arguments that cannot work, whatever the data."""
+
+
+class FilterError(HeliconError, ValueError):
+    """A filter that cannot be read, made or applied."""
+
+
+class UnstableFilterError(FilterError):
+    """An inverse that would grow too much across the trace."""
+
+
+class DataError(HeliconError, ValueError):
+    """Traces that are damaged or ambiguous, or a result that cannot be stored."""
+
+
+class FileError(HeliconError):
+    """A failure of the system to read or write; `__cause__` is the OSError."""
+
+
+class ClusterError(HeliconError):
+    """A scheduler or worker that cannot do its part, whatever the file."""
+
+
+class HeliconWarning(UserWarning):
+    """The work goes on, but its result deserves a look."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, HeliconWarning, stacklevel=2)
+
+
+@contextmanager
+def about(name: str) -> Iterator[None]:
+    """Put a file's name in front of what is found wrong with its content."""
+    try:
+        yield
+    except (DataError, FilterError) as error:
+        error.args = (f"{name}: {error}",)
+        raise
+
+
+_CURES = {
+    errno.EACCES: "Check the permissions of the file and its folder.",
+    errno.EPERM: "Check the permissions of the file and its folder.",
+    errno.EDQUOT: "Free some space, or write to another disk.",
+    errno.ENOSPC: "Free some space, or write to another disk.",
+    errno.EFBIG: "Raise the limit on file size (ulimit -f), or write to another disk.",
+    errno.EISDIR: "Name a file.",
+    errno.ENOENT: "Check the name, and that its folder exists.",
+    errno.ENOTDIR: "Check the name, and that its folder exists.",
+    errno.EROFS: "Write to another disk.",
+}
+
+
+@contextmanager
+def system_errors(name: str, verb: str) -> Iterator[None]:
+    """Turn a failure to read or write the named file into a FileError."""
+    try:
+        yield
+    except OSError as error:
+        message = f"{name}: cannot {verb}: {error.strerror or error}. {_CURES.get(error.errno or 0, '')}"
+        raise FileError(message.rstrip()) from error
+
+
+@contextmanager
+def extra(name: str, feature: str) -> Iterator[None]:
+    """Around the import of an optional package: say how to install it."""
+    try:
+        yield
+    except ImportError as error:
+        raise HeliconError(
+            f"{feature} needs {(error.name or 'another package').partition('.')[0]}, which is not installed. "
+            f"In helicon's source folder, run `pip install '.[{name}]'` to add the extra helicon-cli[{name}]."
+        ) from error
+
+
+def printable(text: str) -> str:
+    """Users' text with line ends and control characters escaped, so that it stays one line of text."""
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)

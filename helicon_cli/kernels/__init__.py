@@ -1,0 +1,83 @@
+"""Sweeps and sample codecs on plain arrays: C for speed, NumPy as its readable twin."""
+
+import importlib
+import os
+from types import ModuleType
+
+import numpy as np
+
+from ..errors import UsageError
+from . import twin
+from .band import Band, Bytes, Coding, Integers, Numbers, Pieces, Reals
+from .history import History
+
+__all__ = ["Band", "Bytes", "Coding", "History", "Integers", "Numbers", "Pieces", "Reals"]
+
+_native: ModuleType | None
+try:
+    _native = importlib.import_module("._native", __name__)
+except ImportError:  # installed without a C compiler
+    _native = None
+
+_chosen: str | None = None
+
+
+def available() -> list[str]:
+    """The kernels that this installation can run on this processor, fastest first."""
+    return [*(_native.available() if _native else []), "numpy"]
+
+
+def use(kernel: str) -> None:
+    """Switch the whole process to one of the available kernels."""
+    global _chosen
+    if kernel not in available():
+        raise UsageError(f"there is no {kernel!r} kernel here. Set HELICON_KERNEL to one of {', '.join(available())}.")
+    if _native and kernel != "numpy":
+        _native.use(kernel)
+    _chosen = kernel
+
+
+def name() -> str:
+    """The kernel in use: the fastest, unless HELICON_KERNEL names another."""
+    if _chosen is None:
+        use(os.environ.get("HELICON_KERNEL") or available()[0])
+    return str(_chosen)
+
+
+def _routines() -> ModuleType:
+    return _native if name() != "numpy" and _native else twin
+
+
+def sweep(
+    traces: Numbers, band: Band, *, solve: bool = False, backward: bool = False, history: History | None = None
+) -> None:
+    """Multiply each row of `traces` by the band, or solve with it, in place.
+
+    With a history, the single row carries on from where the previous call stopped.
+    """
+    window = history.window(traces.shape[-1]) if history else None
+    _routines().sweep(traces, band.astype(traces.dtype), solve, backward, window)
+
+
+def decode(stored: Bytes, coding: Coding, samples: Reals) -> bool:
+    """Fill `samples` from rows of bytes. Returns whether all are finite."""
+    return bool(_routines().decode(stored, coding, samples))
+
+
+def encode(stored: Bytes, coding: Coding, samples: Reals) -> bool:
+    """Fill rows of bytes from `samples`, rounding to nearest. Returns whether all are finite and fit."""
+    return bool(_routines().encode(stored, coding, samples))
+
+
+def autocorrelate(traces: Reals, lags: int) -> Reals:
+    """The autocorrelation of each trace, from lag 0."""
+    correlations = np.empty((len(traces), lags))
+    _routines().autocorrelate(traces, correlations)
+    return correlations
+
+
+def levinson(correlations: Reals, gap: int) -> Reals:
+    """For each row r, the w of Toeplitz(r[:-gap]) w = r[gap:]; NaN unless it is positive definite."""
+    weights = np.empty((len(correlations), correlations.shape[1] - gap))
+    _routines().levinson(correlations, weights)
+    return weights

@@ -1,0 +1,67 @@
+/* What the Python binding and the instruction sets have to agree on. */
+#ifndef HELICON_KERNEL_H
+#define HELICON_KERNEL_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* A sweep works in whole vectors, so it strays this many samples past either end of a window. */
+#define MARGIN 64
+
+/* A two-dimensional array whose rows are contiguous. */
+typedef struct {
+    char *data;
+    ptrdiff_t count, length; /* rows, and items in a row */
+    ptrdiff_t stride;        /* bytes from one row to the next */
+} Rows;
+
+/* A banded triangular matrix; band.py describes the fields. */
+typedef struct {
+    ptrdiff_t terms;
+    const int64_t *lags; /* falling */
+    Rows values;         /* one row for all traces, or a row for each */
+    /* Only where coefficients vary along the trace, otherwise NULL: */
+    const int64_t *first, *starts;
+    const double *slopes;
+} Band;
+
+typedef struct {
+    Band band;
+    Rows traces;
+    bool is_complex, solve, backward;
+    double *window;    /* NULL, or: margin, history, room for the one trace, margin */
+    ptrdiff_t history; /* samples */
+} Sweep;
+
+/* How a file stores a sample. */
+typedef struct {
+    char kind; /* 'f' IEEE float, 'x' IBM float, 'i' signed, 'u' unsigned */
+    int width; /* bytes */
+    bool big_endian;
+} Coding;
+
+/* The same source, compiled for one instruction set. */
+typedef struct {
+    const char *name;
+    bool (*sweep)(const Sweep *);                      /* false: out of memory */
+    bool (*decode)(Rows bytes, Coding, Rows samples);  /* false: a sample is not finite */
+    bool (*encode)(Rows bytes, Coding, Rows samples);  /* false: a sample does not fit */
+    void (*autocorrelate)(Rows traces, Rows correlations);
+    bool (*levinson)(Rows correlations, Rows weights); /* false: out of memory */
+} Kernel;
+
+extern const Kernel helicon_avx512, helicon_avx2, helicon_baseline;
+
+/* Functions marked INLINE take flags that are constants at each call. The compiler makes the
+   specialised copies of a loop, so that the source needs only one. */
+#define INLINE static inline __attribute__((always_inline))
+
+#define MIN(a, b) ((a) < (b) ? (a) : (b))
+#define MAX(a, b) ((a) > (b) ? (a) : (b))
+
+INLINE void *row(Rows rows, ptrdiff_t index) { return rows.data + index * rows.stride; }
+
+#endif

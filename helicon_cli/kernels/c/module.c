@@ -1,0 +1,202 @@
+/* The Python binding: picks an instruction set, checks arguments, and releases the GIL.
+   The functions are documented on their NumPy twins. */
+#include <Python.h>
+
+#include "kernel.h"
+
+#include "buffers.h"
+
+#define FARTHEST (INT64_C(1) << 56) /* lags and starts stay below this, so no index overflows */
+
+static const Kernel *runnable[3]; /* fastest first */
+static int runnable_count;
+static const Kernel *kernel;
+
+static void find_kernels(void) {
+    runnable_count = 0;
+#ifdef __x86_64__
+    const bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
+    if (avx2 && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
+        __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512vl"))
+        runnable[runnable_count++] = &helicon_avx512;
+    if (avx2) runnable[runnable_count++] = &helicon_avx2;
+#endif
+    runnable[runnable_count++] = &helicon_baseline;
+    kernel = runnable[0];
+}
+
+static PyObject *py_available(PyObject *Py_UNUSED(module), PyObject *Py_UNUSED(args)) {
+    PyObject *names = PyList_New(runnable_count);
+    for (int i = 0; names && i < runnable_count; i++) {
+        PyObject *name = PyUnicode_FromString(runnable[i]->name);
+        if (!name || PyList_SetItem(names, i, name) < 0) Py_CLEAR(names);
+    }
+    return names;
+}
+
+static PyObject *py_use(PyObject *Py_UNUSED(module), PyObject *args) {
+    const char *name;
+    if (!PyArg_ParseTuple(args, "s", &name)) return NULL;
+    for (int i = 0; i < runnable_count; i++)
+        if (!strcmp(name, runnable[i]->name)) {
+            kernel = runnable[i];
+            Py_RETURN_NONE;
+        }
+    return PyErr_Format(PyExc_ValueError, "this processor cannot run the %s kernel", name);
+}
+
+static void require_memory(Buffers *held, bool enough) {
+    if (!enough) PyErr_NoMemory();
+    held->failed |= !enough;
+}
+
+static void read_pieces(Buffers *held, Band *band, PyObject *pieces, Items items) {
+    PyObject *first, *starts, *slopes;
+    if (!require(held, PyTuple_Check(pieces), "pieces must be a tuple")) return;
+    if (!PyArg_ParseTuple(pieces, "OOO", &first, &starts, &slopes)) {
+        held->failed = true;
+        return;
+    }
+    const ptrdiff_t count = band->values.length;
+    band->first = list_of(held, first, INTEGERS, band->terms + 1);
+    band->starts = list_of(held, starts, INTEGERS, count);
+    band->slopes = list_of(held, slopes, items, count);
+    if (!require(held, band->values.count == 1, "traces must share their pieces")) return;
+
+    require(held, band->first[0] == 0, "pieces must begin at 0");
+    for (ptrdiff_t t = 0; t < band->terms; t++) {
+        const int64_t from = band->first[t], to = band->first[t + 1];
+        if (!require(held, from < to && to <= count, "each term needs pieces of its own")) return;
+        for (int64_t p = from; p < to; p++)
+            require(held, band->starts[p] > (p > from ? band->starts[p - 1] : -FARTHEST) &&
+                          band->starts[p] < FARTHEST, "the starts of pieces must rise");
+    }
+}
+
+static Band read_band(Buffers *held, PyObject *lags, PyObject *values, PyObject *pieces, Items items) {
+    Rows lag_rows = rows_of(held, lags, INTEGERS, READ);
+    Band band = {.terms = lag_rows.length, .lags = (const int64_t *)lag_rows.data};
+    band.values = rows_of(held, values, items, READ);
+    if (!require(held, lag_rows.count == 1, "lags must be a single row")) return band;
+    for (ptrdiff_t t = 0; t < band.terms; t++)
+        require(held, band.lags[t] >= 0 && band.lags[t] < (t ? band.lags[t - 1] : FARTHEST), "lags must fall");
+    if (pieces != Py_None) read_pieces(held, &band, pieces, items);
+    else require(held, band.values.length == band.terms, "each lag needs one value");
+    return band;
+}
+
+static PyObject *py_sweep(PyObject *Py_UNUSED(module), PyObject *args) {
+    PyObject *traces, *lags, *values, *pieces, *window;
+    int solve, backward;
+    if (!PyArg_ParseTuple(args, "O(OOO)ppO", &traces, &lags, &values, &pieces, &solve, &backward, &window))
+        return NULL;
+
+    Buffers held = {0};
+    Sweep job = {.traces = rows_of(&held, traces, REALS | COMPLEXES, WRITE), .solve = solve, .backward = backward};
+    const Items items = held.last_items;
+    job.is_complex = items == COMPLEXES;
+    job.band = read_band(&held, lags, values, pieces, items);
+    require(&held, job.band.values.count == 1 || job.band.values.count == job.traces.count,
+            "values need one row, or one for each trace");
+    if (solve && !held.failed)
+        require(&held, job.band.terms && job.band.lags[job.band.terms - 1] == 0, "solving needs lag 0");
+    if (window != Py_None) {
+        Rows room = rows_of(&held, window, items, WRITE);
+        job.window = (double *)room.data;
+        job.history = room.length - 2 * MARGIN - job.traces.length;
+        require(&held, room.count == 1 && job.history >= 0, "the window is too short");
+        require(&held, job.traces.count == 1 && !job.band.first, "a window serves one trace and no bank");
+    }
+    if (!held.failed && job.traces.length) {
+        bool done;
+        Py_BEGIN_ALLOW_THREADS
+        done = kernel->sweep(&job);
+        Py_END_ALLOW_THREADS
+        require_memory(&held, done);
+    }
+    return finish(&held, Py_None);
+}
+
+static bool is_known(Coding coding) {
+    if (coding.kind == 'x') return coding.width == 4;
+    if (coding.kind == 'f') return coding.width == 4 || coding.width == 8;
+    return (coding.kind == 'i' || coding.kind == 'u') &&
+           ((coding.width >= 1 && coding.width <= 4) || coding.width == 8);
+}
+
+static PyObject *convert(PyObject *args, bool decoding) {
+    PyObject *stored, *numbers;
+    int kind, width, big_endian;
+    if (!PyArg_ParseTuple(args, "O(Cip)O", &stored, &kind, &width, &big_endian, &numbers)) return NULL;
+
+    Buffers held = {0};
+    const Coding coding = {(char)kind, width, big_endian};
+    const Rows bytes = rows_of(&held, stored, BYTES, !decoding);
+    const Rows samples = rows_of(&held, numbers, REALS, decoding);
+    bool faultless = false;
+    if (require(&held, kind < 128 && is_known(coding), "no such sample coding") &&
+        require(&held, bytes.count == samples.count && bytes.length == samples.length * width,
+                "bytes and samples differ in size")) {
+        Py_BEGIN_ALLOW_THREADS
+        faultless = (decoding ? kernel->decode : kernel->encode)(bytes, coding, samples);
+        Py_END_ALLOW_THREADS
+    }
+    return finish(&held, faultless ? Py_True : Py_False);
+}
+
+static PyObject *py_decode(PyObject *Py_UNUSED(module), PyObject *args) { return convert(args, true); }
+static PyObject *py_encode(PyObject *Py_UNUSED(module), PyObject *args) { return convert(args, false); }
+
+/* The arguments of a function that makes a row of reals out of each row of reals. */
+static bool read_pair(Buffers *held, PyObject *args, Rows *given, Rows *found) {
+    PyObject *input, *output;
+    held->failed = !PyArg_ParseTuple(args, "OO", &input, &output);
+    if (held->failed) return false;
+    *given = rows_of(held, input, REALS, READ);
+    *found = rows_of(held, output, REALS, WRITE);
+    return require(held, given->count == found->count, "the arrays differ in their number of rows");
+}
+
+static PyObject *py_autocorrelate(PyObject *Py_UNUSED(module), PyObject *args) {
+    Buffers held = {0};
+    Rows traces, correlations;
+    if (read_pair(&held, args, &traces, &correlations)) {
+        Py_BEGIN_ALLOW_THREADS
+        kernel->autocorrelate(traces, correlations);
+        Py_END_ALLOW_THREADS
+    }
+    return finish(&held, Py_None);
+}
+
+static PyObject *py_levinson(PyObject *Py_UNUSED(module), PyObject *args) {
+    Buffers held = {0};
+    Rows correlations, weights;
+    if (read_pair(&held, args, &correlations, &weights) &&
+        require(&held, weights.length > 0 && weights.length < correlations.length,
+                "there must be more lags than weights")) {
+        bool done;
+        Py_BEGIN_ALLOW_THREADS
+        done = kernel->levinson(correlations, weights);
+        Py_END_ALLOW_THREADS
+        require_memory(&held, done);
+    }
+    return finish(&held, Py_None);
+}
+
+static PyMethodDef functions[] = {
+    {"available", py_available, METH_NOARGS, "The kernels this processor can run, fastest first."},
+    {"use", py_use, METH_VARARGS, "Switch to the named kernel."},
+    {"sweep", py_sweep, METH_VARARGS, NULL},
+    {"decode", py_decode, METH_VARARGS, NULL},
+    {"encode", py_encode, METH_VARARGS, NULL},
+    {"autocorrelate", py_autocorrelate, METH_VARARGS, NULL},
+    {"levinson", py_levinson, METH_VARARGS, NULL},
+    {NULL, NULL, 0, NULL},
+};
+
+static struct PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "_native", .m_methods = functions};
+
+PyMODINIT_FUNC PyInit__native(void) {
+    find_kernels();
+    return PyModule_Create(&definition);
+}

@@ -1,0 +1,88 @@
+/* What a prediction filter needs: autocorrelations, and the solution of their normal equations. */
+
+/* A dot product is split into this many partial sums on every instruction set, so that they all
+   round alike. */
+enum { PARTIAL_SUMS = 8, LAGS_TOGETHER = VECTOR };
+
+/* r[lag] = sum of x[j] x[j + lag], for `count` lags from `lag` on. */
+INLINE void correlate_lags(const double *x, ptrdiff_t samples, double *r, ptrdiff_t lag, const int count) {
+    vector sums[LAGS_TOGETHER][PARTIAL_SUMS / VECTOR] = {0};
+    ptrdiff_t j = 0;
+    for (; j + PARTIAL_SUMS + lag + count - 1 <= samples; j += PARTIAL_SUMS)
+        UNROLLED for (int v = 0; v < PARTIAL_SUMS / VECTOR; v++) {
+            const double *here = x + j + v * VECTOR;
+            UNROLLED for (int l = 0; l < count; l++)
+                sums[l][v] = multiply_add(load(here), load(here + lag + l), sums[l][v]);
+        }
+
+    UNROLLED for (int l = 0; l < count; l++) {
+        double partial[PARTIAL_SUMS], total = 0;
+        UNROLLED for (int v = 0; v < PARTIAL_SUMS / VECTOR; v++) store(partial + v * VECTOR, sums[l][v]);
+        for (ptrdiff_t k = j; k + lag + l < samples; k++)
+            partial[k % PARTIAL_SUMS] = multiply_add_1(x[k], x[k + lag + l], partial[k % PARTIAL_SUMS]);
+        for (int p = 0; p < PARTIAL_SUMS; p++) total += partial[p];
+        r[lag + l] = total;
+    }
+}
+
+static void autocorrelate(Rows traces, Rows correlations) {
+    for (ptrdiff_t trace = 0; trace < traces.count; trace++) {
+        const double *x = row(traces, trace);
+        double *r = row(correlations, trace);
+        ptrdiff_t lag = 0;
+        for (; lag + LAGS_TOGETHER <= correlations.length; lag += LAGS_TOGETHER)
+            correlate_lags(x, traces.length, r, lag, LAGS_TOGETHER);
+        for (; lag < correlations.length; lag++) correlate_lags(x, traces.length, r, lag, 1);
+    }
+}
+
+/* Levinson's recursion for Toeplitz(r[0 .. length)) w = r[gap .. gap + length), a system to a lane.
+   `a` is room for the prediction-error filter of each order. Returns the least error power. */
+static vector levinson_lanes(const vector *r, ptrdiff_t gap, ptrdiff_t length, vector *w, vector *a) {
+    vector power = r[0], least = power;
+    a[0] = broadcast(1);
+    w[0] = r[gap] / power;
+    for (ptrdiff_t order = 1; order < length; order++) {
+        vector residual = {0}, misfit = r[gap + order];
+        for (ptrdiff_t i = 0; i < order; i++) {
+            residual = multiply_add(a[i], r[order - i], residual);
+            misfit = multiply_add(-w[i], r[order - i], misfit);
+        }
+        const vector reflection = -residual / power;
+        power = multiply_add(reflection, residual, power);
+        for (int lane = 0; lane < VECTOR; lane++) least[lane] = MIN(least[lane], power[lane]);
+
+        a[order] = w[order] = broadcast(0);
+        for (ptrdiff_t low = 0, high = order; low <= high; low++, high--) {
+            const vector early = a[low], late = a[high];
+            a[low] = multiply_add(reflection, late, early);
+            a[high] = multiply_add(reflection, early, late);
+        }
+        const vector step = misfit / power;
+        for (ptrdiff_t i = 0; i <= order; i++) w[i] = multiply_add(step, a[order - i], w[i]);
+    }
+    return least;
+}
+
+/* A system that is not positive definite gets NaN for its weights. */
+static bool levinson(Rows correlations, Rows weights) {
+    const ptrdiff_t lags = correlations.length, length = weights.length;
+    void *memory;
+    if (posix_memalign(&memory, 64, (size_t)(lags + 2 * length) * sizeof(vector))) return false;
+    vector *r = memory, *w = r + lags, *a = w + length;
+
+    for (ptrdiff_t first = 0; first < weights.count; first += VECTOR) {
+        for (int lane = 0; lane < VECTOR; lane++) { /* spare lanes repeat the last system */
+            const double *given = row(correlations, MIN(first + lane, weights.count - 1));
+            for (ptrdiff_t i = 0; i < lags; i++) r[i][lane] = given[i];
+        }
+        const vector least_power = levinson_lanes(r, lags - length, length, w, a);
+        for (int lane = 0; lane < MIN(VECTOR, weights.count - first); lane++) {
+            double *found = row(weights, first + lane);
+            for (ptrdiff_t i = 0; i < length; i++)
+                found[i] = least_power[lane] > 0 ? w[i][lane] : __builtin_nan("");
+        }
+    }
+    free(memory);
+    return true;
+}

@@ -1,0 +1,130 @@
+/* Takes traces through a panel, a tile at a time: copy in, sweep, copy out. */
+#include "panel.h"
+
+#include "bank.h"
+#include "tile.h"
+
+enum { TILE = 1024 }; /* doubles: a tile and its recent past stay in the first-level cache */
+
+/* Memory for one layout. The panel holds only as much past as the longest lag needs. */
+typedef struct {
+    double *panel, *table;
+    ptrdiff_t capacity, past; /* doubles in the panel, and how many to keep when it is full */
+    ptrdiff_t tile_rows;
+    ptrdiff_t unused_terms;   /* their lags are longer than the trace */
+} Workspace;
+
+INLINE ptrdiff_t round_up(ptrdiff_t n, ptrdiff_t step) { return (n + step - 1) / step * step; }
+
+static double *allocate(ptrdiff_t doubles) {
+    void *memory;
+    return posix_memalign(&memory, 64, (size_t)doubles * sizeof(double)) ? NULL : memory;
+}
+
+static ptrdiff_t terms_reaching(const int64_t *lags, ptrdiff_t terms, ptrdiff_t rows) {
+    ptrdiff_t t = 0;
+    while (t < terms && lags[t] >= rows) t++;
+    return t;
+}
+
+INLINE void sweep_group(const Sweep *job, const Group *group, const Workspace *space, Terms terms,
+                        const Mode mode) {
+    const int width = mode.width, parts = width == ALONG_COMPLEX ? 2 : 1;
+    double *x = space->panel + (MARGIN * parts + job->history * width);
+    double product[TILE] __attribute__((aligned(64)));
+    if (!job->window) memset(space->panel, 0, MARGIN * (size_t)parts * sizeof(double));
+
+    for (ptrdiff_t k = 0; k < group->samples; k += space->tile_rows) {
+        ptrdiff_t rows = MIN(space->tile_rows, group->samples - k);
+        ptrdiff_t doubles = round_up(rows * width, WIDE);
+        if (x + doubles > space->panel + space->capacity) {
+            memmove(space->panel, x - space->past, (size_t)space->past * sizeof(double));
+            x = space->panel + space->past;
+        }
+        if (mode.varying)
+            fill_table(space->table, terms.table_stride, &job->band, space->unused_terms, group, k,
+                       (int)(doubles / width), parts);
+
+        double *result = mode.solve ? x : product;
+        exchange_rows(x, group, k, rows, width, true);
+        memset(x + rows * width, 0, (size_t)(doubles - rows * width) * sizeof(double));
+        sweep_tile(x, result, doubles, (job->history + k) * width, &terms, mode);
+        exchange_rows(result, group, k, rows, width, false);
+        x += rows * width;
+    }
+}
+
+/* Traces `from` to `to` in one layout. */
+INLINE bool sweep_traces(const Sweep *job, ptrdiff_t from, ptrdiff_t to, const Mode mode) {
+    const Band *band = &job->band;
+    const int width = mode.width, parts = width == ALONG_COMPLEX ? 2 : 1;
+    const ptrdiff_t samples = job->traces.length;
+
+    Workspace space = {.unused_terms = terms_reaching(band->lags, band->terms, job->history + samples)};
+    Terms terms = {.lags = band->lags + space.unused_terms, .terms = band->terms - space.unused_terms};
+    terms.first = terms.terms;
+    terms.near = terms_reaching(terms.lags, terms.terms, WIDE / width);
+    terms.serial = terms_reaching(terms.lags, terms.terms, MAX(VECTOR / width, 1));
+    /* From +0, terms that read the margin change nothing, whichever layout leaves them out. A lone
+       term at lag 0 starts from -0, so that the identity keeps even the sign of a zero. */
+    terms.zero = band->terms == 1 && band->lags[0] == 0 ? -0.0 : 0.0;
+
+    space.tile_rows = mode.varying && terms.terms > 256 ? MIN(TILE / width, MARGIN) : TILE / width;
+    space.past = round_up(terms.terms ? terms.lags[0] * width : 0, WIDE);
+    space.capacity = MARGIN * parts + round_up((job->history + samples) * width, WIDE);
+    if (job->window) space.capacity = (2 * MARGIN + job->history + samples) * width;
+    else space.capacity = MIN(space.capacity, MARGIN * parts + 2 * space.past + 2 * TILE);
+    space.panel = job->window ? job->window : allocate(space.capacity);
+    if (mode.varying) { /* the extra vector keeps the runs from sharing cache sets */
+        terms.table_stride = space.tile_rows * parts + VECTOR;
+        terms.table = space.table = allocate(MAX(terms.terms, 1) * parts * terms.table_stride);
+    }
+
+    const bool enough_memory = space.panel && (space.table || !mode.varying);
+    const int lanes = width == ACROSS ? ACROSS : 1;
+    for (ptrdiff_t trace = from; enough_memory && trace < to; trace += lanes) {
+        Group group = {.samples = samples, .backward = job->backward};
+        for (int lane = 0; lane < lanes; lane++) /* spare lanes repeat the last trace */
+            group.traces[lane] = row(job->traces, MIN(trace + lane, to - 1));
+        if (!mode.varying) {
+            const double *values = row(band->values, band->values.count > 1 ? trace : 0);
+            terms.table = values + space.unused_terms * parts;
+            const double *diagonal = values + (mode.solve ? band->terms - 1 : 0) * parts;
+            terms.unit_diagonal = mode.solve && diagonal[0] == 1 && (parts == 1 || diagonal[1] == 0);
+        }
+        sweep_group(job, &group, &space, terms, mode);
+    }
+    if (!job->window) free(space.panel);
+    free(space.table);
+    return enough_memory;
+}
+
+/* Turns the job's flags into constants. */
+INLINE bool sweep_in_layout(const Sweep *job, ptrdiff_t from, ptrdiff_t to, const int width) {
+    if (job->band.first)
+        return job->solve ? sweep_traces(job, from, to, (Mode){width, true, true})
+                          : sweep_traces(job, from, to, (Mode){width, true, false});
+    return job->solve ? sweep_traces(job, from, to, (Mode){width, false, true})
+                      : sweep_traces(job, from, to, (Mode){width, false, false});
+}
+
+/* How many of the traces go side by side. The rest are faster one by one. */
+static ptrdiff_t traces_across(const Sweep *job) {
+    if (job->is_complex || job->window || job->band.values.count > 1) return 0;
+    if (!job->solve && !job->band.first && job->band.terms < 8) return 0; /* not worth transposing */
+    ptrdiff_t spare = job->traces.count % ACROSS;
+    return job->traces.count - (spare <= ACROSS / 4 ? spare : 0);
+}
+
+static bool sweep(const Sweep *job) {
+    const ptrdiff_t across = traces_across(job), count = job->traces.count;
+    const uint64_t float_mode = get_float_mode();
+    if (job->solve && job->band.terms > 1) set_float_mode(float_mode | FLUSH_TO_ZERO);
+
+    bool done = across == 0 || sweep_in_layout(job, 0, across, ACROSS);
+    if (done && across < count)
+        done = job->is_complex ? sweep_in_layout(job, across, count, ALONG_COMPLEX)
+                               : sweep_in_layout(job, across, count, ALONG);
+    set_float_mode(float_mode);
+    return done;
+}

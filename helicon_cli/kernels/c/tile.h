@@ -1,0 +1,128 @@
+/* The arithmetic of every operator, on a few rows of a panel:
+
+       multiply   y[k] =  sum over terms of c x[k - lag]
+       solve      x[k] = (y[k] - sum over terms with lag > 0 of c x[k - lag]) / c0
+
+   Each sum is one chain of multiply-adds from the longest lag to the shortest. Layouts and vector
+   sizes only change how many chains advance together, so they all give the same bits. */
+
+enum { WIDE = 8 * VECTOR }; /* doubles that advance together: enough to keep the multipliers busy */
+
+/* Constants at each call. */
+typedef struct {
+    int width; /* of a row: the layout */
+    bool varying, solve;
+} Mode;
+
+typedef struct {
+    const int64_t *lags;
+    ptrdiff_t terms;
+    ptrdiff_t first; /* terms before this one still reach back beyond the trace's start */
+    /* In a recursion, terms from `near` on read what the same WIDE step writes, and terms from
+       `serial` on read what the same vector writes. */
+    ptrdiff_t near, serial;
+    const double *table;    /* the coefficients: one a term, or a run of `table_stride` if varying */
+    ptrdiff_t table_stride; /* in doubles; a complex term has two runs, the real part first */
+    double zero;            /* where a sum starts; see `sweep` */
+    bool unit_diagonal;
+} Terms;
+
+/* Where the table keeps the real (0) or imaginary (1) part of term t for double i of the tile. */
+INLINE const double *entry(const Terms *terms, ptrdiff_t t, int part, ptrdiff_t i, const Mode mode) {
+    ptrdiff_t run = mode.width == ALONG_COMPLEX ? 2 * t + part : t;
+    if (!mode.varying) return terms->table + run;
+    return terms->table + run * terms->table_stride + (mode.width == ACROSS ? (size_t)i / ACROSS : (size_t)i);
+}
+
+/* The same for `vectors_on` vectors after double i, which starts a row. */
+INLINE vector coefficient(const Terms *terms, ptrdiff_t t, int part, ptrdiff_t i, int vectors_on,
+                          const Mode mode) {
+    const double *c = entry(terms, t, part, i, mode);
+    if (!mode.varying) return broadcast(*c);
+    if (mode.width == ACROSS) return broadcast(c[vectors_on * VECTOR / ACROSS]);
+    return load(c + vectors_on * VECTOR);
+}
+
+/* The inner loop: terms `from` to `to`, added to the sums for `count` vectors at x[i]. */
+INLINE void add_terms(vector *sums, const int count, const double *x, ptrdiff_t i,
+                      const Terms *terms, ptrdiff_t from, ptrdiff_t to, const Mode mode) {
+    for (ptrdiff_t t = from; t < to; t++) {
+        const double *earlier = x + i - terms->lags[t] * mode.width;
+        UNROLLED for (int v = 0; v < count; v++) {
+            vector samples = load(earlier + v * VECTOR), c = coefficient(terms, t, 0, i, v, mode);
+            sums[v] = multiply_add(mode.solve ? -c : c, samples, sums[v]);
+            if (mode.width == ALONG_COMPLEX) {
+                c = coefficient(terms, t, 1, i, v, mode);
+                sums[v] = multiply_add(mode.solve ? -c : c, times_i(samples), sums[v]);
+            }
+        }
+    }
+}
+
+/* Finishes the vector at x[i] one sample after another: the only serial work. */
+INLINE void solve_serial(double *x, ptrdiff_t i, const Terms *terms, const Mode mode) {
+    const ptrdiff_t diagonal = terms->terms - 1;
+    for (ptrdiff_t k = i; k < i + VECTOR; k++) {
+        double sum = x[k];
+        for (ptrdiff_t t = terms->serial; t < diagonal; t++)
+            sum = multiply_add_1(-*entry(terms, t, 0, k, mode), x[k - terms->lags[t]], sum);
+        x[k] = terms->unit_diagonal ? sum : sum / *entry(terms, diagonal, 0, k, mode);
+    }
+}
+
+INLINE void solve_serial_complex(double *x, ptrdiff_t i, const Terms *terms, const Mode mode) {
+    const ptrdiff_t diagonal = terms->terms - 1;
+    for (ptrdiff_t k = i; k < i + VECTOR; k += 2) {
+        double re = x[k], im = x[k + 1];
+        for (ptrdiff_t t = terms->serial; t < diagonal; t++) {
+            const double *earlier = x + k - 2 * terms->lags[t];
+            double a = *entry(terms, t, 0, k, mode), b = *entry(terms, t, 1, k, mode);
+            re = multiply_add_1(b, earlier[1], multiply_add_1(-a, earlier[0], re));
+            im = multiply_add_1(-b, earlier[0], multiply_add_1(-a, earlier[1], im));
+        }
+        if (terms->unit_diagonal) {
+            x[k] = re, x[k + 1] = im;
+        } else { /* scaled, so that no square overflows */
+            double a = *entry(terms, diagonal, 0, k, mode), b = *entry(terms, diagonal, 1, k, mode);
+            double scale = MAX(__builtin_fabs(a), __builtin_fabs(b)), p = a / scale, q = b / scale;
+            x[k] = (re * p + im * q) / (a * p + b * q);
+            x[k + 1] = (im * p - re * q) / (a * p + b * q);
+        }
+    }
+}
+
+/* Finishes the WIDE doubles at x[i], whose far terms are in: a row, or a vector, at a time. */
+INLINE void solve_near(double *x, ptrdiff_t i, const Terms *terms, const Mode mode) {
+    const int count = mode.width == ACROSS ? ACROSS / VECTOR : 1;
+    for (ptrdiff_t j = i; j < i + WIDE; j += count * VECTOR) {
+        vector sums[ACROSS / VECTOR];
+        UNROLLED for (int v = 0; v < count; v++) sums[v] = load(x + j + v * VECTOR);
+        add_terms(sums, count, x, j, terms, terms->near, terms->serial, mode);
+        UNROLLED for (int v = 0; v < count; v++) {
+            if (mode.width == ACROSS && !terms->unit_diagonal)
+                sums[v] /= coefficient(terms, terms->terms - 1, 0, j, v, mode);
+            store(x + j + v * VECTOR, sums[v]);
+        }
+        if (mode.width == ALONG) solve_serial(x, j, terms, mode);
+        if (mode.width == ALONG_COMPLEX) solve_serial_complex(x, j, terms, mode);
+    }
+}
+
+/* `doubles` of the panel from x on, after `before` doubles of the same traces. A recursion works
+   in place (result == x); a product leaves x for the tiles that follow. */
+INLINE void sweep_tile(double *x, double *result, ptrdiff_t doubles, ptrdiff_t before,
+                       Terms *terms, const Mode mode) {
+    const vector zero = broadcast(terms->zero);
+    for (ptrdiff_t i = 0; i < doubles; i += WIDE) {
+        while (terms->first > 0 && terms->lags[terms->first - 1] * mode.width < before + i + WIDE)
+            terms->first--;
+
+        vector sums[WIDE / VECTOR];
+        UNROLLED for (int v = 0; v < WIDE / VECTOR; v++)
+            sums[v] = mode.solve ? load(x + i + v * VECTOR) + zero : zero;
+        add_terms(sums, WIDE / VECTOR, x, i, terms, terms->first,
+                  mode.solve ? terms->near : terms->terms, mode);
+        UNROLLED for (int v = 0; v < WIDE / VECTOR; v++) store(result + i + v * VECTOR, sums[v]);
+        if (mode.solve) solve_near(x, i, terms, mode);
+    }
+}

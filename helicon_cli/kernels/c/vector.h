@@ -1,0 +1,90 @@
+/* Vectors of VECTOR doubles, in the notation that GCC and Clang share. */
+
+typedef double vector __attribute__((vector_size(8 * VECTOR)));
+typedef int64_t indices __attribute__((vector_size(8 * VECTOR)));
+
+#ifdef __clang__
+#define SHUFFLE(a, b, ...) __builtin_shufflevector(a, b, __VA_ARGS__)
+#else
+#define SHUFFLE(a, b, ...) __builtin_shuffle(a, b, (indices){__VA_ARGS__})
+#endif
+
+#if VECTOR == 8
+#define EACH_LANE(f) f(0), f(1), f(2), f(3), f(4), f(5), f(6), f(7)
+#elif VECTOR == 4
+#define EACH_LANE(f) f(0), f(1), f(2), f(3)
+#else
+#define EACH_LANE(f) f(0), f(1)
+#endif
+
+/* Which lane of two vectors laid end to end goes to lane i. */
+#define LOW_HALVES(i) (i / 2 + i % 2 * VECTOR)
+#define HIGH_HALVES(i) (LOW_HALVES(i) + VECTOR / 2)
+#define REVERSED(i) (VECTOR - 1 - i)
+#define FIRST(i) 0
+#define TIMES_I(i) (i % 2 ? i - 1 : i + 1 + VECTOR)
+
+/* Written before a short loop over vectors, so that they stay in registers. */
+#define UNROLLED _Pragma("GCC unroll 16")
+
+INLINE vector load(const double *from) {
+    vector v;
+    memcpy(&v, from, sizeof v);
+    return v;
+}
+
+INLINE void store(double *to, vector v) { memcpy(to, &v, sizeof v); }
+
+INLINE vector broadcast(double value) {
+    vector v = {value};
+    return SHUFFLE(v, v, EACH_LANE(FIRST));
+}
+
+INLINE vector reversed(vector v) { return SHUFFLE(v, v, EACH_LANE(REVERSED)); }
+
+/* For lanes that hold real and imaginary parts in turn. */
+INLINE vector times_i(vector v) { return SHUFFLE(v, -v, EACH_LANE(TIMES_I)); }
+
+/* a b + sum. The vector and the scalar form must round alike, so the compiler is not left to
+   choose where to fuse (-ffp-contract=off). */
+#ifdef VECTOR_FMA
+INLINE vector multiply_add(vector a, vector b, vector sum) { return VECTOR_FMA(a, b, sum); }
+INLINE double multiply_add_1(double a, double b, double sum) { return __builtin_fma(a, b, sum); }
+#else
+INLINE vector multiply_add(vector a, vector b, vector sum) { return a * b + sum; }
+INLINE double multiply_add_1(double a, double b, double sum) { return a * b + sum; }
+#endif
+
+/* Interleaving the two halves of a square, log2(VECTOR) times over, transposes it. */
+INLINE void transpose(vector square[VECTOR]) {
+    UNROLLED for (int round = 0; round < __builtin_ctz(VECTOR); round++) {
+        vector mixed[VECTOR];
+        UNROLLED for (int i = 0; i < VECTOR / 2; i++) {
+            vector a = square[i], b = square[i + VECTOR / 2];
+            mixed[2 * i] = SHUFFLE(a, b, EACH_LANE(LOW_HALVES));
+            mixed[2 * i + 1] = SHUFFLE(a, b, EACH_LANE(HIGH_HALVES));
+        }
+        UNROLLED for (int i = 0; i < VECTOR; i++) square[i] = mixed[i];
+    }
+}
+
+/* The tail of a recursion decays through numbers below 2e-308, which many processors handle a
+   hundred times slower. These two switch this thread to rounding them to zero, and back. */
+#if defined(__x86_64__)
+#include <xmmintrin.h>
+INLINE uint64_t get_float_mode(void) { return _mm_getcsr(); }
+INLINE void set_float_mode(uint64_t mode) { _mm_setcsr((unsigned)mode); }
+#define FLUSH_TO_ZERO (1u << 15 | 1u << 6) /* results, and operands */
+#elif defined(__aarch64__)
+INLINE uint64_t get_float_mode(void) {
+    uint64_t mode;
+    __asm__ volatile("mrs %0, fpcr" : "=r"(mode));
+    return mode;
+}
+INLINE void set_float_mode(uint64_t mode) { __asm__ volatile("msr fpcr, %0" ::"r"(mode) : "memory"); }
+#define FLUSH_TO_ZERO (1u << 24)
+#else
+INLINE uint64_t get_float_mode(void) { return 0; }
+INLINE void set_float_mode(uint64_t mode) { (void)mode; }
+#define FLUSH_TO_ZERO 0u
+#endif
