@@ -1,0 +1,68 @@
+"""Checks, on random traces, that the four operators are each other's adjoints and inverses."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..kernels import Numbers
+from .matrix import band_of
+from .operator import Operator
+from .terms import Terms
+
+DOT_TOLERANCE = 1e-12
+ROUND_TRIP_TOLERANCE = 1e-7
+"""A round trip has to return what a float32 file can hold."""
+_MOST_HELIX_SAMPLES = 2**24
+
+
+class Outcome(NamedTuple):
+    name: str
+    error: float
+    tolerance: float
+
+    @property
+    def passed(self) -> bool:
+        return self.error <= self.tolerance
+
+
+@np.errstate(all="ignore")
+def dot_tests(terms: Terms, samples: int, traces_per_line: int | None = None) -> list[Outcome]:
+    """Both dot products and both round trips. An inverse that does not exist has an infinite error."""
+    bands = {adjoint: band_of(terms, samples, traces_per_line, adjoint=adjoint) for adjoint in (False, True)}
+    shape = (max(min(20, 2**22 // samples), 1), samples)
+    if terms.helix:  # long enough for the longest delay to act a few times
+        shape = (1, max(min(4 * bands[False].reach, _MOST_HELIX_SAMPLES), math.prod(shape)))
+    noise = np.random.default_rng(0).standard_normal
+    x, y = (noise(shape) + (1j * noise(shape) if terms.coefficients.dtype.kind == "c" else 0) for _ in "xy")
+
+    def run(traces: Numbers, *operators: Operator) -> Numbers:
+        traces = traces.copy()
+        for operator in operators:
+            band = bands[operator.adjoint]
+            if operator.inverse and 0 not in band.lags:
+                return traces * np.nan
+            operator.apply(band, traces)
+        return traces
+
+    def outcome(name: str, error: float, tolerance: float) -> Outcome:
+        return Outcome(name, math.inf if math.isnan(error) else float(error), tolerance)
+
+    def dot(forward: Operator, adjoint: Operator) -> Outcome:
+        ax, ay = run(x, forward), run(y, adjoint)
+        peak = max(np.abs(ax).max(), np.abs(ay).max()) or 1  # scaled, so that no square overflows
+        ax, ay = ax / peak, ay / peak
+        scale = np.linalg.norm(ax) * np.linalg.norm(y) or 1
+        error = float(abs(np.vdot(y, ax) - np.vdot(ay, x)) / scale)
+        return outcome(f"dot product: {forward.value}, {adjoint.value}", error, DOT_TOLERANCE)
+
+    def round_trip(there: Operator, back: Operator) -> Outcome:
+        error = np.abs(run(x, there, back) - x).max() / np.abs(x).max()
+        return outcome(f"round trip: {there.value}, {back.value}", error, ROUND_TRIP_TOLERANCE)
+
+    return [
+        dot(Operator.FILTER, Operator.ADJOINT_FILTER),
+        dot(Operator.DECONVOLVE, Operator.ADJOINT_DECONVOLVE),
+        round_trip(Operator.FILTER, Operator.DECONVOLVE),
+        round_trip(Operator.ADJOINT_FILTER, Operator.ADJOINT_DECONVOLVE),
+    ]

@@ -1,0 +1,81 @@
+"""Measures how much an inverse grows, by running it."""
+
+import math
+import random
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import kernels
+from ..kernels import Band, History, Numbers
+
+_CHUNK = 2**16
+_MOST_PRODUCTS = 2**30
+"""About a third of a second. A count of work, not a clock, so that the verdict is repeatable."""
+_MOST_SAMPLES_IN_NUMPY = 2**17
+
+
+class Growth(NamedTuple):
+    factor: float
+    """The peak of the inverse's impulse response over its first value."""
+    samples: int
+    """How far it was followed."""
+    peak_at: int = 0
+
+    def __str__(self) -> str:
+        factor = f"{self.factor:.3g} times" if math.isfinite(self.factor) else "more than 1e308 times"
+        return f"{factor} over {self.samples:,} samples"
+
+
+def _peak(response: Numbers) -> tuple[float, int]:
+    """NaN comes of overflow, and so counts as infinite."""
+    size = np.nan_to_num(np.abs(response), nan=math.inf, posinf=math.inf)
+    return float(size.max()), int(size.argmax())
+
+
+@np.errstate(all="ignore")
+def stationary_growth(band: Band, samples: int | None) -> Growth:
+    """Follow the impulse response for this many samples, or as far as is quick."""
+    quick = _MOST_PRODUCTS // max(len(band.lags), 32)
+    if kernels.name() == "numpy":
+        quick = min(quick // 16, _MOST_SAMPLES_IN_NUMPY)
+    samples = min(samples or quick, quick)
+    history = History(band.reach, band.values.dtype)
+    factor, peak_at, last_alive = 1.0, 0, 0
+    for start in range(0, samples, _CHUNK):
+        response = np.zeros(min(_CHUNK, samples - start), band.values.dtype)
+        if start == 0:
+            response[0] = band.values[-1]
+        kernels.sweep(response, band, solve=True, history=history)
+        peak, at = _peak(response)
+        if peak > factor:
+            factor, peak_at = peak, start + at
+        if peak > 1e-30:
+            last_alive = start + len(response)
+        if math.isinf(factor) or start > last_alive + band.reach:
+            break
+    return Growth(factor, samples, peak_at)
+
+
+@np.errstate(all="ignore")
+def bank_growth(band: Band, adjoint: Band, samples: int) -> Growth:
+    """A bank answers each impulse differently, so look for the largest entry of its inverse.
+
+    The response to random signs peaks in a row that holds large entries. The adjoint inverse gives
+    that row, whose largest entry lies in the column of the impulse that grows most.
+    """
+    diagonal = band.diagonal(len(band.lags) - 1, samples)[0]
+    signs = np.frombuffer(random.Random(0).randbytes(samples), np.int8) + 0.5
+
+    def peak_after(signal: Numbers, backward: bool = False) -> tuple[float, int]:
+        kernels.sweep(signal, adjoint if backward else band, solve=True, backward=backward)
+        return _peak(signal * diagonal if backward else signal)
+
+    def impulse(at: int) -> Numbers:
+        return np.eye(1, samples, at, diagonal.dtype)[0, :]
+
+    peak, row = peak_after(signs * diagonal)
+    if math.isfinite(peak):
+        column = peak_after(impulse(row), backward=True)[1]
+        peak = peak_after(impulse(column) * diagonal)[0]
+    return Growth(peak, samples)

@@ -1,0 +1,75 @@
+"""From a row of text to its cells, and what commas can mean."""
+
+import re
+
+from ...units import UNIT
+from .lines import Line, LineError
+from .numbers import quote
+
+_SPACED_COMPLEX = re.compile(r"(?<=[0-9.]) ++([+-]) ++(?=[0-9.]++(?:[ed][+-]?[0-9]++)?\*?[ij]\b)", re.IGNORECASE)
+_SPACED_UNIT = re.compile(rf"(?<=[0-9.]) (?=(?:{UNIT})\b)", re.IGNORECASE)
+# Fixed-width Fortran output leaves no space before a minus sign.
+_RUN_TOGETHER = re.compile(r"(\.[0-9]++(?:[ed][+-][0-9]++)?)(?=-[0-9]*+\.[0-9]++(?:[ed][+-][0-9]++)?(?![\w*]))", re.I)
+_PLAIN = re.compile(r"(?:[ \t]*+[+-]?[0-9.]++(?:e[+-][0-9]++)?(?![^ \t]))*+")
+_QUOTED = re.compile(r""""([^"]*+)"|(?<![0-9])'([^']*+)'""")
+_QUOTED_DECIMAL = re.compile(r" *[+-]?[0-9]++,[0-9]++(?:e[+-]?[0-9]++)?(?:[+-][0-9,]++[ij])? *", re.IGNORECASE)
+_BETWEEN_DIGITS = re.compile(r"(?<=[0-9]),(?=[0-9])")
+_SURE_SEPARATOR = re.compile(r",(?![\s;]|$)(?:(?<![0-9],)|(?![0-9]))")
+_OTHER_SEPARATOR = re.compile(r"[^\s,;]\s++[^\s,;]|[^\s,;]\s*+;\s*+[^\s;]")
+_SPLIT_NUMBER = re.compile(r"(?<![0-9.eE])-0,[0-9]++(?![0-9.])|[0-9],0[0-9]++")
+_THOUSANDS = re.compile(r"(?<![0-9,])[1-9][0-9]{0,2},[0-9]{3}(?![0-9eE])")
+
+
+def _unquote(match: re.Match[str]) -> str:
+    cell = match[1] or match[2] or ""
+    return cell.replace(",", ".") if _QUOTED_DECIMAL.fullmatch(cell) else cell
+
+
+def tidy(row: Line) -> Line:
+    """Without quotes, and with spaces only between cells."""
+    if _PLAIN.fullmatch(row.text):
+        return row
+    text = _QUOTED.sub(_unquote, row.text)
+    text = _SPACED_UNIT.sub("", _SPACED_COMPLEX.sub(r"\1", text))
+    return Line(row.number, _RUN_TOGETHER.sub(r"\1 ", text))
+
+
+def split(row: Line, *, alone: bool = False) -> list[str]:
+    """The cells, with "" for an empty one between others. Only a row `alone` has no use for tabs that align."""
+    text = row.text.strip(" \t,;")
+    if "," not in text and ";" not in text and not (alone and "\t" in text):
+        return text.split()
+    if _BETWEEN_DIGITS.search(text):
+        if _OTHER_SEPARATOR.search(text):
+            raise LineError(row.number, "commas are mixed with other separators. Write decimals with a point.")
+        if piece := _SPLIT_NUMBER.search(text):
+            raise LineError(
+                row.number, f"{quote(piece[0])} looks like one number with a comma in it. Write decimals with a point."
+            )
+    if ";" in text:
+        return [cell.strip() for cell in text.split(";")]
+    return [word for cell in text.split("," if "," in text else "\t") for word in cell.split() or [""]]
+
+
+def with_decimal_points(rows: list[Line]) -> list[Line] | None:
+    """The rows as they read if a comma between digits is a decimal mark; None if it cannot be."""
+    text = "\n".join(row.text for row in rows)
+    if "." in text or not _BETWEEN_DIGITS.search(text) or _SURE_SEPARATOR.search(text):
+        return None
+    return [Line(number, _BETWEEN_DIGITS.sub(".", row)) for number, row in rows]
+
+
+def quoted_numbers(rows: list[Line]) -> list[Line]:
+    """The cells whose comma is inside quotes, and so no separator."""
+    cells = (Line(number, a or b) for number, text in rows if "," in text for a, b in _QUOTED.findall(text))
+    return [cell for cell in cells if _QUOTED_DECIMAL.fullmatch(cell.text)]
+
+
+def refuse_thousands(rows: list[Line]) -> None:
+    """`1,250` is 1250 to some and 1.25 to others, unless another number in the file settles it."""
+    doubtful = [Line(number, cell) for number, text in rows for cell in _THOUSANDS.findall(text)]
+    if doubtful and len(doubtful) == sum(len(_BETWEEN_DIGITS.findall(text)) for _, text in rows):
+        number, cell = doubtful[0]
+        raise LineError(
+            number, f"the comma in {quote(cell)} could mark decimals or thousands. Use a point, or no mark."
+        )

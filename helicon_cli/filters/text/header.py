@@ -1,0 +1,123 @@
+"""Finds the header row, and tells a title from data."""
+
+import re
+from typing import NamedTuple
+
+from ...units import PER_SECOND, UNIT
+from .lines import Line, LineError
+from .numbers import as_number, as_seconds, quote
+from .printed import is_printed, undecorated
+
+
+class Column(NamedTuple):
+    name: str
+    """As `Filter` calls its argument."""
+    per_second: float | None = None
+    """Set if the header gives a unit of time."""
+    needs_unit: bool = False
+
+
+class Header(NamedTuple):
+    line: int
+    columns: list[Column]
+    starts_empty: bool
+    """As above the row numbers that pandas and R write."""
+
+
+_NAMES = {
+    "coefficients": "coefficients?|coeff?s?|values?|amplitudes?",
+    "trace_lags": "trace[ _-]?lags?",
+    "line_lags": "line[ _-]?lags?",
+    "starts": "starts?(?:[ _]time(?=[ _]*[(\\[]))?",
+    "lags": "lags?",
+    "time": "times?",
+}
+_SEPARATORS = " \t,;\"'"
+_COLUMN = re.compile(
+    "(?:" + "|".join(f"(?P<{name}>{pattern})" for name, pattern in _NAMES.items()) + ")"
+    rf"(?:[ _/]*[(\[]?(?P<unit>{UNIT}|samples?)[)\]]?)?(?:[{_SEPARATORS}]++|$)"
+)
+_WORD = re.compile(r"[^\W\d_]{2,}")
+_LONGEST = 1000
+"""No header or title is longer, so the patterns never run over a long row of numbers."""
+_KNOWN = "coefficient, lag, time_ms, time_s, trace_lag, line_lag and start"
+
+
+def _words(text: str) -> list[str]:
+    return re.findall(r"""[^\s,;"'\[\]()]+""", text)
+
+
+def _leading_columns(text: str) -> tuple[list[Column], str]:
+    """The columns that a line begins with, and the rest of it."""
+    columns = []
+    text = text.lower().lstrip(_SEPARATORS)
+    while match := _COLUMN.match(text):
+        name = next(name for name in _NAMES if match[name])
+        per_second = PER_SECOND.get(match["unit"])
+        needs_unit = name == "time" and match["unit"] is None
+        columns.append(Column("lags" if name == "time" else name, per_second, needs_unit))
+        text = text[match.end() :]
+    return columns, text
+
+
+def as_header(line: Line) -> Header | None:
+    columns, rest = _leading_columns(line.text) if len(line.text) < _LONGEST else ([], "")
+    if rest or not columns:
+        return None
+    return Header(line.number, columns, starts_empty=bool(re.match(r' *(?:"")?[,;\t]', line.text)))
+
+
+def check(header: Header) -> None:
+    names = [column.name for column in header.columns]
+    if len(set(names)) < len(names):
+        raise LineError(header.line, "two columns of the header mean the same. Keep one of them.")
+    if "coefficients" not in names:
+        raise LineError(header.line, "the header names no coefficient column. Add one.")
+    if len(names) > 1 and "lags" not in names:
+        raise LineError(header.line, "the header names no lag or time column. Add one.")
+    if any(column.per_second and column.name not in ("lags", "starts") for column in header.columns):
+        raise LineError(header.line, "only a lag or a start can have a unit of time. Remove the other unit.")
+
+
+def _is_number(word: str) -> bool:
+    return as_number(word) is not None or as_seconds(word) is not None or word.lower().lstrip("+-") in ("nan", "inf")
+
+
+def _is_data(line: Line) -> bool:
+    return len(line.text) >= _LONGEST or all(map(_is_number, _words(undecorated(line.text))))
+
+
+def _is_title(line: Line) -> bool:
+    """Mostly words. A single word, or a word among numbers, may be a mistyped coefficient."""
+    if len(line.text) >= _LONGEST or is_printed(line.text):
+        return False
+    if re.fullmatch(r'"?sep=."?[,;\s]*', line.text):  # Excel's hint
+        return True
+    words = _words(undecorated(line.text))
+    numbers = sum(map(_is_number, words))
+    lettered = sum(bool(_WORD.search(word)) and not _is_number(word) for word in words)
+    return len(words) > 1 and lettered > numbers and not _is_number(words[0])
+
+
+def divide(lines: list[Line]) -> tuple[Header | None, Line | None, list[Line]]:
+    """The header or else the last line of the title, if there is one, and the lines below."""
+    found = None
+    for index, line in enumerate(lines):
+        if header := as_header(line):
+            found = header, index
+        elif _is_data(line):
+            break
+    if found:
+        return found[0], None, lines[found[1] + 1 :]
+    titles = next((index for index, line in enumerate(lines) if not _is_title(line)), len(lines))
+    return None, lines[titles - 1] if titles else None, lines[titles:]
+
+
+def refuse_as_header(title: Line, rows: int, width: int) -> None:
+    """What stands above columns of numbers is meant to name them, and must not be passed over."""
+    if width > 1 and (rows > 1 or len(_words(title.text)) == width) and not title.text.startswith("sep="):
+        unknown = (_words(_leading_columns(title.text)[1]) or [title.text])[0]
+        raise LineError(
+            title.number,
+            f"the header has an unknown column {quote(unknown)}. Columns can be {_KNOWN}; put # before a title.",
+        )

@@ -1,0 +1,78 @@
+"""From the bytes of a text file, however it was saved, to numbered lines."""
+
+import codecs
+import re
+from typing import NamedTuple
+
+from ...errors import FilterError
+
+
+class Line(NamedTuple):
+    number: int
+    text: str
+
+
+class LineError(FilterError):
+    """A fault at a known line."""
+
+    def __init__(self, line: int, complaint: str) -> None:
+        super().__init__(f"line {line}: {complaint}")
+        self.line, self.complaint = line, complaint
+
+    def __reduce__(self) -> tuple[type, tuple[str]]:
+        return FilterError, (str(self),)
+
+
+_MARKS = {  # the UTF-32 mark begins with the UTF-16 one, so it comes first
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_PLAIN = str.maketrans(
+    dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014\ufe63\uff0d", "-")
+    | dict.fromkeys("\u00a0\u2002\u2003\u2007\u2009\u202f\u3000\f\v", " ")
+    | dict.fromkeys("\u201c\u201d\u201e", '"')
+    | dict.fromkeys("\u2018\u2019", "'")
+    | dict.fromkeys("\ufeff\u200b\u200e\u200f\u2060", "")
+)
+_THOUSANDS_SPACE = re.compile("(?<=[0-9])[\u00a0\u2009\u202f](?=[0-9]{3}(?![0-9]))")
+_LINE_END = re.compile("\r\r?\n|[\r\n\u2028\u2029]")
+_CONTROL = re.compile("[\x00-\x08\x0e-\x1f]")
+# A spreadsheet's #REF! or #N/A is a lost number, not a comment; nor is the sign in "50 %".
+_COMMENT = re.compile(
+    r"#(?!(?:REF!|VALUE!|NUM!|NULL!|DIV/0!|NAME\?|N/A|NV|IND|INF|QNAN)(?!\w))"
+    r"|^ *(?:[%!]|//)|(?<=[\s;\]])(?:[%!]|//)(?= *[^\W\d])"
+)
+
+
+def _decode(data: bytes) -> str:
+    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and len(data) > 1:  # without a mark, UTF-16 shows in every other byte
+        for zeros, name in (data[1::2], "utf-16-le"), (data[::2], "utf-16-be"):
+            if zeros.count(0) > 0.7 * len(zeros):
+                encoding = name
+    try:
+        text = data.decode(encoding).replace("\x85", "\n")
+    except UnicodeDecodeError:
+        # Digits are the same in every code page. This one also has the dash that stands for a minus.
+        text = data.decode("cp1252", "replace")
+    text = text.rstrip("\x1a")  # the end-of-file mark of DOS
+    if _CONTROL.search(text):
+        raise FilterError("this is not a text file. A filter is a list or a table of numbers; save it as text or CSV.")
+    return text
+
+
+def split_lines(data: bytes) -> tuple[list[Line], list[Line]]:
+    """The lines that hold something, without their comments; and the comments above the first."""
+    text = _THOUSANDS_SPACE.sub("'", _decode(data)).translate(_PLAIN)
+    lines: list[Line] = []
+    comments: list[Line] = []
+    for number, line in enumerate(_LINE_END.split(text), 1):
+        if mark := _COMMENT.search(line):
+            if not lines:
+                comments.append(Line(number, line[mark.end() :].strip("#% ")))
+            line = line[: mark.start()]
+        if line.strip(" \t,;\"'"):
+            lines.append(Line(number, line))
+    return lines, comments

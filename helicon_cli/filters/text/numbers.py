@@ -1,0 +1,57 @@
+"""One cell as a number. The patterns are stricter than float(), which takes 1_0 and nan."""
+
+import cmath
+import re
+
+from ...units import PER_SECOND, UNIT
+from .lines import LineError
+
+# Fortran writes D or Q for E, and drops the letter from an exponent of three digits.
+UNSIGNED = r"(?:[0-9]++(?:\.[0-9]*+)?|\.[0-9]++)(?:[edq][+-]?[0-9]++)?"
+REAL = rf"[+-]?{UNSIGNED}"
+_REAL = re.compile(REAL, re.IGNORECASE)
+_FORTRAN_REAL = re.compile(r"([+-]?[0-9]?\.[0-9]++)([+-][0-9]{3})")
+_COMPLEX = re.compile(rf"(?:({REAL})(?=[+-]))?\+?({REAL})\*?[ij]", re.IGNORECASE)
+_TIME = re.compile(rf"({REAL})({UNIT})", re.IGNORECASE)
+_EXPONENTS = str.maketrans("dDqQ", "eeee")
+
+
+def _real(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        return float(text.translate(_EXPONENTS))
+
+
+def as_number(cell: str) -> complex | None:
+    if _REAL.fullmatch(cell):
+        return _real(cell)
+    if match := _COMPLEX.fullmatch(cell):
+        return complex(_real(match[1] or "0"), _real(match[2]))
+    if match := _FORTRAN_REAL.fullmatch(cell):
+        return float(f"{match[1]}e{match[2]}")
+    return None
+
+
+def as_seconds(cell: str) -> float | None:
+    match = _TIME.fullmatch(cell)
+    per_second = match and PER_SECOND.get(match[2].lower())
+    return _real(match[1]) / per_second if match and per_second else None
+
+
+def quote(cell: str) -> str:
+    return repr(cell if len(cell) <= 40 else cell[:40] + "…")
+
+
+def number(cell: str, line: int) -> complex:
+    """The cell's value, or an error that says what is wrong with it."""
+    value = as_number(cell)
+    if value is not None and cmath.isfinite(value):
+        return value
+    if not cell:
+        raise LineError(line, "a cell between two numbers is empty. Write 0 for a coefficient of zero.")
+    if value is not None or cell.lower().lstrip("+-") in ("nan", "inf", "infinity"):
+        raise LineError(line, f"{quote(cell)} is not a finite number. Replace it with the value that was meant.")
+    if cell.startswith(("...", "…")):
+        raise LineError(line, "'...' stands for values that were left out in printing. Save them with np.savetxt.")
+    raise LineError(line, f"{quote(cell)} is not a number. Correct it, or put # before a comment.")

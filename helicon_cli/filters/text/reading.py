@@ -1,0 +1,166 @@
+"""Reads a list or a table. Where the text allows two readings, it refuses rather than guesses."""
+
+import os
+
+import numpy as np
+
+from ...errors import FilterError, about, system_errors
+from . import cells, header
+from .header import Column, Header
+from .lines import Line, LineError, split_lines
+from .numbers import as_number, as_seconds, number, quote
+from .printed import Body, body_of, could_be_lags
+from .table import Places, Table
+
+LARGEST_FILE = 64 * 2**20
+_NO_COEFFICIENTS = "there are no coefficients. Write them in one row or one column, as in `1 -0.9`."
+
+
+class _UnnamedColumns(LineError):
+    could_be_table = False
+
+
+def read_table(path: str | os.PathLike[str]) -> Table:
+    name = os.fsdecode(path)
+    with system_errors(name, "read"), open(path, "rb") as file:
+        too_large = os.fstat(file.fileno()).st_size > LARGEST_FILE
+        data = b"" if too_large else file.read(LARGEST_FILE + 1)
+    with about(name):
+        if too_large or len(data) > LARGEST_FILE:
+            raise FilterError("a filter file is limited to 64 MiB. Is this the trace file? -f names the filter.")
+        return parse_table(data, name)
+
+
+def table_from_taps(text: str) -> Table:
+    """A list given on the command line, where a comma always separates."""
+    try:
+        body = body_of(split_lines(text.encode(errors="replace"))[0])
+        spaced = (cells.tidy(Line(1, row.text.replace(",", ", "))) for row in body.rows)
+        values = [number(cell, 1) for row in spaced for cell in cells.split(row)]
+    except LineError as error:
+        raise FilterError(f"--taps: {error.complaint}") from None
+    if not values:
+        raise FilterError("--taps: there are no coefficients. Give them as in --taps 1,-0.9.")
+    return Table("--taps", np.array(values), None)
+
+
+def parse_table(data: bytes, name: str) -> Table:
+    lines, comments = split_lines(data)
+    named, title, lines = header.divide(lines)
+    if named:
+        header.check(named)
+    body = body_of(lines)
+    if not body.rows:
+        if title:
+            number(cells.split(cells.tidy(title))[0], title.number)
+        raise FilterError(_NO_COEFFICIENTS)
+    cells.refuse_thousands(cells.quoted_numbers(body.rows))
+    body = body._replace(rows=[cells.tidy(row) for row in body.rows])
+
+    # np.savetxt writes its header as a comment.
+    commented = header.as_header(comments[-1]) if comments and not named and not title else None
+    if (
+        commented
+        and len(body.rows) > 1
+        and len(commented.columns) == len(body.rows[0].text.replace(",", " ").split()) > 1
+    ):
+        header.check(named := commented)
+    return _with_commas_settled(name, named, title, body)
+
+
+def _with_commas_settled(name: str, named: Header | None, title: Line | None, body: Body) -> Table:
+    """Try commas as separators and as decimal marks, and take the only reading that fits."""
+    pointed = cells.with_decimal_points(body.rows)
+    if pointed is None:
+        return _table(name, named, title, body)
+    readings: list[Table | LineError] = []
+    for rows in body.rows, pointed:
+        try:
+            readings.append(_table(name, named, title, body._replace(rows=rows)))
+        except LineError as error:
+            readings.append(error)
+    separating, decimal = readings
+
+    if isinstance(decimal, LineError):
+        if isinstance(separating, Table):
+            return separating
+        raise max(decimal, separating, key=lambda error: error.line)  # the reading that got farther
+    if isinstance(separating, Table) or (isinstance(separating, _UnnamedColumns) and separating.could_be_table):
+        raise LineError(
+            next(row.number for row in body.rows if "," in row.text),
+            "the commas could separate numbers or mark decimals. Write decimals with a point, separate with "
+            "spaces, or add a header row such as `lag,coefficient`.",
+        )
+    cells.refuse_thousands(body.rows)
+    return decimal
+
+
+def _table(name: str, named: Header | None, title: Line | None, body: Body) -> Table:
+    rows = [cells.split(row, alone=len(body.rows) == 1) for row in body.rows]
+    lines = [row.number for row in body.rows]
+    if named and (len(named.columns) > 1 or (named.starts_empty and len(rows) > 1)):
+        return _named_columns(name, named, rows, lines)
+
+    values = np.array([number(cell, line) for row, line in zip(rows, lines, strict=True) for cell in row])
+    if not len(values):
+        raise LineError(lines[0], _NO_COEFFICIENTS)
+    with np.errstate(all="ignore"):
+        values = values * body.scale if body.scale != 1 else values
+    widths = [len(row) for row in rows]
+    if title and not body.wrapped:
+        header.refuse_as_header(title, len(rows), min(widths))
+    if body.wrapped or len(rows) == 1 or set(widths) == {1}:
+        return Table(name, values, np.repeat(lines, widths))
+    if set(widths) == {2} and not named and (values[::2] == np.arange(len(rows))).all():
+        return Table(name, values[1::2], np.array(lines))
+
+    odd = next((index for index, width in enumerate(widths) if width != widths[0]), 0)
+    example = "start lag coefficient" if set(widths) == {3} else "lag coefficient"
+    error = _UnnamedColumns(
+        lines[odd],
+        f"{'rows of different lengths' if odd else 'several rows and columns'} are ambiguous without a header. "
+        f"Name the columns in a first row such as `{example}` (or time_ms for lag), "
+        "or write a list in one row or one column.",
+    )
+    error.could_be_table = not odd and could_be_lags([row[0] for row in rows]) and rows[0][0] != rows[-1][0]
+    raise error
+
+
+def _named_columns(name: str, named: Header, rows: list[list[str]], lines: list[int]) -> Table:
+    rows = [[cell for cell in row if cell] if "" in row else row for row in rows]
+    if named.starts_empty and all(len(row) > len(named.columns) for row in rows):
+        first = as_number(rows[0][0])
+        if first in (0, 1) and all(as_number(row[0]) == first + index for index, row in enumerate(rows)):
+            rows = [row[1:] for row in rows]
+    for row, line in zip(rows, lines, strict=True):
+        if len(row) != len(named.columns):
+            for cell in row:
+                if as_seconds(cell) is None:
+                    number(cell, line)
+            raise LineError(
+                line,
+                f"the header names {len(named.columns)} columns, but this row has {len(row)}. Give one value each.",
+            )
+
+    coefficients = np.empty(0)
+    places = {}
+    for index, column in enumerate(named.columns):
+        own = [(row[index], line) for row, line in zip(rows, lines, strict=True)]
+        if column.name == "coefficients":
+            coefficients = np.array([number(cell, line) for cell, line in own])
+        else:
+            found = np.array([_place(column, cell, line) for cell, line in own])
+            places[column.name] = Places(found[:, 0], found[:, 1] > 0)
+    return Table(name, coefficients, np.array(lines), places)
+
+
+def _place(column: Column, cell: str, line: int) -> tuple[float, bool]:
+    """A delay or a start, and whether it is in seconds."""
+    if column.name in ("lags", "starts") and not cell[-1].isdigit() and (seconds := as_seconds(cell)) is not None:
+        return seconds, True
+    value = number(cell, line)
+    if isinstance(value, complex):
+        raise LineError(line, f"{quote(cell)} is complex, and only a coefficient can be.")
+    if column.needs_unit and value:
+        raise LineError(line, "the time column has no unit. Call it time_ms or time_s, or lag if it counts samples.")
+    return (value / column.per_second, True) if column.per_second else (value, False)

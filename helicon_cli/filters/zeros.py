@@ -1,0 +1,126 @@
+"""Where the zeros of A(z) = Σ a_i z^i lie. A filter is minimum phase when all are outside the unit circle."""
+
+import math
+from enum import StrEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..kernels import Band, Numbers
+
+FEW_ZEROS = 256
+"""Up to this degree the zeros are found, as eigenvalues, in a tenth of a second."""
+MANY_ZEROS = 8192
+"""Up to this degree they are counted, by the Schur-Cohn recursion."""
+
+_ROUNDING = 1e-13
+"""A value of A(z) below this share of Σ|a_i| cannot be told from zero."""
+_BAND = 1e-7
+"""Counted zeros within this distance of the circle are on it."""
+
+
+class Phase(StrEnum):
+    MINIMUM = "minimum"
+    MARGINAL = "marginal"
+    NONMINIMUM = "nonminimum"
+
+
+def polynomial(band: Band, most_zeros: int) -> tuple[Numbers, int] | None:
+    """Dense coefficients in z^step, with the step that all lags share; None if there are too many."""
+    step = int(np.gcd.reduce(band.lags, initial=0)) or 1
+    if band.reach // step > most_zeros:
+        return None
+    a = np.zeros(band.reach // step + 1, band.values.dtype)
+    a[band.lags // step] = band.values
+    return a, step
+
+
+def leading(band: Band) -> complex:
+    """a_0"""
+    return complex(band.values[-1]) if len(band.lags) and band.lags[-1] == 0 else 0
+
+
+@np.errstate(all="ignore")
+def phase_of(band: Band) -> Phase | None:
+    """None for a filter with too many zeros to tell."""
+    if not leading(band):
+        return Phase.NONMINIMUM
+    band = Band(band.lags, band.values / band.values[-1])
+    others = np.abs(band.values[:-1]).sum()
+    if others < 1 - _ROUNDING:  # the other terms cannot cancel a_0 anywhere on the disc
+        return Phase.MINIMUM
+    if not math.isfinite(others):
+        return Phase.NONMINIMUM
+    if (dense := polynomial(band, MANY_ZEROS)) is None:
+        return Phase.MARGINAL if others <= 1 + _ROUNDING else None
+    a = dense[0]
+    return _phase_by_finding(a) if len(a) <= FEW_ZEROS + 1 else _phase_by_counting(a)
+
+
+@np.errstate(all="ignore")
+def zeros_of(a: Numbers) -> NDArray[np.complex128]:
+    """For a_0 = 1. Working in 1/z favours the zeros near the origin, which are the ones that matter."""
+    return np.asarray(1 / np.roots(a).astype(complex))
+
+
+def _vanishes(a: Numbers, z: Numbers) -> NDArray[np.bool_]:
+    return np.asarray(np.abs(np.polyval(a[::-1], z)) <= _ROUNDING * np.abs(a).sum())
+
+
+def _phase_by_finding(a: Numbers) -> Phase:
+    # Rounding scatters a multiple zero far more than a simple one, so distance from the circle
+    # proves little. A zero is on the circle if A vanishes all the way from it to the circle.
+    zeros = zeros_of(a)
+    paths = np.linspace(zeros, zeros / np.abs(zeros), 5)[1:]
+    on_circle = _vanishes(a, paths).all(axis=0) | (np.abs(np.abs(zeros) - 1) < 1e-12)
+    if (~on_circle & (np.abs(zeros) < 1)).any():
+        return Phase.NONMINIMUM
+    return Phase.MARGINAL if on_circle.any() else Phase.MINIMUM
+
+
+def _phase_by_counting(a: Numbers) -> Phase:
+    # The recursion cannot resolve multiple zeros, so the usual ones, at 1 and -1, are divided out.
+    degree = len(a)
+    for z in 1.0, -1.0:
+        signs = z ** np.arange(degree)
+        while len(a) > max(degree - 8, 1) and abs(a @ signs[: len(a)]) <= _ROUNDING * np.abs(a).sum():
+            a = (np.cumsum(a * signs[: len(a)]) * signs[: len(a)])[:-1]
+    if len(a) == degree and _all_outside(a, 1 + _BAND):
+        return Phase.MINIMUM
+    return Phase.MARGINAL if _all_outside(a, 1 - _BAND) else Phase.NONMINIMUM
+
+
+def step_down(a: Numbers) -> tuple[complex, Numbers]:
+    """One step of the Schur-Cohn recursion: the reflection coefficient, and a filter one shorter."""
+    reflection = a[-1] / a[0].conjugate()
+    return reflection, a[:-1] - reflection * a[:0:-1].conj()
+
+
+def _all_outside(a: Numbers, radius: float) -> bool:
+    a = np.where(a == 0, 0, a * radius ** np.arange(len(a)))
+    while len(a) > 1:
+        reflection, a = step_down(a)
+        if not abs(reflection) < 1:
+            return False
+    return True
+
+
+@np.errstate(all="ignore")
+def nearest_zero(band: Band) -> float | None:
+    """|z| of the zero nearest the origin; None if there are no zeros, or too many to tell."""
+    if not leading(band):
+        return 0.0
+    if not band.reach or (dense := polynomial(band, MANY_ZEROS)) is None:
+        return None
+    a, step = dense[0] / dense[0][0], dense[1]
+    if not np.isfinite(a).all():
+        return 0.0
+    if len(a) <= FEW_ZEROS + 1:
+        return float(np.abs(zeros_of(a)).min() ** (1 / step))
+    # The zero is no nearer than half of this bound, and no farther than the degree times it.
+    bound = (np.abs(a[1:]) ** (-1 / np.arange(1, len(a)))).min()
+    inside, outside = bound / 2, bound * len(a)
+    while outside / inside > 1 + 1e-6:
+        middle = math.sqrt(inside) * math.sqrt(outside)
+        inside, outside = (middle, outside) if _all_outside(a, middle) else (inside, middle)
+    return float(outside ** (1 / step))
