@@ -1,0 +1,43 @@
+"""A run of traces of one length on its way from bytes to numbers and back."""
+
+import threading
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from ..kernels import Bytes, Numbers
+
+
+@dataclass
+class Block:
+    first: int
+    """The index in the file of its first trace."""
+    length: int
+    """Samples in each trace."""
+    records: Bytes
+    """A row for each trace: its header and its stored samples."""
+    samples: Numbers | None = None
+    may_be_nonfinite: NDArray[np.bool_] | bool = False
+    """For each trace, or for all: NaN or infinity came in with it, and is to be kept."""
+
+    def place(self, faulty: NDArray[np.bool_]) -> tuple[str, tuple[int, int]]:
+        """The first faulty sample, as a message numbers it and as an index."""
+        trace, sample = divmod(int(faulty.argmax()), faulty.shape[1])
+        return f"trace {self.first + trace + 1:,}, sample {sample + 1:,}", (trace, sample)
+
+
+class Scratch(threading.local):
+    """An array that each thread reuses from block to block: fresh memory costs more than the arithmetic."""
+
+    def __init__(self) -> None:
+        self._bytes = np.empty(0, np.uint8)
+
+    def array(self, rows: int, columns: int, dtype: DTypeLike = np.uint8) -> NDArray[Any]:
+        """Valid until this thread asks again."""
+        size = rows * columns * np.dtype(dtype).itemsize
+        if size > len(self._bytes):
+            spacious = np.empty(size + 64, np.uint8)
+            self._bytes = spacious[-spacious.__array_interface__["data"][0] % 64 :]  # on a cache line
+        return self._bytes[:size].view(dtype).reshape(rows, columns)

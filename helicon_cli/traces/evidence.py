@@ -1,0 +1,101 @@
+"""What bytes look like: text, floats, a trace header, the right place for the next trace."""
+
+import math
+
+import numpy as np
+
+from ..kernels import Integers
+from . import fields
+from .fields import TRACE_HEADER_BYTES
+from .layout import Layout
+from .samples import ENDIANS, Endian
+from .source import Source
+
+PLAUSIBLE = 1.0
+STRONG = 2.0
+"""Levels of `kinship`. One matching field can be chance, once in 65,536 places; two cannot."""
+
+_PRINTABLE = bytes(range(32, 127)) + b"\t\r\n"
+_ALPHABETS = (_PRINTABLE, _PRINTABLE.decode().encode("cp037") + b"\x15")
+STANZA_OPENINGS = (b"((", "((".encode("cp037"))
+
+
+def is_text(data: bytes) -> bool:
+    """ASCII or EBCDIC, which may be padded with zero bytes."""
+    written = data.replace(b"\0", b"")
+    start = data[:16].rstrip(b"\0")
+    if len(start) < 4 or b"\0" in start:
+        return False
+    return any(len(written.translate(None, alphabet)) <= 0.1 * len(written) for alphabet in _ALPHABETS)
+
+
+def is_blank(data: bytes) -> bool:
+    return not data.strip(b"\0")
+
+
+def _exponents(data: bytes, endian: Endian) -> Integers:
+    """Of the float32 words that are not zero."""
+    words = np.frombuffer(data, ">u4" if endian == "big" else "<u4", len(data) // 4)
+    is_zero = (words == 0) | (words == 0x80000000) | (words == 0x80)  # -0.0, in either order
+    return np.asarray(words[~is_zero] >> 23 & 255, np.int64)
+
+
+def roughness(data: bytes, endian: Endian) -> float:
+    """Low for float32 samples in the right byte order, whose exponents are moderate and change slowly."""
+    exponents = _exponents(data, endian)
+    if not len(exponents):
+        return 0.0
+    return float(np.abs(np.diff(exponents, prepend=exponents[0])).mean() + 64 * np.mean(exponents % 255 == 0))
+
+
+def could_be_header(data: bytes) -> bool:
+    """Text, a run of floats and a constant are none."""
+    moderate = max(int(np.sum(np.abs(_exponents(data, endian) - 127) < 40)) for endian in ENDIANS)
+    return not is_text(data) and moderate < 0.9 * len(data) / 4 and data[4:] != data[:-4]
+
+
+def header_votes(header: bytes, endian: Endian) -> int:
+    """How many fields favour this byte order: counters and coordinates are small, intervals round."""
+    other: Endian = "little" if endian == "big" else "big"
+    words = [fields.Field(position, "i") for position in (*range(1, 29, 4), *range(37, 69, 4), *range(73, 89, 4))]
+    votes = sum(abs(word.read(header, endian)) < abs(word.read(header, other)) for word in words)
+    is_round = [fields.TRACE_INTERVAL.read(header, order) % 50 == 0 for order in (endian, other)]
+    return votes + (is_round == [True, False])
+
+
+def kinship(header: bytes, other: bytes) -> float:
+    """From 0 to 4: how much these bytes look like two trace headers of one file."""
+    matches = sum(
+        field.read(header, "big") == field.read(other, "big") != 0
+        for field in (fields.TRACE_SAMPLES, fields.TRACE_INTERVAL)
+    )
+    a, b = (np.frombuffer(data, np.uint8, TRACE_HEADER_BYTES) for data in (header, other))
+    used = int(np.count_nonzero(a | b))
+    # Nearly empty headers may differ in every byte that they use, but they use the same ones.
+    shared = np.count_nonzero(np.minimum(a, b) if used <= 24 else (a == b) & (a != 0))
+    return float(matches + 2 * shared / max(used, 1))
+
+
+def leads_on(source: Source, layout: Layout, samples: int, at: int = 0) -> float:
+    """How well a trace of this length at this offset is followed by a header, or by the end of the traces.
+
+    The result is on the scale of `kinship`, and NaN if the input stops too soon to tell.
+    """
+    after = at + layout.trace_bytes(samples)
+    trailer = layout.trailer_bytes or 0
+    left = source.available(after + trailer + TRACE_HEADER_BYTES) - after - trailer
+    if left == 0 or (layout.trailer_bytes is None and source.peek(after, 2) in STANZA_OPENINGS):
+        return STRONG
+    if left < TRACE_HEADER_BYTES:
+        return math.nan
+    return kinship(source.peek(at, TRACE_HEADER_BYTES), source.peek(after, TRACE_HEADER_BYTES))
+
+
+def is_ieee_labelled_ibm(stored: bytes, endian: Endian) -> bool | None:
+    """IBM writers normalise, but one IEEE float in ten or so reads as unnormalised. None: too few samples."""
+    words = np.frombuffer(stored, ">u4" if endian == "big" else "<u4")
+    fractions = words[words & 0xFFFFFF != 0] & 0xFFFFFF
+    unnormalised = np.count_nonzero(fractions < 0x100000)
+    if unnormalised >= max(4, 0.02 * len(fractions)):
+        return True
+    return False if len(fractions) > 2000 else None

@@ -1,0 +1,81 @@
+"""The shape of a cube, from segyio."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .reader import TraceReader
+from .source import FileSource
+
+_TRACES_AT_ONCE = 2**18
+
+
+class Geometry(NamedTuple):
+    sorting: str
+    """`inline` or `crossline`: which kind of line is stored whole."""
+    inlines: int
+    crosslines: int
+    offsets: int
+    inline_range: tuple[int, int]
+    crossline_range: tuple[int, int]
+
+    @property
+    def traces_per_line(self) -> int:
+        return (self.crosslines if self.sorting == "inline" else self.inlines) * self.offsets
+
+
+@contextmanager
+def opened_by_segyio(reader: TraceReader) -> Iterator[Any]:
+    """The same file in segyio; None for a pipe, and for a file that segyio refuses or sees differently."""
+    import segyio
+
+    source, layout = reader.source, reader.layout
+    count = reader.count_by_size()
+    if not isinstance(source, FileSource) or source.origin or layout.format == "raw" or not count:
+        yield None
+        return
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about sample formats, which do not matter to headers
+            opener = segyio.open if layout.format == "segy" else segyio.su.open
+            file = opener(f"/dev/fd/{source.descriptor}", strict=False, endian=layout.endian)
+    except (OSError, RuntimeError, ValueError, IndexError):
+        yield None
+        return
+    with file:
+        yield file if (file.tracecount, len(file.samples)) == (count, reader.first_length) else None
+
+
+def find_geometry(reader: TraceReader, *, verify: bool) -> Geometry | None:
+    """segyio judges by a few traces. To `verify` is to see that every trace is in its place."""
+    with opened_by_segyio(reader) as file:
+        if file is None or file.unstructured:
+            return None
+        import segyio
+
+        by_inline = file.sorting == segyio.TraceSortingFormat.INLINE_SORTING
+        inlines, crosslines = file.ilines, file.xlines
+        geometry = Geometry(
+            "inline" if by_inline else "crossline",
+            len(inlines),
+            len(crosslines),
+            len(file.offsets),
+            (int(inlines[0]), int(inlines[-1])),
+            (int(crosslines[0]), int(crosslines[-1])),
+        )
+        if geometry.inlines * geometry.crosslines == 1:  # traces without line numbers, as in a gather
+            return None
+        for first in range(0, file.tracecount if verify else 0, _TRACES_AT_ONCE):
+            stop = min(first + _TRACES_AT_ONCE, file.tracecount)
+            line, place = np.divmod(np.arange(first, stop), geometry.traces_per_line)
+            along = place // geometry.offsets
+            expected = {
+                segyio.TraceField.INLINE_3D: inlines[line if by_inline else along],
+                segyio.TraceField.CROSSLINE_3D: crosslines[along if by_inline else line],
+            }
+            if any((file.attributes(field)[first:stop] != numbers).any() for field, numbers in expected.items()):
+                return None
+        return geometry

@@ -1,0 +1,31 @@
+"""Where everything is in a trace file."""
+
+from dataclasses import dataclass, field
+
+from .options import Format
+from .samples import Endian, SampleType
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A file is its head, then traces of a header and samples each, then its trailer."""
+
+    format: Format
+    sample_type: SampleType
+    endian: Endian
+    samples: int
+    """In a trace; where lengths may vary, the usual number."""
+    interval: float | None
+    """Seconds."""
+    header_bytes: int = 0
+    head: bytes = field(default=b"", repr=False)
+    fixed_length: bool = True
+    """False if each trace header has a say in its trace's length."""
+    revision: int = 0
+    declared_traces: int | None = None
+    trailer_bytes: int | None = 0
+    """None if the file has a trailer without saying how long."""
+
+    def trace_bytes(self, samples: int | None = None) -> int:
+        """The size of a trace with its header."""
+        return self.header_bytes + (self.samples if samples is None else samples) * self.sample_type.width

@@ -1,0 +1,107 @@
+"""The length of each trace, in a file that does not promise they are all the same."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import DataError
+from ..kernels import Bytes, Integers
+from . import fields
+from .evidence import PLAUSIBLE, STRONG, kinship, leads_on
+from .fields import TRACE_HEADER_BYTES
+from .layout import Layout
+from .options import MOST_SAMPLES
+from .source import Source
+
+_MOST_STALE_VALUES = 16
+
+
+def first_extensions(headers: Bytes) -> NDArray[np.bool_]:
+    """Which traces carry the standard first extension of rev 2."""
+    if headers.shape[1] < 2 * TRACE_HEADER_BYTES:
+        return np.zeros(len(headers), bool)
+    names = headers[:, fields.EXTENSION_NAME].view("S8")[:, 0]
+    return np.asarray((names == fields.FIRST_EXTENSION[0]) | (names == fields.FIRST_EXTENSION[1]))
+
+
+class Lengths:
+    """A trace header's count is believed if it leads to the next header.
+
+    In SEG-Y it may instead be 0 or stale, and then the binary header's count holds.
+    """
+
+    def __init__(self, source: Source, layout: Layout) -> None:
+        self._source = source
+        self._layout = layout
+        self._meaning_usual = [layout.samples, 0] if layout.format == "segy" else [layout.samples]
+        self._previous: bytes | None = None
+
+    def _claims(self, headers: Bytes) -> Integers:
+        layout = self._layout
+        claims = fields.TRACE_SAMPLES.column(headers, layout.endian).astype(np.int64)
+        if layout.header_bytes > TRACE_HEADER_BYTES:
+            standard = first_extensions(headers)
+            counts = fields.EXTENSION_COUNT.column(headers, layout.endian)[standard]
+            if ((counts > 0) & (counts < layout.header_bytes // TRACE_HEADER_BYTES - 1)).any():
+                raise DataError(
+                    "the traces differ in their number of extra headers, which helicon cannot read. "
+                    "Write the file again with the same number for every trace."
+                )
+            extended = fields.EXTENDED_SAMPLES.column(headers, layout.endian) * standard
+            claims = np.where(extended > 0, extended, claims)
+        return claims
+
+    def of_next(self, index: int) -> int:
+        """The length of the trace at the read position."""
+        source, layout = self._source, self._layout
+        header = source.peek(0, layout.header_bytes)
+        if layout.fixed_length or len(header) < layout.header_bytes:
+            return layout.samples
+        claim = int(self._claims(np.frombuffer(header, np.uint8)[None])[0])
+        if claim in self._meaning_usual:
+            return layout.samples
+
+        support = {
+            samples: leads_on(source, layout, samples)
+            for samples in (claim, layout.samples)
+            if 0 < samples <= MOST_SAMPLES
+        }
+        # A longer trace cannot have a header among its samples, so the shorter one is asked first.
+        found = next((n for level in (STRONG, PLAUSIBLE) for n in sorted(support) if support[n] >= level), None)
+        if found == claim:
+            return claim
+        if found and layout.format == "segy":
+            if len(self._meaning_usual) < _MOST_STALE_VALUES:
+                self._meaning_usual.append(claim)
+            return found
+
+        is_header = self._previous is None or kinship(self._previous, header) >= PLAUSIBLE
+        if is_header and not found and math.isnan(support.get(claim, 0)):
+            return claim  # the input stops; the reader says how much is missing
+        if is_header and claim and layout.format == "su" and not support[layout.samples] >= STRONG:
+            return claim  # the next trace, of another origin, has to prove itself
+        culprit = (
+            f"trace {index + 1:,} gives {claim:,} samples, which" if is_header else f"the length of trace {index:,}"
+        )
+        raise DataError(
+            f"{culprit} leads to no plausible next header. The file is damaged; "
+            "if all traces have one length and only the headers are wrong, set --samples or --dtype."
+        )
+
+    def agree(self, headers: Bytes, samples: int) -> NDArray[np.bool_]:
+        """Which headers mean the same as the first, whose trace has this length."""
+        claims = self._claims(headers)
+        same: NDArray[np.bool_] = claims == claims[0]
+        if samples == self._layout.samples and not same.all():
+            same |= np.isin(claims, self._meaning_usual)
+        return same
+
+    def leading_run(self, records: Bytes, samples: int) -> int:
+        """How many of these traces, cut at the length of the first, do have that length."""
+        if self._layout.fixed_length:
+            return len(records)
+        same = self.agree(records[:, : self._layout.header_bytes], samples)
+        run = len(records) if same.all() else int(same.argmin())
+        self._previous = records[run - 1, :TRACE_HEADER_BYTES].tobytes()
+        return run

@@ -1,0 +1,117 @@
+"""An output that appears under its name complete, or not at all."""
+
+import errno
+import os
+import re
+import select
+import stat
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+from ..errors import UsageError, system_errors
+from .source import widen_pipe
+
+_OWN_DESCRIPTOR = re.compile(r"/(?:dev|proc/(?:self|[0-9]+))/fd/([0-9]+)")
+_MOST_LINKS = 40
+
+
+class Output:
+    def __init__(self, descriptor: int, name: str, temporary: str | None = None) -> None:
+        self.descriptor = descriptor
+        self.name = name
+        self.temporary = temporary
+        """The path of the file being written; None for a stream, which can only be written in order."""
+
+    def write(self, data: bytes | memoryview, offset: int | None = None) -> None:
+        rest = memoryview(data).cast("B") if len(data) else memoryview(b"")
+        with system_errors(self.name, "write"):
+            while len(rest):
+                try:
+                    if offset is None:
+                        count = os.write(self.descriptor, rest)
+                    else:
+                        count = os.pwrite(self.descriptor, rest, offset)
+                        offset += count
+                    rest = rest[count:]
+                except BlockingIOError:  # whoever made the pipe may have left it non-blocking
+                    select.select([], [self.descriptor], [])
+
+    def close(self) -> None:
+        """A thread that is still writing then fails, instead of reaching whatever reuses the descriptor."""
+        descriptor, self.descriptor = self.descriptor, -1
+        if descriptor >= 0:
+            os.close(descriptor)
+
+
+def _own_descriptor(path: str) -> int | None:
+    """/dev/stdout may lead to a file that the shell opened. It is to be written to, not replaced."""
+    if path == "-":
+        return 1
+    for _ in range(_MOST_LINKS):
+        path = os.path.join(os.path.realpath(os.path.dirname(path)), os.path.basename(path))
+        match = _OWN_DESCRIPTOR.fullmatch(path)
+        if match and os.path.realpath("/dev/fd") == os.path.dirname(path):
+            return int(match[1])
+        if not os.path.islink(path):
+            break
+        path = os.path.join(os.path.dirname(path), os.readlink(path))
+    return None
+
+
+@contextmanager
+def open_output(path: str, *, is_text: bool = False) -> Iterator[Output]:
+    """`-` is standard output. Only text may go to a terminal."""
+    name = "standard output" if path == "-" else path
+    with system_errors(name, "write"):
+        own = _own_descriptor(path)
+        existing = None
+        with suppress(FileNotFoundError):
+            existing = os.stat(path) if own is None else None
+        if not os.path.basename(path) or (existing and stat.S_ISDIR(existing.st_mode)):
+            raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR))
+        is_stream = own is not None or (existing and not stat.S_ISREG(existing.st_mode))
+        stream = Output(os.open(path, os.O_WRONLY) if own is None else os.dup(own), name) if is_stream else None
+
+    if stream is None:
+        with _replacing(os.path.realpath(path), name, existing) as output:
+            yield output
+        return
+    try:
+        if not is_text and os.isatty(stream.descriptor):
+            raise UsageError(f"{name} is a terminal, and the output is not text. Name a file with -o, or use a pipe.")
+        widen_pipe(stream.descriptor)
+        yield stream
+    finally:
+        with system_errors(name, "write"):
+            stream.close()
+
+
+@contextmanager
+def _replacing(path: str, name: str, existing: os.stat_result | None) -> Iterator[Output]:
+    """Write beside the path, then rename."""
+    folder, base = os.path.split(path)
+    temporary = os.path.join(folder, f".{base[:40]}.{os.urandom(6).hex()}.part")
+    output = Output(-1, name, temporary)
+    try:
+        with system_errors(name, "write"):
+            if existing and not os.access(path, os.W_OK):  # renaming would get round the protection
+                raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
+            output.descriptor = os.open(temporary, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600 if existing else 0o666)
+            if existing:
+                for owner in -1, existing.st_uid:  # a user may be allowed the group and not the owner
+                    with suppress(OSError):
+                        os.fchown(output.descriptor, owner, existing.st_gid)
+                with suppress(PermissionError):  # some file systems have no modes
+                    os.fchmod(output.descriptor, stat.S_IMODE(existing.st_mode))
+        yield output
+        with system_errors(name, "write"):
+            if existing:  # a power cut must not take the old content before the new is on disk
+                os.fsync(output.descriptor)
+            output.close()
+            os.replace(temporary, path)
+    except BaseException:
+        with suppress(OSError):
+            os.unlink(temporary)
+        with suppress(OSError):
+            output.close()
+        raise

@@ -1,0 +1,195 @@
+"""Reads a trace file as blocks, and decodes them."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from .. import kernels
+from ..errors import DataError, about, warn
+from ..kernels import Bytes, Numbers
+from .block import Block, Scratch
+from .detect import find_layout
+from .evidence import STANZA_OPENINGS, is_ieee_labelled_ibm, is_text
+from .fields import TEXT_BYTES, TRACE_HEADER_BYTES
+from .lengths import Lengths
+from .options import ReadOptions
+from .samples import IBM
+from .segy import MOST_TEXT_RECORDS
+from .source import FileSource, Source, open_source
+
+BLOCK_BYTES = 3 * 2**20
+"""Stored and decoded together. Small enough for the cache, large enough that Python's share is slight."""
+_SIDE_BY_SIDE = 16
+"""The kernel is fastest on a multiple of this many traces."""
+_LARGEST_BLOCK = 12 * 2**20
+_SPOT_CHECKS = 256
+
+
+class TraceReader:
+    def __init__(self, source: Source, options: ReadOptions) -> None:
+        self.source = source
+        self.options = options
+        self.layout = layout = find_layout(source, options)
+        source.read(len(layout.head))
+        self._lengths = Lengths(source, layout)
+        self._records, self._samples = Scratch(), Scratch()
+        self._doubt_ibm = layout.sample_type == IBM and not options.dtype
+        self.first_length = self._next_length(0) or layout.samples
+        """Samples in the first trace, which is known to be all there."""
+
+    def traces_per_block(self, samples: int) -> int:
+        size = self.layout.trace_bytes(samples) + 8 * samples or 1
+        if size * _SIDE_BY_SIDE > _LARGEST_BLOCK:
+            return max(_LARGEST_BLOCK // size, 1)
+        return max(BLOCK_BYTES // size // _SIDE_BY_SIDE, 1) * _SIDE_BY_SIDE
+
+    def blocks(self, first: int = 0, stop: int | None = None) -> Iterator[Block]:
+        """From the read position, which is at trace `first`. A block lasts until its thread takes another."""
+        if stop is None and self.layout.trailer_bytes is None:
+            stop = self.layout.declared_traces
+        index, most = first, None
+        while index != stop and (samples := self._next_length(index)):
+            wanted = self.traces_per_block(samples)
+            wanted = min(wanted, most or wanted, stop - index if stop else wanted)
+            block = Block(index, samples, self._take(wanted, samples))
+            most = 2 * len(block.records)  # where lengths keep changing, read little ahead
+            self._look_for_ieee(block)
+            index += len(block.records)
+            yield block
+
+    def _traces_end(self, index: int) -> bool:
+        source, layout = self.source, self.layout
+        if layout.trailer_bytes is not None:
+            return source.available(layout.trailer_bytes + 1) <= layout.trailer_bytes
+        if layout.declared_traces:
+            return index == layout.declared_traces or not source.available(1)
+        start = source.peek(0, TRACE_HEADER_BYTES)
+        return not start or (start[:2] in STANZA_OPENINGS and is_text(start))
+
+    def _next_length(self, index: int) -> int | None:
+        """Of the trace at the read position, once it is seen to be whole; None after the last."""
+        if self._traces_end(index):
+            return None
+        samples = self._lengths.of_next(index)
+        size, trailer = self.layout.trace_bytes(samples), self.layout.trailer_bytes or 0
+        present = self.source.available(size + trailer) - trailer
+        if present < size:
+            raise _cut_short(index, present, size)
+        return samples
+
+    def _take(self, wanted: int, samples: int) -> Bytes:
+        """At least one trace, and up to `wanted` of the same length."""
+        source, layout = self.source, self.layout
+        size, trailer = layout.trace_bytes(samples), layout.trailer_bytes or 0
+        records: Bytes = self._records.array(wanted, size)
+        flat = records.reshape(-1).data
+        filled = source.fill(flat, size)
+        records = records[: (filled + source.available(trailer) - trailer) // size]
+        if layout.trailer_bytes is None and not layout.declared_traces:
+            openings = np.isin(records[1:, :2].view("S2"), STANZA_OPENINGS)
+            records = records[: 1 + openings.argmax()] if openings.any() else records
+        records = records[: self._lengths.leading_run(records, samples)]
+        source.put_back(flat[records.size : filled])
+        return records
+
+    def _look_for_ieee(self, block: Block) -> None:
+        if self._doubt_ibm:
+            stored = block.records[:, self.layout.header_bytes :][:, : 2**20].tobytes()
+            verdict = is_ieee_labelled_ibm(stored, self.layout.endian)
+            self._doubt_ibm = verdict is None
+            if verdict:
+                warn(
+                    f"{self.source.name}: the header says IBM floats, but many are unnormalised, as when IEEE floats "
+                    "are mislabelled. If so, set --dtype float32; if they are IBM, --dtype ibm confirms it."
+                )
+
+    def decode(self, block: Block, as_complex: bool = False) -> Numbers:
+        """The block's samples, as float64 or complex128, with NaN and infinity dealt with."""
+        if block.samples is not None:
+            return block.samples
+        layout = self.layout
+        is_complex = layout.sample_type.is_complex
+        samples = self._samples.array(len(block.records), block.length, complex if is_complex else float)
+        stored = block.records[:, layout.header_bytes :]
+        if not kernels.decode(stored, layout.sample_type.coding(layout.endian), samples.view(float)):
+            faulty = ~np.isfinite(samples)
+            if self.options.nonfinite == "error":
+                place, index = block.place(faulty)
+                raise DataError(
+                    f"{place} is {samples[index]}. Set --nonfinite zero or keep; "
+                    "or, if the samples are misread, --dtype or --endian."
+                )
+            if self.options.nonfinite == "zero":
+                samples[faulty] = 0
+            else:
+                block.may_be_nonfinite = faulty.any(axis=1)
+        block.samples = samples.astype(complex, copy=False) if as_complex else samples
+        return block.samples
+
+    def trailer(self, traces: int) -> bytes:
+        """What follows the last of this many traces, once their number is checked."""
+        layout = self.layout
+        if layout.declared_traces and traces < layout.declared_traces:
+            raise DataError(
+                f"the file ends before trace {traces + 1:,}, but its header counts {layout.declared_traces:,} traces. "
+                "It may be cut short; if only the count is wrong, set bytes 3513-3520 to 0."
+            )
+        if layout.declared_traces and traces > layout.declared_traces:
+            warn(f"{self.source.name}: the header counts {layout.declared_traces:,} traces, but there are {traces:,}.")
+        trailer = self.source.read(MOST_TEXT_RECORDS * TEXT_BYTES + 1)
+        expected = layout.trailer_bytes
+        if len(trailer) % TEXT_BYTES or expected not in (None, len(trailer)):
+            raise DataError(
+                f"the {len(trailer):,} bytes after trace {traces:,} are not the trailer that the header promises. "
+                "The file may be cut short; if it has no trailer, set bytes 3529-3532 to 0."
+            )
+        return trailer
+
+    def switch_to(self, copy: FileSource) -> None:
+        """Go on from the first trace of a copy of the same bytes."""
+        self.source = copy
+        self._lengths = Lengths(copy, self.layout)
+        self.seek(0)
+
+    def seek(self, index: int) -> None:
+        """Go to a trace of a file whose traces have one length."""
+        assert isinstance(self.source, FileSource)
+        self.source.position = len(self.layout.head) + index * self.layout.trace_bytes(self.first_length)
+
+    def count_by_size(self) -> int | None:
+        """The number of traces, if this is a file and they seem to have one length. Call it before reading."""
+        source, layout = self.source, self.layout
+        if source.size is None or not self.first_length:
+            return None
+        size = layout.trace_bytes(self.first_length)
+        count, spare = divmod(max(source.size - len(layout.head) - (layout.trailer_bytes or 0), 0), size)
+        if layout.trailer_bytes is None:
+            if not layout.declared_traces or layout.declared_traces > count:
+                return None
+            count = layout.declared_traces
+        elif spare and layout.fixed_length:
+            raise _cut_short(count, spare, size)
+        elif spare:
+            return None
+        if count and not layout.fixed_length:
+            spots = range(count - 1, 0, -(count // _SPOT_CHECKS + 1))
+            headers = b"".join(source.peek(index * size, layout.header_bytes) for index in (0, *spots))
+            rows = np.frombuffer(headers, np.uint8).reshape(-1, layout.header_bytes)
+            if not self._lengths.agree(rows, self.first_length).all():
+                return None
+        return count
+
+
+def _cut_short(index: int, present: int, size: int) -> DataError:
+    return DataError(
+        f"trace {index + 1:,} ends after {present:,} of {size:,} bytes, so {size - present:,} are missing. "
+        "The file may be cut short; if its headers are wrong, set --samples or --dtype."
+    )
+
+
+@contextmanager
+def open_traces(path: str, options: ReadOptions) -> Iterator[TraceReader]:
+    """Whatever is found wrong with the data inside this context is reported under the file's name."""
+    with open_source(path) as source, about(source.name):
+        yield TraceReader(source, options)

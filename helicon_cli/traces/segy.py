@@ -1,0 +1,253 @@
+"""Reads the layout of a SEG-Y file, rev 0 to 2.1, believing its header only where the content agrees."""
+
+from dataclasses import replace
+
+from ..errors import DataError
+from . import fields
+from .evidence import PLAUSIBLE, STRONG, header_votes, is_blank, is_text, kinship, leads_on
+from .fields import FILE_HEADER_BYTES, TEXT_BYTES, TRACE_HEADER_BYTES
+from .layout import Layout
+from .options import MOST_SAMPLES, ReadOptions
+from .samples import BY_FORMAT_CODE, ENDIANS, FLOAT32, SAMPLE_TYPES, Endian, SampleType
+from .source import Source
+
+MOST_TEXT_RECORDS = 32767
+"""What the count of extended text headers can say; also the limit for a trailer."""
+
+
+def read_layout(source: Source, options: ReadOptions) -> Layout:
+    """Reads nothing: it only looks ahead."""
+    header = source.peek(0, FILE_HEADER_BYTES)
+    if len(header) < FILE_HEADER_BYTES:
+        raise DataError(
+            f"the SEG-Y file header ends after {len(header):,} of {FILE_HEADER_BYTES:,} bytes. "
+            "The file may be cut short; if it is not SEG-Y, set --input-format."
+        )
+    endian = options.endian or _byte_order(source, header, options)
+    revision = _revision(header, endian)
+    layout = Layout(
+        "segy",
+        _sample_type(header, endian, options),
+        endian,
+        samples=options.samples or fields.SAMPLES.read(header, endian),
+        interval=None,
+        header_bytes=TRACE_HEADER_BYTES,
+        fixed_length=bool(options.samples) or fields.FIXED_LENGTH.read(header, endian) == 1,
+        revision=revision,
+    )
+    if revision == 2:
+        layout = replace(
+            layout,
+            declared_traces=fields.TRACE_COUNT.read(header, endian) or None,
+            trailer_bytes=_trailer_bytes(header, endian),
+        )
+    layout = replace(layout, head=_head(source, layout, header))
+    layout = _with_trace_size(source, layout, options)
+    _refuse_if_contradicted(source, layout, options)
+    return replace(layout, interval=_interval(layout, _first_header(source, layout)))
+
+
+def _first_header(source: Source, layout: Layout) -> bytes:
+    """All zeros in a file without traces."""
+    size = TRACE_HEADER_BYTES + (layout.trailer_bytes or 0)
+    header = source.peek(len(layout.head), size)
+    return header[:TRACE_HEADER_BYTES] if len(header) == size else bytes(TRACE_HEADER_BYTES)
+
+
+def _byte_order(source: Source, header: bytes, options: ReadOptions) -> Endian:
+    if fields.BYTE_PAIRS_SWAPPED in (fields.BYTE_ORDER.read(header, endian) for endian in ENDIANS):
+        raise DataError("the file's bytes are swapped in pairs. Put them in order with `dd conv=swab`.")
+    for endian in ENDIANS:
+        if 1 <= fields.FORMAT_CODE.read(header, endian) <= 16:
+            return endian
+    for endian in ENDIANS:
+        if fields.BYTE_ORDER.read(header, endian) == fields.BYTE_ORDER_MARK:
+            return endian
+
+    def support(endian: Endian) -> tuple[bool, int]:
+        samples = options.samples or fields.SAMPLES.read(header, endian)
+        guess = Layout(
+            "segy", SAMPLE_TYPES[options.dtype or "float32"], endian, samples, None, TRACE_HEADER_BYTES, header
+        )
+        chained = leads_on(source, guess, samples, FILE_HEADER_BYTES) >= PLAUSIBLE
+        return chained, header_votes(_first_header(source, guess), endian)
+
+    return max(ENDIANS, key=support)  # a tie goes to the standard's order
+
+
+def _revision(header: bytes, endian: Endian) -> int:
+    major, minor = fields.REVISION.read(header, endian), fields.MINOR_REVISION.read(header, endian)
+    if endian == "little" and minor == 2 and fields.BYTE_ORDER.read(header, endian) == fields.BYTE_ORDER_MARK:
+        major, minor = minor, major  # written as one 16-bit number
+    return int(major) if major <= 2 and minor <= 9 else 0
+
+
+def _sample_type(header: bytes, endian: Endian, options: ReadOptions) -> SampleType:
+    if options.dtype:
+        return SAMPLE_TYPES[options.dtype]
+    code = fields.FORMAT_CODE.read(header, endian)
+    if code not in BY_FORMAT_CODE:
+        meaning = "is the obsolete fixed point with gain" if code == 4 else "names no sample type"
+        raise DataError(
+            f"the format code, {code} at bytes 3225-3226, {meaning}. "
+            f"Say what the samples are with --dtype, such as ibm or {FLOAT32.name}."
+        )
+    return BY_FORMAT_CODE[code]
+
+
+def _trailer_bytes(header: bytes, endian: Endian) -> int | None:
+    records: int = fields.TRAILERS.read(header, endian)
+    if not -1 <= records <= MOST_TEXT_RECORDS:
+        raise DataError(
+            f"bytes 3529-3532 count {records:,} trailer records, and the limit is {MOST_TEXT_RECORDS:,}. "
+            "The binary header is damaged; set those bytes to the true count."
+        )
+    return None if records == -1 else records * TEXT_BYTES
+
+
+def _head(source: Source, layout: Layout, header: bytes) -> bytes:
+    """Everything before the first trace."""
+    size = fields.FIRST_TRACE.read(header, layout.endian) if layout.revision == 2 else 0
+    if size and not FILE_HEADER_BYTES <= size <= FILE_HEADER_BYTES + MOST_TEXT_RECORDS * TEXT_BYTES:
+        raise DataError(
+            f"bytes 3521-3528 put the first trace at byte {size:,}, where it cannot be. "
+            "The binary header is damaged; set those bytes to 0."
+        )
+    size = size or FILE_HEADER_BYTES + TEXT_BYTES * _text_headers(source, layout, header)
+    head = source.peek(0, size)
+    if len(head) < size:
+        raise DataError(f"the file ends after {len(head):,} of the {size:,} bytes of its headers. It may be cut short.")
+    return head
+
+
+def _text_headers(source: Source, layout: Layout, header: bytes) -> int:
+    """The number of extended text headers. The count may be junk, above all before rev 1."""
+    declared: int = fields.TEXT_HEADERS.read(header, layout.endian)
+
+    def record(index: int) -> bytes:
+        return source.peek(FILE_HEADER_BYTES + index * TEXT_BYTES, TEXT_BYTES)
+
+    def is_readable(text: bytes) -> bool:
+        return is_text(text) or is_blank(text)
+
+    if declared == 0 or declared < -1:
+        return 0
+    if not is_text(first := record(0)):
+        traces_follow = leads_on(source, layout, layout.samples, FILE_HEADER_BYTES) >= PLAUSIBLE
+        if layout.revision == 0:
+            all_there = declared > 0 and all(is_readable(record(i)) and record(i) for i in range(declared))
+            return declared if all_there and is_blank(first) else 0
+        if traces_follow and not is_blank(first):
+            return 0
+
+    for index in range(MOST_TEXT_RECORDS if declared == -1 else declared):
+        text = record(index)
+        if declared == -1 and _ends_text(text):
+            return index + 1
+        if declared > 0 and len(text) < TEXT_BYTES:
+            return declared  # the caller reports the missing bytes
+        if not text or not (is_readable(text) or layout.revision == 2):  # rev 2 allows binary user data
+            break
+    else:
+        if declared > 0:
+            return declared
+    promise = "extended text headers up to ((SEG: EndText))" if declared == -1 else f"{declared} extended text headers"
+    raise DataError(
+        f"bytes 3505-3506 promise {promise}, but the text stops before that. "
+        "The file is damaged or cut short; if only the count is wrong, set those bytes to the true one."
+    )
+
+
+def _ends_text(record: bytes) -> bool:
+    texts = (record.decode(encoding).replace("\0", "").lower() for encoding in ("latin-1", "cp037"))
+    return any("((seg:endtext))" in "".join(text.split()) for text in texts)
+
+
+def _with_trace_size(source: Source, layout: Layout, options: ReadOptions) -> Layout:
+    """Of the sizes that the headers offer, the first that leads to a second trace."""
+    counts = _sample_counts(source, layout, options)
+    candidates = [
+        replace(layout, samples=samples, header_bytes=TRACE_HEADER_BYTES * (1 + extra))
+        for samples in counts
+        if samples <= MOST_SAMPLES
+        for extra in _extra_header_counts(layout)
+    ]
+    if counts and not candidates:
+        raise DataError(
+            f"the binary header gives {counts[0]:,} samples a trace, and the limit is 100 million samples. "
+            "If the header is wrong, set --samples."
+        )
+    if not candidates:
+        without_traces = len(layout.head) + (layout.trailer_bytes or 0)
+        if not source.peek(without_traces, 1):
+            return layout
+        raise DataError("neither the binary header nor the first trace header gives the trace length. Set --samples.")
+    if len(candidates) == 1:
+        return candidates[0]
+    confirmed = (c for c in candidates if leads_on(source, c, c.samples, len(c.head)) >= PLAUSIBLE)
+    return next(confirmed, candidates[0])
+
+
+def _sample_counts(source: Source, layout: Layout, options: ReadOptions) -> list[int]:
+    long = max(fields.LONG_SAMPLES.read(layout.head, layout.endian), 0)
+    if options.samples:
+        return [options.samples]
+    if layout.revision == 2 and long:
+        return [long]
+    if layout.samples:
+        return [layout.samples]
+    return [count for count in (fields.TRACE_SAMPLES.read(_first_header(source, layout), layout.endian), long) if count]
+
+
+def _extra_header_counts(layout: Layout) -> list[int]:
+    """Rev 2.0 has 32 bits for it; rev 2.1 has 16, followed by the survey type; files mix the two."""
+    if layout.revision < 2:
+        return [0]
+    short = fields.EXTRA_HEADERS_2_1.read(layout.head, layout.endian)
+    wide = fields.EXTRA_HEADERS_2_0.read(layout.head, layout.endian)
+    if short < 0:
+        raise DataError(
+            f"bytes 3507-3508 count {short} extra trace headers. The binary header is damaged; set the true count."
+        )
+    if short or not 0 < wide < 2**15:
+        return [short]
+    return [0, wide] if fields.MINOR_REVISION.read(layout.head, layout.endian) == 1 else [wide, 0]
+
+
+def _refuse_if_contradicted(source: Source, layout: Layout, options: ReadOptions) -> None:
+    """A wrong length or sample type can divide the file evenly, and would then be misread silently."""
+    start, first = len(layout.head), _first_header(source, layout)
+    own = fields.TRACE_SAMPLES.read(first, layout.endian)
+
+    def lands(samples: int) -> bool:
+        return leads_on(source, layout, samples, start) >= PLAUSIBLE
+
+    if is_blank(first) or (not layout.fixed_length and own not in (0, layout.samples) and lands(own)):
+        return
+
+    def refuse(rival: Layout, cure: str) -> None:
+        spacing = rival.trace_bytes()
+        if spacing >= layout.trace_bytes() and (spacing == layout.trace_bytes() or lands(layout.samples)):
+            return
+        second = source.peek(start + spacing, TRACE_HEADER_BYTES)
+        if len(second) == TRACE_HEADER_BYTES and kinship(first, second) >= STRONG:
+            raise DataError(
+                f"the traces are {spacing:,} bytes apart, which does not fit {layout.samples:,} samples "
+                f"of {layout.sample_type.name}. {cure}."
+            )
+
+    if own and not options.samples:
+        refuse(replace(layout, samples=own), f"Set --samples {own}, as the trace headers say")
+    if not options.dtype:
+        for name in "int8", "int16", "int24", "float32", "float64":
+            rival = replace(layout, sample_type=SAMPLE_TYPES[name])
+            refuse(rival, f"Set --dtype to a type of {rival.sample_type.width} bytes, such as {name}, or set --samples")
+
+
+def _interval(layout: Layout, first_header: bytes) -> float | None:
+    exact = fields.EXACT_INTERVAL.read(layout.head, layout.endian) if layout.revision == 2 else 0
+    in_trace = fields.TRACE_INTERVAL.read(first_header, layout.endian)
+    for microseconds in exact, fields.INTERVAL.read(layout.head, layout.endian), in_trace * (in_trace < 2**15):
+        if 1e-6 < microseconds < 1e12:
+            return float(microseconds / 1e6)
+    return None

@@ -1,0 +1,47 @@
+"""What `helicon info` reports."""
+
+from typing import Any
+
+from .fields import FILE_HEADER_BYTES, TEXT_BYTES, TRACE_HEADER_BYTES
+from .geometry import find_geometry
+from .options import ReadOptions
+from .reader import open_traces
+
+
+def summarise(path: str, options: ReadOptions) -> dict[str, Any]:
+    """A pipe, or a file of varying lengths, is read to its end to count the traces."""
+    with open_traces(path, options) as reader:
+        layout = reader.layout
+        geometry = find_geometry(reader, verify=False)
+        shortest = longest = reader.first_length
+        traces = reader.count_by_size()
+        if traces is None:
+            traces = 0
+            for block in reader.blocks():
+                traces += len(block.records)
+                shortest, longest = min(shortest, block.length), max(longest, block.length)
+        else:
+            next(reader.blocks(), None)  # for what the first samples reveal about their type
+            reader.seek(traces)
+        trailer = reader.trailer(traces)
+
+    summary: dict[str, Any] = {
+        "format": layout.format,
+        "traces": traces,
+        "samples": reader.first_length,
+        "interval_s": layout.interval,
+        "dtype": layout.sample_type.name,
+        "endian": layout.endian,
+    }
+    if shortest != longest:
+        summary["samples_range"] = [shortest, longest]
+    if layout.format == "segy":
+        summary |= {
+            "revision": layout.revision,
+            "extended_text_headers": (len(layout.head) - FILE_HEADER_BYTES) // TEXT_BYTES,
+            "extra_trace_headers": layout.header_bytes // TRACE_HEADER_BYTES - 1,
+            "trailer_records": len(trailer) // TEXT_BYTES,
+        }
+    if geometry:
+        summary["geometry"] = geometry._asdict() | {"traces_per_line": geometry.traces_per_line}
+    return summary
