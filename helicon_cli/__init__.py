@@ -1,0 +1,44 @@
+"""Filter and exactly deconvolve seismic traces, in arrays or streaming through files."""
+
+from typing import TYPE_CHECKING
+
+from .errors import DataError, FileError, FilterError, HeliconError, HeliconWarning, UnstableFilterError, UsageError
+from .version import __version__
+
+__all__ = [
+    "DataError",
+    "FileError",
+    "Filter",
+    "FilterError",
+    "HeliconError",
+    "HeliconWarning",
+    "ReadOptions",
+    "UnstableFilterError",
+    "UsageError",
+    "WriteOptions",
+    "__version__",
+    "stream",
+]
+
+if TYPE_CHECKING:
+    from .filters.filter import Filter
+    from .pipeline.stream import stream
+    from .traces.options import ReadOptions, WriteOptions
+else:
+    # These load on first use, because the command has to set up the process before NumPy is imported.
+    _HOMES = {
+        "Filter": ".filters.filter",
+        "ReadOptions": ".traces.options",
+        "WriteOptions": ".traces.options",
+        "stream": ".pipeline.stream",
+    }
+
+    def __getattr__(name: str) -> object:
+        from importlib import import_module
+
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(_HOMES[name], __name__), name)
+
+    def __dir__() -> list[str]:
+        return __all__

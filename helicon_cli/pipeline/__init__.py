@@ -1,0 +1,1 @@
+"""Read, apply, write: blocks, threads, batches and the cluster."""

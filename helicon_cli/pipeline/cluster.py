@@ -1,0 +1,168 @@
+"""Runs a job on a Dask cluster. Only orders and acknowledgements pass through the scheduler."""
+
+import logging
+import os
+import pickle
+import threading
+import time
+import warnings
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from typing import Any
+
+import distributed
+
+from ..errors import ClusterError, DataError, HeliconError, UsageError
+from ..traces.output import open_output
+from ..traces.reader import open_traces
+from ..traces.target import format_for
+from ..version import __version__
+from .batch import Runner
+from .job import Job, Progress
+from .ranges import CANNOT_BE_CUT, Order, fingerprint, rounding
+from .transfer import Transfer
+
+CONNECT_SECONDS = 5
+WORKER_SECONDS = 30
+"""How long a cluster may be without any worker."""
+SMALLEST_RANGE, LARGEST_RANGE = 2**22, 2**28
+"""Bytes. A range should outlast the cost of a task, and be cheap to do again."""
+_RANGES_PER_THREAD = 4
+
+
+def _task() -> Callable[[str, bytes, int, int], bytes | str]:
+    """A nested function is sent as code, so it runs where helicon is missing, and can say so.
+
+    Its argument and result are bytes, which the scheduler passes on without importing anything.
+    """
+
+    def helicon_range(version: str, order: bytes, first: int, stop: int) -> bytes | str:
+        import pickle
+
+        try:
+            from helicon_cli.version import __version__ as installed
+        except ImportError:
+            return "a worker does not have helicon"
+        if installed != version:
+            return f"a worker has helicon version {installed}"
+        from helicon_cli.errors import HeliconError
+        from helicon_cli.pipeline.ranges import fill_range
+
+        try:
+            fill_range(pickle.loads(order), first, stop)
+        except HeliconError as error:
+            return pickle.dumps(error)
+        return b""
+
+    return helicon_range
+
+
+@contextmanager
+def connect(address: str) -> Iterator[Runner]:
+    """Yields a function like `run_locally`."""
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # each failure is reported once, by us
+    warnings.filterwarnings("ignore", module="distributed")
+    try:
+        client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError, RuntimeError, AssertionError) as error:
+        raise ClusterError(
+            f"the scheduler at {address} does not answer ({error}). Check the address, and that `dask scheduler` runs."
+        ) from None
+    try:
+        yield _Cluster(client, address).run
+    finally:
+        with suppress(Exception):  # the outcome is settled; a scheduler that has gone cannot change it
+            client.close(timeout=2)
+
+
+class _Cluster:
+    def __init__(self, client: Any, address: str) -> None:
+        self._client, self._address = client, address
+
+    def run(self, job: Job, source: str, target: str, progress: Progress) -> None:
+        job = replace(job, write=format_for(source, target, job.write), threads=job.threads or 1)
+        if source == "-" or (os.path.exists(source) and not os.path.isfile(source)):
+            raise UsageError("a pipe cannot be cut into ranges. Name an input file, or run without --scheduler.")
+        with open_output(target) as output, open_traces(source, job.read) as reader:
+            if output.temporary is None:
+                raise UsageError("workers cannot write to a pipe. Name a file with -o, or run without --scheduler.")
+            order = Order(job, os.path.realpath(source), fingerprint(reader), output.temporary, target, rounding())
+            transfer = Transfer(job, reader)
+            if transfer.plan.joins_traces:
+                raise UsageError(
+                    "the helix joins all traces, so it cannot be cut into ranges. Run without --scheduler."
+                )
+            traces = transfer.count(CANNOT_BE_CUT)
+            next(transfer.blocks_between(0, traces, CANNOT_BE_CUT), None)  # so that warnings about samples appear here
+            reader.seek(traces)
+            output.write(transfer.layout.head, 0)
+            output.write(transfer.trailer(traces), transfer.offset_of(traces))
+            failure = self._fill(order, traces, reader.layout.trace_bytes(reader.first_length), progress)
+            if isinstance(failure, DataError):  # the worker has put its name for the file in front
+                raise DataError(str(failure).removeprefix(f"{order.source}: "))
+            if failure:
+                raise failure
+
+    def _fill(self, order: Order, traces: int, trace_bytes: int, progress: Progress) -> HeliconError | None:
+        """Ranges are collected in order, so the failure returned is the first in the file."""
+        threads = self._threads()
+        range_bytes = min(max(traces * trace_bytes // (_RANGES_PER_THREAD * threads), SMALLEST_RANGE), LARGEST_RANGE)
+        step = max(range_bytes // max(trace_bytes, 1), 1)
+        task, payload = _task(), pickle.dumps(order)
+        firsts = iter(range(0, traces, step))
+        running: deque[tuple[Any, int]] = deque()
+        try:
+            while True:
+                while len(running) < 2 * _RANGES_PER_THREAD * threads and (first := next(firsts, None)) is not None:
+                    stop = min(first + step, traces)
+                    running.append(
+                        (self._client.submit(task, __version__, payload, first, stop, pure=False), stop - first)
+                    )
+                if not running:
+                    return None
+                if failure := self._outcome(running[0][0]):
+                    return failure
+                progress(running.popleft()[1] * trace_bytes)
+                threads = self._threads()  # workers may come and go
+        except (OSError, CancelledError, distributed.client.ClosedClientError) as error:
+            raise self._lost(error) from None
+
+    def _outcome(self, future: Any) -> HeliconError | None:
+        finished = threading.Event()
+        future.add_done_callback(lambda _: finished.set())
+        while not finished.wait(1):
+            self._threads()  # raises if nobody is left to do it
+        try:
+            answer = future.result()
+        except (OSError, CancelledError):
+            raise
+        except Exception as error:
+            raise ClusterError(f"a range failed on the cluster: {error!r}. See the workers' logs.") from None
+        if isinstance(answer, str):
+            raise ClusterError(f"{answer}. Install version {__version__}, as here, wherever workers run.")
+        failure: HeliconError | None = pickle.loads(answer) if answer else None
+        return failure
+
+    def _threads(self) -> int:
+        """Waits for a worker if there is none."""
+        deadline = time.monotonic() + WORKER_SECONDS
+        while time.monotonic() < deadline:
+            try:
+                if self._client.status != "running":
+                    raise OSError("connection closed")
+                workers = self._client.sync(self._client.scheduler.ncores, callback_timeout=WORKER_SECONDS)
+            except (OSError, AttributeError, CancelledError) as error:
+                raise self._lost(error) from None
+            if workers:
+                return int(sum(workers.values()))
+            time.sleep(0.2)
+        raise ClusterError(
+            f"the scheduler at {self._address} has had no worker for {WORKER_SECONDS} seconds. "
+            "Start some with `dask worker`, and run again."
+        )
+
+    def _lost(self, error: BaseException) -> ClusterError:
+        return ClusterError(f"the scheduler at {self._address} stopped answering ({error}). Restart it, and run again.")
