@@ -1,0 +1,55 @@
+"""The `helicon` process: what must be set before anything is imported, and how it ends."""
+
+import gc
+import os
+import signal
+import sys
+from types import FrameType
+from typing import NoReturn
+
+_ENDING_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+
+
+class _Signalled(BaseException):
+    """Unwinds the stack, which removes temporary files."""
+
+
+def main() -> NoReturn:
+    # Importing NumPy would start a BLAS thread for each core. They spin for a while, and do nothing for us.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    received: list[int] = []
+
+    def unwind(number: int, frame: FrameType | None) -> None:
+        received.append(number)
+        if len(received) == 1:  # a second signal must not interrupt the cleaning up
+            raise _Signalled
+
+    # Signals that were ignored, as under nohup, stay so. During imports there is nothing to clean up.
+    heeded = [number for number in _ENDING_SIGNALS if signal.getsignal(number) is not signal.SIG_IGN]
+    for number in heeded:
+        signal.signal(number, signal.SIG_DFL)
+    gc.disable()  # imports make many objects and no garbage
+    from .cli.main import run
+
+    gc.freeze()
+    gc.enable()
+    try:
+        for number in heeded:
+            signal.signal(number, unwind)
+        status = run()
+        for number in heeded:
+            signal.signal(number, signal.SIG_DFL)
+    except BaseException:
+        if not received:
+            raise
+    if received or status == 128 + signal.SIGPIPE:
+        # Dying by the signal itself tells a shell or make to stop too.
+        fatal = received[0] if received else signal.SIGPIPE
+        signal.signal(fatal, signal.SIG_DFL)
+        os.kill(os.getpid(), fatal)
+        status = 128 + fatal
+    sys.exit(status)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,63 @@
+"""What helicon adds to Click: options under headings, and the library's usage errors as Click's own."""
+
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from ..errors import UsageError, printable
+
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+
+
+class Option(click.Option):
+    """An option that is listed under a heading."""
+
+    def __init__(self, *names: Any, section: str = "Options", **settings: Any) -> None:
+        super().__init__(*names, **settings)
+        self.section = section
+
+
+class Command(click.Command):
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        if not ctx.resilient_parsing:
+            # Click lets the last one win, and `-f a -f b` would silently leave out a filter.
+            given = self.make_parser(ctx).parse_args(list(args))[2]
+            for parameter in given:
+                if parameter.name in ("filter_file", "taps", "output") and given.count(parameter) > 1:
+                    ctx.fail(
+                        f"{parameter.opts[0]} is given twice. To apply two filters, pipe one command into another."
+                    )
+        return super().parse_args(ctx, args)
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        sections: dict[str, list[tuple[str, str]]] = {}
+        for parameter in self.get_params(ctx):
+            if record := parameter.get_help_record(ctx):
+                sections.setdefault(getattr(parameter, "section", "Options"), []).append(record)
+        for heading in sorted(sections, key=lambda heading: heading == "Options"):
+            with formatter.section(heading):
+                formatter.write_dl(sections[heading])
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except UsageError as error:
+            raise click.UsageError(printable(str(error)), ctx) from None
+
+
+def option(*names: str, section: str = "Options", env: bool = False, **settings: Any) -> Decorator:
+    """With `env`, --long-name also reads HELICON_LONG_NAME."""
+    if env:
+        long_name = next(name for name in names if name.startswith("--")).partition("/")[0]
+        settings |= {"envvar": "HELICON" + long_name[1:].replace("-", "_").upper(), "show_envvar": True}
+    return click.option(*names, cls=Option, section=section, **settings)
+
+
+def together(*decorators: Decorator) -> Decorator:
+    def decorate(function: Callable[..., Any]) -> Callable[..., Any]:
+        for decorator in reversed(decorators):
+            function = decorator(function)
+        return function
+
+    return decorate

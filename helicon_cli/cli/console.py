@@ -1,0 +1,84 @@
+"""Everything that the user sees: results, warnings, errors and progress."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import TYPE_CHECKING, Any, NoReturn
+
+from ..errors import printable
+from ..pipeline.batch import size_of
+from ..pipeline.job import Progress
+from ..traces.output import open_output
+
+if TYPE_CHECKING:
+    from tqdm import tqdm
+
+_bar: "tqdm[NoReturn] | None" = None
+_warned: set[str] = set()
+
+
+def say(text: str, target: str = "-") -> None:
+    """Write a result."""
+    with open_output(target, is_text=True) as output:
+        output.write((text.rstrip("\n") + "\n").encode())
+
+
+def say_json(facts: dict[str, Any]) -> None:
+    import json
+
+    say(json.dumps(facts, indent=2, allow_nan=False))
+
+
+def say_table(rows: dict[str, str]) -> None:
+    width = max(map(len, rows))
+    say("\n".join(f"{name:<{width}}  {printable(value)}" for name, value in rows.items()))
+
+
+def _tell(line: str) -> None:
+    if sys.stderr is None:
+        return
+    with suppress(OSError):  # with nowhere to complain, the exit status has to do
+        if _bar is not None:
+            _bar.clear()
+        print(printable(line), file=sys.stderr, flush=True)
+
+
+def complain(message: str, details: list[str] | None = None) -> None:
+    _tell(f"helicon: {message}")
+    for detail in details or []:
+        _tell(f"  {detail}")
+
+
+def show_warning(message: Warning | str, *origin: Any, **more: Any) -> None:
+    """Stands in for `warnings.showwarning`: one line, once."""
+    if str(message) not in _warned:
+        _warned.add(str(message))
+        _tell(f"helicon: warning: {message}")
+
+
+@contextmanager
+def progress_bar(sources: list[str], wanted: bool | None) -> Iterator[Progress]:
+    """One bar for all these inputs. Unless told, it appears only on a terminal."""
+    global _bar
+    if sys.stderr is None or not (sys.stderr.isatty() if wanted is None else wanted):
+        yield lambda done: None
+        return
+    from tqdm import tqdm
+
+    sizes = [size_of(source) for source in sources]
+    total = sum(size or 0 for size in sizes) or None
+    label = f"{len(sources)} files" if len(sources) > 1 else None
+    bar = _bar = tqdm(desc=label, total=total, unit="B", unit_scale=True, dynamic_ncols=True, file=sys.stderr)
+
+    def advance(done: int) -> None:
+        bar.update(done)
+
+    try:
+        yield advance
+        advance(max((total or 0) - int(bar.n), 0))  # the file headers
+    except BaseException:
+        bar.leave = False
+        raise
+    finally:
+        _bar = None
+        bar.close()

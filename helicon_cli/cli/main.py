@@ -1,0 +1,75 @@
+"""The command group, and the turning of errors into messages and exit statuses."""
+
+import signal
+import warnings
+
+import click
+
+from .. import kernels
+from ..errors import HeliconError, HeliconWarning, UsageError
+from ..version import __version__
+from . import console, designing, judging, operators, viewing
+from .command import Command
+
+
+def _show_version(context: click.Context, parameter: click.Parameter, wanted: bool) -> None:
+    if wanted and not context.resilient_parsing:
+        slow = "; the C extension is not built, so this is slow" if kernels.available() == ["numpy"] else ""
+        console.say(f"helicon {__version__} (kernel: {kernels.name()}{slow})")
+        context.exit()
+
+
+class _Group(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)  # in the order of use, not of the alphabet
+
+
+@click.group(cls=_Group, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.option(
+    "--version",
+    is_flag=True,
+    expose_value=False,
+    is_eager=True,
+    callback=_show_version,
+    help="Show the version and the kernel in use.",
+)
+def helicon() -> None:
+    """Filter and exactly deconvolve seismic traces: SEG-Y, SU or raw, in files or pipes of any size.
+
+    \b
+    Example:
+      helicon deconvolve -f ghost.txt shot.sgy -o deghosted.sgy
+    """
+
+
+COMMANDS: list[Command] = [
+    *operators.COMMANDS,
+    designing.design,
+    designing.predictive_decon,
+    designing.minphase,
+    judging.inspect,
+    judging.dottest,
+    viewing.info,
+    viewing.plot,
+]
+for _command in COMMANDS:
+    helicon.add_command(_command)
+
+
+def run() -> int:
+    """Run the command line of this process, and return its exit status."""
+    warnings.simplefilter("always", HeliconWarning)
+    warnings.showwarning = console.show_warning
+    try:
+        return int(helicon.main(prog_name="helicon", standalone_mode=False) or 0)
+    except click.ClickException as error:
+        error.show()
+        return error.exit_code
+    except HeliconError as error:
+        if isinstance(error.__cause__, BrokenPipeError):
+            return 128 + signal.SIGPIPE
+        console.complain(str(error))
+        return 2 if isinstance(error, UsageError) else 1
+    except MemoryError:
+        console.complain("out of memory. Try fewer --threads; one trace, or the helix's longest delay, has to fit.")
+        return 1

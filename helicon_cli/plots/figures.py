@@ -1,0 +1,64 @@
+"""What all pictures share: their look, and how they are saved."""
+
+import io
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.figure import Figure
+
+from ..errors import UsageError, printable
+from ..kernels import Reals
+from ..traces.options import ending
+from ..traces.output import open_output
+
+_FORMATS = {".png": "png", ".pdf": "pdf", ".svg": "svg", ".jpg": "jpeg", ".jpeg": "jpeg", "": "png"}
+_LOOK: dict[Any, Any] = {
+    "font.size": 9,
+    "axes.titlesize": 10,
+    "axes.linewidth": 0.6,
+    "grid.linewidth": 0.4,
+    "grid.alpha": 0.5,
+    "legend.frameon": False,
+    "agg.path.chunksize": 10000,
+    # A file name is text, whatever dollars and backslashes it holds.
+    "text.parse_math": False,
+    "text.usetex": False,
+    "axes.formatter.use_mathtext": False,
+}
+
+
+def picture_format(target: str) -> str:
+    """An ending that is no picture's may well be that of a trace file, which must not be replaced."""
+    if ending(target) not in _FORMATS:
+        raise UsageError(f"{target} is not the name of a picture. End it in .png, .pdf, .svg or .jpg.")
+    return _FORMATS[ending(target)]
+
+
+@contextmanager
+def picture(target: str, width: float, height: float) -> Iterator[Figure]:
+    """A figure of this size in inches, saved whole at the end."""
+    format = picture_format(target)
+    with open_output(target) as output, matplotlib.rc_context(_LOOK), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure = Figure(figsize=(width, height), dpi=130, layout="constrained")
+        yield figure
+        content = io.BytesIO()
+        figure.savefig(content, format=format)
+        output.write(content.getvalue())
+
+
+def label(text: str, most: int = 48) -> str:
+    text = printable(text)
+    return text if len(text) <= most else "…" + text[1 - most :]
+
+
+def frequency_label(interval: float | None) -> str:
+    return "Frequency (Hz)" if interval else "Frequency (cycles per sample)"
+
+
+def decibels(amplitude: Reals, reference: float = 1) -> Reals:
+    return 20 * np.log10(np.maximum(amplitude / reference, 1e-15))

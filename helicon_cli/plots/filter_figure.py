@@ -1,0 +1,117 @@
+"""A filter in four panels: coefficients, spectrum, zeros, and the inverse's impulse response."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patches import Circle
+
+from .. import kernels
+from ..filters.report import Report
+from ..filters.zeros import leading, polynomial, zeros_of
+from ..kernels import Band, Numbers
+from .figures import decibels, frequency_label, label, picture
+
+_MOST_MEMBERS = 6
+_MOST_ZEROS = 1000
+_MOST_STEMS = 300
+_LONGEST_RESPONSE = 200_000
+_FREQUENCIES = 2**13
+
+
+@np.errstate(all="ignore")
+def plot_filter(report: Report, name: str, interval: float | None, target: str) -> None:
+    """A bank shows a few of its filters, and the response to an impulse at the start of each."""
+    members = report.stability.members(_MOST_MEMBERS)
+    with picture(target, 10, 7) as figure:
+        (coefficients, spectrum), (zeros, inverse) = figure.subplots(2, 2)
+        figure.suptitle(f"{label(name, 80)}: {report.stability.phase.value} phase", fontsize=11)
+        for index, (start, band) in enumerate(members.items()):
+            _coefficients(coefficients, band, f"C{index}", interval)
+            _spectrum(spectrum, band, f"from sample {start:,}", interval)
+            _zeros(zeros, band, f"C{index}")
+        _inverse(inverse, report, list(members), interval)
+
+        delay = "Lag (ms)" if interval else "Lag (samples)"
+        coefficients.set(title="Coefficients", xlabel=delay, ylabel="Coefficient")
+        coefficients.axhline(0, color="black", linewidth=0.5)
+        spectrum.set(title="Amplitude spectrum", xlabel=frequency_label(interval), ylabel="Gain (dB)")
+        spectrum.set_ylim(bottom=max(spectrum.get_ylim()[0], spectrum.get_ylim()[1] - 100))
+        spectrum.margins(x=0)
+        if report.kind == "bank":
+            spectrum.legend()
+        zeros.add_patch(Circle((0, 0), 1, fill=False, color="black", linewidth=0.6))
+        zeros.set(
+            title="Zeros (minimum phase: all outside the circle)", xlabel="Real part of z", ylabel="Imaginary part"
+        )
+        zeros.set_aspect("equal", adjustable="datalim")
+        zeros.autoscale_view()
+        for axes in figure.axes:
+            axes.grid()
+
+
+def _note(axes: Axes, text: str) -> None:
+    if not axes.texts:
+        axes.text(0.5, 0.5, text, transform=axes.transAxes, ha="center", va="center", color="0.35")
+
+
+def _times(samples: Numbers, interval: float | None) -> Numbers:
+    return samples * (1e3 * interval if interval else 1.0)
+
+
+def _coefficients(axes: Axes, band: Band, color: str, interval: float | None) -> None:
+    lags = _times(band.lags, interval)
+    parts = {"o": band.values.real} | ({"x": band.values.imag} if band.values.dtype.kind == "c" else {})
+    for marker, values in parts.items():
+        if len(lags) > _MOST_STEMS:
+            axes.plot(lags, values, color=color, linewidth=0.6, linestyle="-" if marker == "o" else ":")
+        else:
+            axes.vlines(lags, 0, values, color=color, linewidth=0.8)
+            axes.plot(lags, values, marker, color=color, markersize=3.5, label="real" if marker == "o" else "imaginary")
+    if len(parts) > 1 and len(lags) <= _MOST_STEMS and not axes.get_legend():
+        axes.legend()
+
+
+def _spectrum(axes: Axes, band: Band, name: str, interval: float | None) -> None:
+    wrapped = np.zeros(_FREQUENCIES, complex)  # exact at these frequencies, however long the lags
+    np.add.at(wrapped, band.lags % _FREQUENCIES, band.values)
+    frequencies = np.fft.fftshift(np.fft.fftfreq(_FREQUENCIES, interval or 1))
+    gain = decibels(np.abs(np.fft.fftshift(np.fft.fft(wrapped))))
+    shown = frequencies >= (-np.inf if band.values.dtype.kind == "c" else 0)
+    axes.plot(frequencies[shown], gain[shown], linewidth=1, label=name)
+
+
+def _zeros(axes: Axes, band: Band, color: str) -> None:
+    if not len(band.lags):
+        return
+    undelayed = Band(band.lags - band.lags[-1], band.values / band.values[-1])
+    dense = polynomial(undelayed, _MOST_ZEROS)
+    if dense is None or undelayed.reach > 10 * _MOST_ZEROS or not np.isfinite(undelayed.values).all():
+        _note(axes, "too many zeros to draw")
+        return
+    a, step = dense
+    zeros = np.outer(zeros_of(a) ** (1 / step), np.exp(2j * np.pi * np.arange(step) / step)).ravel()
+    zeros = zeros if leading(band) else np.append(zeros, 0)
+    near = np.abs(zeros) <= 4
+    if not near.all():
+        _note(axes, f"{np.count_nonzero(~near)} beyond |z| = 4")
+    axes.plot(zeros[near].real, zeros[near].imag, "o", color=color, markerfacecolor="none", markersize=4)
+
+
+def _inverse(axes: Axes, report: Report, starts: list[int], interval: float | None) -> None:
+    stability = report.stability
+    axes.set(title="Impulse response of the inverse", xlabel="Time (ms)" if interval else "Sample", ylabel="Amplitude")
+    if stability.singular_at is not None:
+        _note(axes, "no inverse: the coefficient at lag 0 is 0")
+        return
+    samples = min(max(report.samples, 8 * stability.band.reach if report.kind == "helix" else 0), _LONGEST_RESPONSE)
+    responses = (np.arange(samples) == np.array(starts)[:, None]).astype(stability.band.values.dtype)
+    kernels.sweep(responses, stability.band, solve=True)
+    sizes = np.nan_to_num(np.abs(responses), nan=np.inf)
+    shown = responses.real
+    if stability.growth.factor > 1e3:
+        shown = np.where(sizes > 0, decibels(sizes), np.nan)
+        shown[sizes > 1e300] = np.nan
+        axes.set_ylabel("Magnitude (dB)")
+    else:  # stop soon after it has died away
+        alive = np.flatnonzero((sizes >= 1e-3 * sizes.max()).any(axis=0))
+        shown = shown[:, : max(int(alive[-1] * 1.1), 20)]
+    axes.plot(_times(np.arange(shown.shape[1]), interval), shown.T, linewidth=0.8)
