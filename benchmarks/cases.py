@@ -1,0 +1,199 @@
+"""What is timed. Commands run in the folder of generated files, and write `out`."""
+
+import os
+import shlex
+import shutil
+import sys
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from inputs import Shape, stable_filter, write_rsf, write_table, write_traces
+
+PYTHON = shlex.quote(sys.executable)
+SCRIPT = f"{PYTHON} {shlex.quote(str(Path(__file__).resolve().with_name('script.py')))}"
+STANDARD = Shape("ibm", 50_000, 2000)
+
+
+class Run(NamedTuple):
+    command: str
+    result: Shape | None = None
+    """How `out` is to be read, if it must agree with helicon's."""
+    needs: tuple[str, ...] = ()
+
+
+class Case(NamedTuple):
+    name: str
+    runs: dict[str, Run]
+    """helicon's comes first."""
+    tolerance: float = 1e-5
+
+
+def _input(shape: Shape, live: float = 1) -> Shape:
+    write_traces(Path("in"), shape, live)
+    return shape
+
+
+def _filter(length: int) -> str:
+    np.savetxt(f"a{length}.txt", stable_filter(length))
+    return f"a{length}.txt"
+
+
+def _helicon(arguments: str, shape: Shape | None = None) -> Run:
+    return Run(f"helicon {arguments} in -o out", shape)
+
+
+def _script(operator: str, filter_file: str, shape: Shape, method: str = "") -> Run:
+    return Run(f"{SCRIPT} {operator} {filter_file} in out {method}", shape)
+
+
+def _suconv(length: int) -> str:
+    return "suconv filter=" + ",".join(map(str, stable_filter(length)))
+
+
+def _lengthened(shape: Shape, length: int) -> Shape:
+    """suconv keeps the tail of the convolution."""
+    return shape._replace(samples=shape.samples + length - 1)
+
+
+COPY = Run("cp in out")
+
+
+def main_job(shape: Shape) -> Iterator[Case]:
+    _input(shape)
+    a = _filter(32)
+    # segywrite cuts each trace back to its length, and says so each time.
+    through_su = f"segyread tape=in hfile=h bfile=b | {_suconv(32)} | segywrite tape=out hfile=h bfile=b 2>/dev/null"
+    for operator in "filter", "adjoint-filter", "deconvolve", "adjoint-deconvolve":
+        runs = {"helicon": _helicon(f"{operator} -f {a}", shape), "cp": COPY, "script": _script(operator, a, shape)}
+        if operator == "filter":
+            runs["Seismic Unix"] = Run(through_su, shape, ("segyread", "suconv", "segywrite"))
+        yield Case(f"{operator}, 412 MB IBM", runs)
+
+
+def large(shape: Shape) -> Iterator[Case]:
+    two_gigabytes = _input(shape._replace(traces=5 * shape.traces))
+    a = _filter(32)
+    for operator in "deconvolve", "adjoint-deconvolve":
+        yield Case(f"{operator}, 2 GB IBM", {"helicon": _helicon(f"{operator} -f {a}"), "cp": COPY})
+    su = _input(two_gigabytes._replace(kind="su"))
+    for length in 32, 3:
+        peer = Run(f"{_suconv(length)} < in > out", _lengthened(su, length), ("suconv",))
+        runs = {"helicon": _helicon(f"filter -f {_filter(length)}", su), "cp": COPY, "Seismic Unix": peer}
+        yield Case(f"filter, 2 GB SU, {length} coefficients", runs)
+    _input(shape._replace(traces=10 * shape.traces))
+    yield Case("deconvolve, 4 GB IBM", {"helicon": _helicon(f"deconvolve -f {a}"), "cp": COPY})
+
+
+def helix(shape: Shape) -> Iterator[Case]:
+    raw = _input(shape._replace(kind="raw"))
+    a = stable_filter(32)
+    raw_options = f"--input-format raw -n {raw.samples}"
+    # The usual shape of a prediction-error filter: half a column, then whole ones.
+    lags, trace_lags = np.r_[0:6, -6:7, -6:7], np.repeat([0, 1, 2], [6, 13, 13])
+    write_rsf(Path("in.rsf"), Path("in").resolve(), "float", raw.samples, raw.traces)
+    a[1:].astype("f4").tofile("a.bin")
+    write_rsf(Path("a.rsf"), Path("a.bin").resolve(), "float", 31)
+    write_rsf(Path("lag.rsf"), Path("lag.bin").resolve(), "int", 31)
+    for name, lag, trace_lag in ("2-D", lags, trace_lags), ("lags 0 to 31", np.arange(32), np.zeros(32)):
+        write_table(Path("helix.txt"), lag=lag, trace_lag=trace_lag, coefficient=a)
+        (lag + raw.samples * trace_lag)[1:].astype("i4").tofile("lag.bin")
+        peer = Run("sfhelicon filt=a.rsf lag=lag.rsf div=y --out=out < in.rsf > out.rsf", raw, ("sfhelicon",))
+        runs = {"helicon": _helicon(f"deconvolve -f helix.txt {raw_options}", raw), "Madagascar": peer}
+        yield Case(f"helix deconvolve, 400 MB, {name}", runs)
+
+    _input(raw._replace(traces=10 * raw.traces))
+    write_table(Path("cube.txt"), lag=lags, trace_lag=trace_lags == 1, line_lag=trace_lags == 2, coefficient=a)
+    for operator in "filter", "adjoint-filter", "deconvolve", "adjoint-deconvolve":
+        run = _helicon(f"{operator} -f cube.txt --traces-per-line 500 {raw_options}")
+        yield Case(f"helix {operator}, 4 GB cube", {"helicon": run})
+
+
+def banks(shape: Shape) -> Iterator[Case]:
+    _input(shape)
+    starts = np.arange(0, shape.samples, 250)
+    coefficients = np.concatenate([stable_filter(32, seed) for seed in range(len(starts))])
+    write_table(
+        Path("bank.txt"), start=starts.repeat(32), lag=np.tile(range(32), len(starts)), coefficient=coefficients
+    )
+    for operator in "filter", "deconvolve":
+        runs = {
+            "helicon": _helicon(f"{operator} -f bank.txt --interpolate linear"),
+            "stationary": _helicon(f"{operator} -f {_filter(32)}"),
+        }
+        yield Case(f"{operator}, blended bank of 8", runs)
+
+
+def prediction(shape: Shape) -> Iterator[Case]:
+    su = _input(shape._replace(kind="su"))
+    peer = Run(f"supef minlag=0.004 maxlag=0.128 maxcorr={0.004 * (su.samples - 1)} < in > out", su, ("supef",))
+    runs = {"helicon": _helicon("predictive-decon --length 32", su), "Seismic Unix": peer}
+    yield Case("predictive-decon, 412 MB SU", runs, tolerance=1e-3)
+
+
+def tiny(shape: Shape) -> Iterator[Case]:
+    _input(shape._replace(traces=10))
+    imports = Run(f'{PYTHON} -c "import numpy, click, segyio"')
+    yield Case("a tiny file", {"helicon": _helicon(f"deconvolve -f {_filter(32)}"), "imports": imports})
+
+
+def cliffs(shape: Shape) -> Iterator[Case]:
+    def both(name: str, arguments: str) -> Iterator[Case]:
+        for operator in "filter", "deconvolve":
+            yield Case(f"{operator}, {name}", {"helicon": _helicon(f"{operator} {arguments}")})
+
+    _input(shape)
+    a = _filter(32)
+    for length in 3, 128, 500:
+        yield from both(f"{length} coefficients", f"-f {_filter(length)}")
+    long = _filter(2000)
+    runs = {"helicon": _helicon(f"filter -f {long}", shape), "FFT script": _script("filter", long, shape, "fft")}
+    yield Case("filter, 2000 coefficients", runs)
+    yield Case("deconvolve, 2000 coefficients", {"helicon": _helicon(f"deconvolve -f {long}")})
+    write_table(Path("gapped.txt"), lag=np.array([0, 500]), coefficient=np.array([1, 0.5]))
+    yield from both("lags 0 and 500", "-f gapped.txt")
+    piped = {"helicon": Run(f"cat in | helicon deconvolve -f {a} | cat > out"), "cat": Run("cat in | cat | cat > out")}
+    yield Case("deconvolve, between pipes", piped)
+    yield Case("deconvolve, one thread", {"helicon": _helicon(f"deconvolve -f {a} --threads 1")})
+    if "avx2" in os.popen("HELICON_KERNEL=avx2 helicon --version 2>/dev/null").read():
+        yield Case("deconvolve, AVX2", {"helicon": Run(f"HELICON_KERNEL=avx2 helicon deconvolve -f {a} in -o out")})
+
+    total = shape.traces * shape.samples
+    _input(shape._replace(traces=total // 75 * 5 // 9, samples=75))
+    yield from both("traces of 75 samples", f"-f {a}")
+    _input(Shape("raw", max(total // 10**6, 1), 10**6))
+    yield from both("traces of a million samples", f"-f {a} --input-format raw -n 1000000")
+    _input(shape._replace(kind="int16"))
+    yield from both("int16 input", f"-f {a}")
+    _input(shape._replace(kind="ieee"), live=0.05)
+    yield Case("deconvolve, muted, 2 coefficients", {"helicon": _helicon("deconvolve --taps 1,-0.6")})
+    _input(shape._replace(kind="ieee"))
+    yield Case("deconvolve, not muted, 2 coefficients", {"helicon": _helicon("deconvolve --taps 1,-0.6")})
+
+
+def many(shape: Shape) -> Iterator[Case]:
+    a = _filter(32)
+    shutil.rmtree("shots", ignore_errors=True)
+    os.mkdir("shots")
+    write_traces(Path("shots/0.sgy"), shape._replace(traces=48))
+    for number in range(1, max(shape.traces // 50, 2)):
+        shutil.copyfile("shots/0.sgy", f"shots/{number}.sgy")
+    runs = {"helicon": Run(f"helicon deconvolve -f {a} shots/* --output-dir out"), "cp": Run("cp -r shots out")}
+    yield Case("deconvolve, 1,000 files of 48 traces", runs)
+    shutil.rmtree("shots")
+
+    from distributed import LocalCluster
+
+    large_shape = _input(shape._replace(traces=5 * shape.traces))
+    with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
+        runs = {
+            "helicon": _helicon(f"deconvolve -f {a} --scheduler {cluster.scheduler_address}", large_shape),
+            "local": _helicon(f"deconvolve -f {a}", large_shape),
+        }
+        yield Case("deconvolve, 2 GB, 2 Dask workers", runs, tolerance=0)
+
+
+GROUPS: dict[str, Callable[[Shape], Iterator[Case]]] = {
+    group.__name__: group for group in (main_job, large, helix, banks, prediction, tiny, cliffs, many)
+}
