@@ -28,11 +28,9 @@ def main() -> NoReturn:
     heeded = [number for number in _ENDING_SIGNALS if signal.getsignal(number) is not signal.SIG_IGN]
     for number in heeded:
         signal.signal(number, signal.SIG_DFL)
-    gc.disable()  # imports make many objects and no garbage
+    gc.set_threshold(100_000)  # imports make many objects and no garbage
     from .cli.main import run
 
-    gc.freeze()
-    gc.enable()
     try:
         for number in heeded:
             signal.signal(number, unwind)
@@ -48,6 +46,7 @@ def main() -> NoReturn:
         signal.signal(fatal, signal.SIG_DFL)
         os.kill(os.getpid(), fatal)
         status = 128 + fatal
+    gc.freeze()  # spares the exit a last walk through every object
     sys.exit(status)
 
 

@@ -15,7 +15,7 @@ UNIT = "|".join(sorted(PER_SECOND, key=len, reverse=True))
 ON_SAMPLE = 1e-3
 """How far from a sample, in samples, a time may lie: enough for one printed with few digits."""
 
-_TIME = re.compile(rf"((?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:e[+-]?[0-9]+)?) *({UNIT})")
+_TIME = rf"((?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:e[+-]?[0-9]+)?) *({UNIT})"
 
 
 def milliseconds(seconds: float) -> str:
@@ -46,7 +46,7 @@ class Duration:
         text = text.strip().lower()
         if re.fullmatch("[0-9]{1,15}", text):
             return cls(int(text))
-        if (match := _TIME.fullmatch(text)) and float(match[1]) < 1e15:
+        if (match := re.fullmatch(_TIME, text)) and float(match[1]) < 1e15:
             return cls(float(match[1]) / PER_SECOND[match[2]], in_seconds=True)
         raise UsageError(f"{text!r} is neither a time with its unit (24ms, 0.024s) nor a whole number of samples.")
 

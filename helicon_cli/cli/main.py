@@ -2,14 +2,14 @@
 
 import signal
 import warnings
+from importlib import import_module
 
 import click
 
 from .. import kernels
 from ..errors import HeliconError, HeliconWarning, UsageError
 from ..version import __version__
-from . import console, designing, judging, operators, viewing
-from .command import Command
+from . import console
 
 
 def _show_version(context: click.Context, parameter: click.Parameter, wanted: bool) -> None:
@@ -19,9 +19,31 @@ def _show_version(context: click.Context, parameter: click.Parameter, wanted: bo
         context.exit()
 
 
+COMMANDS = {
+    "filter": "operators",
+    "adjoint-filter": "operators",
+    "deconvolve": "operators",
+    "adjoint-deconvolve": "operators",
+    "design": "designing",
+    "predictive-decon": "designing",
+    "minphase": "designing",
+    "inspect": "judging",
+    "dottest": "judging",
+    "info": "viewing",
+    "plot": "viewing",
+}
+"""The module of each, in the order of the help. A run imports only the one it needs."""
+
+
 class _Group(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(self.commands)  # in the order of use, not of the alphabet
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        for name in [cmd_name] if cmd_name in COMMANDS else COMMANDS:  # all, so that Click can suggest one
+            module = import_module(f".{COMMANDS[name]}", __package__)
+            self.add_command(getattr(module, name.replace("-", "_")))
+        return self.commands.get(cmd_name)
 
 
 @click.group(cls=_Group, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -40,20 +62,6 @@ def helicon() -> None:
     Example:
       helicon deconvolve -f ghost.txt shot.sgy -o deghosted.sgy
     """
-
-
-COMMANDS: list[Command] = [
-    *operators.COMMANDS,
-    designing.design,
-    designing.predictive_decon,
-    designing.minphase,
-    judging.inspect,
-    judging.dottest,
-    viewing.info,
-    viewing.plot,
-]
-for _command in COMMANDS:
-    helicon.add_command(_command)
 
 
 def run() -> int:

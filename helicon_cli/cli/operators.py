@@ -79,4 +79,4 @@ def _command(operator: Operator) -> Command:
     )
 
 
-COMMANDS = [_command(operator) for operator in Operator]
+filter, adjoint_filter, deconvolve, adjoint_deconvolve = map(_command, Operator)

@@ -1,7 +1,6 @@
 """Measures how much an inverse grows, by running it."""
 
 import math
-import random
 from typing import NamedTuple
 
 import numpy as np
@@ -64,6 +63,8 @@ def bank_growth(band: Band, adjoint: Band, samples: int) -> Growth:
     The response to random signs peaks in a row that holds large entries. The adjoint inverse gives
     that row, whose largest entry lies in the column of the impulse that grows most.
     """
+    import random
+
     diagonal = band.diagonal(len(band.lags) - 1, samples)[0]
     signs = np.frombuffer(random.Random(0).randbytes(samples), np.int8) + 0.5
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from .. import kernels
 from ..errors import DataError
 from ..filters.operator import Operator
 from ..kernels import Band, History, Numbers
@@ -49,37 +50,65 @@ class HelixPlan(Plan):
             yield block
 
     def _looking_ahead(self, blocks: Iterator[Block]) -> Iterator[Block]:
-        """The adjoint filter needs later samples, so a block is held until they have come."""
-        reach = self._band.reach
-        held: deque[Block] = deque()
-        waiting = 0  # samples held
-        for block in blocks:
-            signal = self._signal(block)
-            held.append(replace(block, records=block.records.copy(), samples=signal.copy()))
-            waiting += len(signal)
-            if waiting >= 2 * reach + _size(held[0]):  # so that no more than half of a sweep is look-ahead
-                ready = []
-                while held and waiting - _size(held[0]) >= reach:
-                    waiting -= _size(held[0])
-                    ready.append(held.popleft())
-                yield from self._swept(ready, list(held))
-        yield from self._swept(list(held), [])
+        """The adjoint filter needs later samples. Mirrored, it is a causal filter whose result comes late.
 
-    def _swept(self, ready: list[Block], ahead: list[Block]) -> Iterator[Block]:
-        if not ready:
+        So the input runs ahead by the longest delay, while the headers wait for their results.
+        """
+        waiting: deque[Block] = deque()
+
+        def signals() -> Iterator[Numbers]:
+            for block in blocks:
+                signal = self._signal(block)
+                waiting.append(replace(block, records=block.records.copy(), samples=None))
+                yield signal
+
+        queue = _SampleQueue(signals())
+        lead = queue.take(self._band.reach + 1, pad=False)
+        if not waiting:
             return
-        parts = [self._reader.decode(block) for block in ready]
-        needed = self._band.reach
-        for block in ahead:
-            parts.append(self._reader.decode(block)[:needed])
-            needed -= len(parts[-1])
-        signal = np.concatenate(parts)
-        del parts
-        self._operator.apply(self._band, signal)
-        for block in ready:
-            block.samples, signal = signal[: _size(block)].reshape(-1, block.length), signal[_size(block) :]
+        felt = self._band.lags < len(lead)  # in a short file, the longest delays reach nothing
+        lags, values = self._band.lags[felt], self._band.values[felt]
+        late = int(lags.max(initial=0))
+        mirrored = Band(late - lags[::-1], values[::-1].copy())
+        history = History(mirrored.reach, lead.dtype)
+        queue.put_back(lead[late:])
+        kernels.sweep(lead[:late], mirrored, history=history)
+        del lead
+
+        while waiting or queue.refill():
+            block = waiting.popleft()
+            signal = queue.take(len(block.records) * block.length, pad=True)
+            kernels.sweep(signal, mirrored, history=history)
+            block.samples = signal.reshape(-1, block.length)
             yield block
 
 
-def _size(block: Block) -> int:
-    return len(block.records) * block.length
+class _SampleQueue:
+    """Hands out a signal in other portions than it arrives in."""
+
+    def __init__(self, signals: Iterator[Numbers]) -> None:
+        self._signals = signals
+        self._rest: Numbers = np.empty(0)
+
+    def refill(self) -> bool:
+        """Returns whether more has come."""
+        signal = next(self._signals, None)
+        if signal is not None:
+            self._rest = np.concatenate([self._rest, signal])
+        return signal is not None
+
+    def take(self, count: int, *, pad: bool) -> Numbers:
+        """Past the end of the signal: zeros if `pad`, or else fewer samples."""
+        parts = []
+        while count > len(self._rest):
+            parts.append(self._rest)
+            count -= len(self._rest)
+            self._rest = self._rest[:0]
+            if not self.refill():
+                return np.concatenate([*parts, np.zeros(count if pad else 0)])
+        parts.append(self._rest[:count])
+        self._rest = self._rest[count:]
+        return np.concatenate(parts)
+
+    def put_back(self, samples: Numbers) -> None:
+        self._rest = np.concatenate([samples, self._rest])

@@ -5,19 +5,22 @@ import re
 from ...units import UNIT
 from .lines import Line, LineError
 from .numbers import quote
+from .patterns import pattern
 
-_SPACED_COMPLEX = re.compile(r"(?<=[0-9.]) ++([+-]) ++(?=[0-9.]++(?:[ed][+-]?[0-9]++)?\*?[ij]\b)", re.IGNORECASE)
-_SPACED_UNIT = re.compile(rf"(?<=[0-9.]) (?=(?:{UNIT})\b)", re.IGNORECASE)
+_SPACED_COMPLEX = pattern(r"(?<=[0-9.]) ++([+-]) ++(?=[0-9.]++(?:[ed][+-]?[0-9]++)?\*?[ij]\b)", any_case=True)
+_SPACED_UNIT = pattern(rf"(?<=[0-9.]) (?=(?:{UNIT})\b)", any_case=True)
 # Fixed-width Fortran output leaves no space before a minus sign.
-_RUN_TOGETHER = re.compile(r"(\.[0-9]++(?:[ed][+-][0-9]++)?)(?=-[0-9]*+\.[0-9]++(?:[ed][+-][0-9]++)?(?![\w*]))", re.I)
-_PLAIN = re.compile(r"(?:[ \t]*+[+-]?[0-9.]++(?:e[+-][0-9]++)?(?![^ \t]))*+")
-_QUOTED = re.compile(r""""([^"]*+)"|(?<![0-9])'([^']*+)'""")
-_QUOTED_DECIMAL = re.compile(r" *[+-]?[0-9]++,[0-9]++(?:e[+-]?[0-9]++)?(?:[+-][0-9,]++[ij])? *", re.IGNORECASE)
-_BETWEEN_DIGITS = re.compile(r"(?<=[0-9]),(?=[0-9])")
-_SURE_SEPARATOR = re.compile(r",(?![\s;]|$)(?:(?<![0-9],)|(?![0-9]))")
-_OTHER_SEPARATOR = re.compile(r"[^\s,;]\s++[^\s,;]|[^\s,;]\s*+;\s*+[^\s;]")
-_SPLIT_NUMBER = re.compile(r"(?<![0-9.eE])-0,[0-9]++(?![0-9.])|[0-9],0[0-9]++")
-_THOUSANDS = re.compile(r"(?<![0-9,])[1-9][0-9]{0,2},[0-9]{3}(?![0-9eE])")
+_RUN_TOGETHER = pattern(
+    r"(\.[0-9]++(?:[ed][+-][0-9]++)?)(?=-[0-9]*+\.[0-9]++(?:[ed][+-][0-9]++)?(?![\w*]))", any_case=True
+)
+_PLAIN = pattern(r"(?:[ \t]*+[+-]?[0-9.]++(?:e[+-][0-9]++)?(?![^ \t]))*+")
+_QUOTED = pattern(r""""([^"]*+)"|(?<![0-9])'([^']*+)'""")
+_QUOTED_DECIMAL = pattern(r" *[+-]?[0-9]++,[0-9]++(?:e[+-]?[0-9]++)?(?:[+-][0-9,]++[ij])? *", any_case=True)
+_BETWEEN_DIGITS = pattern(r"(?<=[0-9]),(?=[0-9])")
+_SURE_SEPARATOR = pattern(r",(?![\s;]|$)(?:(?<![0-9],)|(?![0-9]))")
+_OTHER_SEPARATOR = pattern(r"[^\s,;]\s++[^\s,;]|[^\s,;]\s*+;\s*+[^\s;]")
+_SPLIT_NUMBER = pattern(r"(?<![0-9.eE])-0,[0-9]++(?![0-9.])|[0-9],0[0-9]++")
+_THOUSANDS = pattern(r"(?<![0-9,])[1-9][0-9]{0,2},[0-9]{3}(?![0-9eE])")
 
 
 def _unquote(match: re.Match[str]) -> str:

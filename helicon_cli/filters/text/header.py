@@ -6,6 +6,7 @@ from typing import NamedTuple
 from ...units import PER_SECOND, UNIT
 from .lines import Line, LineError
 from .numbers import as_number, as_seconds, quote
+from .patterns import pattern
 from .printed import is_printed, undecorated
 
 
@@ -33,11 +34,11 @@ _NAMES = {
     "time": "times?",
 }
 _SEPARATORS = " \t,;\"'"
-_COLUMN = re.compile(
-    "(?:" + "|".join(f"(?P<{name}>{pattern})" for name, pattern in _NAMES.items()) + ")"
+_COLUMN = pattern(
+    "(?:" + "|".join(f"(?P<{name}>{spellings})" for name, spellings in _NAMES.items()) + ")"
     rf"(?:[ _/]*[(\[]?(?P<unit>{UNIT}|samples?)[)\]]?)?(?:[{_SEPARATORS}]++|$)"
 )
-_WORD = re.compile(r"[^\W\d_]{2,}")
+_WORD = pattern(r"[^\W\d_]{2,}")
 _LONGEST = 1000
 """No header or title is longer, so the patterns never run over a long row of numbers."""
 _KNOWN = "coefficient, lag, time_ms, time_s, trace_lag, line_lag and start"
@@ -51,7 +52,7 @@ def _leading_columns(text: str) -> tuple[list[Column], str]:
     """The columns that a line begins with, and the rest of it."""
     columns = []
     text = text.lower().lstrip(_SEPARATORS)
-    while match := _COLUMN.match(text):
+    while text[:1].isalpha() and (match := _COLUMN.match(text)):
         name = next(name for name in _NAMES if match[name])
         per_second = PER_SECOND.get(match["unit"])
         needs_unit = name == "time" and match["unit"] is None

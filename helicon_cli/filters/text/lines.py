@@ -1,10 +1,10 @@
 """From the bytes of a text file, however it was saved, to numbered lines."""
 
 import codecs
-import re
 from typing import NamedTuple
 
 from ...errors import FilterError
+from .patterns import pattern
 
 
 class Line(NamedTuple):
@@ -36,11 +36,11 @@ _PLAIN = str.maketrans(
     | dict.fromkeys("\u2018\u2019", "'")
     | dict.fromkeys("\ufeff\u200b\u200e\u200f\u2060", "")
 )
-_THOUSANDS_SPACE = re.compile("(?<=[0-9])[\u00a0\u2009\u202f](?=[0-9]{3}(?![0-9]))")
-_LINE_END = re.compile("\r\r?\n|[\r\n\u2028\u2029]")
-_CONTROL = re.compile("[\x00-\x08\x0e-\x1f]")
+_THOUSANDS_SPACE = pattern("(?<=[0-9])[\u00a0\u2009\u202f](?=[0-9]{3}(?![0-9]))")
+_LINE_END = pattern("\r\r?\n|[\r\n\u2028\u2029]")
+_CONTROL = pattern("[\x00-\x08\x0e-\x1f]")
 # A spreadsheet's #REF! or #N/A is a lost number, not a comment; nor is the sign in "50 %".
-_COMMENT = re.compile(
+_COMMENT = pattern(
     r"#(?!(?:REF!|VALUE!|NUM!|NULL!|DIV/0!|NAME\?|N/A|NV|IND|INF|QNAN)(?!\w))"
     r"|^ *(?:[%!]|//)|(?<=[\s;\]])(?:[%!]|//)(?= *[^\W\d])"
 )

@@ -1,18 +1,18 @@
 """One cell as a number. The patterns are stricter than float(), which takes 1_0 and nan."""
 
 import cmath
-import re
 
 from ...units import PER_SECOND, UNIT
 from .lines import LineError
+from .patterns import pattern
 
 # Fortran writes D or Q for E, and drops the letter from an exponent of three digits.
 UNSIGNED = r"(?:[0-9]++(?:\.[0-9]*+)?|\.[0-9]++)(?:[edq][+-]?[0-9]++)?"
 REAL = rf"[+-]?{UNSIGNED}"
-_REAL = re.compile(REAL, re.IGNORECASE)
-_FORTRAN_REAL = re.compile(r"([+-]?[0-9]?\.[0-9]++)([+-][0-9]{3})")
-_COMPLEX = re.compile(rf"(?:({REAL})(?=[+-]))?\+?({REAL})\*?[ij]", re.IGNORECASE)
-_TIME = re.compile(rf"({REAL})({UNIT})", re.IGNORECASE)
+_REAL = pattern(REAL, any_case=True)
+_FORTRAN_REAL = pattern(r"([+-]?[0-9]?\.[0-9]++)([+-][0-9]{3})")
+_COMPLEX = pattern(rf"(?:({REAL})(?=[+-]))?\+?({REAL})\*?[ij]", any_case=True)
+_TIME = pattern(rf"({REAL})({UNIT})", any_case=True)
 _EXPONENTS = str.maketrans("dDqQ", "eeee")
 
 

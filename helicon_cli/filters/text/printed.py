@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from .lines import Line, LineError
 from .numbers import REAL, UNSIGNED, as_number, quote
+from .patterns import pattern
 
 
 class Body(NamedTuple):
@@ -17,7 +18,7 @@ class Body(NamedTuple):
 
 
 def _pattern(text: str) -> re.Pattern[str]:
-    return re.compile(text, re.IGNORECASE)
+    return pattern(text, any_case=True)
 
 
 _COMPLEX = rf"{REAL} *[+-] *-?{UNSIGNED}[ij]|{REAL}[ij]"
@@ -30,15 +31,15 @@ _DECORATIONS = [
     (_pattern(r"\(/|[({]"), "["),
     (_pattern(r"/\)|[)}]"), "]"),
 ]
-_DECORATED = re.compile(r"[=<(){}]")
+_DECORATED = pattern(r"[=<(){}]")
 _WITH_POINT = r"[+-]?[0-9]*+\.[0-9]*+(?:[ed][+-]?[0-9]++)?"
 _FORTRAN_COMPLEX = _pattern(rf"\( *+({_WITH_POINT}) *+, *+({_WITH_POINT}) *+\)")
 _MATLAB_HEADING = _pattern(r"\s*Columns? [0-9]+(?: (?:through|and) [0-9]+)?:?\s*")
 _MATLAB_SCALE = _pattern(rf"\s*({REAL}) \*\s*")
-_CONTINUED = re.compile(r"(?:\.\.\.|[&\\])\s*+$")
-_NUMPY_SUMMARY = re.compile(r"\[(?:\s*+[^\s\[\]]++){3}\s++\.\.\.(?:\s++[^\s\[\]]++){3}\s*+\]")
+_CONTINUED = pattern(r"(?:\.\.\.|[&\\])\s*+$")
+_NUMPY_SUMMARY = pattern(r"\[(?:\s*+[^\s\[\]]++){3}\s++\.\.\.(?:\s++[^\s\[\]]++){3}\s*+\]")
 _NUMPY_COMPLEX = _pattern(rf"(?<![^\s\[])({_WITH_POINT})( *+)([+-]{UNSIGNED}j)")
-_INNERMOST = re.compile(r"\[([^\[\]]*+)\]")
+_INNERMOST = pattern(r"\[([^\[\]]*+)\]")
 _NUMPY_LINE = 50
 """NumPy wraps near column 75, so a shorter line was ended on purpose."""
 
@@ -46,8 +47,8 @@ _NUMPY_LINE = 50
 def undecorated(text: str) -> str:
     """The line with every kind of bracket made square, and without names and types."""
     if _DECORATED.search(text):
-        for pattern, replacement in _DECORATIONS:
-            text = pattern.sub(replacement, text)
+        for decoration, replacement in _DECORATIONS:
+            text = decoration.sub(replacement, text)
     return text
 
 

@@ -111,7 +111,8 @@ INLINE bool sweep_in_layout(const Sweep *job, ptrdiff_t from, ptrdiff_t to, cons
 /* How many of the traces go side by side. The rest are faster one by one. */
 static ptrdiff_t traces_across(const Sweep *job) {
     if (job->is_complex || job->window || job->band.values.count > 1) return 0;
-    if (!job->solve && !job->band.first && job->band.terms < 8) return 0; /* not worth transposing */
+    const bool short_product = !job->solve && !job->band.first && job->band.terms < 8;
+    if (short_product && job->traces.length > 256) return 0; /* not worth transposing */
     ptrdiff_t spare = job->traces.count % ACROSS;
     return job->traces.count - (spare <= ACROSS / 4 ? spare : 0);
 }
