@@ -33,11 +33,17 @@ class Command(click.Command):
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         sections: dict[str, list[tuple[str, str]]] = {}
         for parameter in self.get_params(ctx):
-            if record := parameter.get_help_record(ctx):
+            if isinstance(parameter, click.Option) and (record := parameter.get_help_record(ctx)):
                 sections.setdefault(getattr(parameter, "section", "Options"), []).append(record)
         for heading in sorted(sections, key=lambda heading: heading == "Options"):
             with formatter.section(heading):
                 formatter.write_dl(sections[heading])
+
+    def format_epilog(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        shown = [parameter for parameter in self.params if not getattr(parameter, "hidden", False)]
+        if variables := [str(parameter.envvar) for parameter in shown if parameter.envvar]:
+            with formatter.section("Environment"):
+                formatter.write_text(f"Defaults for the options of the same names: {', '.join(variables)}.")
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
@@ -50,7 +56,7 @@ def option(*names: str, section: str = "Options", env: bool = False, **settings:
     """With `env`, --long-name also reads HELICON_LONG_NAME."""
     if env:
         long_name = next(name for name in names if name.startswith("--")).partition("/")[0]
-        settings |= {"envvar": "HELICON" + long_name[1:].replace("-", "_").upper(), "show_envvar": True}
+        settings["envvar"] = "HELICON" + long_name[1:].replace("-", "_").upper()
     return click.option(*names, cls=Option, section=section, **settings)
 
 

@@ -1,5 +1,6 @@
 """Everything that the user sees: results, warnings, errors and progress."""
 
+import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -68,7 +69,11 @@ def progress_bar(sources: list[str], wanted: bool | None) -> Iterator[Progress]:
     sizes = [size_of(source) for source in sources]
     total = sum(size or 0 for size in sizes) or None
     label = f"{len(sources)} files" if len(sources) > 1 else None
-    bar = _bar = tqdm(desc=label, total=total, unit="B", unit_scale=True, dynamic_ncols=True, file=sys.stderr)
+    # A terminal that does not know its size reports 0 by 0, where tqdm would draw nothing.
+    size: dict[str, Any] = {"ncols": 79, "nrows": 24}
+    with suppress(OSError):
+        size = {"dynamic_ncols": True} if all(os.get_terminal_size(sys.stderr.fileno())) else size
+    bar = _bar = tqdm(desc=label, total=total, unit="B", unit_scale=True, file=sys.stderr, **size)
 
     def advance(done: int) -> None:
         bar.update(done)

@@ -96,6 +96,13 @@ def _trace_range(context: click.Context, parameter: click.Parameter, text: str |
     help="The percentile of amplitude at which all panels saturate.",
 )
 @option(
+    "--tpow",
+    section="Picture",
+    type=click.FloatRange(0, 4),
+    metavar="POWER",
+    help="Show amplitudes times t to this power. Default: 0, but up to 2 if the first input fades like a field record.",
+)
+@option(
     "--traces",
     section="Picture",
     metavar="FIRST:LAST",
@@ -104,9 +111,7 @@ def _trace_range(context: click.Context, parameter: click.Parameter, text: str |
 )
 @options.input_options
 @options.nonfinite_option
-def plot(
-    inputs: tuple[str, ...], output: str, style: str | None, clip: float, traces: tuple[int, int | None], **values: Any
-) -> None:
+def plot(inputs: tuple[str, ...], output: str, traces: tuple[int, int | None], **values: Any) -> None:
     """Draw trace files side by side on one scale, with their mean spectra.
 
     A file of any size is thinned to what a picture can show.
@@ -118,13 +123,14 @@ def plot(
     """
     if len(inputs) > _MOST_PANELS:
         raise UsageError(f"a picture has room for {_MOST_PANELS} inputs, not {len(inputs)}. Make several.")
-    if math.isnan(clip):
-        raise UsageError("--clip must be a percentile, such as 99.")
+    if any(math.isnan(values[name] or 0) for name in ("clip", "tpow")):
+        raise UsageError("--clip and --tpow must be numbers.")
     refuse_overwriting(output, *inputs)
     with extra("plot", "plot"):
         from ..plots.figures import picture_format
         from ..plots.section import read_section
-        from ..plots.trace_figure import plot_sections
-    picture_format(output)
+        from ..plots.trace_figure import Look, plot_sections
+    picture_format(output)  # a wrong name is refused before any file is read
+    look = Look(values["style"], values["clip"], values["tpow"])
     sections = [read_section(source, read_options_from(values), *traces) for source in inputs or ["-"]]
-    plot_sections(sections, style, clip, output)
+    plot_sections(sections, look, output)

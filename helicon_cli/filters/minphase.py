@@ -89,6 +89,7 @@ def _iterate(r: Numbers) -> Numbers | None:
         misfit = r - _autocorrelation(a)
         if (change := _solve(a, misfit)) is None:  # rounding has pushed a zero inside the circle
             break
+        change -= (change[0] - change[0].real) / a[0] * a  # a turn of phase is free; keep a_0 real
         size = np.abs(change).max()
         if np.abs(misfit).max() <= _TOLERANCE * r[0].real:
             best = a

@@ -3,6 +3,7 @@
 import logging
 import os
 import pickle
+import queue
 import threading
 import time
 import warnings
@@ -65,17 +66,34 @@ def connect(address: str) -> Iterator[Runner]:
     """Yields a function like `run_locally`."""
     logging.getLogger("distributed").setLevel(logging.CRITICAL)  # each failure is reported once, by us
     warnings.filterwarnings("ignore", module="distributed")
-    try:
-        client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError, TypeError, RuntimeError, AssertionError) as error:
-        raise ClusterError(
-            f"the scheduler at {address} does not answer ({error}). Check the address, and that `dask scheduler` runs."
-        ) from None
+    client = _client(address)
     try:
         yield _Cluster(client, address).run
     finally:
         with suppress(Exception):  # the outcome is settled; a scheduler that has gone cannot change it
             client.close(timeout=2)
+
+
+def _client(address: str) -> Any:
+    """Dask's own timeout does not cover a port that accepts and then says nothing, so a thread is timed."""
+    outcome: queue.SimpleQueue[Any] = queue.SimpleQueue()
+
+    def attempt() -> None:
+        try:
+            outcome.put(distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False))
+        except Exception as error:
+            outcome.put(error)
+
+    threading.Thread(target=attempt, daemon=True).start()
+    try:
+        client = outcome.get(timeout=CONNECT_SECONDS + 2)
+    except queue.Empty:
+        client = TimeoutError("it accepts the connection and stays silent")
+    if isinstance(client, Exception):
+        raise ClusterError(
+            f"the scheduler at {address} does not answer ({client}). Check the address, and that `dask scheduler` runs."
+        )
+    return client
 
 
 class _Cluster:

@@ -1,6 +1,8 @@
 """Sections side by side, on one scale, above their mean spectra."""
 
 import math
+import os
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -16,19 +18,33 @@ MOST_WIGGLES = 64
 _WIGGLES_THAT_FIT = 200
 _EXCURSION = 1.2
 """Trace spacings that a wiggle swings at the clip."""
+_FADED = 10
+"""Amplitudes that fall this many times call for a gain."""
 
 
-def plot_sections(sections: list[Section], style: str | None, percentile: float, target: str) -> None:
-    style = style or ("wiggle" if all(len(s.traces) <= MOST_WIGGLES for s in sections) else "image")
+class Look(NamedTuple):
+    style: str | None = None
+    """`image` or `wiggle`; by default, as suits the number of traces."""
+    percentile: float = 99
+    time_power: float | None = None
+    """Amplitudes are shown times t to this power; by default, as suits the first section."""
+
+
+def plot_sections(sections: list[Section], look: Look, target: str) -> None:
+    style = look.style or ("wiggle" if all(len(s.traces) <= MOST_WIGGLES for s in sections) else "image")
     timed = all(section.interval for section in sections)
     if not timed and any(section.interval for section in sections):
         warn("not every input has a sample interval, so the axes count samples. Set --dt.")
-    clip = _clip(sections, percentile)
+    times = [_times(section, timed) for section in sections]
+    power = _levelling_power(sections[0], times[0]) if look.time_power is None else look.time_power
+    sections = [_gained(section, time, power) for section, time in zip(sections, times, strict=True)]
+    if len({os.path.basename(section.name) for section in sections}) == len(sections):
+        sections = [section._replace(name=os.path.basename(section.name)) for section in sections]
+    clip = _clip(sections, look.percentile)
 
     with picture(target, 3.2 + 3.8 * len(sections), 8.5) as figure:
         upper, lower = figure.subfigures(2, 1, squeeze=False, height_ratios=(3, 1))[:, 0]
         panels = upper.subplots(1, len(sections), sharey=True, squeeze=False)[0]
-        times = [_times(section, timed) for section in sections]
         for axes, section, time in zip(panels, sections, times, strict=True):
             if style == "wiggle":
                 _wiggles(axes, section, time, clip)
@@ -36,15 +52,31 @@ def plot_sections(sections: list[Section], style: str | None, percentile: float,
                 image = _image(axes, section, time, clip)
             axes.set_title(label(section.name))
             axes.set_xlabel("Trace" if section.stride == 1 else f"Trace (one in {section.stride:,})")
-            axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+            axes.xaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10], integer=True))
         panels[0].set_ylabel("Time (s)" if timed else "Sample")
         panels[0].set_ylim(max(time[-1] for time in times), min(time[0] for time in times))
-        scale = f"clipped at {clip:.3g} (percentile {percentile:g})"
+        gain = f" × t^{power:g}" if power else ""
+        scale = f"Amplitude{gain}, clipped at {float(f'{clip:.3g}'):g} (percentile {look.percentile:g})"
         if style == "image":
-            upper.colorbar(image, ax=list(panels), label=f"Amplitude, {scale}", aspect=40, pad=0.015)
+            upper.colorbar(image, ax=list(panels), label=scale, aspect=40, pad=0.015)
         else:
-            upper.supxlabel(f"Amplitude {scale}", fontsize=8, color="0.35")
+            upper.supxlabel(scale, fontsize=8, color="0.35")
         _spectra(lower.subplots(), sections, timed)
+
+
+def _levelling_power(section: Section, time: Reals) -> float:
+    """A field record fades with time, and would show only its first breaks. Level data gets no gain."""
+    parts = zip(np.array_split(np.abs(section.traces), 8, axis=1), np.array_split(time[1:], 8), strict=True)
+    levels = np.array([(t.mean(), part.mean()) for part, t in parts if part.any() and t.mean() > 0]).reshape(-1, 2)
+    fading = levels[levels[:, 1].argmax() :] if len(levels) else levels
+    if len(fading) < 3 or fading[0, 1] < _FADED * fading[-1, 1]:
+        return 0
+    slope = np.polyfit(np.log(fading[:, 0]), np.log(fading[:, 1]), 1)[0]
+    return float(np.clip(np.round(-slope), 0, 2))
+
+
+def _gained(section: Section, time: Reals, power: float) -> Section:
+    return section._replace(traces=section.traces * np.abs(time[:-1]) ** power) if power else section
 
 
 def _clip(sections: list[Section], percentile: float) -> float:

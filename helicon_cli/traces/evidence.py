@@ -14,6 +14,7 @@ from .source import Source
 PLAUSIBLE = 1.0
 STRONG = 2.0
 """Levels of `kinship`. One matching field can be chance, once in 65,536 places; two cannot."""
+LINKS_FOLLOWED = 3
 
 _PRINTABLE = bytes(range(32, 127)) + b"\t\r\n"
 _ALPHABETS = (_PRINTABLE, _PRINTABLE.decode().encode("cp037") + b"\x15")
@@ -49,7 +50,7 @@ def roughness(data: bytes, endian: Endian) -> float:
 
 
 def could_be_header(data: bytes) -> bool:
-    """Text, a run of floats and a constant are none."""
+    """Text, a run of floats and a constant, such as zero, are none."""
     moderate = max(int(np.sum(np.abs(_exponents(data, endian) - 127) < 40)) for endian in ENDIANS)
     return not is_text(data) and moderate < 0.9 * len(data) / 4 and data[4:] != data[:-4]
 
@@ -76,6 +77,15 @@ def kinship(header: bytes, other: bytes) -> float:
     return float(matches + 2 * shared / max(used, 1))
 
 
+def telling_kinship(source: Source, layout: Layout, at: int = 0) -> float:
+    """The kinship that is evidence of a header here. Bytes of little variety resemble each other anywhere."""
+    data = source.peek(at, 4 * TRACE_HEADER_BYTES)
+    shifts = range(TRACE_HEADER_BYTES + 8, len(data) - TRACE_HEADER_BYTES, 24)
+    anywhere = sorted(kinship(data, data[shift:]) for shift in shifts if shift % layout.trace_bytes())
+    # The best match is left out: where lengths vary, it may be a true header.
+    return max(PLAUSIBLE, anywhere[-2] + 0.75) if len(anywhere) > 1 else PLAUSIBLE
+
+
 def leads_on(source: Source, layout: Layout, samples: int, at: int = 0) -> float:
     """How well a trace of this length at this offset is followed by a header, or by the end of the traces.
 
@@ -89,6 +99,20 @@ def leads_on(source: Source, layout: Layout, samples: int, at: int = 0) -> float
     if left < TRACE_HEADER_BYTES:
         return math.nan
     return kinship(source.peek(at, TRACE_HEADER_BYTES), source.peek(after, TRACE_HEADER_BYTES))
+
+
+def links(source: Source, layout: Layout, at: int = 0, least: float = PLAUSIBLE) -> tuple[int, bool]:
+    """How many of the first few traces lead on, and whether the last of those ends the input."""
+    samples = layout.samples
+    for count in range(LINKS_FOLLOWED):
+        if not samples or not leads_on(source, layout, samples, at) >= least:
+            return count, False
+        at += layout.trace_bytes(samples)
+        if len(header := source.peek(at, TRACE_HEADER_BYTES)) < TRACE_HEADER_BYTES:
+            return count + 1, True
+        if not layout.fixed_length:
+            samples = fields.TRACE_SAMPLES.read(header, layout.endian)
+    return LINKS_FOLLOWED, False
 
 
 def is_ieee_labelled_ibm(stored: bytes, endian: Endian) -> bool | None:

@@ -2,14 +2,13 @@
 
 from ..errors import DataError
 from . import fields
-from .evidence import PLAUSIBLE, header_votes, leads_on, roughness
+from .evidence import header_votes, links, roughness
 from .fields import TRACE_HEADER_BYTES
 from .layout import Layout
 from .options import ReadOptions
 from .samples import ENDIANS, FLOAT32, SAMPLE_TYPES, Endian
 from .source import Source
 
-_LINKS_FOLLOWED = 3
 _BYTES_EXAMINED = 2**22
 _CLEARLY_ROUGHER = 8
 
@@ -27,7 +26,9 @@ def read_layout(source: Source, options: ReadOptions) -> Layout:
         raise DataError(
             "the first trace header gives no trace length. Set --samples; or --input-format, if this is not SU."
         )
-    chained = [layout for layout in candidates if links(source, layout)] or candidates
+    chains = {layout: links(source, layout) for layout in candidates}
+    whole = [layout for layout, (count, reaches_end) in chains.items() if reaches_end or count > 1]
+    chained = whole or [layout for layout, (count, _) in chains.items() if count] or candidates
     return chained[0] if len(chained) == 1 else _more_natural(source, header, *chained)
 
 
@@ -47,20 +48,6 @@ def readings(header: bytes, options: ReadOptions) -> list[Layout]:
         for endian in endians
         if (samples := options.samples or fields.TRACE_SAMPLES.read(header, endian))
     ]
-
-
-def links(source: Source, layout: Layout) -> int:
-    """How many of the first few traces lead to another header, or exactly to the end."""
-    at, samples = 0, layout.samples
-    for count in range(_LINKS_FOLLOWED):
-        if not samples or not leads_on(source, layout, samples, at) >= PLAUSIBLE:
-            return count
-        at += layout.trace_bytes(samples)
-        if not (header := source.peek(at, TRACE_HEADER_BYTES)):
-            return count + 1
-        if not layout.fixed_length:
-            samples = fields.TRACE_SAMPLES.read(header, layout.endian)
-    return _LINKS_FOLLOWED
 
 
 def _more_natural(source: Source, header: bytes, big: Layout, little: Layout) -> Layout:

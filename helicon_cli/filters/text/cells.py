@@ -8,6 +8,7 @@ from .numbers import quote
 from .patterns import pattern
 
 _SPACED_COMPLEX = pattern(r"(?<=[0-9.]) ++([+-]) ++(?=[0-9.]++(?:[ed][+-]?[0-9]++)?\*?[ij]\b)", any_case=True)
+_PADDED_COMPLEX = pattern(r"^ *+([+-]?[0-9.]++) ++([+-][0-9.]++j) *+$")  # NumPy's `0.5  -0.2j,`
 _SPACED_UNIT = pattern(rf"(?<=[0-9.]) (?=(?:{UNIT})\b)", any_case=True)
 # Fixed-width Fortran output leaves no space before a minus sign.
 _RUN_TOGETHER = pattern(
@@ -51,7 +52,10 @@ def split(row: Line, *, alone: bool = False) -> list[str]:
             )
     if ";" in text:
         return [cell.strip() for cell in text.split(";")]
-    return [word for cell in text.split("," if "," in text else "\t") for word in cell.split() or [""]]
+    parts = text.split("," if "," in text else "\t")
+    if "j" in text:
+        parts = [_PADDED_COMPLEX.sub(r"\1\2", part) for part in parts]
+    return [word for part in parts for word in part.split() or [""]]
 
 
 def with_decimal_points(rows: list[Line]) -> list[Line] | None:

@@ -16,7 +16,7 @@ from ..band import MARGIN, Band, Numbers
 def sweep(traces: Numbers, band: Band, solve: bool, backward: bool, window: Numbers | None) -> None:
     """Overwrite the traces. A window holds the samples before them, and receives theirs."""
     direction = -1 if backward else 1
-    x = traces[:, ::direction]
+    x = np.atleast_2d(traces)[:, ::direction]
     samples = x.shape[1]
     signal = x.copy() if window is None else window[None, MARGIN:-MARGIN]
     past = signal.shape[1] - samples
