@@ -1,0 +1,61 @@
+"""Independent answers: dense matrices written from the equations, and SciPy."""
+
+import numpy as np
+import pytest
+from scipy.signal import lfilter
+
+OPERATORS = ["filter", "adjoint-filter", "deconvolve", "adjoint-deconvolve"]
+TAPS = [1, -0.5, 0.25, 0, 0.125]
+each_operator = pytest.mark.parametrize("operator", OPERATORS)
+
+
+def noise(*shape, seed=0, complex=False):
+    """Values that float32 holds exactly."""
+    values = np.random.default_rng(seed).standard_normal((2, *shape)).astype("f4").astype("f8")
+    return values[0] + 1j * values[1] if complex else values[0]
+
+
+def stable(length, seed=0, complex=False):
+    rest = noise(length - 1, seed=seed, complex=complex)
+    return np.append(1.5 - 0.5j if complex else 1.5, rest / max(np.abs(rest).sum(), 1))
+
+
+def call(a, operator, x, **options):
+    return getattr(a, operator.replace("-", "_"))(x, **options)
+
+
+def toeplitz(coefficients, lags, n):
+    return sum(c * np.eye(n, k=-lag) for c, lag in zip(coefficients, lags, strict=True))
+
+
+def bank_matrix(members, n, interpolate, nonstationary):
+    starts = sorted(members)
+    table = np.zeros((len(starts), max(map(len, members.values()))), complex)
+    for row, start in zip(table, starts, strict=True):
+        row[: len(members[start])] = members[start]
+    if interpolate == "linear":
+        at = np.column_stack([np.interp(np.arange(n), starts, column) for column in table.T])
+    else:
+        at = table[[max(sum(start <= k for start in starts) - 1, 0) for k in range(n)]]
+    matrix = np.zeros((n, n), complex)
+    for k in range(n):
+        for i in range(min(k + 1, table.shape[1])):
+            matrix[k, k - i] = at[k - i if nonstationary == "convolution" else k, i]
+    return matrix if matrix.imag.any() else matrix.real
+
+
+def by_matrix(operator, matrix, x):
+    matrix = matrix.conj().T if operator.startswith("adjoint") else matrix
+    return (np.linalg.solve(matrix, x.T) if operator.endswith("deconvolve") else matrix @ x.T).T
+
+
+def by_scipy(operator, a, x):
+    if operator.startswith("adjoint"):
+        return by_scipy(operator.removeprefix("adjoint-"), np.conj(a), x[..., ::-1])[..., ::-1]
+    return lfilter(a, [1.0], x) if operator == "filter" else lfilter([1.0], a, x)
+
+
+def assert_close(got, want, tolerance=1e-12):
+    want = np.asarray(want)
+    assert np.shape(got) == want.shape
+    assert np.abs(got - want).max(initial=0) <= tolerance * np.abs(want).max(initial=0)

@@ -1,0 +1,40 @@
+import os
+import sys
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from helicon_cli import kernels
+from helicon_cli.traces import reader
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.register_profile("long", settings.get_profile("seeded"), derandomize=False, max_examples=20_000)
+settings.load_profile("seeded")
+
+# Commands under test are the ones installed beside this Python, whatever the shell has.
+os.environ["PATH"] = os.pathsep.join([os.path.dirname(sys.executable), os.environ["PATH"]])
+for name in [name for name in os.environ if name.startswith("HELICON_") and name != "HELICON_KERNEL"]:
+    del os.environ[name]
+
+
+@pytest.fixture(params=kernels.available())
+def kernel(request):
+    """Runs a test on each instruction set that this machine has, and on the NumPy twin."""
+    before = kernels.name()
+    kernels.use(request.param)
+    yield request.param
+    kernels.use(before)
+
+
+@pytest.fixture
+def small_blocks(monkeypatch):
+    """Sixteen traces a block, so that small files cross block boundaries."""
+    monkeypatch.setattr(reader, "BLOCK_BYTES", 1)
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return tmp_path

@@ -1,0 +1,146 @@
+"""Jobs on a Dask cluster of worker processes on this machine."""
+
+import contextlib
+import os
+import signal
+import socket
+import subprocess
+
+import numpy as np
+import pytest
+from answers import noise
+from distributed import Client, LocalCluster
+from files import MAY_VARY, REV_2, SAMPLE_DATA, helicon, segy, su, text_record, wait_until
+
+X = noise(3000, 1000)
+DECONVOLVE = ["deconvolve", "--taps=1,-0.5,0.25"]
+
+
+@pytest.fixture(scope="module")
+def client():
+    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(**options) as cluster, Client(cluster) as client:
+        yield client
+
+
+@pytest.fixture
+def remote(client, folder):
+    (folder / "in.sgy").write_bytes(segy(X))
+    return ["--scheduler", client.scheduler.address]
+
+
+@contextlib.contextmanager
+def workers_changed(client, change, undo):
+    """Runs these statements on the workers, before and after."""
+    client.run(exec, change, {})
+    try:
+        yield
+    finally:
+        client.run(exec, undo, {})
+
+
+def assert_fails(words, *arguments, status=1, **options):
+    before = os.listdir()
+    assert words in helicon(*DECONVOLVE, *arguments, status=status, **options).stderr
+    assert os.listdir() == before
+
+
+@pytest.mark.parametrize(
+    ("arguments", "build"),
+    [
+        (
+            DECONVOLVE,
+            lambda: segy(X * 99, REV_2, MAY_VARY, (3529, "i", 1), dtype="int16", ns=7) + text_record("((SEG: X))"),
+        ),
+        (["adjoint-deconvolve", "-f", SAMPLE_DATA / "bank.txt", "--output-format=segy"], lambda: su(X)),
+        (["predictive-decon", "--length=9", "-n1000", "--dt=4ms", "--output-format=su"], X.astype("<f4").tobytes),
+        (DECONVOLVE, lambda: segy([], samples=9)),
+    ],
+)
+def test_the_bytes_equal_a_local_run(arguments, build, remote, folder):
+    (folder / "in").write_bytes(build())
+    assert helicon(*arguments, "in", "-o", "out", *remote).stderr == ""
+    assert (folder / "out").read_bytes() == helicon(*arguments, "in").stdout
+
+
+def test_a_worker_dies_in_mid_range(client, remote, folder):
+    # The first worker to write spoils part of its range and then stands still, until it is killed.
+    stall = f"""
+import os, time
+from helicon_cli.traces.output import Output
+def write(self, data, offset=None, write=Output.write):
+    try:
+        with open({str(folder / "stalled")!r}, "x") as note:
+            write(self, b"spoilt" * 999, offset)
+            note.write(str(os.getpid()))
+    except FileExistsError:
+        return write(self, data, offset)
+    time.sleep(600)
+Output.unchanged, Output.write = Output.write, write
+"""
+    undo = "from helicon_cli.traces.output import Output as O; O.write = getattr(O, 'unchanged', O.write)"
+    with (
+        workers_changed(client, stall, undo),
+        subprocess.Popen(["helicon", *DECONVOLVE, "in.sgy", "-o", "out", *remote]) as job,
+    ):
+        wait_until(lambda: (folder / "stalled").exists() and (folder / "stalled").read_text())
+        os.kill(int((folder / "stalled").read_text()), signal.SIGKILL)
+        assert job.wait(120) == 0
+        client.wait_for_workers(2)
+    assert (folder / "out").read_bytes() == helicon(*DECONVOLVE, "in.sgy").stdout
+
+
+def test_a_batch_names_the_first_bad_trace(remote, folder):
+    (folder / "bad.sgy").write_bytes(segy(np.where(np.arange(3000)[:, None] >= 1500, np.nan, X)))
+    message = helicon(*DECONVOLVE, "bad.sgy", "in.sgy", "--output-dir", "out", *remote, status=1).stderr
+    assert "\n  bad.sgy: trace 1,501," in message
+    assert os.listdir("out") == ["in.sgy"]
+
+
+def test_jobs_that_cannot_be_cut(remote, folder):
+    (folder / "varying").write_bytes(su([noise(n) for n in (100, 60, 140)]))
+    assert_fails("pipe", "-o", "out", *remote, status=2, stdin=segy(X[:2]))
+    assert_fails("pipe", "in.sgy", *remote, status=2)
+    assert_fails("helix", "--helix", "in.sgy", "-o", "out", *remote, status=2)
+    assert_fails("varying length", "varying", "-o", "out", *remote)
+
+
+@pytest.mark.parametrize(
+    ("change", "undo", "words"),
+    [
+        (
+            "import sys; sys.modules['helicon_cli.version'] = None",
+            "import sys; del sys.modules['helicon_cli.version']",
+            "does not have helicon",
+        ),
+        (
+            "import helicon_cli.version as v; v.was, v.__version__ = v.__version__, '0.1'",
+            "import helicon_cli.version as v; v.__version__ = v.was",
+            "version 0.1",
+        ),
+        (
+            "import os; os.was = os.stat; os.stat = lambda p, **k: os.was(str(p).replace('in.sgy', 'x'), **k)",
+            "import os; os.stat = os.was",
+            "cannot see",
+        ),
+        (
+            "import zlib; zlib.was, zlib.crc32 = zlib.crc32, zlib.adler32",
+            "import zlib; zlib.crc32 = zlib.was",
+            "another file",
+        ),
+        (
+            "import helicon_cli.pipeline.ranges as r; r.was, r.rounding = r.rounding, str",
+            "import helicon_cli.pipeline.ranges as r; r.rounding = r.was",
+            "HELICON_KERNEL",
+        ),
+    ],
+    ids=["no helicon", "another version", "no file", "another file", "another kernel"],
+)
+def test_an_unfit_worker(change, undo, words, client, remote):
+    with workers_changed(client, change, undo):
+        assert_fails(words, "in.sgy", "-o", "out", *remote)
+
+
+def test_a_scheduler_that_does_not_answer(remote):
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        assert_fails("does not answer", "in.sgy", "-o", "out", "--scheduler", f"127.0.0.1:{silent.getsockname()[1]}")

@@ -1,0 +1,79 @@
+"""The manual and the examples do what they say."""
+
+import os
+import re
+import runpy
+import shutil
+import signal
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from files import ROOT, SAMPLE_DATA, wait_until
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/python.md"])
+def test_the_commands_run(page, folder):
+    (folder / "sample_data").symlink_to(SAMPLE_DATA)
+    blocks = re.findall(r"```(sh|python)\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
+    assert blocks
+    names = {}
+    for language, code in blocks:
+        if language == "python":
+            exec(code, names)
+        else:
+            done = subprocess.run(["bash", "-eo", "pipefail", "-c", code], capture_output=True, text=True)
+            assert (done.returncode, done.stderr) == (0, "")
+
+
+def test_the_reference_is_the_help():
+    reference = runpy.run_path(str(ROOT / "docs/make_reference.py"))["reference"]()
+    assert (ROOT / "docs/commands.md").read_text().split() == reference.split(), "run `make reference`"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!https:)([^)#]+)", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_script_makes_the_sample_data(folder):
+    subprocess.run([sys.executable, SAMPLE_DATA / "make_sample_data.py", folder], check=True)
+    made, kept = (np.fromfile(path / "shot.bin", "<f4") for path in (folder, SAMPLE_DATA))
+    assert np.allclose(made, kept, atol=1e-6)
+    assert (folder / "shot.sgy").read_bytes()[:3840] == (SAMPLE_DATA / "shot.sgy").read_bytes()[:3840]
+
+
+def test_preconditioning_saves_iterations():
+    report = subprocess.check_output([sys.executable, ROOT / "examples/fill_missing_traces.py"], text=True)
+    (plain, plain_error), (helped, helped_error) = re.findall(r"(\d+) iterations, error ([\d.]+)%", report)
+    assert max(float(plain_error), float(helped_error)) < 5
+    assert 5 * int(helped) < int(plain)
+
+
+def test_the_flow_redoes_an_interrupted_step_and_no_finished_one(folder):
+    environment = {name: value for name, value in os.environ.items() if not name.startswith(("MAKE", "MFLAGS"))}
+    make = ["make", "-f", ROOT / "examples/flow/Makefile", f"GHOST={SAMPLE_DATA / 'ghost.txt'}"]
+    shot = (SAMPLE_DATA / "shot.sgy").read_bytes()
+    (folder / "raw").mkdir()
+    (folder / "raw/a.sgy").write_bytes(shot)
+    os.mkfifo("raw/b.sgy")  # its step gets half a shot, and waits for the rest
+
+    with subprocess.Popen(make, env=environment, start_new_session=True) as run, open("raw/b.sgy", "wb") as fifo:
+        fifo.write(shot[: len(shot) // 2])
+        fifo.flush()
+        wait_until(lambda: any(path.stat().st_size for path in folder.glob("deghosted/.b.sgy.*")))
+        os.killpg(run.pid, signal.SIGTERM)
+        assert run.wait(60) != 0
+        wait_until(lambda: os.listdir("deghosted") == ["a.sgy"])
+
+    os.remove("raw/b.sgy")
+    shutil.copy("raw/a.sgy", "raw/b.sgy")
+    redone = subprocess.check_output([*make, "-j2"], env=environment, text=True)
+    assert re.findall(r"-o (\S+\.(?:sgy|txt))", redone) == ["deghosted/b.sgy", "whitened/b.sgy"]
+    assert (folder / "whitened/b.sgy").read_bytes() == (folder / "whitened/a.sgy").read_bytes()
+    assert sorted(os.listdir("pictures")) == ["a.png", "b.png", "filter.png"]
+    assert subprocess.run([*make, "--question"], env=environment).returncode == 0

@@ -1,0 +1,82 @@
+"""Spectral factorisation, against filters built from known zeros."""
+
+import numpy as np
+import pytest
+from answers import assert_close, noise
+from files import helicon
+
+from helicon_cli import Filter, FilterError
+from helicon_cli.filters.minphase import minimum_phase
+
+
+def factor(a, **options):
+    return minimum_phase(Filter(a), **options).coefficients
+
+
+def spectrum(a):
+    return np.abs(np.fft.fft(a, 8192))
+
+
+@pytest.mark.parametrize("radius", [0.5, 0.99, 0.9999, 0.999999])
+@pytest.mark.parametrize("complex", [False, True])
+def test_zeros_are_reflected(radius, complex):
+    poles = radius * np.exp(1j * np.array([1, 2.5 if complex else -1]))
+    others = [1, 0.3, -0.2]
+    reflected = np.poly(poles)[::-1].conj()
+    assert_close(factor(np.convolve(reflected, others)), np.convolve(np.poly(poles), others), 1e-9)
+
+
+def test_an_autocorrelation():
+    assert_close(factor([1334, 867, 242, 24], is_autocorrelation=True), [24, 26, 9, 1])
+
+
+def test_zeros_on_the_circle():
+    assert_close(factor([2, -1], is_autocorrelation=True), [1, -1], 1e-7)
+    assert_close(factor(np.convolve([1, 1], [1, -2])), np.convolve([1, 1], [2, -1]), 1e-7)
+
+
+def test_a_minimum_phase_filter_loses_only_its_delay_and_sign():
+    assert factor([0, 0, -1, 2, -1]).tolist() == [1, -2, 1]
+
+
+def test_a_gap_is_kept():
+    result = minimum_phase(Filter([1, -2], [0, 10**6]))
+    assert result.lags.tolist() == [0, 10**6]
+    assert_close(result.coefficients, [2, -1])
+
+
+@pytest.mark.filterwarnings("ignore:the spectrum vanishes")
+@pytest.mark.parametrize("name", ["noise", "ricker", "low pass"])
+def test_the_result_has_the_spectrum_and_can_be_inverted(name):
+    t = np.arange(-50, 51)
+    a = {
+        "noise": noise(400),
+        "ricker": (1 - t**2 / 8) * np.exp(-(t**2) / 16),
+        "low pass": np.sinc(t / 3) * np.hanning(101),
+    }[name]
+    result = factor(a)
+    assert_close(spectrum(result), spectrum(a), 1e-5)
+    assert np.abs(np.roots(result)).max() < 1 + 1e-4
+
+
+@pytest.mark.parametrize(
+    ("a", "words"),
+    [
+        (Filter([1, 0.9]), "spectrum is negative"),
+        (Filter([1, 0, 0.5000001]), "spectrum"),
+        (Filter([-1]), "spectrum"),
+        (Filter([0]), "every coefficient"),
+        (Filter.bank({0: [1]}), "one at a time"),
+        (Filter([1, 0.1, 0.1], [0, 1, 9000]), "8,192"),
+    ],
+    ids=repr,
+)
+def test_refused(a, words):
+    with pytest.raises(FilterError, match=words):
+        minimum_phase(a, is_autocorrelation=True)
+
+
+def test_the_command_writes_a_filter_file(folder):
+    helicon("minphase", "--taps=1,-2", "--normalize", "-o", "a.txt")
+    assert (folder / "a.txt").read_text().startswith("# Minimum-phase filter")
+    assert_close(Filter.read("a.txt").coefficients, [1, -0.5])

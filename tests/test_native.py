@@ -1,0 +1,63 @@
+"""The C extension trusts no buffer that it is handed."""
+
+import numpy as np
+import pytest
+
+native = pytest.importorskip("helicon_cli.kernels._native")
+LAGS, VALUES, X = np.array([2, 0]), np.ones(2), np.zeros((3, 10))
+PIECES = (np.array([0, 1, 2]), np.array([0, 0]), np.zeros(2))
+FLOAT32 = ("f", 4, True)
+READ_ONLY = np.frombuffer(bytes(80))[None]
+
+
+def sweep(traces=X, lags=LAGS, values=VALUES, pieces=None, solve=True, window=None):
+    return native.sweep(traces, (lags, values, pieces), solve, False, window)
+
+
+BAD_CALLS = {
+    "float32 traces": lambda: sweep(X.astype("f4")),
+    "swapped traces": lambda: sweep(X.astype(X.dtype.newbyteorder())),
+    "strided traces": lambda: sweep(X[:, ::2]),
+    "three axes": lambda: sweep(X[None]),
+    "no axes": lambda: sweep(np.array(1.0)),
+    "read-only traces": lambda: sweep(READ_ONLY),
+    "misaligned traces": lambda: sweep(np.zeros(81, "u1")[1:].view("f8")),
+    "no array": lambda: sweep([1.0]),
+    "short lags": lambda: sweep(lags=LAGS.astype("i4")),
+    "rising lags": lambda: sweep(lags=np.array([0, 2])),
+    "negative lag": lambda: sweep(lags=np.array([0, -1]), solve=False),
+    "huge lag": lambda: sweep(lags=np.array([2**62, 0])),
+    "no lag 0": lambda: sweep(lags=np.array([2, 1])),
+    "no terms": lambda: sweep(lags=LAGS[:0], values=VALUES[:0]),
+    "few values": lambda: sweep(values=VALUES[:1]),
+    "few rows of values": lambda: sweep(values=np.ones((2, 2))),
+    "real values for complex traces": lambda: sweep(X.astype(complex)),
+    "short window": lambda: sweep(X[:1], window=np.zeros(137)),
+    "window for many traces": lambda: sweep(window=np.zeros(500)),
+    "window for a bank": lambda: sweep(X[:1], pieces=PIECES, window=np.zeros(500)),
+    "pieces as a list": lambda: sweep(pieces=list(PIECES)),
+    "pieces beyond the values": lambda: sweep(pieces=(np.array([0, 1, 3]), *PIECES[1:])),
+    "a term without pieces": lambda: sweep(pieces=(np.array([0, 0, 2]), *PIECES[1:])),
+    "few starts": lambda: sweep(pieces=(PIECES[0], np.array([0]), PIECES[2])),
+    "few slopes": lambda: sweep(pieces=(*PIECES[:2], np.zeros(1))),
+    "few bytes": lambda: native.decode(np.zeros((3, 39), "u1"), FLOAT32, X),
+    "few rows of bytes": lambda: native.encode(np.zeros((2, 40), "u1"), FLOAT32, X),
+    "read-only bytes": lambda: native.encode(bytes(40), FLOAT32, X[0]),
+    "unknown width": lambda: native.decode(np.zeros((3, 50), "u1"), ("i", 5, True), X),
+    "unknown kind": lambda: native.decode(np.zeros((3, 40), "u1"), ("q", 4, True), X),
+    "few correlations": lambda: native.autocorrelate(X, np.zeros((2, 4))),
+    "many weights": lambda: native.levinson(X, np.zeros((3, 10))),
+    "no weights": lambda: native.levinson(X, np.zeros((3, 0))),
+    "unknown kernel": lambda: native.use("abacus"),
+}
+
+
+@pytest.mark.parametrize("name", BAD_CALLS)
+def test_refused(name):
+    with pytest.raises((ValueError, TypeError, BufferError)):
+        BAD_CALLS[name]()
+
+
+def test_the_calls_that_those_spoil_are_accepted():
+    assert sweep() is sweep(pieces=PIECES) is sweep(X[:1], window=np.zeros(138)) is None
+    assert native.decode(np.zeros((3, 40), "u1"), FLOAT32, X)
