@@ -56,6 +56,8 @@ SAME_FILTER = [
     ",lag,coefficient\n0,0,1\n1,1,-0.5\n2,2,0.25", '"","value"\n"1",1\n"2",-0.5\n"3",0.25',
     "lag,,coef\n0,,1\n1,,-0.5\n2,,.25",
     "Lag (samples)\t\tcoef\n0\t\t1\n1\t\t-0.5\n2\t\t.25",
+    'lag,note,coef\n0,"direct, no delay",1\n1,,-0.5\n2,echo 2,0.25', "lag coef note\n0 1 first one\n1 -0.5\n2 0.25 x",
+    "Notes;Lag;Value\nok;0;1\nok;1;-0,5\nok;2;0,25", "Time\uff08ms\uff09,coef\n0,\uff11\n4,-0.5\n8,0.25",
     # encodings
     *[f"{mark}# señal\n1\n-0.5\n0.25\n".encode(name) for mark in ("", "\ufeff") for name in UNICODE],
     "1 -0.5 0.25".encode("utf-32"), "# …\n1 \u20130.5 0.25".encode("cp1252"), "# Größe\n1 -0.5 0.25".encode("latin-1"),
@@ -118,6 +120,7 @@ def test_whatever_numpy_prints(count, complex):
         ("lag coef\n-1 1", "line 2: lag -1 is negative"), ("lag coef\n0 1\n3 1\n0 2", "line 4: lag 0 is repeated"),
         ("lag coef\n0.5 1", "whole"), ("lag coef\n2147483648 1", "limit"), ("lag coef\n1j 1", "complex"),
         ("lag coef\n0 1\n1", "line 3.*2 columns"), ("lag coef\n0 1 2", "line 2"), ("lag gain\n0 1\n1 2", "'gain'"),
+        ("lag coef imag\n0 1 0.5", "'imag'"), ("lag,coef,start_tim\n0,1,4ms", "start_tim"),
         ("lag trace_lug coef\n0 0 1", "trace_lug"), ("Frequency (Hz),Amplitude\n0,1.0\n1,0.5", "unknown column"),
         ("lag time_ms coef\n0 0 1", "mean the same"), ("lag\n0\n1", "no coefficient column"),
         ("start coef\n0 1", "no lag"),

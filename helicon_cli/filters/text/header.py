@@ -48,7 +48,7 @@ def _words(text: str) -> list[str]:
     return re.findall(r"""[^\s,;"'\[\]()]+""", text)
 
 
-def _leading_columns(text: str) -> tuple[list[Column], str]:
+def leading_columns(text: str) -> tuple[list[Column], str]:
     """The columns that a line begins with, and the rest of it."""
     columns = []
     text = text.lower().lstrip(_SEPARATORS)
@@ -62,7 +62,7 @@ def _leading_columns(text: str) -> tuple[list[Column], str]:
 
 
 def as_header(line: Line) -> Header | None:
-    columns, rest = _leading_columns(line.text) if len(line.text) < _LONGEST else ([], "")
+    columns, rest = leading_columns(line.text) if len(line.text) < _LONGEST else ([], "")
     if rest or not columns:
         return None
     return Header(line.number, columns, starts_empty=bool(re.match(r' *(?:"")?[,;\t]', line.text)))
@@ -80,12 +80,12 @@ def check(header: Header) -> None:
         raise LineError(header.line, "only a lag or a start can have a unit of time. Remove the other unit.")
 
 
-def _is_number(word: str) -> bool:
+def is_number(word: str) -> bool:
     return as_number(word) is not None or as_seconds(word) is not None or word.lower().lstrip("+-") in ("nan", "inf")
 
 
-def _is_data(line: Line) -> bool:
-    return len(line.text) >= _LONGEST or all(map(_is_number, _words(undecorated(line.text))))
+def is_data(line: Line) -> bool:
+    return len(line.text) >= _LONGEST or all(map(is_number, _words(undecorated(line.text))))
 
 
 def _is_title(line: Line) -> bool:
@@ -95,9 +95,9 @@ def _is_title(line: Line) -> bool:
     if re.fullmatch(r'"?sep=."?[,;\s]*', line.text):  # Excel's hint
         return True
     words = _words(undecorated(line.text))
-    numbers = sum(map(_is_number, words))
-    lettered = sum(bool(_WORD.search(word)) and not _is_number(word) for word in words)
-    return len(words) > 1 and lettered > numbers and not _is_number(words[0])
+    numbers = sum(map(is_number, words))
+    lettered = sum(bool(_WORD.search(word)) and not is_number(word) for word in words)
+    return len(words) > 1 and lettered > numbers and not is_number(words[0])
 
 
 def divide(lines: list[Line]) -> tuple[Header | None, Line | None, list[Line]]:
@@ -106,7 +106,7 @@ def divide(lines: list[Line]) -> tuple[Header | None, Line | None, list[Line]]:
     for index, line in enumerate(lines):
         if header := as_header(line):
             found = header, index
-        elif _is_data(line):
+        elif is_data(line):
             break
     if found:
         return found[0], None, lines[found[1] + 1 :]
@@ -117,8 +117,12 @@ def divide(lines: list[Line]) -> tuple[Header | None, Line | None, list[Line]]:
 def refuse_as_header(title: Line, rows: int, width: int) -> None:
     """What stands above columns of numbers is meant to name them, and must not be passed over."""
     if width > 1 and (rows > 1 or len(_words(title.text)) == width) and not title.text.startswith("sep="):
-        unknown = (_words(_leading_columns(title.text)[1]) or [title.text])[0]
-        raise LineError(
-            title.number,
-            f"the header has an unknown column {quote(unknown)}. Columns can be {_KNOWN}; put # before a title.",
-        )
+        raise unknown_column(title)
+
+
+def unknown_column(header: Line) -> LineError:
+    name = (_words(leading_columns(header.text)[1]) or [header.text])[0]
+    return LineError(
+        header.number,
+        f"the header has an unknown column {quote(name)}. Columns can be {_KNOWN}; put # before a title.",
+    )

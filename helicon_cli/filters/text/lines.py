@@ -30,10 +30,11 @@ _MARKS = {  # the UTF-32 mark begins with the UTF-16 one, so it comes first
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _PLAIN = str.maketrans(
-    dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014\ufe63\uff0d", "-")
+    dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014\ufe63", "-")
     | dict.fromkeys("\u00a0\u2002\u2003\u2007\u2009\u202f\u3000\f\v", " ")
     | dict.fromkeys("\u201c\u201d\u201e", '"')
     | dict.fromkeys("\u2018\u2019", "'")
+    | {chr(code + 0xFEE0): chr(code) for code in range(0x21, 0x7F)}  # full-width forms
     | dict.fromkeys("\ufeff\u200b\u200e\u200f\u2060", "")
 )
 _THOUSANDS_SPACE = pattern("(?<=[0-9])[\u00a0\u2009\u202f](?=[0-9]{3}(?![0-9]))")
@@ -58,8 +59,11 @@ def _decode(data: bytes) -> str:
         # Digits are the same in every code page. This one also has the dash that stands for a minus.
         text = data.decode("cp1252", "replace")
     text = text.rstrip("\x1a")  # the end-of-file mark of DOS
-    if _CONTROL.search(text):
-        raise FilterError("this is not a text file. A filter is a list or a table of numbers; save it as text or CSV.")
+    if control := _CONTROL.search(text):
+        raise LineError(
+            len(_LINE_END.split(text[: control.start()])),
+            f"{control[0]!r} shows that this is not a text file. Save the filter as plain text or CSV.",
+        )
     return text
 
 

@@ -8,6 +8,7 @@ from ...errors import FilterError, about, system_errors
 from . import cells, header
 from .header import Column, Header
 from .lines import Line, LineError, split_lines
+from .notes import without_notes
 from .numbers import as_number, as_seconds, number, quote
 from .printed import Body, body_of, could_be_lags
 from .table import Places, Table
@@ -46,7 +47,7 @@ def table_from_taps(text: str) -> Table:
 
 def parse_table(data: bytes, name: str) -> Table:
     lines, comments = split_lines(data)
-    named, title, lines = header.divide(lines)
+    named, title, lines = header.divide(without_notes(lines))
     if named:
         header.check(named)
     body = body_of(lines)
