@@ -65,5 +65,5 @@ class Duration:
 
 
 def check_interval(seconds: float | None) -> None:
-    if seconds is not None and not 1e-15 <= seconds < 1e15:
-        raise UsageError(f"the sample interval must be a positive number of seconds, not {seconds}.")
+    if seconds is not None and (isinstance(seconds, str) or not 1e-15 <= seconds < 1e15):
+        raise UsageError(f"the sample interval must be a positive number of seconds, not {seconds!r}.")

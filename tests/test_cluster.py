@@ -1,6 +1,7 @@
 """Jobs on a Dask cluster of worker processes on this machine."""
 
 import contextlib
+import json
 import os
 import signal
 import socket
@@ -144,3 +145,25 @@ def test_an_unfit_worker(change, undo, words, client, remote):
 def test_a_scheduler_that_does_not_answer(remote):
     with socket.create_server(("127.0.0.1", 0)) as silent:
         assert_fails("does not answer", "in.sgy", "-o", "out", "--scheduler", f"127.0.0.1:{silent.getsockname()[1]}")
+
+
+def test_a_scheduler_that_dies_gives_one_message(folder):
+    (folder / "in.sgy").write_bytes(segy(X[:9]))
+    command = [
+        "dask",
+        "scheduler",
+        "--host=127.0.0.1",
+        "--port=0",
+        "--dashboard-address=127.0.0.1:0",
+        "--scheduler-file=s",
+    ]
+    with subprocess.Popen(command, stderr=subprocess.DEVNULL) as scheduler:
+        try:
+            wait_until(lambda: (folder / "s").exists() and (folder / "s").read_text().rstrip().endswith("}"))
+            address = json.loads((folder / "s").read_text())["address"]
+            job = subprocess.Popen(["helicon", *DECONVOLVE, "in.sgy", "-o", "out", "--scheduler", address], stderr=-1)
+            wait_until(lambda: list(folder.glob(".out.*")))
+        finally:
+            scheduler.kill()
+    assert job.communicate(timeout=100)[1].decode().count("\n") == job.returncode == 1
+    assert sorted(os.listdir()) == ["in.sgy", "s"]

@@ -135,6 +135,12 @@ def test_nothing_is_allocated_on_a_headers_word(samples):
     assert "samples" in done.stderr
 
 
+def test_headers_without_traces_cost_nothing():
+    data = segy([], REV_2, (3269, "i", 10**8), samples=0)
+    for command in ["deconvolve", "-f", SAMPLE_DATA / "bank.txt"], ["predictive-decon", "--length=9"]:
+        assert helicon(*command, stdin=data, preexec_fn=limit(resource.RLIMIT_AS, 2**30)).stdout == data
+
+
 def test_modes_and_links(folder):
     helicon(*COPY, "-o", "real", stdin=segy(X), umask=0o027)
     assert (folder / "real").stat().st_mode & 0o777 == 0o640
@@ -164,6 +170,7 @@ def test_appending_to_the_input_is_refused(folder):
     "arguments",
     [
         ["design", "--length=5", "a", "-o", "a"],
+        ["design", "--length=5", "a", "-o", "a.sgy"],
         ["plot", "a", "-o", "a"],
         ["filter", "-f", "f", "a", "-o", "f"],
         ["plot", "f", "-o", "a.sgy"],

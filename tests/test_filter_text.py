@@ -8,7 +8,7 @@ import pytest
 from answers import noise
 from files import SAMPLE_DATA, pipe_with
 
-from helicon_cli import Filter, FilterError
+from helicon_cli import Filter, FilterError, HeliconWarning
 from helicon_cli.filters.text import format_filter, table_from_taps
 
 
@@ -47,6 +47,9 @@ SAME_FILTER = [
     "a =\n\n    1.0000   -0.5000    0.2500\n", "ans =\n\n   1.0e-03 *\n\n   1000  -500  250",
     "a =\n\n  Columns 1 through 2\n\n  1.0  -0.5\n\n  Column 3\n\n  0.25", "(/ 1.0, -0.5, &\n 0.25 /)",
     "c(1, -0.5, 0.25)",
+    ">> a\na = 1×3\n 1 -0.5 0.25", "  1×3 single row vector\n 1 -0.5 0.25", "1.0e-03   *\n1000 -500 250",
+    "[1 -0.5 0.25].'",
+    "# name: a\n# type: matrix\n# rows: 1\n 1 -0.5 0.25", "# time_ms;coef\n0;1\n4;-0,5\n8;0,25",
     # tables
     "0 1\n1 -0.5\n2 0.25", "0,1\n1,-0.5\n2,0.25", "0.0e+00 1\n1.0e+00 -0.5\n2.0e+00 0.25", "VALUE\n1 -0.5 0.25",
     "Coefficient;LAG\n0.25;2\n1;0\n-0.5;1", '"Time (ms)","Amplitude"\n0,1\n4,-0.5\n8,0.25',
@@ -74,7 +77,7 @@ def test_one_filter_in_many_hands(text):
     [
         "1 0.3+0.4j -0.2j", "1, 0.3 + 0.4i, -0.2i", "[(1+0j), (0.3+0.4j), -0.2j]", "[ 1. +0.j   0.3+0.4j -0. -0.2j]",
         "1.0 + 0.0i   0.3 + 0.4i   0.0 - 0.2i", "(1.0,0.0) (0.3,0.4) (0.0,-0.2)", " (1+0j)\n (3e-1+4e-1j)\n (0+-0.2j)",
-        "1;0,3+0,4j;-0,2j", "[1. 0.3+0.4j -0.2j]",
+        "1;0,3+0,4j;-0,2j", "[1. 0.3+0.4j -0.2j]", "[1 0.3-0.4i 0.2i]'",
     ],
 )  # fmt: skip
 def test_complex(text):
@@ -82,7 +85,7 @@ def test_complex(text):
 
 
 @pytest.mark.parametrize("complex", [False, True])
-@pytest.mark.parametrize("count", [2, 7, 12, 40, 200])
+@pytest.mark.parametrize("count", [*range(2, 30), 200])
 def test_whatever_numpy_prints(count, complex):
     for a in (
         noise(count, complex=complex).round(3),
@@ -91,7 +94,16 @@ def test_whatever_numpy_prints(count, complex):
     ):
         saved = io.StringIO()
         np.savetxt(saved, a, header="made by savetxt")
-        for text in str(a), repr(a), str(a.tolist()), str(list(a)), str(a[:, None]), repr(a[None]), saved.getvalue():
+        for text in (
+            str(a),
+            repr(a),
+            str(a.tolist()),
+            str(list(a)),
+            str(a[:, None]),
+            repr(a[None]),
+            repr(a[:, None]),
+            saved.getvalue(),
+        ):
             assert read(text).coefficients == pytest.approx(a, rel=1e-7), text
 
 
@@ -120,6 +132,10 @@ def test_whatever_numpy_prints(count, complex):
         ("lag coef\n-1 1", "line 2: lag -1 is negative"), ("lag coef\n0 1\n3 1\n0 2", "line 4: lag 0 is repeated"),
         ("lag coef\n0.5 1", "whole"), ("lag coef\n2147483648 1", "limit"), ("lag coef\n1j 1", "complex"),
         ("lag coef\n0 1\n1", "line 3.*2 columns"), ("lag coef\n0 1 2", "line 2"), ("lag gain\n0 1\n1 2", "'gain'"),
+        ("1\n#SPILL!\n2", "line 2"), ("1;#WERT!;2", "line 1"), ("ghost filter: 1\n0\n-0.8", "line 1"),
+        ("# name: a\n# type: matrix\n1\n2\n# name: dt\n# type: scalar\n0.004", "line 5.*Octave"),
+        ("# name: a\n# type: double_range\n1 0 -0.25", "Octave"), ("# time_ms amp\n0 1\n1 -0.8", "'amp'"),
+        ("[0.000 1.0\n 0.004 -0.5]", "header"), ("[1 0\n-0.5 1\n0.2 2]", "header"),
         ("lag coef imag\n0 1 0.5", "'imag'"), ("lag,coef,start_tim\n0,1,4ms", "start_tim"),
         ("lag trace_lug coef\n0 0 1", "trace_lug"), ("Frequency (Hz),Amplitude\n0,1.0\n1,0.5", "unknown column"),
         ("lag time_ms coef\n0 0 1", "mean the same"), ("lag\n0\n1", "no coefficient column"),
@@ -132,6 +148,12 @@ def test_whatever_numpy_prints(count, complex):
 def test_refused_with_the_cause(text, words):
     with pytest.raises(FilterError, match=f"^/dev/fd/.*{words}"):
         read(text)
+
+
+@pytest.mark.parametrize("first", [0, 3])
+def test_a_heading_or_a_count_above_a_column_is_doubted(first):
+    with pytest.warns(HeliconWarning, match="line 1"):
+        assert dense(f"{first}\n1.0\n0.0\n-0.8") == [first, 1, 0, -0.8]
 
 
 def test_times_need_an_interval():

@@ -41,6 +41,10 @@ ODD = {
     "blank stanzas in rev 0": lambda x: segy(x, REV_0, (3505, "h", 2), between=bytes(6400)),
     "EndText": lambda x: segy(x, (3505, "h", -1), between=STANZA + text_record("(( seg : endTEXT ))")),
     "EndText in ASCII": lambda x: segy(x, (3505, "h", -1), between=b"((SEG: EndText))".ljust(3200, b"\0")),
+    "EndText in UTF-16": lambda x: segy(x, (3505, "h", -1), between="((SEG: EndText))".ljust(1599).encode("utf-16")),
+    "Cyrillic stanza": lambda x: segy(x, (3505, "h", 1), between=("Профиль номер семь " * 80).encode().ljust(3200)),
+    "revision as a little-endian number": lambda x: segy(x, (3501, "H", 0x200), (3529, "i", 1), order="<") + TRAILER,
+    "trailer uncounted and no stanza": lambda x: segy(x, REV_2, (3529, "i", -1)) + text_record("History"),
     "first-trace offset": lambda x: segy(x, REV_2, (3521, "Q", 4096), between=b"\xff" * 496),
     "extra headers, rev 2.0": lambda x: segy(x, REV_2, (3507, "i", 2), extra=2),
     "extra headers, rev 2.1": lambda x: segy(x, *REV_2_1, (3507, "h", 1), (3509, "h", 5), extra=1),
@@ -131,6 +135,8 @@ def damaged(data, position, value):
         (segy(X, REV_2, (3521, "Q", 2**50)), "3521-3528"),
         (segy(X, REV_2, (3529, "i", 2**30)), "3529-3532"),
         (segy(X, REV_2, (3513, "Q", 41)), "before trace 41"),
+        (segy(noise(12, 100), REV_2, (3529, "i", -1), (3513, "Q", 7)), "more follow"),
+        (segy([noise(n) for n in (100, 100, 40, 160, 100)]), "trace 4 .*no plausible header"),
         (segy(X, (3297, "I", 0x02010403)), "swapped in pairs"),
         (damaged(su(X), 440 * 20 + 114, b"\x1e\0"), "trace 21.*no plausible next header"),
         (damaged(su(X), 440 * 20 + 114, b"\xa0\0"), "trace 21.*no plausible next header"),
@@ -153,6 +159,12 @@ def test_an_override_is_written_into_the_output(order):
     assert through(through(segy(long, samples=9, ns=9, order=order), read={"samples": 70_000}), [2]) == segy(
         2 * long, (3269, "i", 70_000), samples=0, ns=0, order=order
     )
+
+
+@pytest.mark.parametrize("build", [segy, su])
+def test_an_override_that_would_swallow_headers_is_refused(build):
+    with pytest.raises(DataError, match="50"):
+        through(build(X), read={"samples": 160})
 
 
 def test_ieee_labelled_as_ibm_is_noticed_after_dead_traces():

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from answers import bank_matrix, noise, stable
+from answers import OPERATORS, bank_matrix, noise, stable
 from files import su, through
 
 from helicon_cli import Filter, FilterError, HeliconWarning, UnstableFilterError
@@ -28,6 +28,9 @@ PHASES = [
     ("nonminimum", [1, -1.000001]),
     ("nonminimum", [1, -2.5, 1]),
     ("nonminimum", np.poly([1, 2])),
+    ("nonminimum", np.poly([1.005] * 6 + [0.5])),
+    ("nonminimum", np.poly([1.02] * 8 + [0.1])),
+    ("nonminimum", np.r_[1, -0.1, np.zeros(8998), -2]),
     ("nonminimum", [1e-300, 1e300]),
     ("nonminimum", np.convolve(LONG, [1, -1.001])),
 ]
@@ -68,6 +71,20 @@ def test_repeated_integration_runs_however_much_it_grows():
 
 def test_lags_beyond_the_trace_are_not_held_against_it():
     assert Filter([1, 50], [0, 10]).deconvolve(np.ones(10)).tolist() == [1] * 10
+    with pytest.warns(HeliconWarning, match="unit circle"):
+        Filter([1, -3, 3, -1, 5], [0, 1, 2, 3, 5000]).deconvolve(np.ones(2000))
+
+
+def test_growth_is_carried_to_the_end_of_a_very_long_trace():
+    growth = Stability(Filter(np.convolve(LONG, [1, -1.00003])), 10**6).growth
+    assert growth.samples == 10**6
+    assert 0.1 < growth.factor / 1.00003**10**6 < 10
+
+
+@pytest.mark.parametrize("operator", OPERATORS[2:])
+def test_a_short_pipe_on_the_helix_is_judged_as_its_file_is(operator):
+    with pytest.warns(HeliconWarning, match="1,200 samples"):
+        through(su(noise(12, 100)), Filter([1, -1.001], helix=True), operator)
 
 
 def test_a_long_gapped_filter_is_judged_by_growth():

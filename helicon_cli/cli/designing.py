@@ -4,8 +4,9 @@ from typing import Any
 
 import click
 
-from ..errors import about
+from ..errors import UsageError, about
 from ..filters.text import format_filter
+from ..traces.options import FORMAT_OF_ENDING, ending
 from ..traces.source import name_of
 from ..units import milliseconds
 from . import console, options
@@ -16,6 +17,11 @@ from .values import prediction_from, progress_wanted, read_options_from, recipe_
 _filter_output = option(
     "-o", "--output", section="Output", type=options.PATH, metavar="FILE", default="-", help="Default: standard output."
 )
+
+
+def _refuse_trace_name(output: str) -> None:
+    if ending(output) in FORMAT_OF_ENDING:
+        raise UsageError(f"{output} is the name of a trace file, but the output is a filter. End the name in .txt.")
 
 
 @click.command(cls=Command)
@@ -39,6 +45,7 @@ def design(source: str, output: str, **values: Any) -> None:
     from ..pipeline import predicting
 
     refuse_overwriting(output, source)
+    _refuse_trace_name(output)
     with console.progress_bar([source], progress_wanted(values)) as progress:
         made = predicting.design(
             source, read_options_from(values), prediction_from(values), values["threads"], progress
@@ -75,7 +82,7 @@ def predictive_decon(**values: Any) -> None:
 @options.filter_source_options
 @option("--autocorrelation", section="Filter", is_flag=True, help="The values are an autocorrelation, from lag 0 up.")
 @option("--normalize", "unit", section="Filter", is_flag=True, help="Scale the result to 1 at lag 0.")
-@options.interval_option("Filter", "The sample interval, such as 4ms, for a file that holds times.")
+@options.filter_interval_option
 @_filter_output
 def minphase(autocorrelation: bool, unit: bool, dt: float | None, output: str, **values: Any) -> None:
     """Find the minimum-phase filter with the same amplitude spectrum.
@@ -89,6 +96,7 @@ def minphase(autocorrelation: bool, unit: bool, dt: float | None, output: str, *
     """
     from ..filters.minphase import minimum_phase
 
+    _refuse_trace_name(output)
     recipe = recipe_from(values)
     terms = recipe.terms(dt)
     with about(recipe.table.name):

@@ -11,8 +11,6 @@ from . import console, options
 from .command import Command, option
 from .values import Values, recipe_from, refuse_overwriting
 
-_interval = options.interval_option("Filter", "The sample interval, such as 4ms, for a file that holds times.")
-
 
 def _named_terms(values: Values) -> tuple[str, Terms]:
     recipe = recipe_from(values)
@@ -26,7 +24,7 @@ def _named_terms(values: Values) -> tuple[str, Terms]:
 
 @click.command(cls=Command)
 @options.filter_options
-@_interval
+@options.filter_interval_option
 @options.samples_option("Filter", "The trace length to judge it on. Default: 1000, or enough for its lags and starts.")
 @option("--json", "as_json", is_flag=True, help="Print JSON.")
 @option("--plot", type=options.PATH, metavar="PNG", help="Draw coefficients, spectrum, zeros and inverse.")
@@ -58,7 +56,7 @@ def inspect(as_json: bool, plot: str | None, **values: Any) -> None:
 
 @click.command(cls=Command)
 @options.filter_options
-@_interval
+@options.filter_interval_option
 @options.samples_option("Filter", "The trace length to test on.", required=True)
 def dottest(**values: Any) -> None:
     """Test that the operators are adjoints and inverses of each other.

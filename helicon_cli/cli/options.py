@@ -53,7 +53,7 @@ def _choice(*choices: str) -> click.Choice[str]:
     return click.Choice(choices, case_sensitive=False)
 
 
-def interval_option(section: str, help: str) -> Decorator:
+def _interval_option(section: str, help: str) -> Decorator:
     return option("--dt", section=section, **_parsed("TIME", _interval), env=True, help=help)
 
 
@@ -61,6 +61,7 @@ def samples_option(section: str, help: str, **settings: Any) -> Decorator:
     return option("-n", "--samples", section=section, **_parsed("N", _samples), help=help, **settings)
 
 
+filter_interval_option = _interval_option("Filter", "The sample interval, such as 4ms, for a file that holds times.")
 filter_source_options = together(
     option(
         "-f",
@@ -127,7 +128,7 @@ input_options = together(
         env=True,
         help="Default: found from the content; little for raw.",
     ),
-    interval_option("Input", "The sample interval, such as 4ms, where the input has none."),
+    _interval_option("Input", "The sample interval, such as 4ms, where the input has none."),
 )
 nonfinite_option = option(
     "--nonfinite",

@@ -16,7 +16,8 @@ Values = dict[str, Any]
 def recipe_from(values: Values) -> Recipe:
     path, taps = values["filter_file"], values["taps"]
     if (path is None) == (taps is None):
-        raise UsageError("give the filter one way: -f FILE, or --taps 1,-0.9.")
+        problem = "no filter is given" if path is None else "the filter is given twice"
+        raise UsageError(f"{problem}. Use -f FILE, or --taps 1,-0.9.")
     table = table_from_taps(taps) if path is None else read_table("/dev/stdin" if path == "-" else path)
     return Recipe(
         table,

@@ -33,27 +33,35 @@ def _peak(response: Numbers) -> tuple[float, int]:
 
 
 @np.errstate(all="ignore")
-def stationary_growth(band: Band, samples: int | None) -> Growth:
-    """Follow the impulse response for this many samples, or as far as is quick."""
+def stationary_growth(band: Band, samples: int | None, *, extrapolate: bool = False) -> Growth:
+    """Follow the impulse response for this many samples, or as far as is quick and then at the same rate."""
     quick = _MOST_PRODUCTS // max(len(band.lags), 32)
     if kernels.name() == "numpy":
         quick = min(quick // 16, _MOST_SAMPLES_IN_NUMPY)
-    samples = min(samples or quick, quick)
+    followed = min(samples or quick, max(quick, 1))
+    band = band.within(followed)
     history = History(band.reach, band.values.dtype)
-    factor, peak_at, last_alive = 1.0, 0, 0
-    for start in range(0, samples, _CHUNK):
-        response = np.zeros(min(_CHUNK, samples - start), band.values.dtype)
+    chunk = min(_CHUNK, followed // 4 + 1)
+    growth, halfway, last_alive = Growth(1.0, followed), Growth(1.0, 0), 0
+    for start in range(0, followed, chunk):
+        response = np.zeros(min(chunk, followed - start), band.values.dtype)
         if start == 0:
             response[0] = band.values[-1]
         kernels.sweep(response, band, solve=True, history=history)
         peak, at = _peak(response)
-        if peak > factor:
-            factor, peak_at = peak, start + at
+        if peak > growth.factor:
+            growth = Growth(peak, followed, start + at)
+        if 2 * start < followed:
+            halfway = growth._replace(samples=start + len(response))
         if peak > 1e-30:
             last_alive = start + len(response)
-        if math.isinf(factor) or start > last_alive + band.reach:
-            break
-    return Growth(factor, samples, peak_at)
+        if math.isinf(growth.factor) or start > last_alive + band.reach:
+            return growth._replace(samples=samples) if extrapolate and samples else growth
+    if extrapolate and samples and samples > followed > halfway.samples:
+        steps = (samples - followed) / (followed - halfway.samples)
+        factor = float(growth.factor * np.float64(growth.factor / halfway.factor) ** steps)
+        return Growth(factor, samples, samples if factor > growth.factor else growth.peak_at)
+    return growth
 
 
 @np.errstate(all="ignore")

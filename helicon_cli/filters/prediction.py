@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .. import kernels
-from ..errors import DataError, UsageError
+from ..errors import DataError, UsageError, warn
 from ..kernels import Band, Integers, Reals
 from ..units import Duration, milliseconds
 
@@ -56,6 +56,8 @@ class Prediction:
     def __post_init__(self) -> None:
         if not (math.isfinite(self.prewhitening) and self.prewhitening >= 0):
             raise UsageError(f"--prewhitening must be a fraction of 0 or more, not {self.prewhitening}.")
+        if self.prewhitening >= 1:
+            warn(f"--prewhitening is a fraction, so {self.prewhitening:g} adds {self.prewhitening:.0%} white noise.")
 
     def for_traces(self, samples: int, interval: float | None) -> Predictor:
         if self.length is None:

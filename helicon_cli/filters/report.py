@@ -13,7 +13,6 @@ from .zeros import Phase, nearest_zero
 
 _USUAL_SAMPLES = 1000
 _LONGEST_DEFAULT = 10**6
-_MEMBERS_EXAMINED = 32
 
 
 class Report:
@@ -28,7 +27,7 @@ class Report:
     @cached_property
     def nearest_zero(self) -> float | None:
         """|z| of the zero nearest the origin; in a bank, of any filter examined."""
-        moduli = [nearest_zero(member) for member in self.stability.members(_MEMBERS_EXAMINED).values()]
+        moduli = [nearest_zero(member) for member in self.stability.members().values()]
         return min((modulus for modulus in moduli if modulus is not None), default=None)
 
     @cached_property

@@ -14,7 +14,7 @@ from .zeros import Phase, leading, phase_of
 MOST_GROWTH = 1e6
 NOTABLE_GROWTH = 100
 """Where zeros cannot tell, this much growth counts as not minimum phase."""
-_MEMBERS_EXAMINED = 32
+_MOST_MEMBERS = 32
 
 
 class Stability:
@@ -39,7 +39,7 @@ class Stability:
         if self.singular_at is not None:
             return Growth(np.inf, self._span or 0)
         if self.band.pieces is None:
-            return stationary_growth(self.band, self._span)
+            return stationary_growth(self.band, self._span, extrapolate=not self._terms.helix)
         return bank_growth(self.band, band_of(self._terms, self._samples, adjoint=True), self._samples)
 
     @cached_property
@@ -48,15 +48,16 @@ class Stability:
         if self.band.pieces is not None:
             if self.growth.factor >= NOTABLE_GROWTH:
                 return Phase.NONMINIMUM
-            phases = {phase_of(member) for member in self.members(_MEMBERS_EXAMINED).values()}
+            phases = {phase_of(member) for member in self.members().values()}
             return next((p for p in (Phase.NONMINIMUM, Phase.MARGINAL) if p in phases), Phase.MINIMUM)
         if phase := phase_of(self.band):
             return phase
         still_growing = 2 * self.growth.peak_at > self.growth.samples
         return Phase.NONMINIMUM if still_growing or self.growth.factor >= NOTABLE_GROWTH else Phase.MINIMUM
 
-    def members(self, most: int) -> dict[int, Band]:
-        """Up to this many filters of a bank by their starts, spread over those that meet the trace."""
+    def members(self, most: int | None = None) -> dict[int, Band]:
+        """Filters of a bank by their starts, spread over the trace: by default, as many as are quick to examine."""
+        most = most or min(max(1000 // (self.band.reach + 1), 2), _MOST_MEMBERS)
         terms = self._terms
         if terms.starts is None:
             return {0: self.band}
@@ -75,9 +76,10 @@ class Stability:
                 f"the coefficient at lag 0 is 0{where}, so the filter has no inverse. "
                 "Remove the delay by shifting the lags to begin at 0."
             )
-        if self.phase is Phase.MINIMUM or self._stable_within_trace():
+        phases = {self.phase} if self.phase is Phase.MINIMUM else {self.phase, self._phase_within_trace()}
+        if Phase.MINIMUM in phases:
             return None
-        if self.phase is Phase.MARGINAL:
+        if Phase.MARGINAL in phases:
             return "the filter has zeros on the unit circle, so its inverse never dies away, as in integration."
         subject = "the bank does not act as minimum phase" if is_bank else "the filter is not minimum phase"
         finding = f"{subject}: its inverse grows {self.growth}."
@@ -91,9 +93,8 @@ class Stability:
         )
         raise UnstableFilterError(f"{finding} {cure}; --allow-unstable runs it as it is.")
 
-    def _stable_within_trace(self) -> bool:
+    def _phase_within_trace(self) -> Phase | None:
         """Lags beyond the trace have no effect, so they cannot be held against the filter."""
         if self.band.pieces is not None or self._span is None or self.band.reach < self._span:
-            return False
-        felt = self.band.lags < self._span
-        return phase_of(Band(self.band.lags[felt], self.band.values[felt])) is Phase.MINIMUM
+            return None
+        return phase_of(self.band.within(self._span))

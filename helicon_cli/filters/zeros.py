@@ -49,7 +49,7 @@ def phase_of(band: Band) -> Phase | None:
     others = np.abs(band.values[:-1]).sum()
     if others < 1 - _ROUNDING:  # the other terms cannot cancel a_0 anywhere on the disc
         return Phase.MINIMUM
-    if not math.isfinite(others):
+    if not math.isfinite(others) or abs(band.values[0]) > 1 + 1e-6:  # the zeros' product is a_0 / a_last
         return Phase.NONMINIMUM
     if (dense := polynomial(band, MANY_ZEROS)) is None:
         return Phase.MARGINAL if others <= 1 + _ROUNDING else None
@@ -73,7 +73,8 @@ def _phase_by_finding(a: Numbers) -> Phase:
     zeros = zeros_of(a)
     paths = np.linspace(zeros, zeros / np.abs(zeros), 5)[1:]
     on_circle = _vanishes(a, paths).all(axis=0) | (np.abs(np.abs(zeros) - 1) < 1e-12)
-    if (~on_circle & (np.abs(zeros) < 1)).any():
+    # Rounding does not move the middle of a cluster, though, so that has to lie on the circle too.
+    if (~on_circle & (np.abs(zeros) < 1)).any() or np.log(np.abs(zeros[on_circle])).sum() < -1e-3:
         return Phase.NONMINIMUM
     return Phase.MARGINAL if on_circle.any() else Phase.MINIMUM
 

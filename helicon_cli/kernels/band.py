@@ -53,6 +53,11 @@ class Band(NamedTuple):
         """The longest lag."""
         return int(self.lags[0]) if len(self.lags) else 0
 
+    def within(self, samples: int) -> "Band":
+        """A stationary band without the terms that reach nothing in a signal this long."""
+        felt = self.lags < samples
+        return Band(self.lags[felt], self.values[felt])
+
     def astype(self, dtype: np.dtype[Any]) -> "Band":
         """The same band, for traces of this type."""
         if self.values.dtype == dtype:

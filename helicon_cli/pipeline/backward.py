@@ -10,23 +10,22 @@ from ..traces.block import Block
 from ..traces.output import Output
 from ..traces.reader import TraceReader
 from ..traces.source import PIPE_BYTES, FileSource, Source
+from .helix import ONE_LENGTH
 from .job import Job, Progress
 from .transfer import Transfer
-
-_ONE_LENGTH = "The helix needs traces of one length; pad them first."
 
 
 def run_backward(job: Job, reader: TraceReader, output: Output, progress: Progress) -> None:
     with ExitStack() as spools:
-        transfer = Transfer(job, reader)
         if reader.source.size is None:
             spool = _spool(spools)
             spool.write(reader.layout.head)
             _copy(reader.source, spool)
             reader.switch_to(_rewound(spool, reader.source.name))
+        transfer = Transfer(job, reader)
         target = output if output.temporary else _spool(spools)
 
-        traces = transfer.count(_ONE_LENGTH)
+        traces = transfer.count(ONE_LENGTH)
         reader.seek(traces)
         target.write(transfer.trailer(traces), transfer.offset_of(traces))
         target.write(transfer.layout.head, 0)
@@ -41,7 +40,7 @@ def _last_to_first(transfer: Transfer, traces: int) -> Iterator[Block]:
     while ranges:
         first, stop = ranges.pop()
         start = max(first, (stop - 1) // step * step)
-        block = next(transfer.blocks_between(start, stop, _ONE_LENGTH))
+        block = next(transfer.blocks_between(start, stop, ONE_LENGTH))
         end = start + len(block.records)
         if end < stop:  # the reader stopped at an odd header; what follows it comes first
             ranges += [(first, end), (end, stop)]

@@ -42,13 +42,14 @@ def _task() -> Callable[[str, bytes, int, int], bytes | str]:
 
     def helicon_range(version: str, order: bytes, first: int, stop: int) -> bytes | str:
         import pickle
+        import platform
 
         try:
             from helicon_cli.version import __version__ as installed
         except ImportError:
-            return "a worker does not have helicon"
+            return f"a worker on {platform.node()} does not have helicon"
         if installed != version:
-            return f"a worker has helicon version {installed}"
+            return f"a worker on {platform.node()} has helicon version {installed}"
         from helicon_cli.errors import HeliconError
         from helicon_cli.pipeline.ranges import fill_range
 
@@ -64,7 +65,7 @@ def _task() -> Callable[[str, bytes, int, int], bytes | str]:
 @contextmanager
 def connect(address: str) -> Iterator[Runner]:
     """Yields a function like `run_locally`."""
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # each failure is reported once, by us
+    logging.disable()  # each failure is reported once, by us
     warnings.filterwarnings("ignore", module="distributed")
     client = _client(address)
     try:
@@ -145,8 +146,8 @@ class _Cluster:
                     return failure
                 progress(running.popleft()[1] * trace_bytes)
                 threads = self._threads()  # workers may come and go
-        except (OSError, CancelledError, distributed.client.ClosedClientError) as error:
-            raise self._lost(error) from None
+        except (OSError, CancelledError, distributed.client.ClosedClientError):
+            raise self._lost() from None
 
     def _outcome(self, future: Any) -> HeliconError | None:
         finished = threading.Event()
@@ -172,8 +173,8 @@ class _Cluster:
                 if self._client.status != "running":
                     raise OSError("connection closed")
                 workers = self._client.sync(self._client.scheduler.ncores, callback_timeout=WORKER_SECONDS)
-            except (OSError, AttributeError, CancelledError) as error:
-                raise self._lost(error) from None
+            except (OSError, AttributeError, CancelledError):
+                raise self._lost() from None
             if workers:
                 return int(sum(workers.values()))
             time.sleep(0.2)
@@ -182,5 +183,5 @@ class _Cluster:
             "Start some with `dask worker`, and run again."
         )
 
-    def _lost(self, error: BaseException) -> ClusterError:
-        return ClusterError(f"the scheduler at {self._address} stopped answering ({error}). Restart it, and run again.")
+    def _lost(self) -> ClusterError:
+        return ClusterError(f"the scheduler at {self._address} stopped answering. Restart it, and run again.")

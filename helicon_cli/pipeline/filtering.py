@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
-from ..errors import DataError, UsageError, warn
+from ..errors import DataError, UnstableFilterError, UsageError, warn
 from ..filters.matrix import band_of, crosses_lines
 from ..filters.operator import Operator
 from ..filters.stability import Stability
@@ -15,6 +15,7 @@ from .job import Plan
 
 Shape = tuple[int, int | None, int | None]
 """Samples in a trace and, on the helix, traces in a line and in the file."""
+_SHORT_PIPE = 2**24
 
 
 class Filtering:
@@ -47,7 +48,14 @@ class Filtering:
             self._terms[interval] = self._terms_at(interval)
         terms = self._terms[interval]
         shape = self._helix_shape(terms, reader) if terms.helix else (reader.first_length or 1, None, None)
-        self._judge(interval, shape)
+        try:
+            self._judge(interval, (1, None, None) if reader.is_empty and not terms.helix else shape)
+        except UnstableFilterError:
+            # A helix of unknown length was assumed to be long. A short pipe deserves the verdict of its file.
+            left = reader.source.available(_SHORT_PIPE) if terms.helix and shape[2] is None else _SHORT_PIPE
+            if left == _SHORT_PIPE:
+                raise
+            self._judge(interval, (*shape[:2], max(left // reader.layout.trace_bytes(shape[0]), 1)))
 
         band = band_of(terms, *shape[:2], adjoint=self.operator.adjoint)
         plan: Plan

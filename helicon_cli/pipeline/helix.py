@@ -7,12 +7,13 @@ from dataclasses import replace
 import numpy as np
 
 from .. import kernels
-from ..errors import DataError
 from ..filters.operator import Operator
 from ..kernels import Band, History, Numbers
 from ..traces.block import Block
 from ..traces.reader import TraceReader
 from .job import Plan
+
+ONE_LENGTH = "The helix needs traces of one length; pad them first."
 
 
 class HelixPlan(Plan):
@@ -31,11 +32,7 @@ class HelixPlan(Plan):
             yield block
 
     def _signal(self, block: Block) -> Numbers:
-        if block.length != self._reader.first_length:
-            raise DataError(
-                f"trace {block.first + 1:,} has {block.length:,} samples and the first has "
-                f"{self._reader.first_length:,}. The helix needs traces of one length; pad them first."
-            )
+        self._reader.require_first_length(block, ONE_LENGTH)
         samples = self._reader.decode(block, self.makes_complex)
         self._met_nonfinite |= bool(np.any(block.may_be_nonfinite))
         return samples.reshape(-1)
@@ -66,10 +63,9 @@ class HelixPlan(Plan):
         lead = queue.take(self._band.reach + 1, pad=False)
         if not waiting:
             return
-        felt = self._band.lags < len(lead)  # in a short file, the longest delays reach nothing
-        lags, values = self._band.lags[felt], self._band.values[felt]
-        late = int(lags.max(initial=0))
-        mirrored = Band(late - lags[::-1], values[::-1].copy())
+        band = self._band.within(len(lead))  # all of it, unless the file is short
+        late = band.reach
+        mirrored = Band(late - band.lags[::-1], band.values[::-1].copy())
         history = History(mirrored.reach, lead.dtype)
         queue.put_back(lead[late:])
         kernels.sweep(lead[:late], mirrored, history=history)

@@ -32,13 +32,15 @@ class PredictiveDeconvolution:
     runs_backward = False
 
     def plan(self, reader: TraceReader) -> Plan:
+        if reader.is_empty and self.prediction.length:
+            return Plan()
         return _PredictionPlan(_predictor(self.prediction, reader), reader.source.name)
 
 
 class _PredictionPlan(Plan):
     def __init__(self, predictor: Predictor, name: str) -> None:
         self._predictor, self._name = predictor, name
-        self._seen_traces = self._seen_life = False
+        self._seen_life = False
 
     def apply(self, block: Block, samples: Numbers) -> None:
         correlations = self._predictor.correlate(samples)
@@ -46,7 +48,6 @@ class _PredictionPlan(Plan):
         filters = self._predictor.error_filters(correlations)
         if (failed := ~np.isfinite(filters).all(axis=1)).any():
             raise DataError(f"trace {block.first + failed.argmax() + 1:,} {_NO_SOLUTION}")
-        self._seen_traces = True
         if (live := correlations[:, 0] > 0).all():
             self._predictor.apply(samples, filters)
         elif live.any():
@@ -57,7 +58,7 @@ class _PredictionPlan(Plan):
             self._seen_life = True
 
     def finish(self) -> None:
-        if self._seen_traces and not self._seen_life:
+        if not self._seen_life:
             warn(f"{self._name}: every trace is all zero in the window, so all passed through unchanged.")
 
 

@@ -3,6 +3,7 @@
 import os
 from typing import Literal
 
+from ..errors import UsageError
 from ..filters.filter import Filter
 from ..filters.operator import Operator
 from ..traces.options import ReadOptions, WriteOptions
@@ -29,6 +30,10 @@ def stream(
 
         stream(Filter.read("ghost.txt"), "deconvolve", "shot.sgy", "deghosted.sgy")
     """
+    if not isinstance(filter, Filter):
+        raise UsageError(
+            f"stream takes a Filter, not {type(filter).__name__}. Make one with Filter(...) or Filter.read."
+        )
     process = Filtering(
         Operator.named(operator),
         lambda interval: filter,

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator
 from typing import TypeVar
 
-from ..errors import DataError
 from ..kernels import Bytes
 from ..traces.block import Block
 from ..traces.encoder import Encoder
@@ -80,9 +79,5 @@ class Transfer:
     def blocks_between(self, first: int, stop: int | None, purpose: str) -> Iterator[Block]:
         self.reader.seek(first)
         for block in self.reader.blocks(first, stop):
-            if block.length != self.reader.first_length:
-                raise DataError(
-                    f"trace {block.first + 1:,} has {block.length:,} samples and the first has "
-                    f"{self.reader.first_length:,}. {purpose}"
-                )
+            self.reader.require_first_length(block, purpose)
             yield block

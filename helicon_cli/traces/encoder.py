@@ -20,8 +20,7 @@ _SEISMIC_DATA = 1
 class Encoder:
     def __init__(self, reader: TraceReader, options: WriteOptions, is_complex: bool) -> None:
         self._given = given = reader.layout
-        self._read = reader.options
-        self._first_length = reader.first_length
+        self._reader = reader
         self.layout = layout = output_layout(given, reader.options, options, is_complex)
         self._check_length(0, reader.first_length)
         self._records = Scratch()
@@ -33,6 +32,8 @@ class Encoder:
         """A row for each trace. Where the sizes allow, the block's own bytes are rewritten."""
         given, layout = self._given, self.layout
         self._check_length(block.first, block.length)
+        if layout.format == "raw":
+            self._reader.require_first_length(block, "Raw output would lose varying lengths; write SU or SEG-Y.")
         records = block.records
         if (layout.header_bytes, layout.sample_type.width) != (given.header_bytes, given.sample_type.width):
             records = self._records.array(len(records), layout.trace_bytes(block.length))
@@ -49,11 +50,6 @@ class Encoder:
                 f"trace {index + 1:,} has {samples:,} samples, and SU is limited to {MOST_IN_16_BITS:,}. "
                 "Write SEG-Y or raw."
             )
-        if self.layout.format == "raw" and samples != self._first_length:
-            raise DataError(
-                f"trace {index + 1:,} has {samples:,} samples and the first has {self._first_length:,}. "
-                "Raw output would lose where traces of varying length end; write SU or SEG-Y."
-            )
 
     def _update_headers(self, block: Block, headers: Bytes) -> None:
         given, layout, endian = self._given, self.layout, self.layout.endian
@@ -67,14 +63,14 @@ class Encoder:
             headers[...] = headers[:, self._reversal]
 
         converted = given.format != layout.format
-        if converted or self._read.samples:
+        if converted or self._reader.options.samples:
             lengths = fields.TRACE_SAMPLES.column(headers, endian)
             stays_empty = lengths == 0 if not converted and layout.format == "segy" else False
             lengths[...] = np.where(stays_empty, 0, block.length if block.length <= MOST_IN_16_BITS else 0)
             if (standard := first_extensions(headers)).any():
                 extended = fields.EXTENDED_SAMPLES.column(headers, endian)
                 extended[standard & (extended != 0)] = block.length
-        if converted or (layout.format == "su" and self._read.dt):
+        if converted or (layout.format == "su" and self._reader.options.dt):
             intervals = fields.TRACE_INTERVAL.column(headers, endian)
             negative = intervals >= 2**15 if given.format == "segy" else False
             intervals[(intervals == 0) | negative] = microseconds(layout)

@@ -18,7 +18,6 @@ LINKS_FOLLOWED = 3
 
 _PRINTABLE = bytes(range(32, 127)) + b"\t\r\n"
 _ALPHABETS = (_PRINTABLE, _PRINTABLE.decode().encode("cp037") + b"\x15")
-STANZA_OPENINGS = (b"((", "((".encode("cp037"))
 
 
 def is_text(data: bytes) -> bool:
@@ -28,6 +27,18 @@ def is_text(data: bytes) -> bool:
     if len(start) < 4 or b"\0" in start:
         return False
     return any(len(written.translate(None, alphabet)) <= 0.1 * len(written) for alphabet in _ALPHABETS)
+
+
+def is_text_in_any_alphabet(data: bytes) -> bool:
+    """Also UTF-8, UTF-16 and the code pages: spaces, and next to no control characters."""
+    if is_text(data):
+        return True
+    for encoding in "latin-1", "utf-16-le", "utf-16-be":
+        text = data.decode(encoding, "replace").rstrip("\0")
+        controls = sum(character < " " and not character.isspace() for character in text)
+        if (text.count(" ") >= 0.05 * len(text) > 0 or "((" in text[:3]) and controls <= 0.01 * len(text):
+            return True
+    return False
 
 
 def is_blank(data: bytes) -> bool:
@@ -94,7 +105,7 @@ def leads_on(source: Source, layout: Layout, samples: int, at: int = 0) -> float
     after = at + layout.trace_bytes(samples)
     trailer = layout.trailer_bytes or 0
     left = source.available(after + trailer + TRACE_HEADER_BYTES) - after - trailer
-    if left == 0 or (layout.trailer_bytes is None and source.peek(after, 2) in STANZA_OPENINGS):
+    if left == 0 or (layout.trailer_bytes is None and is_text(source.peek(after, TRACE_HEADER_BYTES))):
         return STRONG
     if left < TRACE_HEADER_BYTES:
         return math.nan

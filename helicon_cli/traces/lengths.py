@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from ..errors import DataError
 from ..kernels import Bytes, Integers
 from . import fields
+from .block import Block
 from .evidence import PLAUSIBLE, STRONG, kinship, leads_on
 from .fields import TRACE_HEADER_BYTES
 from .layout import Layout
@@ -23,6 +24,22 @@ def first_extensions(headers: Bytes) -> NDArray[np.bool_]:
         return np.zeros(len(headers), bool)
     names = headers[:, fields.EXTENSION_NAME].view("S8")[:, 0]
     return np.asarray((names == fields.FIRST_EXTENSION[0]) | (names == fields.FIRST_EXTENSION[1]))
+
+
+def check_in_step(layout: Layout, first_header: bytes, block: Block) -> None:
+    """A file that promises one length may still lose or gain bytes. Then its headers stop giving that length."""
+    if not layout.fixed_length or not layout.header_bytes:
+        return
+    if fields.TRACE_SAMPLES.read(first_header, layout.endian) != layout.samples:
+        return
+    claims = fields.TRACE_SAMPLES.column(block.records, layout.endian)
+    for row in np.flatnonzero((claims != layout.samples) & (claims != 0)).tolist():
+        if kinship(first_header, block.records[row, :TRACE_HEADER_BYTES].tobytes()) < PLAUSIBLE:
+            raise DataError(
+                f"where trace {block.first + row + 1:,} should begin there is no plausible header. The file is "
+                f"damaged, or its lengths vary though bytes 3503-3504 deny it; if only that header is spoilt, "
+                f"set --samples {layout.samples}."
+            )
 
 
 class Lengths:

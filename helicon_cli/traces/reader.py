@@ -10,9 +10,9 @@ from ..errors import DataError, about, warn
 from ..kernels import Bytes, Numbers
 from .block import Block, Scratch
 from .detect import find_layout
-from .evidence import STANZA_OPENINGS, is_ieee_labelled_ibm, is_text
+from .evidence import STRONG, is_ieee_labelled_ibm, is_text, kinship
 from .fields import TEXT_BYTES, TRACE_HEADER_BYTES
-from .lengths import Lengths
+from .lengths import Lengths, check_in_step
 from .options import ReadOptions
 from .samples import IBM
 from .segy import MOST_TEXT_RECORDS
@@ -35,7 +35,10 @@ class TraceReader:
         self._lengths = Lengths(source, layout)
         self._records, self._samples = Scratch(), Scratch()
         self._doubt_ibm = layout.sample_type == IBM and not options.dtype
-        self.first_length = self._next_length(0) or layout.samples
+        self._first_header = source.peek(0, TRACE_HEADER_BYTES)
+        first_length = self._next_length(0)
+        self.is_empty = first_length is None
+        self.first_length = first_length or layout.samples
         """Samples in the first trace, which is known to be all there."""
 
     def traces_per_block(self, samples: int) -> int:
@@ -53,6 +56,8 @@ class TraceReader:
             wanted = self.traces_per_block(samples)
             wanted = min(wanted, most or wanted, stop - index if stop else wanted)
             block = Block(index, samples, self._take(wanted, samples))
+            if not self.options.samples:
+                check_in_step(self.layout, self._first_header, block)
             most = 2 * len(block.records)  # where lengths keep changing, read little ahead
             self._look_for_ieee(block)
             index += len(block.records)
@@ -65,7 +70,7 @@ class TraceReader:
         if layout.declared_traces:
             return index == layout.declared_traces or not source.available(1)
         start = source.peek(0, TRACE_HEADER_BYTES)
-        return not start or (start[:2] in STANZA_OPENINGS and is_text(start))
+        return not start or is_text(start)
 
     def _next_length(self, index: int) -> int | None:
         """Of the trace at the read position, once it is seen to be whole; None after the last."""
@@ -87,11 +92,17 @@ class TraceReader:
         filled = source.fill(flat, size)
         records = records[: (filled + source.available(trailer) - trailer) // size]
         if layout.trailer_bytes is None and not layout.declared_traces:
-            openings = np.isin(records[1:, :2].view("S2"), STANZA_OPENINGS)
-            records = records[: 1 + openings.argmax()] if openings.any() else records
+            could_be_text = records[1:, :4].all(axis=1)  # `_traces_end` looks closer
+            records = records[: 1 + could_be_text.argmax()] if could_be_text.any() else records
         records = records[: self._lengths.leading_run(records, samples)]
         source.put_back(flat[records.size : filled])
         return records
+
+    def require_first_length(self, block: Block, why: str) -> None:
+        if block.length != self.first_length:
+            raise DataError(
+                f"trace {block.first + 1:,} has {block.length:,} samples and the first has {self.first_length:,}. {why}"
+            )
 
     def _look_for_ieee(self, block: Block) -> None:
         if self._doubt_ibm:
@@ -139,6 +150,13 @@ class TraceReader:
             warn(f"{self.source.name}: the header counts {layout.declared_traces:,} traces, but there are {traces:,}.")
         trailer = self.source.read(MOST_TEXT_RECORDS * TEXT_BYTES + 1)
         expected = layout.trailer_bytes
+        if (
+            expected is None
+            and traces
+            and len(trailer) >= TEXT_BYTES
+            and kinship(self._first_header, trailer) >= STRONG
+        ):
+            raise DataError(f"the header counts {traces:,} traces, but more follow. Set bytes 3513-3520 to 0.")
         if len(trailer) % TEXT_BYTES or expected not in (None, len(trailer)):
             raise DataError(
                 f"the {len(trailer):,} bytes after trace {traces:,} are not the trailer that the header promises. "

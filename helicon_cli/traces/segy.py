@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from ..errors import DataError
 from . import fields
-from .evidence import PLAUSIBLE, STRONG, header_votes, is_blank, is_text, kinship, leads_on
+from .evidence import PLAUSIBLE, STRONG, header_votes, is_blank, is_text_in_any_alphabet, kinship, leads_on
 from .fields import FILE_HEADER_BYTES, TEXT_BYTES, TRACE_HEADER_BYTES
 from .layout import Layout
 from .options import MOST_SAMPLES, ReadOptions
@@ -77,7 +77,7 @@ def _byte_order(source: Source, header: bytes, options: ReadOptions) -> Endian:
 
 def _revision(header: bytes, endian: Endian) -> int:
     major, minor = fields.REVISION.read(header, endian), fields.MINOR_REVISION.read(header, endian)
-    if endian == "little" and minor == 2 and fields.BYTE_ORDER.read(header, endian) == fields.BYTE_ORDER_MARK:
+    if endian == "little" and minor == 2 and major < 2:
         major, minor = minor, major  # written as one 16-bit number
     return int(major) if major <= 2 and minor <= 9 else 0
 
@@ -128,11 +128,11 @@ def _text_headers(source: Source, layout: Layout, header: bytes) -> int:
         return source.peek(FILE_HEADER_BYTES + index * TEXT_BYTES, TEXT_BYTES)
 
     def is_readable(text: bytes) -> bool:
-        return is_text(text) or is_blank(text)
+        return is_text_in_any_alphabet(text) or is_blank(text)
 
     if declared == 0 or declared < -1:
         return 0
-    if not is_text(first := record(0)):
+    if not is_text_in_any_alphabet(first := record(0)):
         traces_follow = leads_on(source, layout, layout.samples, FILE_HEADER_BYTES) >= PLAUSIBLE
         if layout.revision == 0:
             all_there = declared > 0 and all(is_readable(record(i)) and record(i) for i in range(declared))
@@ -236,12 +236,12 @@ def _refuse_if_contradicted(source: Source, layout: Layout, options: ReadOptions
                 f"of {layout.sample_type.name}. {cure}."
             )
 
-    if own and not options.samples:
+    if own:
         refuse(replace(layout, samples=own), f"Set --samples {own}, as the trace headers say")
-    if not options.dtype:
+    if not options.dtype and not options.samples:
         for name in "int8", "int16", "int24", "float32", "float64":
             rival = replace(layout, sample_type=SAMPLE_TYPES[name])
-            refuse(rival, f"Set --dtype to a type of {rival.sample_type.width} bytes, such as {name}, or set --samples")
+            refuse(rival, f"Set --dtype to a type of {rival.sample_type.width} bytes, such as {name}")
 
 
 def _interval(layout: Layout, first_header: bytes) -> float | None:

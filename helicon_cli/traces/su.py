@@ -2,7 +2,7 @@
 
 from ..errors import DataError
 from . import fields
-from .evidence import header_votes, links, roughness
+from .evidence import STRONG, header_votes, leads_on, links, roughness
 from .fields import TRACE_HEADER_BYTES
 from .layout import Layout
 from .options import ReadOptions
@@ -29,7 +29,11 @@ def read_layout(source: Source, options: ReadOptions) -> Layout:
     chains = {layout: links(source, layout) for layout in candidates}
     whole = [layout for layout, (count, reaches_end) in chains.items() if reaches_end or count > 1]
     chained = whole or [layout for layout, (count, _) in chains.items() if count] or candidates
-    return chained[0] if len(chained) == 1 else _more_natural(source, header, *chained)
+    layout = chained[0] if len(chained) == 1 else _more_natural(source, header, *chained)
+    own = fields.TRACE_SAMPLES.read(header, layout.endian)
+    if 0 < own < layout.samples and leads_on(source, layout, own) >= STRONG:
+        raise DataError(f"a second trace begins after {own:,} samples, as the first header says. Leave out --samples.")
+    return layout
 
 
 def readings(header: bytes, options: ReadOptions) -> list[Layout]:

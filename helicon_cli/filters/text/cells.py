@@ -1,6 +1,7 @@
 """From a row of text to its cells, and what commas can mean."""
 
 import re
+from itertools import chain
 
 from ...units import UNIT
 from .lines import Line, LineError
@@ -8,18 +9,18 @@ from .numbers import quote
 from .patterns import pattern
 
 _SPACED_COMPLEX = pattern(r"(?<=[0-9.]) ++([+-]) ++(?=[0-9.]++(?:[ed][+-]?[0-9]++)?\*?[ij]\b)", any_case=True)
-_PADDED_COMPLEX = pattern(r"^ *+([+-]?[0-9.]++) ++([+-][0-9.]++j) *+$")  # NumPy's `0.5  -0.2j,`
 _SPACED_UNIT = pattern(rf"(?<=[0-9.]) (?=(?:{UNIT})\b)", any_case=True)
 # Fixed-width Fortran output leaves no space before a minus sign.
 _RUN_TOGETHER = pattern(
     r"(\.[0-9]++(?:[ed][+-][0-9]++)?)(?=-[0-9]*+\.[0-9]++(?:[ed][+-][0-9]++)?(?![\w*]))", any_case=True
 )
-_PLAIN = pattern(r"(?:[ \t]*+[+-]?[0-9.]++(?:e[+-][0-9]++)?(?![^ \t]))*+")
+_PLAIN = pattern(r"(?:[ \t,;]*+[+-]?[0-9.]++(?:[eE][+-][0-9]++)?(?![^ \t,;]))*+")
 _QUOTED = pattern(r""""([^"]*+)"|(?<![0-9])'([^']*+)'""")
 _QUOTED_DECIMAL = pattern(r" *[+-]?[0-9]++,[0-9]++(?:e[+-]?[0-9]++)?(?:[+-][0-9,]++[ij])? *", any_case=True)
-_BETWEEN_DIGITS = pattern(r"(?<=[0-9]),(?=[0-9])")
+_BETWEEN_DIGITS = pattern(r",(?<=[0-9],)(?=[0-9])")
 _SURE_SEPARATOR = pattern(r",(?![\s;]|$)(?:(?<![0-9],)|(?![0-9]))")
 _OTHER_SEPARATOR = pattern(r"[^\s,;]\s++[^\s,;]|[^\s,;]\s*+;\s*+[^\s;]")
+_LEADING_ZERO = pattern(",0[0-9]")
 _SPLIT_NUMBER = pattern(r"(?<![0-9.eE])-0,[0-9]++(?![0-9.])|[0-9],0[0-9]++")
 _THOUSANDS = pattern(r"(?<![0-9,])[1-9][0-9]{0,2},[0-9]{3}(?![0-9eE])")
 
@@ -44,18 +45,15 @@ def split(row: Line, *, alone: bool = False) -> list[str]:
     if "," not in text and ";" not in text and not (alone and "\t" in text):
         return text.split()
     if _BETWEEN_DIGITS.search(text):
-        if _OTHER_SEPARATOR.search(text):
+        if (" " in text or "\t" in text or ";" in text) and _OTHER_SEPARATOR.search(text):
             raise LineError(row.number, "commas are mixed with other separators. Write decimals with a point.")
-        if piece := _SPLIT_NUMBER.search(text):
+        if ("-0," in text or _LEADING_ZERO.search(text)) and (piece := _SPLIT_NUMBER.search(text)):
             raise LineError(
                 row.number, f"{quote(piece[0])} looks like one number with a comma in it. Write decimals with a point."
             )
     if ";" in text:
         return [cell.strip() for cell in text.split(";")]
-    parts = text.split("," if "," in text else "\t")
-    if "j" in text:
-        parts = [_PADDED_COMPLEX.sub(r"\1\2", part) for part in parts]
-    return [word for part in parts for word in part.split() or [""]]
+    return [word for part in text.split("," if "," in text else "\t") for word in part.split() or [""]]
 
 
 def with_decimal_points(rows: list[Line]) -> list[Line] | None:
@@ -68,15 +66,18 @@ def with_decimal_points(rows: list[Line]) -> list[Line] | None:
 
 def quoted_numbers(rows: list[Line]) -> list[Line]:
     """The cells whose comma is inside quotes, and so no separator."""
-    cells = (Line(number, a or b) for number, text in rows if "," in text for a, b in _QUOTED.findall(text))
+    cells = (
+        Line(number, a or b) for number, text in rows if '"' in text or "'" in text for a, b in _QUOTED.findall(text)
+    )
     return [cell for cell in cells if _QUOTED_DECIMAL.fullmatch(cell.text)]
 
 
 def refuse_thousands(rows: list[Line]) -> None:
     """`1,250` is 1250 to some and 1.25 to others, unless another number in the file settles it."""
-    doubtful = [Line(number, cell) for number, text in rows for cell in _THOUSANDS.findall(text)]
-    if doubtful and len(doubtful) == sum(len(_BETWEEN_DIGITS.findall(text)) for _, text in rows):
-        number, cell = doubtful[0]
+    marked = (row for row in rows if _BETWEEN_DIGITS.search(row.text))
+    first = next(marked, None)
+    if first and all(len(_THOUSANDS.findall(t)) == len(_BETWEEN_DIGITS.findall(t)) for _, t in chain([first], marked)):
+        number, cell = first.number, _THOUSANDS.findall(first.text)[0]
         raise LineError(
             number, f"the comma in {quote(cell)} could mark decimals or thousands. Use a point, or no mark."
         )

@@ -95,6 +95,9 @@ def _is_title(line: Line) -> bool:
     if re.fullmatch(r'"?sep=."?[,;\s]*', line.text):  # Excel's hint
         return True
     words = _words(undecorated(line.text))
+    labelled = _words(re.split("[:=] ", line.text)[-1])
+    if labelled and all(as_number(word) is not None for word in labelled):  # as in "ghost filter: 1"
+        return False
     numbers = sum(map(is_number, words))
     lettered = sum(bool(_WORD.search(word)) and not is_number(word) for word in words)
     return len(words) > 1 and lettered > numbers and not is_number(words[0])
@@ -112,6 +115,18 @@ def divide(lines: list[Line]) -> tuple[Header | None, Line | None, list[Line]]:
         return found[0], None, lines[found[1] + 1 :]
     titles = next((index for index, line in enumerate(lines) if not _is_title(line)), len(lines))
     return None, lines[titles - 1] if titles else None, lines[titles:]
+
+
+def commented_header(comment: Line, row: Line) -> Header | None:
+    """np.savetxt writes its header as a comment. It shows in as many names as the row has numbers."""
+    columns, rest = leading_columns(comment.text)
+    names = len(columns) + len(_words(rest))
+    widths = {len(_words(row.text)), len(row.text.replace(";", " ").split())}  # commas may be decimal marks
+    if not columns or names < 2 or names not in widths:
+        return None
+    if rest and (len(columns) > 1 or columns[0].per_second or columns[0].needs_unit):
+        raise unknown_column(comment)
+    return as_header(comment)
 
 
 def refuse_as_header(title: Line, rows: int, width: int) -> None:

@@ -38,13 +38,13 @@ _PLAIN = str.maketrans(
     | dict.fromkeys("\ufeff\u200b\u200e\u200f\u2060", "")
 )
 _THOUSANDS_SPACE = pattern("(?<=[0-9])[\u00a0\u2009\u202f](?=[0-9]{3}(?![0-9]))")
-_LINE_END = pattern("\r\r?\n|[\r\n\u2028\u2029]")
 _CONTROL = pattern("[\x00-\x08\x0e-\x1f]")
 # A spreadsheet's #REF! or #N/A is a lost number, not a comment; nor is the sign in "50 %".
 _COMMENT = pattern(
-    r"#(?!(?:REF!|VALUE!|NUM!|NULL!|DIV/0!|NAME\?|N/A|NV|IND|INF|QNAN)(?!\w))"
+    r"#(?!¡?[A-ZÀ-ÞА-Я/0]{3,12}[!?]\s*(?:$|[,;\t\"])|(?:N/A|NV|IND|INF|QNAN)(?!\w))"
     r"|^ *(?:[%!]|//)|(?<=[\s;\]])(?:[%!]|//)(?= *[^\W\d])"
 )
+_OCTAVE_NO_LIST = pattern(r"# name: |# type: \w*(?:range|sparse|diagonal)")
 
 
 def _decode(data: bytes) -> str:
@@ -61,19 +61,39 @@ def _decode(data: bytes) -> str:
     text = text.rstrip("\x1a")  # the end-of-file mark of DOS
     if control := _CONTROL.search(text):
         raise LineError(
-            len(_LINE_END.split(text[: control.start()])),
+            _line_at(text, control.start()),
             f"{control[0]!r} shows that this is not a text file. Save the filter as plain text or CSV.",
         )
     return text
 
 
+def _refuse_octave_workspace(text: str) -> None:
+    """Octave's `save` says in comments that there are several variables, or that three numbers are a range."""
+    if "# type: " in text and (found := _OCTAVE_NO_LIST.search(text, text.find("# type: "))):
+        raise LineError(
+            _line_at(text, found.start()),
+            "this Octave file holds more than a plain list. Save the filter alone, with `save -ascii -double`.",
+        )
+
+
+def _split(text: str) -> list[str]:
+    return text.replace("\r\r\n", "\n").splitlines()
+
+
+def _line_at(text: str, position: int) -> int:
+    return len(_split(text[:position] + "."))
+
+
 def split_lines(data: bytes) -> tuple[list[Line], list[Line]]:
     """The lines that hold something, without their comments; and the comments above the first."""
-    text = _THOUSANDS_SPACE.sub("'", _decode(data)).translate(_PLAIN)
+    text = _decode(data)
+    if not text.isascii():
+        text = _THOUSANDS_SPACE.sub("'", text).translate(_PLAIN)
+    _refuse_octave_workspace(text)
     lines: list[Line] = []
     comments: list[Line] = []
-    for number, line in enumerate(_LINE_END.split(text), 1):
-        if mark := _COMMENT.search(line):
+    for number, line in enumerate(_split(text), 1):
+        if ("#" in line or "%" in line or "!" in line or "/" in line) and (mark := _COMMENT.search(line)):
             if not lines:
                 comments.append(Line(number, line[mark.end() :].strip("#% ")))
             line = line[: mark.start()]

@@ -1,4 +1,4 @@
-"""One cell as a number. The patterns are stricter than float(), which takes 1_0 and nan."""
+"""One cell as a number."""
 
 import cmath
 
@@ -45,12 +45,15 @@ def quote(cell: str) -> str:
 
 def number(cell: str, line: int) -> complex:
     """The cell's value, or an error that says what is wrong with it."""
-    value = as_number(cell)
+    try:
+        value: complex | None = float(cell) if cell.isascii() and "_" not in cell else None
+    except ValueError:
+        value = as_number(cell)
     if value is not None and cmath.isfinite(value):
         return value
     if not cell:
         raise LineError(line, "a cell between two numbers is empty. Write 0 for a coefficient of zero.")
-    if value is not None or cell.lower().lstrip("+-") in ("nan", "inf", "infinity"):
+    if value is not None:
         raise LineError(line, f"{quote(cell)} is not a finite number. Replace it with the value that was meant.")
     if cell.startswith(("...", "…")):
         raise LineError(line, "'...' stands for values that were left out in printing. Save them with np.savetxt.")

@@ -15,6 +15,8 @@ class Body(NamedTuple):
     wrapped: bool = False
     """The rows are one list that ran over several lines."""
     scale: float = 1.0
+    conjugate: bool = False
+    """By MATLAB's transpose."""
 
 
 def _pattern(text: str) -> re.Pattern[str]:
@@ -31,11 +33,11 @@ _DECORATIONS = [
     (_pattern(r"\(/|[({]"), "["),
     (_pattern(r"/\)|[)}]"), "]"),
 ]
-_DECORATED = pattern(r"[=<(){}]")
 _WITH_POINT = r"[+-]?[0-9]*+\.[0-9]*+(?:[ed][+-]?[0-9]++)?"
 _FORTRAN_COMPLEX = _pattern(rf"\( *+({_WITH_POINT}) *+, *+({_WITH_POINT}) *+\)")
 _MATLAB_HEADING = _pattern(r"\s*Columns? [0-9]+(?: (?:through|and) [0-9]+)?:?\s*")
-_MATLAB_SCALE = _pattern(rf"\s*({REAL}) \*\s*")
+_MATLAB_SCALE = _pattern(rf"\s*({REAL}) +\*\s*")
+_MATLAB_REMARK = _pattern(r"\s*(?:>>.*|(?:\w+ = )?[0-9]+[×x][0-9]+(?: [a-z ]+)?)\s*")
 _CONTINUED = pattern(r"(?:\.\.\.|[&\\])\s*+$")
 _NUMPY_SUMMARY = pattern(r"\[(?:\s*+[^\s\[\]]++){3}\s++\.\.\.(?:\s++[^\s\[\]]++){3}\s*+\]")
 _NUMPY_COMPLEX = _pattern(rf"(?<![^\s\[])({_WITH_POINT})( *+)([+-]{UNSIGNED}j)")
@@ -44,9 +46,13 @@ _NUMPY_LINE = 50
 """NumPy wraps near column 75, so a shorter line was ended on purpose."""
 
 
+def _is_decorated(text: str) -> bool:
+    return any(mark in text for mark in "=<(){}")
+
+
 def undecorated(text: str) -> str:
     """The line with every kind of bracket made square, and without names and types."""
-    if _DECORATED.search(text):
+    if _is_decorated(text):
         for decoration, replacement in _DECORATIONS:
             text = decoration.sub(replacement, text)
     return text
@@ -54,16 +60,20 @@ def undecorated(text: str) -> str:
 
 def is_printed(text: str) -> bool:
     """Whether a line is one that a program prints above the numbers."""
-    return bool(_MATLAB_HEADING.fullmatch(text) or _MATLAB_SCALE.fullmatch(text)) or not undecorated(text).strip()
+    forms = (_MATLAB_HEADING, _MATLAB_SCALE, _MATLAB_REMARK)
+    return any(form.fullmatch(text) for form in forms) or not undecorated(text).strip()
 
 
 def body_of(lines: list[Line]) -> Body:
-    if sum(len(_FORTRAN_COMPLEX.findall(text)) for _, text in lines if "(" in text) > 1:
-        lines = [Line(number, _FORTRAN_COMPLEX.sub(r" \1+\2j ", text)) for number, text in lines]
-    lines = [line._replace(text=undecorated(line.text)) if _DECORATED.search(line.text) else line for line in lines]
-    lines = [line for line in lines if line.text.strip()]
+    text = "\n".join(line.text for line in lines)
+    if "(" in text and len(_FORTRAN_COMPLEX.findall(text)) > 1:
+        lines = [Line(number, _FORTRAN_COMPLEX.sub(r" \1+\2j ", row)) for number, row in lines]
+    if _is_decorated(text):
+        lines = [Line(number, bare) for number, row in lines if (bare := undecorated(row)).strip()]
+    while lines and _MATLAB_REMARK.fullmatch(lines[0].text):
+        lines = lines[1:]
     if any("[" in text or "]" in text for _, text in lines):
-        return _bracketed(lines)
+        return _bracketed(lines)._replace(conjugate="]'" in lines[-1].text)
 
     scale = 1.0
     if lines and (factor := _MATLAB_SCALE.fullmatch(lines[0].text)):
@@ -82,10 +92,15 @@ def _bracketed(lines: list[Line]) -> Body:
     text = "\n".join(line.text for line in lines)
     if text.count("[") != text.count("]"):
         raise LineError(lines[-1].number, "the brackets do not match. The file may be cut short.")
-    outside = _INNERMOST.sub(lambda group: "\n" * group[1].count("\n") + " ", text)
+    outside = _INNERMOST.sub(lambda group: "\n" * group[1].count("\n") + " ", text).replace(" .'", "")
     if stray := re.search(r"[^\s\[\],;']++", outside):
         number = lines[outside.count("\n", 0, stray.start())].number
-        raise LineError(number, f"{quote(stray[0])} stands outside the brackets. Put all numbers inside, or use none.")
+        opening = next(line.number for line in lines if "[" in line.text)
+        raise LineError(
+            number,
+            f"{quote(stray[0])} stands outside the brackets of line {opening}. "
+            "Put all numbers inside, or use none; write a negative number with a minus.",
+        )
     text = _join_numpy_complex(text)
 
     groups: list[list[Line]] = []
@@ -110,19 +125,21 @@ def _bracketed(lines: list[Line]) -> Body:
 
 def _join_numpy_complex(text: str) -> str:
     """NumPy pads some real parts, as in `[1. +0.j 0.3+0.4j]`; but `[1. -0.2j]` is two numbers."""
-    if "j" not in text or _NUMPY_COMPLEX.sub("", text).strip("[] \n"):
+    if "j" not in text or _NUMPY_COMPLEX.sub("", text).strip("[], \n"):
         return text
-    if all(padding for _, padding, _ in _NUMPY_COMPLEX.findall(text)):
+    if "," not in text and all(padding for _, padding, _ in _NUMPY_COMPLEX.findall(text)):
         return text
     return _NUMPY_COMPLEX.sub(r"\1\3", text)
 
 
 def _is_matrix(parts: list[Line]) -> bool:
-    """In MATLAB a line end inside brackets starts a row. It shows in a first column like lags."""
+    """In MATLAB a line end inside brackets starts a row, while NumPy only wraps, and prints all numbers alike."""
     rows = [part.text.replace(",", " ").split() or [""] for part in parts]
-    if len({len(row) for row in rows}) != 1 or len(parts[0].text) >= _NUMPY_LINE:
+    if len({len(row) for row in rows}) != 1 or len(parts[0].text) >= _NUMPY_LINE or parts[0].text.rstrip()[-1] == ",":
         return False
-    return could_be_lags([row[0] for row in rows])
+    first = [value.real for value in (as_number(row[0]) for row in rows) if value is not None]
+    rises = len(first) == len(rows) and first == sorted(first) and first[0] >= 0
+    return rises or len({"." in cell for row in rows for cell in row}) > 1
 
 
 def could_be_lags(cells: list[str]) -> bool:

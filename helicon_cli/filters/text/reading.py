@@ -4,7 +4,7 @@ import os
 
 import numpy as np
 
-from ...errors import FilterError, about, system_errors
+from ...errors import FilterError, about, system_errors, warn
 from . import cells, header
 from .header import Column, Header
 from .lines import Line, LineError, split_lines
@@ -42,14 +42,12 @@ def table_from_taps(text: str) -> Table:
         raise FilterError(f"--taps: {error.complaint}") from None
     if not values:
         raise FilterError("--taps: there are no coefficients. Give them as in --taps 1,-0.9.")
-    return Table("--taps", np.array(values), None)
+    return Table("--taps", np.conj(values) if body.conjugate else np.array(values), None)
 
 
 def parse_table(data: bytes, name: str) -> Table:
     lines, comments = split_lines(data)
     named, title, lines = header.divide(without_notes(lines))
-    if named:
-        header.check(named)
     body = body_of(lines)
     if not body.rows:
         if title:
@@ -58,14 +56,10 @@ def parse_table(data: bytes, name: str) -> Table:
     cells.refuse_thousands(cells.quoted_numbers(body.rows))
     body = body._replace(rows=[cells.tidy(row) for row in body.rows])
 
-    # np.savetxt writes its header as a comment.
-    commented = header.as_header(comments[-1]) if comments and not named and not title else None
-    if (
-        commented
-        and len(body.rows) > 1
-        and len(commented.columns) == len(body.rows[0].text.replace(",", " ").split()) > 1
-    ):
-        header.check(named := commented)
+    if comments and not named and not title and len(body.rows) > 1:
+        named = header.commented_header(comments[-1], body.rows[0])
+    if named:
+        header.check(named)
     return _with_commas_settled(name, named, title, body)
 
 
@@ -97,7 +91,8 @@ def _with_commas_settled(name: str, named: Header | None, title: Line | None, bo
 
 
 def _table(name: str, named: Header | None, title: Line | None, body: Body) -> Table:
-    rows = [cells.split(row, alone=len(body.rows) == 1) for row in body.rows]
+    alone = len(body.rows) == 1
+    rows = [cells.split(row, alone=alone) for row in body.rows]
     lines = [row.number for row in body.rows]
     if named and (len(named.columns) > 1 or (named.starts_empty and len(rows) > 1)):
         return _named_columns(name, named, rows, lines)
@@ -107,9 +102,12 @@ def _table(name: str, named: Header | None, title: Line | None, body: Body) -> T
         raise LineError(lines[0], _NO_COEFFICIENTS)
     with np.errstate(all="ignore"):
         values = values * body.scale if body.scale != 1 else values
+    values = values.conj() if body.conjugate else values
     widths = [len(row) for row in rows]
     if title and not body.wrapped:
         header.refuse_as_header(title, len(rows), min(widths))
+    if set(widths) == {1} and not named:
+        _doubt_first_row(name, rows, lines[0])
     if body.wrapped or len(rows) == 1 or set(widths) == {1}:
         return Table(name, values, np.repeat(lines, widths))
     if set(widths) == {2} and not named and (values[::2] == np.arange(len(rows))).all():
@@ -125,6 +123,15 @@ def _table(name: str, named: Header | None, title: Line | None, body: Body) -> T
     )
     error.could_be_table = not odd and could_be_lags([row[0] for row in rows]) and rows[0][0] != rows[-1][0]
     raise error
+
+
+def _doubt_first_row(name: str, rows: list[list[str]], line: int) -> None:
+    """pandas calls an unnamed column 0, and Fortran programs often write a count first."""
+    if len(rows) > 2 and rows[0][0] in ("0", str(len(rows) - 1)) and all("." in row[0] for row in rows[1:]):
+        warn(
+            f"{name}: line {line}: {rows[0][0]} is read as the coefficient at lag 0, though it looks like a heading "
+            f"or a count. If it is one, delete it; if not, write {rows[0][0]}.0."
+        )
 
 
 def _named_columns(name: str, named: Header, rows: list[list[str]], lines: list[int]) -> Table:
@@ -146,11 +153,11 @@ def _named_columns(name: str, named: Header, rows: list[list[str]], lines: list[
     coefficients = np.empty(0)
     places = {}
     for index, column in enumerate(named.columns):
-        own = [(row[index], line) for row, line in zip(rows, lines, strict=True)]
+        own = ((row[index], line) for row, line in zip(rows, lines, strict=True))
         if column.name == "coefficients":
             coefficients = np.array([number(cell, line) for cell, line in own])
         else:
-            found = np.array([_place(column, cell, line) for cell, line in own])
+            found = np.fromiter((_place(column, cell, line) for cell, line in own), (float, 2), len(rows))
             places[column.name] = Places(found[:, 0], found[:, 1] > 0)
     return Table(name, coefficients, np.array(lines), places)
 
