@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from inputs import Shape, stable_filter, write_rsf, write_table, write_traces
+from inputs import Shape, stable_filter, write_rsf, write_table, write_traces, write_varying
 
 PYTHON = shlex.quote(sys.executable)
 SCRIPT = f"{PYTHON} {shlex.quote(str(Path(__file__).resolve().with_name('script.py')))}"
@@ -164,6 +164,8 @@ def cliffs(shape: Shape) -> Iterator[Case]:
     yield from both("traces of 75 samples", f"-f {a}")
     _input(Shape("raw", max(total // 10**6, 1), 10**6))
     yield from both("traces of a million samples", f"-f {a} --input-format raw -n 1000000")
+    write_varying(Path("in"), shape)
+    yield Case("filter, SU, every trace another length", {"helicon": _helicon(f"filter -f {a}")})
     _input(shape._replace(kind="int16"))
     yield from both("int16 input", f"-f {a}")
     _input(shape._replace(kind="ieee"), live=0.05)

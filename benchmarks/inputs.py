@@ -52,6 +52,15 @@ def write_traces(path: Path, shape: Shape, live: float = 1) -> None:
             file.write(block[: shape.traces - first].data)
 
 
+def write_varying(path: Path, shape: Shape) -> None:
+    """SU in which no trace has the length of the one before."""
+    noise = np.random.default_rng(0).standard_normal(shape.samples + 100).astype("f4")
+    with path.open("wb") as file:
+        for number in range(shape.traces):
+            samples = shape.samples - 100 + number * 37 % 200
+            file.write(struct.pack("=i110xHH122x", number + 1, samples, 4000) + noise[:samples].tobytes())
+
+
 def read_some(path: Path, shape: Shape) -> Reals:
     """Traces from all over a file, the first and the last among them."""
     records = np.memmap(path, shape.record, "r", shape.head)

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from helicon_cli import kernels
+from helicon_cli.pipeline import transfer
 from helicon_cli.traces import reader
 
 settings.register_profile(
@@ -30,8 +31,9 @@ def kernel(request):
 
 @pytest.fixture
 def small_blocks(monkeypatch):
-    """Sixteen traces a block, so that small files cross block boundaries."""
+    """Sixteen traces a block, so that small files cross block boundaries and use threads."""
     monkeypatch.setattr(reader, "BLOCK_BYTES", 1)
+    monkeypatch.setattr(transfer, "_WORTH_SHARING_BYTES", 2000)
 
 
 @pytest.fixture

@@ -25,10 +25,6 @@ def usable_cores() -> int:
     return cores
 
 
-class _Exhausted(Exception):
-    """The end of the items, which waits for its turn as a failure does."""
-
-
 class Conveyor(Generic[Item, Result]):
     """Each thread takes an item, works on it, and waits for its turn to deliver.
 
@@ -37,13 +33,21 @@ class Conveyor(Generic[Item, Result]):
     is the first in the file.
     """
 
-    def __init__(self, items: Iterator[Item], work: Callable[[Item], Result], deliver: Callable[[Result], None]):
-        self._items, self._work, self._deliver = items, work, deliver
+    def __init__(
+        self,
+        items: Iterator[Item],
+        work: Callable[[Item], Result],
+        deliver: Callable[[Item, Result], None],
+        worth_sharing: Callable[[Item], bool],
+    ) -> None:
+        """Threads that share very small items spend their time waking each other, so one does them all."""
+        self._items, self._work, self._deliver, self._worth_sharing = items, work, deliver, worth_sharing
         self._taking = threading.Lock()
         self._turn = threading.Condition()
         self._taken = self._delivered = 0
         self._stopped = threading.Event()
-        self._ending: BaseException | None = None
+        self._finished = False
+        self._failure: BaseException | None = None
 
     def run(self, threads: int, cancel: Callable[[], None]) -> None:
         """The calling thread only waits, so it is free to take a signal. `cancel` ends a wait for input."""
@@ -60,14 +64,14 @@ class Conveyor(Generic[Item, Result]):
                 pass  # a signal that the system gave to another thread is noticed only on waking
         finally:
             self._stop()
-            if not isinstance(self._ending, _Exhausted):
+            if not self._finished:
                 cancel()
             # Only a write to a pipe that nobody reads, or a very long trace, can outlast this.
             deadline = time.monotonic() + _GRACE_SECONDS
             for carrier in carriers:
                 carrier.join(max(deadline - time.monotonic(), 0))
-        if self._ending and not isinstance(self._ending, _Exhausted):
-            raise self._ending
+        if self._failure:
+            raise self._failure
 
     def _stop(self) -> None:
         with self._turn:
@@ -78,20 +82,30 @@ class Conveyor(Generic[Item, Result]):
         while not self._stopped.is_set():
             try:
                 with self._taking:
-                    ticket, self._taken = self._taken, self._taken + 1
-                    if self._stopped.is_set() or (item := next(self._items, None)) is None:
-                        raise _Exhausted
-                result = self._work(item)
-                if self._wait_for_turn(ticket):
-                    self._deliver(result)
-            except BaseException as ending:
-                if self._wait_for_turn(ticket):
-                    self._ending = ending
-                    self._stop()
-                return
+                    while True:
+                        ticket, self._taken = self._taken, self._taken + 1
+                        item = None if self._stopped.is_set() else next(self._items, None)
+                        if item is None or self._worth_sharing(item):
+                            break
+                        self._handle(ticket, item)
+                if item is None:
+                    return self._end(ticket, None)
+                self._handle(ticket, item)
+            except BaseException as failure:
+                return self._end(ticket, failure)
+
+    def _handle(self, ticket: int, item: Item) -> None:
+        result = self._work(item)
+        if self._wait_for_turn(ticket):
+            self._deliver(item, result)
             with self._turn:
                 self._delivered += 1
                 self._turn.notify_all()
+
+    def _end(self, ticket: int, failure: BaseException | None) -> None:
+        if self._wait_for_turn(ticket):
+            self._finished, self._failure = failure is None, failure
+            self._stop()
 
     def _wait_for_turn(self, ticket: int) -> bool:
         with self._turn:

@@ -12,6 +12,7 @@ from .conveyor import Conveyor, usable_cores
 from .job import Job, Progress
 
 Result = TypeVar("Result")
+_WORTH_SHARING_BYTES = 2**15
 
 
 def for_each_block(
@@ -25,16 +26,17 @@ def for_each_block(
     """Work on blocks in parallel and deliver them in order. Returns the number of traces."""
     traces = 0
 
-    def deliver_and_count(done: tuple[Block, Result]) -> None:
+    def deliver_and_count(block: Block, result: Result) -> None:
         nonlocal traces
-        deliver(*done)
-        traces += len(done[0].records)
-        progress(done[0].records.size)
+        deliver(block, result)
+        traces += len(block.records)
+        progress(block.records.size)
 
     def cancel() -> None:
         reader.source.cancelled = True
 
-    Conveyor(blocks, lambda block: (block, work(block)), deliver_and_count).run(threads or usable_cores(), cancel)
+    conveyor = Conveyor(blocks, work, deliver_and_count, lambda block: block.records.size >= _WORTH_SHARING_BYTES)
+    conveyor.run(threads or usable_cores(), cancel)
     return traces
 
 

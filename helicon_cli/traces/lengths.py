@@ -53,6 +53,7 @@ class Lengths:
         self._layout = layout
         self._meaning_usual = [layout.samples, 0] if layout.format == "segy" else [layout.samples]
         self._previous: bytes | None = None
+        self._varies = False
 
     def _claims(self, headers: Bytes) -> Integers:
         layout = self._layout
@@ -78,6 +79,8 @@ class Lengths:
         claim = int(self._claims(np.frombuffer(header, np.uint8)[None])[0])
         if claim in self._meaning_usual:
             return layout.samples
+        if self._varies and 0 < claim <= MOST_SAMPLES and self._same_interval(header, layout.trace_bytes(claim)):
+            return claim
 
         support = {
             samples: leads_on(source, layout, samples)
@@ -87,6 +90,7 @@ class Lengths:
         # A longer trace cannot have a header among its samples, so the shorter one is asked first.
         found = next((n for level in (STRONG, PLAUSIBLE) for n in sorted(support) if support[n] >= level), None)
         if found == claim:
+            self._varies = True
             return claim
         if found and layout.format == "segy":
             if len(self._meaning_usual) < _MOST_STALE_VALUES:
@@ -106,6 +110,12 @@ class Lengths:
             "if all traces have one length and only the headers are wrong, set --samples or --dtype."
         )
 
+    def _same_interval(self, header: bytes, offset: int) -> bool:
+        """Once lengths are known to vary, this quick sign of a next header is enough."""
+        following = self._source.peek(offset, TRACE_HEADER_BYTES)
+        interval = fields.TRACE_INTERVAL.read(header, "big")
+        return len(following) == TRACE_HEADER_BYTES and fields.TRACE_INTERVAL.read(following, "big") == interval != 0
+
     def agree(self, headers: Bytes, samples: int) -> NDArray[np.bool_]:
         """Which headers mean the same as the first, whose trace has this length."""
         claims = self._claims(headers)
@@ -119,6 +129,6 @@ class Lengths:
         if self._layout.fixed_length:
             return len(records)
         same = self.agree(records[:, : self._layout.header_bytes], samples)
-        run = len(records) if same.all() else int(same.argmin())
+        run = int(same.argmin()) or len(records)
         self._previous = records[run - 1, :TRACE_HEADER_BYTES].tobytes()
         return run

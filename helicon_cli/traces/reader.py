@@ -106,7 +106,8 @@ class TraceReader:
 
     def _look_for_ieee(self, block: Block) -> None:
         if self._doubt_ibm:
-            stored = block.records[:, self.layout.header_bytes :][:, : 2**20].tobytes()
+            some = block.records[:: block.records.size // 2**16 + 1]
+            stored = some[:, self.layout.header_bytes :][:, : 2**20].tobytes()
             verdict = is_ieee_labelled_ibm(stored, self.layout.endian)
             self._doubt_ibm = verdict is None
             if verdict:
