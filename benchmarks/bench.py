@@ -62,11 +62,11 @@ def measure(case: Case, rounds: int) -> dict[str, Timing]:
 def row(name: str, timings: dict[str, Timing]) -> str:
     ours = timings["helicon"]
     peers = [
-        f"{peer} {t.seconds:.2f} s (×{t.seconds / ours.seconds:.2f}, {t.mebibytes:.0f} MiB)"
+        f"{peer} {t.seconds:.3g} s (×{t.seconds / ours.seconds:.3g}, {t.mebibytes:.0f} MiB)"
         for peer, t in timings.items()
         if peer != "helicon"
     ]
-    return f"| {name} | {ours.seconds:.2f} s | {ours.mebibytes:.0f} MiB | {'; '.join(peers)} |"
+    return f"| {name} | {ours.seconds:.3g} s | {ours.mebibytes:.0f} MiB | {'; '.join(peers)} |"
 
 
 @click.command(help=__doc__)

@@ -174,6 +174,15 @@ def cliffs(shape: Shape) -> Iterator[Case]:
     yield Case("deconvolve, not muted, 2 coefficients", {"helicon": _helicon("deconvolve --taps 1,-0.6")})
 
 
+def losses(shape: Shape) -> Iterator[Case]:
+    su = _input(Shape("su", 10, shape.samples))
+    peer = Run(f"{_suconv(32)} < in > out", _lengthened(su, 32), ("suconv",))
+    yield Case("filter, a tiny SU file", {"helicon": _helicon(f"filter -f {_filter(32)}", su), "suconv": peer})
+    long, a = _input(shape._replace(traces=shape.traces // 15, samples=15 * shape.samples)), _filter(8000)
+    runs = {"helicon": _helicon(f"filter -f {a}", long), "FFT script": _script("filter", a, long, "fft")}
+    yield Case("filter, 8000 coefficients on 30,000 samples", runs)
+
+
 def many(shape: Shape) -> Iterator[Case]:
     a = _filter(32)
     shutil.rmtree("shots", ignore_errors=True)
@@ -197,5 +206,5 @@ def many(shape: Shape) -> Iterator[Case]:
 
 
 GROUPS: dict[str, Callable[[Shape], Iterator[Case]]] = {
-    group.__name__: group for group in (main_job, large, helix, banks, prediction, tiny, cliffs, many)
+    group.__name__: group for group in (main_job, large, helix, banks, prediction, tiny, cliffs, losses, many)
 }

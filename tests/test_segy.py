@@ -95,6 +95,18 @@ def test_varying_lengths(lengths):
     assert through(su(traces, dt=0), [2]) == su(doubled, dt=0)
 
 
+def test_varying_lengths_that_invite_a_wrong_reading():
+    def sums_to_the_usual(gain):  # two short traces take the room of one usual one
+        traces = [gain * noise(n) for n in (200, 79, 61, 79, 200)]
+        return segy(traces, MAY_VARY, fields=lambda index: [(121, "100s", np.random.default_rng(index).bytes(100))])
+
+    def with_extra_headers(gain):  # without them, the usual length would lead to the second of them
+        return segy([gain * noise(n) for n in (93, 40)], REV_2, MAY_VARY, (3507, "i", 2), extra=2, samples=60)
+
+    for build in sums_to_the_usual, with_extra_headers:
+        assert through(build(1), [2]) == build(2)
+
+
 def test_lengths_in_the_first_extension():
     def build(gain):
         lengths = (50, 70_000, 60)

@@ -14,6 +14,7 @@ from ..traces.reader import TraceReader
 from .job import Plan
 
 ONE_LENGTH = "The helix needs traces of one length; pad them first."
+_LEAD_IN_STEP = 2**17
 
 
 class HelixPlan(Plan):
@@ -60,20 +61,18 @@ class HelixPlan(Plan):
                 yield signal
 
         queue = _SampleQueue(signals())
-        lead = queue.take(self._band.reach + 1, pad=False)
+        queue.fill(self._band.reach + 1)
         if not waiting:
             return
-        band = self._band.within(len(lead))  # all of it, unless the file is short
-        late = band.reach
-        mirrored = Band(late - band.lags[::-1], band.values[::-1].copy())
-        history = History(mirrored.reach, lead.dtype)
-        queue.put_back(lead[late:])
-        kernels.sweep(lead[:late], mirrored, history=history)
-        del lead
+        band = self._band.within(queue.size)  # all of it, unless the file is short
+        mirrored = Band(band.reach - band.lags[::-1], band.values[::-1].copy())
+        history = History(mirrored.reach, queue.dtype)
+        for done in range(0, band.reach, _LEAD_IN_STEP):
+            kernels.sweep(queue.take(min(_LEAD_IN_STEP, band.reach - done)), mirrored, history=history)
 
-        while waiting or queue.refill():
+        while waiting or queue.fill(1):
             block = waiting.popleft()
-            signal = queue.take(len(block.records) * block.length, pad=True)
+            signal = queue.take(len(block.records) * block.length)
             kernels.sweep(signal, mirrored, history=history)
             block.samples = signal.reshape(-1, block.length)
             yield block
@@ -84,27 +83,28 @@ class _SampleQueue:
 
     def __init__(self, signals: Iterator[Numbers]) -> None:
         self._signals = signals
-        self._rest: Numbers = np.empty(0)
+        self._parts: deque[Numbers] = deque()
+        self.dtype = np.dtype(float)
+        self.size = 0
 
-    def refill(self) -> bool:
-        """Returns whether more has come."""
-        signal = next(self._signals, None)
-        if signal is not None:
-            self._rest = np.concatenate([self._rest, signal])
-        return signal is not None
+    def fill(self, count: int) -> bool:
+        """Returns whether the signal has that many more samples."""
+        while self.size < count and (signal := next(self._signals, None)) is not None:
+            self._parts.append(signal.copy())
+            self.dtype = signal.dtype
+            self.size += len(signal)
+        return self.size >= count
 
-    def take(self, count: int, *, pad: bool) -> Numbers:
-        """Past the end of the signal: zeros if `pad`, or else fewer samples."""
-        parts = []
-        while count > len(self._rest):
-            parts.append(self._rest)
-            count -= len(self._rest)
-            self._rest = self._rest[:0]
-            if not self.refill():
-                return np.concatenate([*parts, np.zeros(count if pad else 0)])
-        parts.append(self._rest[:count])
-        self._rest = self._rest[count:]
-        return np.concatenate(parts)
-
-    def put_back(self, samples: Numbers) -> None:
-        self._rest = np.concatenate([samples, self._rest])
+    def take(self, count: int) -> Numbers:
+        """Past its end the signal is zero."""
+        self.fill(count)
+        taken, done = np.zeros(count, self.dtype), 0
+        while done < count and self._parts:
+            part = self._parts.popleft()
+            used = min(len(part), count - done)
+            taken[done : done + used] = part[:used]
+            done += used
+            if used < len(part):
+                self._parts.appendleft(part[used:])
+        self.size -= done
+        return taken

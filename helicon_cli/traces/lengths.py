@@ -1,6 +1,7 @@
 """The length of each trace, in a file that does not promise they are all the same."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,7 +10,7 @@ from ..errors import DataError
 from ..kernels import Bytes, Integers
 from . import fields
 from .block import Block
-from .evidence import PLAUSIBLE, STRONG, kinship, leads_on
+from .evidence import PLAUSIBLE, STRONG, kinship, leads_on, links
 from .fields import TRACE_HEADER_BYTES
 from .layout import Layout
 from .options import MOST_SAMPLES
@@ -87,6 +88,8 @@ class Lengths:
             for samples in (claim, layout.samples)
             if 0 < samples <= MOST_SAMPLES
         }
+        if PLAUSIBLE <= support.get(claim, 0) < STRONG and links(source, replace(layout, samples=claim))[0] > 1:
+            support[claim] = STRONG
         # A longer trace cannot have a header among its samples, so the shorter one is asked first.
         found = next((n for level in (STRONG, PLAUSIBLE) for n in sorted(support) if support[n] >= level), None)
         if found == claim:

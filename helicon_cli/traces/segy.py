@@ -184,8 +184,18 @@ def _with_trace_size(source: Source, layout: Layout, options: ReadOptions) -> La
         raise DataError("neither the binary header nor the first trace header gives the trace length. Set --samples.")
     if len(candidates) == 1:
         return candidates[0]
-    confirmed = (c for c in candidates if leads_on(source, c, c.samples, len(c.head)) >= PLAUSIBLE)
-    return next(confirmed, candidates[0])
+    own = fields.TRACE_SAMPLES.read(_first_header(source, layout), layout.endian)
+
+    def is_confirmed(candidate: Layout) -> bool:
+        lengths = (
+            [candidate.samples] if candidate.fixed_length or not own or len(counts) > 1 else [own, candidate.samples]
+        )
+        return any(leads_on(source, candidate, samples, len(layout.head)) >= PLAUSIBLE for samples in lengths)
+
+    named = source.peek(len(layout.head), 2 * TRACE_HEADER_BYTES)[fields.EXTENSION_NAME] in fields.FIRST_EXTENSION
+    if named and any(candidate.header_bytes > TRACE_HEADER_BYTES for candidate in candidates):
+        candidates = [candidate for candidate in candidates if candidate.header_bytes > TRACE_HEADER_BYTES]
+    return next((c for c in candidates if is_confirmed(c)), candidates[0])
 
 
 def _sample_counts(source: Source, layout: Layout, options: ReadOptions) -> list[int]:
