@@ -47,41 +47,45 @@ class Filtering:
         if interval not in self._terms:
             self._terms[interval] = self._terms_at(interval)
         terms = self._terms[interval]
-        shape = self._helix_shape(terms, reader) if terms.helix else (reader.first_length or 1, None, None)
-        try:
-            self._judge(interval, (1, None, None) if reader.is_empty and not terms.helix else shape)
-        except UnstableFilterError:
-            # A helix of unknown length was assumed to be long. A short pipe deserves the verdict of its file.
-            left = reader.source.available(_SHORT_PIPE) if terms.helix and shape[2] is None else _SHORT_PIPE
-            if left == _SHORT_PIPE:
-                raise
-            self._judge(interval, (*shape[:2], max(left // reader.layout.trace_bytes(shape[0]), 1)))
+        samples, adjoint = reader.first_length or 1, self.operator.adjoint
 
-        band = band_of(terms, *shape[:2], adjoint=self.operator.adjoint)
+        def judge_length(length: int) -> None:
+            self._judge(interval, (length, None, None))
+
         plan: Plan
         if terms.helix:
-            plan = HelixPlan(self.operator, band, reader)
+            per_line = self._line_length(terms, reader)
+            self._judge_helix(reader, samples, per_line)
+            plan = HelixPlan(self.operator, band_of(terms, samples, per_line, adjoint=adjoint), reader)
         else:
-            plan = _TracePlan(
-                self.operator, band, shape[0], lambda samples: self._judge(interval, (samples, None, None))
-            )
+            judge_length(1 if reader.is_empty else samples)  # an empty file's length is only its header's word
+            plan = _TracePlan(self.operator, band_of(terms, samples, adjoint=adjoint), samples, judge_length)
         plan.makes_complex = terms.coefficients.dtype.kind == "c"
         return plan
 
-    def _helix_shape(self, terms: Terms, reader: TraceReader) -> Shape:
-        traces, per_line = reader.count_by_size(), self._traces_per_line
-        if crosses_lines(terms) and per_line is None:
-            from ..traces.geometry import find_geometry
+    def _line_length(self, terms: Terms, reader: TraceReader) -> int | None:
+        if self._traces_per_line is not None or not crosses_lines(terms):
+            return self._traces_per_line
+        from ..traces.geometry import find_geometry
 
-            if (geometry := find_geometry(reader, verify=True)) is None:
-                raise DataError(
-                    "the filter has a line_lag, but "
-                    + ("a pipe shows no geometry" if reader.source.size is None else "the traces are no regular cube")
-                    + " (by the line numbers at bytes 189 and 193). Set --traces-per-line; if lines differ in "
-                    "length, first pad them with dead traces."
-                )
-            per_line = geometry.traces_per_line
-        return reader.first_length or 1, per_line, traces
+        if (geometry := find_geometry(reader, verify=True)) is None:
+            raise DataError(
+                "the filter has a line_lag, but "
+                + ("a pipe shows no geometry" if reader.source.size is None else "the traces are no regular cube")
+                + " (by the line numbers at bytes 189 and 193). Set --traces-per-line; if lines differ in "
+                "length, first pad them with dead traces."
+            )
+        return geometry.traces_per_line
+
+    def _judge_helix(self, reader: TraceReader, samples: int, per_line: int | None) -> None:
+        """A helix of unknown length is taken to be long, but a short pipe deserves the verdict of its file."""
+        interval, traces = reader.layout.interval, reader.count_by_size()
+        try:
+            self._judge(interval, (samples, per_line, traces))
+        except UnstableFilterError:
+            if traces is not None or (left := reader.source.available(_SHORT_PIPE)) == _SHORT_PIPE:
+                raise
+            self._judge(interval, (samples, per_line, max(left // reader.layout.trace_bytes(samples), 1)))
 
     def _judge(self, interval: float | None, shape: Shape) -> None:
         if not self.operator.inverse or (interval, shape) in self._judged:
