@@ -136,6 +136,8 @@ def test_whatever_numpy_prints(count, complex):
         ("# name: a\n# type: matrix\n1\n2\n# name: dt\n# type: scalar\n0.004", "line 5.*Octave"),
         ("# name: a\n# type: double_range\n1 0 -0.25", "Octave"), ("# time_ms amp\n0 1\n1 -0.8", "'amp'"),
         ("[0.000 1.0\n 0.004 -0.5]", "header"), ("[1 0\n-0.5 1\n0.2 2]", "header"),
+        ("lag coef\n1.0e+03 *\n0 0.001\n1 -0.0008", "scaled"), ("lag coef\n[0 1; 1 2]'", "transposed"),
+        ("[0 1; 1 -0.5]'", "header"),
         ("lag coef imag\n0 1 0.5", "'imag'"), ("lag,coef,start_tim\n0,1,4ms", "start_tim"),
         ("lag trace_lug coef\n0 0 1", "trace_lug"), ("Frequency (Hz),Amplitude\n0,1.0\n1,0.5", "unknown column"),
         ("lag time_ms coef\n0 0 1", "mean the same"), ("lag\n0\n1", "no coefficient column"),
@@ -173,6 +175,10 @@ def test_banks_and_helix_filters():
 )
 def test_taps(text, want):
     assert table_from_taps(text).coefficients.tolist() == want
+
+
+def test_taps_heed_a_scale_as_a_file_does():
+    assert table_from_taps("1e3 *\n1 2").coefficients.tolist() == dense("1e3 *\n1 2") == [1000, 2000]
 
 
 @pytest.mark.parametrize("complex", [False, True])

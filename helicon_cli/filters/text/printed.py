@@ -3,6 +3,9 @@
 import re
 from typing import NamedTuple
 
+import numpy as np
+
+from ...kernels import Numbers
 from .lines import Line, LineError
 from .numbers import REAL, UNSIGNED, as_number, quote
 from .patterns import pattern
@@ -17,6 +20,12 @@ class Body(NamedTuple):
     scale: float = 1.0
     conjugate: bool = False
     """By MATLAB's transpose."""
+
+    @np.errstate(all="ignore")
+    def meaning(self, written: list[complex]) -> Numbers:
+        """The numbers that the written ones stand for."""
+        values = np.array(written) if self.scale == 1 else np.array(written) * self.scale
+        return values.conj() if self.conjugate else values
 
 
 def _pattern(text: str) -> re.Pattern[str]:

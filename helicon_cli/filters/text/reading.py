@@ -42,7 +42,7 @@ def table_from_taps(text: str) -> Table:
         raise FilterError(f"--taps: {error.complaint}") from None
     if not values:
         raise FilterError("--taps: there are no coefficients. Give them as in --taps 1,-0.9.")
-    return Table("--taps", np.conj(values) if body.conjugate else np.array(values), None)
+    return Table("--taps", body.meaning(values), None)
 
 
 def parse_table(data: bytes, name: str) -> Table:
@@ -95,14 +95,13 @@ def _table(name: str, named: Header | None, title: Line | None, body: Body) -> T
     rows = [cells.split(row, alone=alone) for row in body.rows]
     lines = [row.number for row in body.rows]
     if named and (len(named.columns) > 1 or (named.starts_empty and len(rows) > 1)):
+        if body.scale != 1 or body.conjugate:
+            raise LineError(lines[0], "a table cannot be scaled or transposed. Write its rows out in full.")
         return _named_columns(name, named, rows, lines)
 
-    values = np.array([number(cell, line) for row, line in zip(rows, lines, strict=True) for cell in row])
+    values = body.meaning([number(cell, line) for row, line in zip(rows, lines, strict=True) for cell in row])
     if not len(values):
         raise LineError(lines[0], _NO_COEFFICIENTS)
-    with np.errstate(all="ignore"):
-        values = values * body.scale if body.scale != 1 else values
-    values = values.conj() if body.conjugate else values
     widths = [len(row) for row in rows]
     if title and not body.wrapped:
         header.refuse_as_header(title, len(rows), min(widths))
@@ -110,7 +109,7 @@ def _table(name: str, named: Header | None, title: Line | None, body: Body) -> T
         _doubt_first_row(name, rows, lines[0])
     if body.wrapped or len(rows) == 1 or set(widths) == {1}:
         return Table(name, values, np.repeat(lines, widths))
-    if set(widths) == {2} and not named and (values[::2] == np.arange(len(rows))).all():
+    if set(widths) == {2} and not named and not body.conjugate and (values[::2] == np.arange(len(rows))).all():
         return Table(name, values[1::2], np.array(lines))
 
     odd = next((index for index, width in enumerate(widths) if width != widths[0]), 0)
