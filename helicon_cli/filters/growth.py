@@ -10,7 +10,7 @@ from ..kernels import Band, History, Numbers
 
 _CHUNK = 2**16
 _MOST_PRODUCTS = 2**30
-"""About a third of a second. A count of work, not a clock, so that the verdict is repeatable."""
+"""About half a second. A count of work, not a clock, so that the verdict is repeatable."""
 _MOST_SAMPLES_IN_NUMPY = 2**17
 
 
