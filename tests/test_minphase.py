@@ -6,7 +6,7 @@ from answers import assert_close, noise
 from files import helicon
 
 from helicon_cli import Filter, FilterError
-from helicon_cli.filters.minphase import minimum_phase
+from helicon_cli.filters.design.minphase import minimum_phase
 
 
 def factor(a, **options):

@@ -7,8 +7,8 @@ from files import su, through
 
 from helicon_cli import Filter, FilterError, HeliconWarning, UnstableFilterError
 from helicon_cli.filters.matrix import band_of
-from helicon_cli.filters.stability import Stability
-from helicon_cli.filters.zeros import nearest_zero, phase_of
+from helicon_cli.filters.stability.verdict import Stability
+from helicon_cli.filters.stability.zeros import nearest_zero, phase_of
 
 LONG = np.convolve(stable(2000), stable(2000, 1))
 PHASES = [

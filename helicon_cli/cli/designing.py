@@ -94,7 +94,7 @@ def minphase(autocorrelation: bool, unit: bool, dt: float | None, output: str, *
       helicon minphase -f wavelet.txt -o stable.txt
       helicon minphase --taps 1334,867,242,24 --autocorrelation
     """
-    from ..filters.minphase import minimum_phase
+    from ..filters.design.minphase import minimum_phase
 
     _refuse_trace_name(output)
     recipe = recipe_from(values)

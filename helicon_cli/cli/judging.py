@@ -36,7 +36,7 @@ def inspect(as_json: bool, plot: str | None, **values: Any) -> None:
       helicon inspect -f ghost.txt -n 2000
       helicon inspect -f pef.txt --dt 4ms --plot pef.png
     """
-    from ..filters.report import Report
+    from ..filters.stability.report import Report
 
     name, terms = _named_terms(values)
     with about(name):

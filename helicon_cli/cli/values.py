@@ -4,7 +4,7 @@ import os
 from typing import Any
 
 from ..errors import UsageError
-from ..filters.prediction import Prediction
+from ..filters.design.prediction import Prediction
 from ..filters.recipe import Recipe
 from ..filters.text import read_table, table_from_taps
 from ..traces.options import ReadOptions, WriteOptions

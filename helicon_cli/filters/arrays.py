@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from ..errors import DataError, UsageError, warn
 from .matrix import band_of
 from .operator import Operator
-from .stability import Stability
+from .stability.verdict import Stability
 from .terms import Terms
 
 

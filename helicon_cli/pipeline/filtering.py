@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from ..errors import DataError, UnstableFilterError, UsageError, warn
 from ..filters.matrix import band_of, crosses_lines
 from ..filters.operator import Operator
-from ..filters.stability import Stability
+from ..filters.stability.verdict import Stability
 from ..filters.terms import Terms
 from ..kernels import Band, Numbers
 from ..traces.block import Block

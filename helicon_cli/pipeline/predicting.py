@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import DataError, warn
-from ..filters.prediction import Prediction, Predictor
+from ..filters.design.prediction import Prediction, Predictor
 from ..filters.terms import Terms
 from ..kernels import Numbers, Reals
 from ..traces.block import Block

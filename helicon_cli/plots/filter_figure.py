@@ -5,8 +5,8 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Circle
 
 from .. import kernels
-from ..filters.report import Report
-from ..filters.zeros import leading, polynomial, zeros_of
+from ..filters.stability.report import Report
+from ..filters.stability.zeros import leading, polynomial, zeros_of
 from ..kernels import Band, Numbers
 from .figures import decibels, frequency_label, label, picture
 

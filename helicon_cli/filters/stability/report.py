@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import FilterError
-from .stability import Stability
-from .terms import Terms
+from ...errors import FilterError
+from ..terms import Terms
+from .verdict import Stability
 from .zeros import Phase, nearest_zero
 
 _USUAL_SAMPLES = 1000

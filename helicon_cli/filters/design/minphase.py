@@ -7,11 +7,11 @@ limits how near the circle a zero may be.
 
 import numpy as np
 
-from ..errors import FilterError, warn
-from ..kernels import Band, Integers, Numbers
-from .matrix import stationary
-from .terms import Terms
-from .zeros import MANY_ZEROS, Phase, phase_of, polynomial, step_down
+from ...errors import FilterError, warn
+from ...kernels import Band, Integers, Numbers
+from ..matrix import stationary
+from ..stability.zeros import MANY_ZEROS, Phase, phase_of, polynomial, step_down
+from ..terms import Terms
 
 _MOST_STEPS = 100
 _TOLERANCE = 1e-13

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import kernels
-from ..errors import DataError, UsageError, warn
-from ..kernels import Band, Integers, Reals
-from ..units import Duration, milliseconds
+from ... import kernels
+from ...errors import DataError, UsageError, warn
+from ...kernels import Band, Integers, Reals
+from ...units import Duration, milliseconds
 
 
 @dataclass(frozen=True)

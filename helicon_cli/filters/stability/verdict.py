@@ -4,11 +4,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ..errors import FilterError, UnstableFilterError
-from ..kernels import Band
+from ...errors import FilterError, UnstableFilterError
+from ...kernels import Band
+from ..matrix import band_of, stationary
+from ..terms import Terms
 from .growth import Growth, bank_growth, stationary_growth
-from .matrix import band_of, stationary
-from .terms import Terms
 from .zeros import Phase, leading, phase_of
 
 MOST_GROWTH = 1e6

@@ -6,7 +6,7 @@ from enum import StrEnum
 import numpy as np
 from numpy.typing import NDArray
 
-from ..kernels import Band, Numbers
+from ...kernels import Band, Numbers
 
 FEW_ZEROS = 256
 """Up to this degree the zeros are found, as eigenvalues, in a tenth of a second."""

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import kernels
-from ..kernels import Band, History, Numbers
+from ... import kernels
+from ...kernels import Band, History, Numbers
 
 _CHUNK = 2**16
 _MOST_PRODUCTS = 2**30

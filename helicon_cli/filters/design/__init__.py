@@ -1,0 +1,1 @@
+"""Makes filters: prediction, shaping, factorisation, resampling, Ricker and band-pass."""

@@ -1,0 +1,1 @@
+"""Whether an inverse can be trusted: zeros, growth, noise gain, and the verdict."""
