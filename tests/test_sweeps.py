@@ -119,3 +119,30 @@ def test_ten_million_samples_take_memory_in_proportion(kernel):
     tracemalloc.stop()
     assert peak < 1.5 * x.nbytes
     assert_close(y, by_scipy("adjoint-deconvolve", TAPS, x))
+
+
+@pytest.mark.parametrize("complex", [False, True])
+@pytest.mark.parametrize("backward", [False, True])
+@pytest.mark.parametrize("shape", [(1, 1), (2, 70), (19, 333), (1, 2500)])
+@pytest.mark.parametrize("lags", [range(9, -10, -1), [11, 0, -3, -70], [-1], [-300, -1200], [2**31, 5, -(2**31)]])
+def test_a_product_with_negative_lags(kernel, lags, shape, backward, complex):
+    a, x = noise(len(lags), complex=complex), noise(*shape, seed=1, complex=complex)
+    matrix = toeplitz(a, lags, shape[1])
+    want = x @ (matrix if backward else matrix.T)
+    kernels.sweep(x, kernels.Band(np.array(lags), a), backward=backward)
+    assert_close(x, want)
+
+
+@each_operator
+@pytest.mark.parametrize("complex", [False, True])
+@pytest.mark.parametrize("traces", [1, 17])
+@pytest.mark.parametrize(("settled", "repeats"), [(0, 0), (70, 200), (149, 5)])
+def test_a_band_of_stored_columns(kernel, operator, complex, traces, settled, repeats):
+    lags, stored = np.array([90, 3, 1, 0]), noise(4, 150, complex=complex) / 9 + [[0], [0], [0], [1]]
+    columns = np.insert(stored, [settled] * repeats, stored[:, [settled]], axis=1) if repeats else stored
+    matrix = sum(np.diag(values[: len(values) - lag], -lag) for lag, values in zip(lags, columns, strict=True))
+    x = noise(traces, len(matrix), seed=1, complex=complex)
+    want = by_matrix(operator, matrix, x)
+    band = kernels.Band(lags, stored, kernels.Columns(settled, repeats))
+    kernels.sweep(x, band, solve="deconvolve" in operator, backward="adjoint" in operator)
+    assert_close(x, want)

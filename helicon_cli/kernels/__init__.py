@@ -8,10 +8,10 @@ import numpy as np
 
 from ..errors import UsageError
 from . import twin
-from .band import Band, Bytes, Coding, Integers, Numbers, Pieces, Reals
+from .band import Band, Bytes, Coding, Columns, Integers, Numbers, Pieces, Reals
 from .history import History
 
-__all__ = ["Band", "Bytes", "Coding", "History", "Integers", "Numbers", "Pieces", "Reals"]
+__all__ = ["Band", "Bytes", "Coding", "Columns", "History", "Integers", "Numbers", "Pieces", "Reals"]
 
 _native: ModuleType | None
 try:

@@ -36,42 +36,69 @@ class Pieces(NamedTuple):
     slopes: Numbers
 
 
-class Band(NamedTuple):
-    """A banded triangular matrix: one term for each diagonal that is not zero.
+class Columns(NamedTuple):
+    """Gives each column of a lower-triangular matrix its own coefficients, as in a Cholesky factor.
 
-    Row k takes sample k - lag in a forward sweep, and sample k + lag in a backward one.
+    values[t, j] is term t in column j. The stored column `settled` stands for `repeats` more after
+    it. A forward sweep works with the matrix, and a backward one with its adjoint.
+    """
+
+    settled: int
+    repeats: int
+
+
+class Band(NamedTuple):
+    """A banded matrix: one term for each diagonal that is not zero.
+
+    Row k takes sample k - lag in a forward sweep, and sample k + lag in a backward one. Only a
+    product can have negative lags.
     """
 
     lags: Integers
     """Falling, which is the order in which terms are summed."""
     values: Numbers
-    """One for each term, or a row of them for each trace, or one for each piece."""
-    pieces: Pieces | None = None
+    """One for each term, or a row of them for each trace, or as `varies` describes."""
+    varies: Pieces | Columns | None = None
 
     @property
     def reach(self) -> int:
-        """The longest lag."""
-        return int(self.lags[0]) if len(self.lags) else 0
+        """How far a row reads back."""
+        return max(int(self.lags[0]), 0) if len(self.lags) else 0
+
+    @property
+    def lead(self) -> int:
+        """How far a row reads ahead."""
+        return max(-int(self.lags[-1]), 0) if len(self.lags) else 0
 
     def within(self, samples: int) -> "Band":
-        """A stationary band without the terms that reach nothing in a signal this long."""
-        felt = self.lags < samples
-        return Band(self.lags[felt], self.values[felt])
+        """The band without the terms that reach nothing in a signal this long."""
+        felt = np.abs(self.lags) < samples
+        if not isinstance(self.varies, Pieces):
+            return Band(self.lags[felt], self.values[felt], self.varies)
+        first, starts, slopes = self.varies
+        own = np.repeat(felt, np.diff(first))
+        pieces = Pieces(np.append(0, np.cumsum(np.diff(first)[felt])), starts[own], slopes[own])
+        return Band(self.lags[felt], self.values[own], pieces)
 
     def astype(self, dtype: np.dtype[Any]) -> "Band":
         """The same band, for traces of this type."""
         if self.values.dtype == dtype:
             return self
-        pieces = self.pieces and self.pieces._replace(slopes=self.pieces.slopes.astype(dtype))
-        return Band(self.lags, self.values.astype(dtype), pieces)
+        varies = self.varies
+        if isinstance(varies, Pieces):
+            varies = varies._replace(slopes=varies.slopes.astype(dtype))
+        return Band(self.lags, self.values.astype(dtype), varies)
 
-    def diagonal(self, term: int, samples: int) -> Numbers:
-        """One term's coefficient in each row, shaped to multiply an array of traces."""
-        if self.pieces is None:
+    def diagonal(self, term: int, rows: Integers, backward: bool = False) -> Numbers:
+        """One term's coefficient in each of these rows, shaped to multiply an array of traces."""
+        if self.varies is None:
             column = np.atleast_2d(self.values)[:, term, None]
-            return np.broadcast_to(column, (len(column), samples))
-        first, starts, slopes = self.pieces
-        rows = np.arange(samples)
+            return np.broadcast_to(column, (len(column), len(rows)))
+        if isinstance(self.varies, Columns):
+            settled, repeats = self.varies
+            columns = rows if backward else np.maximum(rows - self.lags[term], 0)
+            stored = np.atleast_2d(self.values[term, columns - np.clip(columns - settled, 0, repeats)])
+            return stored.conj() if backward else stored
+        first, starts, slopes = self.varies
         piece = first[term] + np.searchsorted(starts[first[term] + 1 : first[term + 1]], rows, "right")
-        blended: Numbers = self.values[piece] + slopes[piece] * (rows - starts[piece])
-        return blended[None]
+        return np.atleast_2d(self.values[piece] + slopes[piece] * (rows - starts[piece]))

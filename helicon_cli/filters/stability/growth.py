@@ -73,7 +73,7 @@ def bank_growth(band: Band, adjoint: Band, samples: int) -> Growth:
     """
     import random
 
-    diagonal = band.diagonal(len(band.lags) - 1, samples)[0]
+    diagonal = band.diagonal(len(band.lags) - 1, np.arange(samples))[0]
     signs = np.frombuffer(random.Random(0).randbytes(samples), np.int8) + 0.5
 
     def peak_after(signal: Numbers, backward: bool = False) -> tuple[float, int]:

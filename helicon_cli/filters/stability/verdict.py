@@ -29,23 +29,23 @@ class Stability:
     @cached_property
     def singular_at(self) -> int | None:
         """The first sample at which a_0 is 0."""
-        if self.band.pieces is None or self.band.lags[-1] != 0:
+        if self.band.varies is None or self.band.lags[-1] != 0:
             return None if leading(self.band) else 0
-        zero = self.band.diagonal(len(self.band.lags) - 1, self._samples)[0] == 0
+        zero = self.band.diagonal(len(self.band.lags) - 1, np.arange(self._samples))[0] == 0
         return int(zero.argmax()) if zero.any() else None
 
     @cached_property
     def growth(self) -> Growth:
         if self.singular_at is not None:
             return Growth(np.inf, self._span or 0)
-        if self.band.pieces is None:
+        if self.band.varies is None:
             return stationary_growth(self.band, self._span, extrapolate=not self._terms.helix)
         return bank_growth(self.band, band_of(self._terms, self._samples, adjoint=True), self._samples)
 
     @cached_property
     def phase(self) -> Phase:
         """From the zeros where they can tell, and otherwise from the growth."""
-        if self.band.pieces is not None:
+        if self.band.varies is not None:
             if self.growth.factor >= NOTABLE_GROWTH:
                 return Phase.NONMINIMUM
             phases = {phase_of(member) for member in self.members().values()}
@@ -95,6 +95,6 @@ class Stability:
 
     def _phase_within_trace(self) -> Phase | None:
         """Lags beyond the trace have no effect, so they cannot be held against the filter."""
-        if self.band.pieces is not None or self._span is None or self.band.reach < self._span:
+        if self.band.varies is not None or self._span is None or self.band.reach < self._span:
             return None
         return phase_of(self.band.within(self._span))

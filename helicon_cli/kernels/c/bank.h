@@ -34,12 +34,41 @@ INLINE void fill_run(double *run, const Band *band, ptrdiff_t t, int part, ptrdi
     }
 }
 
+/* Where a column of the matrix is stored; -1 outside it. */
+INLINE ptrdiff_t stored_column(const Band *band, ptrdiff_t column) {
+    const ptrdiff_t stored = column <= band->settled ? column : MAX(column - band->repeats, band->settled);
+    return stored >= 0 && stored < band->values.length ? stored : -1;
+}
+
+/* The same as `fill_run`, from stored columns. Backwards, the matrix is its own adjoint's. */
+INLINE void copy_run(double *restrict run, const Band *band, ptrdiff_t t, int part, ptrdiff_t sample,
+                     const int direction, int count, const int parts) {
+    const double *values = (const double *)row(band->values, t) + part;
+    const double sign = part && direction < 0 ? -1 : 1;
+    const ptrdiff_t column = direction > 0 ? sample - band->lags[t] : sample, span = direction * (count - 1);
+    const ptrdiff_t from = stored_column(band, column), to = stored_column(band, column + span);
+    if (parts == 1 && from >= 0 && to >= 0 && to - from == span) {
+        for (ptrdiff_t j = 0; j < count; j++) run[j] = values[from + direction * j];
+    } else if (parts == 1 && from >= 0 && to == from) {
+        for (ptrdiff_t j = 0; j < count; j++) run[j] = values[from];
+    } else {
+        for (ptrdiff_t j = 0; j < count; j++) {
+            const ptrdiff_t stored = stored_column(band, column + direction * j);
+            for (int copy = 0; copy < parts; copy++)
+                run[parts * j + copy] = stored < 0 ? 0 : sign * values[parts * stored];
+        }
+    }
+}
+
 /* The table for rows `from` to `from + count` of a group. */
 INLINE void fill_table(double *table, ptrdiff_t stride, const Band *band, ptrdiff_t first_term,
-                       const Group *group, ptrdiff_t from, int count, const int parts) {
+                       ptrdiff_t terms, const Group *group, ptrdiff_t from, int count, const int parts) {
     ptrdiff_t sample = group->backward ? group->samples - 1 - from : from;
-    for (ptrdiff_t t = first_term; t < band->terms; t++)
-        for (int part = 0; part < parts; part++)
-            fill_run(table + (parts * (t - first_term) + part) * stride, band, t, part, sample,
-                     group->backward ? -1 : 1, count, parts);
+    for (ptrdiff_t t = first_term; t < first_term + terms; t++)
+        for (int part = 0; part < parts; part++) {
+            double *run = table + (parts * (t - first_term) + part) * stride;
+            if (band->varies == PIECES) fill_run(run, band, t, part, sample, group->backward ? -1 : 1, count, parts);
+            else if (group->backward) copy_run(run, band, t, part, sample, -1, count, parts);
+            else copy_run(run, band, t, part, sample, 1, count, parts);
+        }
 }

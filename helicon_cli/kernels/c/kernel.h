@@ -18,14 +18,15 @@ typedef struct {
     ptrdiff_t stride;        /* bytes from one row to the next */
 } Rows;
 
-/* A banded triangular matrix; band.py describes the fields. */
+/* A banded matrix; band.py describes the fields. */
 typedef struct {
     ptrdiff_t terms;
     const int64_t *lags; /* falling */
-    Rows values;         /* one row for all traces, or a row for each */
-    /* Only where coefficients vary along the trace, otherwise NULL: */
-    const int64_t *first, *starts;
+    Rows values;         /* one row for all traces, a row for each, or with COLUMNS a row a term */
+    enum { CONSTANT, PIECES, COLUMNS } varies; /* along the trace */
+    const int64_t *first, *starts; /* of PIECES */
     const double *slopes;
+    ptrdiff_t settled, repeats; /* of COLUMNS */
 } Band;
 
 typedef struct {

@@ -52,7 +52,7 @@ static void require_memory(Buffers *held, bool enough) {
 
 static void read_pieces(Buffers *held, Band *band, PyObject *pieces, Items items) {
     PyObject *first, *starts, *slopes;
-    if (!require(held, PyTuple_Check(pieces), "pieces must be a tuple")) return;
+    band->varies = PIECES;
     if (!PyArg_ParseTuple(pieces, "OOO", &first, &starts, &slopes)) {
         held->failed = true;
         return;
@@ -73,30 +73,42 @@ static void read_pieces(Buffers *held, Band *band, PyObject *pieces, Items items
     }
 }
 
-static Band read_band(Buffers *held, PyObject *lags, PyObject *values, PyObject *pieces, Items items) {
+static void read_columns(Buffers *held, Band *band, PyObject *columns) {
+    Py_ssize_t settled = 0, repeats = 0;
+    held->failed = !PyArg_ParseTuple(columns, "nn", &settled, &repeats);
+    band->varies = COLUMNS, band->settled = settled, band->repeats = repeats;
+    require(held, band->values.count == band->terms, "each lag needs a row of columns");
+    require(held, settled >= 0 && settled < band->values.length && repeats >= 0 && repeats < FARTHEST,
+            "the settled column must be one of those stored");
+}
+
+static Band read_band(Buffers *held, PyObject *lags, PyObject *values, PyObject *varies, Items items) {
     Rows lag_rows = rows_of(held, lags, INTEGERS, READ);
     Band band = {.terms = lag_rows.length, .lags = (const int64_t *)lag_rows.data};
     band.values = rows_of(held, values, items, READ);
     if (!require(held, lag_rows.count == 1, "lags must be a single row")) return band;
     for (ptrdiff_t t = 0; t < band.terms; t++)
-        require(held, band.lags[t] >= 0 && band.lags[t] < (t ? band.lags[t - 1] : FARTHEST), "lags must fall");
-    if (pieces != Py_None) read_pieces(held, &band, pieces, items);
-    else require(held, band.values.length == band.terms, "each lag needs one value");
+        require(held, band.lags[t] > -FARTHEST && band.lags[t] < (t ? band.lags[t - 1] : FARTHEST),
+                "lags must fall");
+    if (varies == Py_None) require(held, band.values.length == band.terms, "each lag needs one value");
+    else if (!require(held, PyTuple_Check(varies), "pieces or columns must be a tuple")) return band;
+    else if (PyTuple_Size(varies) == 2) read_columns(held, &band, varies);
+    else read_pieces(held, &band, varies, items);
     return band;
 }
 
 static PyObject *py_sweep(PyObject *Py_UNUSED(module), PyObject *args) {
-    PyObject *traces, *lags, *values, *pieces, *window;
+    PyObject *traces, *lags, *values, *varies, *window;
     int solve, backward;
-    if (!PyArg_ParseTuple(args, "O(OOO)ppO", &traces, &lags, &values, &pieces, &solve, &backward, &window))
+    if (!PyArg_ParseTuple(args, "O(OOO)ppO", &traces, &lags, &values, &varies, &solve, &backward, &window))
         return NULL;
 
     Buffers held = {0};
     Sweep job = {.traces = rows_of(&held, traces, REALS | COMPLEXES, WRITE), .solve = solve, .backward = backward};
     const Items items = held.last_items;
     job.is_complex = items == COMPLEXES;
-    job.band = read_band(&held, lags, values, pieces, items);
-    require(&held, job.band.values.count == 1 || job.band.values.count == job.traces.count,
+    job.band = read_band(&held, lags, values, varies, items);
+    require(&held, job.band.varies || job.band.values.count == 1 || job.band.values.count == job.traces.count,
             "values need one row, or one for each trace");
     if (solve && !held.failed)
         require(&held, job.band.terms && job.band.lags[job.band.terms - 1] == 0, "solving needs lag 0");
@@ -105,7 +117,9 @@ static PyObject *py_sweep(PyObject *Py_UNUSED(module), PyObject *args) {
         job.window = (double *)room.data;
         job.history = room.length - 2 * MARGIN - job.traces.length;
         require(&held, room.count == 1 && job.history >= 0, "the window is too short");
-        require(&held, job.traces.count == 1 && !job.band.first, "a window serves one trace and no bank");
+        require(&held, job.traces.count == 1 && !job.band.varies, "a window serves one trace and no bank");
+        if (!held.failed && job.band.terms)
+            require(&held, job.band.lags[job.band.terms - 1] >= 0, "a window holds no future");
     }
     if (!held.failed && job.traces.length) {
         bool done;

@@ -6,10 +6,11 @@
 
 enum { TILE = 1024 }; /* doubles: a tile and its recent past stay in the first-level cache */
 
-/* Memory for one layout. The panel holds only as much past as the longest lag needs. */
+/* Memory for one layout. The panel holds only as much past and future as the lags need. */
 typedef struct {
     double *panel, *table;
     ptrdiff_t capacity, past; /* doubles in the panel, and how many to keep when it is full */
+    ptrdiff_t lead;           /* rows that negative lags read ahead */
     ptrdiff_t tile_rows;
     ptrdiff_t unused_terms;   /* their lags are longer than the trace */
 } Workspace;
@@ -32,22 +33,25 @@ INLINE void sweep_group(const Sweep *job, const Group *group, const Workspace *s
     const int width = mode.width, parts = width == ALONG_COMPLEX ? 2 : 1;
     double *x = space->panel + (MARGIN * parts + job->history * width);
     double product[TILE] __attribute__((aligned(64)));
+    const ptrdiff_t ahead = space->lead * width;
     if (!job->window) memset(space->panel, 0, MARGIN * (size_t)parts * sizeof(double));
+    exchange_rows(x, group, 0, space->lead, width, true);
 
     for (ptrdiff_t k = 0; k < group->samples; k += space->tile_rows) {
         ptrdiff_t rows = MIN(space->tile_rows, group->samples - k);
         ptrdiff_t doubles = round_up(rows * width, WIDE);
-        if (x + doubles > space->panel + space->capacity) {
-            memmove(space->panel, x - space->past, (size_t)space->past * sizeof(double));
+        if (x + ahead + doubles > space->panel + space->capacity) {
+            memmove(space->panel, x - space->past, (size_t)(space->past + ahead) * sizeof(double));
             x = space->panel + space->past;
         }
         if (mode.varying)
-            fill_table(space->table, terms.table_stride, &job->band, space->unused_terms, group, k,
-                       (int)(doubles / width), parts);
+            fill_table(space->table, terms.table_stride, &job->band, space->unused_terms, terms.terms,
+                       group, k, (int)(doubles / width), parts);
 
         double *result = mode.solve ? x : product;
-        exchange_rows(x, group, k, rows, width, true);
-        memset(x + rows * width, 0, (size_t)(doubles - rows * width) * sizeof(double));
+        const ptrdiff_t arriving = MAX(MIN(rows, group->samples - k - space->lead), 0);
+        if (arriving) exchange_rows(x + ahead, group, k + space->lead, arriving, width, true);
+        memset(x + ahead + arriving * width, 0, (size_t)(doubles - arriving * width) * sizeof(double));
         sweep_tile(x, result, doubles, (job->history + k) * width, &terms, mode);
         exchange_rows(result, group, k, rows, width, false);
         x += rows * width;
@@ -61,7 +65,8 @@ INLINE bool sweep_traces(const Sweep *job, ptrdiff_t from, ptrdiff_t to, const M
     const ptrdiff_t samples = job->traces.length;
 
     Workspace space = {.unused_terms = terms_reaching(band->lags, band->terms, job->history + samples)};
-    Terms terms = {.lags = band->lags + space.unused_terms, .terms = band->terms - space.unused_terms};
+    Terms terms = {.lags = band->lags + space.unused_terms};
+    terms.terms = terms_reaching(terms.lags, band->terms - space.unused_terms, 1 - samples);
     terms.first = terms.terms;
     terms.near = terms_reaching(terms.lags, terms.terms, WIDE / width);
     terms.serial = terms_reaching(terms.lags, terms.terms, MAX(VECTOR / width, 1));
@@ -70,10 +75,12 @@ INLINE bool sweep_traces(const Sweep *job, ptrdiff_t from, ptrdiff_t to, const M
     terms.zero = band->terms == 1 && band->lags[0] == 0 ? -0.0 : 0.0;
 
     space.tile_rows = mode.varying && terms.terms > 256 ? MIN(TILE / width, MARGIN) : TILE / width;
-    space.past = round_up(terms.terms ? terms.lags[0] * width : 0, WIDE);
-    space.capacity = MARGIN * parts + round_up((job->history + samples) * width, WIDE);
+    space.past = round_up(terms.terms ? MAX(terms.lags[0], 0) * width : 0, WIDE);
+    space.lead = terms.terms ? MAX(-terms.lags[terms.terms - 1], 0) : 0;
+    const ptrdiff_t ahead = space.lead * width;
+    space.capacity = MARGIN * parts + round_up((job->history + samples) * width, WIDE) + ahead;
     if (job->window) space.capacity = (2 * MARGIN + job->history + samples) * width;
-    else space.capacity = MIN(space.capacity, MARGIN * parts + 2 * space.past + 2 * TILE);
+    else space.capacity = MIN(space.capacity, MARGIN * parts + 2 * (space.past + ahead + TILE));
     space.panel = job->window ? job->window : allocate(space.capacity);
     if (mode.varying) { /* the extra vector keeps the runs from sharing cache sets */
         terms.table_stride = space.tile_rows * parts + VECTOR;
@@ -101,7 +108,7 @@ INLINE bool sweep_traces(const Sweep *job, ptrdiff_t from, ptrdiff_t to, const M
 
 /* Turns the job's flags into constants. */
 INLINE bool sweep_in_layout(const Sweep *job, ptrdiff_t from, ptrdiff_t to, const int width) {
-    if (job->band.first)
+    if (job->band.varies)
         return job->solve ? sweep_traces(job, from, to, (Mode){width, true, true})
                           : sweep_traces(job, from, to, (Mode){width, true, false});
     return job->solve ? sweep_traces(job, from, to, (Mode){width, false, true})
@@ -110,8 +117,8 @@ INLINE bool sweep_in_layout(const Sweep *job, ptrdiff_t from, ptrdiff_t to, cons
 
 /* How many of the traces go side by side. The rest are faster one by one. */
 static ptrdiff_t traces_across(const Sweep *job) {
-    if (job->is_complex || job->window || job->band.values.count > 1) return 0;
-    const bool short_product = !job->solve && !job->band.first && job->band.terms < 8;
+    if (job->is_complex || job->window || (!job->band.varies && job->band.values.count > 1)) return 0;
+    const bool short_product = !job->solve && !job->band.varies && job->band.terms < 8;
     if (short_product && job->traces.length > 256) return 0; /* not worth transposing */
     ptrdiff_t spare = job->traces.count % ACROSS;
     return job->traces.count - (spare <= ACROSS / 4 ? spare : 0);

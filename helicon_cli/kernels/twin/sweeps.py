@@ -21,8 +21,8 @@ def sweep(traces: Numbers, band: Band, solve: bool, backward: bool, window: Numb
     signal = x.copy() if window is None else window[None, MARGIN:-MARGIN]
     past = signal.shape[1] - samples
     terms = {
-        int(band.lags[term]): band.diagonal(term, samples)[:, ::direction]
-        for term in np.flatnonzero(band.lags < past + samples).tolist()
+        int(band.lags[term]): band.diagonal(term, np.arange(samples), backward)[:, ::direction]
+        for term in np.flatnonzero(np.abs(band.lags) < past + samples).tolist()
     }
     # As in the C: only a lone term at lag 0 keeps the sign of a zero.
     zero = -0.0 if band.lags.tolist() == [0] else 0.0
