@@ -21,16 +21,16 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from .filters.filter import Filter
-    from .pipeline.stream import stream
+    from .api.filter import Filter
+    from .api.stream import stream
     from .traces.options import ReadOptions, WriteOptions
 else:
     # These load on first use, because the command has to set up the process before NumPy is imported.
     _HOMES = {
-        "Filter": ".filters.filter",
+        "Filter": ".api.filter",
         "ReadOptions": ".traces.options",
         "WriteOptions": ".traces.options",
-        "stream": ".pipeline.stream",
+        "stream": ".api.stream",
     }
 
     def __getattr__(name: str) -> object:

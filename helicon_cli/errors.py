@@ -2,7 +2,7 @@
 
 import errno
 import warnings
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 
 
@@ -38,17 +38,40 @@ class HeliconWarning(UserWarning):
     """The work goes on, but its result deserves a look."""
 
 
+def check_choice(value: str | None, choices: Collection[str], name: str = "") -> None:
+    if value is not None and value not in choices:
+        raise UsageError(f"{f'{name} ' * bool(name)}{value!r} is not one of {', '.join(choices)}.")
+
+
 def warn(message: str) -> None:
     warnings.warn(message, HeliconWarning, stacklevel=2)
 
 
+class Findings:
+    """What has been noticed about one input, by topic, so that each is said once, whoever notices it."""
+
+    def __init__(self, *, aloud: bool = True) -> None:
+        self._aloud = aloud
+        self.by_topic: dict[str, str] = {}
+
+    def note(self, topic: str, warning: str = "") -> None:
+        if (
+            topic not in self.by_topic
+            and self.by_topic.setdefault(topic, warning) is warning
+            and warning
+            and self._aloud
+        ):
+            warn(warning)
+
+
 @contextmanager
-def about(name: str) -> Iterator[None]:
-    """Put a file's name in front of what is found wrong with its content."""
+def about(name: str, kinds: tuple[type[HeliconError], ...] = (DataError, FilterError)) -> Iterator[None]:
+    """Put a name, such as a file's, in front of what is found wrong with its content."""
     try:
         yield
-    except (DataError, FilterError) as error:
-        error.args = (f"{name}: {error}",)
+    except kinds as error:
+        if name:
+            error.args = (f"{name}: {error.args[0]}",)
         raise
 
 

@@ -2,11 +2,11 @@
 
 import math
 import re
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from .errors import DataError, UsageError
 
-PER_SECOND = {"s": 1.0, "sec": 1.0, "ms": 1e3, "msec": 1e3, "us": 1e6, "µs": 1e6, "μs": 1e6}
+PER_SECOND = {"s": 1.0, "sec": 1.0, "ms": 1e3, "msec": 1e3, "us": 1e6, "µs": 1e6, "μs": 1e6, "ns": 1e9}
 """How many of each unit make a second."""
 
 UNIT = "|".join(sorted(PER_SECOND, key=len, reverse=True))
@@ -22,6 +22,11 @@ def milliseconds(seconds: float) -> str:
     return f"{seconds * 1e3:.10g}ms"
 
 
+def same_interval(one: float, other: float) -> bool:
+    """To the six digits that programs print."""
+    return math.isclose(one, other, rel_tol=1e-5)
+
+
 def needs_interval(subject: str) -> str:
     return f"{subject} is a time, but the sample interval is not known. Set --dt, or count in samples."
 
@@ -34,34 +39,74 @@ def between_samples(subject: str, seconds: float, interval: float) -> str:
     )
 
 
-@dataclass(frozen=True)
-class Duration:
+class Duration(NamedTuple):
     """A number of samples, or of seconds."""
 
     amount: float
     in_seconds: bool = False
 
     @classmethod
-    def parse(cls, text: str) -> "Duration":
-        text = text.strip().lower()
-        if re.fullmatch("[0-9]{1,15}", text):
-            return cls(int(text))
-        if (match := re.fullmatch(_TIME, text)) and float(match[1]) < 1e15:
-            return cls(float(match[1]) / PER_SECOND[match[2]], in_seconds=True)
+    def parse(cls, given: "Time", *, signed: bool = False) -> "Duration":
+        if isinstance(given, Duration):
+            return given
+        text = str(given).strip().lower()
+        sign, size = (-1, text[1:]) if signed and text.startswith("-") else (1, text)
+        if re.fullmatch("[0-9]{1,15}", size):
+            return cls(sign * int(size))
+        if (match := re.fullmatch(_TIME, size)) and float(match[1]) < 1e15:
+            return cls(sign * float(match[1]) / PER_SECOND[match[2]], in_seconds=True)
         raise UsageError(f"{text!r} is neither a time with its unit (24ms, 0.024s) nor a whole number of samples.")
 
     def __str__(self) -> str:
         return milliseconds(self.amount) if self.in_seconds else str(int(self.amount))
 
-    def samples(self, interval: float | None, option: str) -> int:
+    def exactly(self, interval: float | None, option: str) -> float:
+        """In samples, with the fraction."""
         if not self.in_seconds:
-            return int(self.amount)
+            return self.amount
         if interval is None:
             raise DataError(needs_interval(f"{option} {self}"))
-        exact = self.amount / interval
-        if abs(exact - round(exact)) > ON_SAMPLE:
+        return self.amount / interval
+
+    def samples(self, interval: float | None, option: str) -> int:
+        """For a time that has to fall on a sample."""
+        exact = self.exactly(interval, option)
+        if interval and abs(exact - round(exact)) > ON_SAMPLE:
             raise DataError(between_samples(f"{option} {self}", self.amount, interval))
         return round(exact)
+
+    def nearest(self, interval: float | None, option: str) -> int:
+        """The nearest number of samples. Halves go up, whatever the division left in the last digit."""
+        return math.floor(self.exactly(interval, option) + 0.5 + 1e-9)
+
+
+Time = int | str | Duration
+"""A count of samples, or a time with its unit, such as "24ms"."""
+
+
+class Span(NamedTuple):
+    """Two times. None leaves that end open."""
+
+    start: Duration | None = None
+    stop: Duration | None = None
+
+    @classmethod
+    def parse(cls, given: "Times", *, signed: bool = False) -> "Span":
+        ends = [end or None for end in given.split(":")] if isinstance(given, str) else given
+        if not isinstance(ends, list | tuple) or len(ends) != 2:
+            raise UsageError(f"{given!r} is not a range. Write it as 400ms:3s, or in samples as 100:750.")
+        return cls(*(None if end is None else Duration.parse(end, signed=signed) for end in ends))
+
+    @property
+    def in_seconds(self) -> bool:
+        return any(end and end.in_seconds for end in self)
+
+    def __str__(self) -> str:
+        return f"{self.start or ''}:{self.stop or ''}"
+
+
+Times = str | tuple[Time | None, Time | None]
+"""A range, as "400ms:3s" or (100, 750)."""
 
 
 def check_interval(seconds: float | None) -> None:

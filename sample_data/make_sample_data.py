@@ -1,4 +1,4 @@
-"""Makes the synthetic marine shot gather in this folder, without helicon's help.
+"""Makes the synthetic data in this folder, without helicon's help.
 
 python sample_data/make_sample_data.py [FOLDER]
 """
@@ -52,7 +52,25 @@ def recorded() -> Traces:
     return traces
 
 
+def air_gun(time: Traces) -> Traces:
+    """A far-field signature in bar-m: the main peak, three fading bubbles, and the ghost of a gun 6 m deep."""
+
+    def pulse(start: float, rise: float) -> Traces:
+        t = np.maximum(time - start, 0) / rise
+        return t**4 * np.exp(4 - t) / 4**4
+
+    pulses = [(40, 0.010, 0.0009), (13, 0.115, 0.0028), (7, 0.215, 0.0038), (3, 0.310, 0.0048)]
+    return np.sum([size * (pulse(at, rise) - 0.95 * pulse(at + 0.008, rise)) for size, at, rise in pulses], axis=0)
+
+
+def write_signature(path: Path) -> None:
+    time = np.arange(1000) * 0.0005
+    rows = [f"{1000 * t:.1f}\t{round(value, 5) + 0:.5f}" for t, value in zip(time, air_gun(time), strict=True)]
+    path.write_text("\n".join(["# A synthetic air-gun signature", "Time (ms)\tAmplitude (bar-m)", *rows, ""]))
+
+
 def write(folder: Path) -> None:
+    write_signature(folder / "signature.txt")
     traces = recorded().astype("<f4")
     traces.tofile(folder / "shot.bin")
 

@@ -9,7 +9,8 @@ from answers import noise
 from files import SAMPLE_DATA, pipe_with
 
 from helicon_cli import Filter, FilterError, HeliconWarning
-from helicon_cli.filters.text import format_filter, table_from_taps
+from helicon_cli.filters.text.reading import table_from_taps
+from helicon_cli.filters.text.writing import format_filter
 
 
 def read(text, **options):
@@ -129,7 +130,8 @@ def test_whatever_numpy_prints(count, complex):
         ("1,-0,5,0,25", "comma"),
         ("1.0 -0,5", "mixed"), ("1,000\n500", "thousands"), ('"1,250"\n3', "thousands"), ("1\u00a0000,5;2", "line 1"),
         ("1 000;2", "line 1"),
-        ("lag coef\n-1 1", "line 2: lag -1 is negative"), ("lag coef\n0 1\n3 1\n0 2", "line 4: lag 0 is repeated"),
+        ("lag trace_lag coef\n-1 0 1", "line 2: lag -1 is negative"),
+        ("lag coef\n0 1\n3 1\n0 2", "line 4: lag 0 is repeated"),
         ("lag coef\n0.5 1", "whole"), ("lag coef\n2147483648 1", "limit"), ("lag coef\n1j 1", "complex"),
         ("lag coef\n0 1\n1", "line 3.*2 columns"), ("lag coef\n0 1 2", "line 2"), ("lag gain\n0 1\n1 2", "'gain'"),
         ("1\n#SPILL!\n2", "line 2"), ("1;#WERT!;2", "line 1"), ("ghost filter: 1\n0\n-0.8", "line 1"),

@@ -6,7 +6,7 @@ import pytest
 from files import SAMPLE_DATA, helicon
 
 from helicon_cli import Filter
-from helicon_cli.filters import dottest, matrix
+from helicon_cli.filters import dottest, matrix, operator
 
 FILTERS = [
     ["-f", SAMPLE_DATA / name, "--dt=4ms", "-n", 500] for name in ("ghost.txt", "dereverb.txt", "bank.txt", "helix.txt")
@@ -49,5 +49,16 @@ def test_a_failed_test_gives_status_1(taps):
 
 
 def test_a_wrong_adjoint_would_be_caught(monkeypatch):
-    monkeypatch.setattr(dottest, "band_of", lambda terms, *shape, adjoint: matrix.band_of(terms, *shape))
+    monkeypatch.setattr(operator, "band_of", lambda terms, *shape, adjoint: matrix.band_of(terms, *shape))
     assert [outcome.passed for outcome in dottest.dot_tests(Filter([1, 0.5j]), 50)] == [False, False, True, True]
+
+
+def test_two_sided_filters_and_the_damped_inverse(folder):
+    ricker = ["--ricker=30", "--dt=4ms", "-n300"]
+    assert inspect(*ricker).items() >= {"first_lag": -11, "deconvolve": "refuses", "noise_gain": None}.items()
+    damped = inspect(*ricker, "--prewhitening=0.01")
+    assert (damped["deconvolve"], damped["noise_gain"] < 0.5 / 0.01**0.5) == ("runs", True)
+    assert helicon("dottest", *ricker, "--prewhitening=1e-5").stdout.count(b"passed") == 3
+    assert "--prewhitening" in helicon("dottest", *ricker, status=1).stderr
+    for flags in [], ["--prewhitening=0.01"]:
+        assert helicon("inspect", *ricker, *flags, "--plot", "a.png").stderr == ""

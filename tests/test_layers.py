@@ -12,7 +12,8 @@ MAY_IMPORT = {
     "traces": {"kernels"},
     "pipeline": {"kernels", "filters", "traces"},
     "plots": {"kernels", "filters", "traces"},
-    "cli": {"kernels", "filters", "traces", "pipeline", "plots"},
+    "api": {"kernels", "filters", "traces", "pipeline", "plots"},
+    "cli": {"kernels", "filters", "traces", "pipeline", "plots", "api"},
 }
 ONLY_IN = {
     "click": "cli",
@@ -21,6 +22,7 @@ ONLY_IN = {
     "segyio": "traces",
     "distributed": "pipeline",
     "scipy": "filters",
+    "threadpoolctl": "filters",
 }
 
 

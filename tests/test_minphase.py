@@ -4,13 +4,14 @@ import numpy as np
 import pytest
 from answers import assert_close, noise
 from files import helicon
+from scipy.signal import butter, sosfilt
 
 from helicon_cli import Filter, FilterError
 from helicon_cli.filters.design.minphase import minimum_phase
 
 
 def factor(a, **options):
-    return minimum_phase(Filter(a), **options).coefficients
+    return minimum_phase(Filter(a), **options).terms.coefficients
 
 
 def spectrum(a):
@@ -40,19 +41,21 @@ def test_a_minimum_phase_filter_loses_only_its_delay_and_sign():
 
 
 def test_a_gap_is_kept():
-    result = minimum_phase(Filter([1, -2], [0, 10**6]))
+    result = minimum_phase(Filter([1, -2], [0, 10**6])).terms
     assert result.lags.tolist() == [0, 10**6]
     assert_close(result.coefficients, [2, -1])
 
 
-@pytest.mark.filterwarnings("ignore:the spectrum vanishes")
-@pytest.mark.parametrize("name", ["noise", "ricker", "low pass"])
-def test_the_result_has_the_spectrum_and_can_be_inverted(name):
+@pytest.mark.parametrize("name", ["noise", "ricker", "low pass", "long ricker", "butterworth"])
+def test_the_result_has_the_spectrum_and_can_be_inverted(name, monkeypatch):
+    monkeypatch.setattr(np, "longdouble", np.float64)  # as on Apple's processors
     t = np.arange(-50, 51)
     a = {
         "noise": noise(400),
         "ricker": (1 - t**2 / 8) * np.exp(-(t**2) / 16),
         "low pass": np.sinc(t / 3) * np.hanning(101),
+        "long ricker": (lambda u: (1 - 2 * u) * np.exp(-u))((np.pi * 10 * 0.002 * np.arange(-125, 126)) ** 2),
+        "butterworth": sosfilt(butter(8, 0.6, output="sos"), np.eye(1, 200)[0]),
     }[name]
     result = factor(a)
     assert_close(spectrum(result), spectrum(a), 1e-5)
@@ -66,7 +69,7 @@ def test_the_result_has_the_spectrum_and_can_be_inverted(name):
         (Filter([1, 0, 0.5000001]), "spectrum"),
         (Filter([-1]), "spectrum"),
         (Filter([0]), "every coefficient"),
-        (Filter.bank({0: [1]}), "one at a time"),
+        (Filter([0.2, 1, 0.3], [-1, 0, 1]), "mirror"),
         (Filter([1, 0.1, 0.1], [0, 1, 9000]), "8,192"),
     ],
     ids=repr,
@@ -80,3 +83,16 @@ def test_the_command_writes_a_filter_file(folder):
     helicon("minphase", "--taps=1,-2", "--normalize", "-o", "a.txt")
     assert (folder / "a.txt").read_text().startswith("# Minimum-phase filter")
     assert_close(Filter.read("a.txt").coefficients, [1, -0.5])
+
+
+def test_two_sided_filters_and_autocorrelations_and_banks():
+    assert_close(Filter([1, -2], [-5, -4]).minphase().coefficients, [2, -1])
+    assert_close(Filter([-2, 5, -2], [-1, 0, 1]).minphase(autocorrelation=True).coefficients, [2, -1])
+    bank = Filter.bank({0: [1, -2], 50: [0, 1, 3]}).minphase()
+    assert (bank.starts.tolist(), bank.lags.tolist()) == ([0, 0, 50, 50], [0, 1, 0, 1])
+    assert_close(bank.coefficients, [2, -1, 3, 1])
+
+
+def test_a_factor_that_would_magnify_noise_says_so():
+    assert "--prewhitening" in helicon("minphase", "--ricker=10", "--dt=2ms").stderr
+    assert helicon("minphase", "--taps=1,-2").stderr == ""

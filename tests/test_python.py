@@ -72,7 +72,7 @@ def test_a_filter_is_a_value():
         (lambda: Filter("1,2"), FilterError, "flat list"),
         (lambda: Filter([1, 2], [0]), FilterError, "one for each"),
         (lambda: Filter([1, 2], [0, 1.5]), FilterError, "whole"),
-        (lambda: Filter([1, 2], [0, -1]), FilterError, "negative"),
+        (lambda: Filter([1, 2], [0, -1], helix=True), FilterError, "negative"),
         (lambda: Filter([1, 2], [3, 3]), FilterError, "repeated"),
         (lambda: Filter([1, 2], [0, 2**31]), FilterError, "2,147,483,647"),
         (lambda: Filter([1], interpolate="cubic"), UsageError, "linear"),

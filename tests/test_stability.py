@@ -2,8 +2,9 @@
 
 import numpy as np
 import pytest
-from answers import OPERATORS, bank_matrix, noise, stable
-from files import su, through
+from answers import OPERATORS, bank_matrix, by_scipy, noise, stable
+from files import helicon, segy, su, through
+from scipy.signal import butter, sosfilt
 
 from helicon_cli import Filter, FilterError, HeliconWarning, UnstableFilterError
 from helicon_cli.filters.matrix import band_of
@@ -25,6 +26,13 @@ PHASES = [
     ("marginal", np.convolve([1, 0.7, 1], [1, 0.7, 1])),
     ("marginal", np.ones(1000)),
     ("marginal", np.convolve(LONG, [1, -2, 1])),
+    ("marginal", np.poly([1] * 8)),
+    ("marginal", np.poly([1, 1, 1, -1, -1, 0.3])),
+    ("marginal", butter(3, 0.3)[0]),
+    ("nonminimum", sosfilt(butter(8, 0.6, output="sos"), np.eye(1, 200)[0])),
+    ("nonminimum", sosfilt(butter(8, 0.6, output="sos"), np.eye(1, 400)[0])),
+    ("nonminimum", sosfilt(butter(8, 0.3, "high", output="sos"), np.eye(1, 200)[0])),
+    ("nonminimum", sosfilt(butter(8, [0.3, 0.5], "stop", output="sos"), np.eye(1, 250)[0])),
     ("nonminimum", [1, -1.000001]),
     ("nonminimum", [1, -2.5, 1]),
     ("nonminimum", np.poly([1, 2])),
@@ -56,9 +64,7 @@ def test_the_verdict_follows_the_growth_across_the_trace(kernel):
     a = Filter([3, -6])
     with pytest.warns(HeliconWarning, match=r"5\.24e\+05 times over 20 samples"):
         a.deconvolve(np.ones(20))
-    with pytest.raises(
-        UnstableFilterError, match=r"minimum phase.*1\.05e\+06.*minphase.*changes the phase.*--allow-unstable"
-    ):
+    with pytest.raises(UnstableFilterError, match=r"minimum phase.*1\.05e\+06.*prewhitening.*allow.unstable"):
         a.adjoint_deconvolve(np.ones(21))
     with pytest.warns(HeliconWarning):
         assert a.deconvolve(np.eye(1, 21)[0], allow_unstable=True)[-1] == pytest.approx(2**20 / 3)
@@ -127,3 +133,42 @@ def test_the_helix_is_judged_beyond_one_trace():
 def test_a_longer_trace_is_judged_when_it_comes():
     with pytest.raises(UnstableFilterError, match="100 samples"):
         through(su([noise(10), noise(10), noise(100)]), [1, -2], "deconvolve")
+
+
+SMOOTH = np.poly([0.95] * 6)
+
+
+def test_the_noise_gain_is_that_of_the_impulse_response(kernel):
+    h = by_scipy("deconvolve", 3 * SMOOTH, np.eye(1, 500)[0])
+    gain = np.linalg.norm(3 * SMOOTH) * np.linalg.norm(h)
+    assert Filter(3 * SMOOTH).inspect(500)["noise_gain"] == pytest.approx(gain, rel=1e-6)
+    assert Filter.bank({0: SMOOTH, 400: SMOOTH}).inspect(500)["noise_gain"] == pytest.approx(gain, rel=0.1)
+
+
+@pytest.mark.parametrize("operator", OPERATORS[2:])
+@pytest.mark.parametrize("options", [{}, {"helix": True}, {"starts": [0] * 7}])
+def test_magnified_rounding_is_announced_for_the_type_of_the_samples(operator, options):
+    a, x = Filter(SMOOTH, **options), (99 * noise(2, 500)).round()
+    for dtype in "float32", "ibm", "int16":
+        with pytest.warns(HeliconWarning, match=f"noise gain.*{dtype}.*prewhitening"):
+            through(segy(x, dtype=dtype), a, operator)
+    if "starts" not in options:  # a bank that grows so much draws a warning anyway
+        through(segy(x, dtype="float64"), a, operator)
+        a.deconvolve(x)
+        with pytest.warns(HeliconWarning, match="float32"):
+            a.deconvolve(x.astype("f4"))
+
+
+def test_coarse_samples_are_not_held_against_a_harmless_inverse():
+    through(segy((20 * noise(2, 500)).round(), dtype="int8"), [1, 0, 0, -0.8], "deconvolve")
+
+
+@pytest.mark.parametrize("source", ["--taps=1,-2", "--taps=0,0,1,0.5", "--ricker=30"])
+def test_the_first_cure_for_a_refused_inverse_works_and_moves_no_event(source):
+    x = np.zeros((1, 300))
+    x[0, 150] = 1
+    recorded = helicon("filter", source, stdin=su(x)).stdout
+    message = helicon("deconvolve", source, stdin=recorded, status=1).stderr
+    assert message.split("--taps:")[-1].partition("--")[2].startswith("prewhitening, such as 0.001")
+    restored = helicon("deconvolve", source, "--prewhitening=0.001", stdin=recorded)
+    assert (np.frombuffer(restored.stdout, "<f4", offset=240).argmax(), restored.stderr) == (150, "")

@@ -1,6 +1,7 @@
-"""What helicon adds to Click: options under headings, and the library's usage errors as Click's own."""
+"""What helicon adds to Click: headings, typed groups of options, and the library's usage errors."""
 
 from collections.abc import Callable
+from functools import wraps
 from typing import Any
 
 import click
@@ -8,6 +9,9 @@ import click
 from ..errors import UsageError, printable
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+
+PATH = click.Path(allow_dash=True, readable=False)
+"""Only for completion in the shell. What is wrong with a file is the library's to say."""
 
 
 class Option(click.Option):
@@ -24,7 +28,10 @@ class Command(click.Command):
             # Click lets the last one win, and `-f a -f b` would silently leave out a filter.
             given = self.make_parser(ctx).parse_args(list(args))[2]
             for parameter in given:
-                if parameter.name in ("filter_file", "taps", "output") and given.count(parameter) > 1:
+                if (
+                    parameter.name in ("filter_file", "taps", "ricker", "bandpass", "output")
+                    and given.count(parameter) > 1
+                ):
                     ctx.fail(
                         f"{parameter.opts[0]} is given twice. To apply two filters, pipe one command into another."
                     )
@@ -49,7 +56,7 @@ class Command(click.Command):
         try:
             return super().invoke(ctx)
         except UsageError as error:
-            raise click.UsageError(printable(str(error)), ctx) from None
+            raise click.UsageError(printable(error.args[0]), ctx) from None
 
 
 def option(*names: str, section: str = "Options", env: bool = False, **settings: Any) -> Decorator:
@@ -60,10 +67,33 @@ def option(*names: str, section: str = "Options", env: bool = False, **settings:
     return click.option(*names, cls=Option, section=section, **settings)
 
 
-def together(*decorators: Decorator) -> Decorator:
+def parsed(metavar: str, parse: Callable[[str], object]) -> dict[str, Any]:
+    """The settings of an option whose text this function reads."""
+
+    def callback(context: click.Context, parameter: click.Parameter, text: str | None) -> object:
+        try:
+            return None if text is None else parse(text)
+        except UsageError as error:
+            raise click.BadParameter(error.args[0]) from None
+
+    return {"metavar": metavar, "callback": callback}
+
+
+def choice(*choices: str) -> click.Choice[str]:
+    return click.Choice(choices, case_sensitive=False)
+
+
+def takes(name: str, build: Callable[..., object]) -> Decorator:
+    """Gives a command the options of the function `build`, and passes it what that makes of them, as `name`."""
+    own = vars(build)["__click_params__"]
+
     def decorate(function: Callable[..., Any]) -> Callable[..., Any]:
-        for decorator in reversed(decorators):
-            function = decorator(function)
-        return function
+        @wraps(function)
+        def with_value(**values: Any) -> Any:
+            value = build(**{parameter.name: values.pop(parameter.name) for parameter in own})
+            return function(**values, **{name: value})
+
+        vars(with_value)["__click_params__"] = [*vars(function).get("__click_params__", []), *own]
+        return with_value
 
     return decorate

@@ -19,20 +19,13 @@ def _show_version(context: click.Context, parameter: click.Parameter, wanted: bo
         context.exit()
 
 
-COMMANDS = {
-    "filter": "operators",
-    "adjoint-filter": "operators",
-    "deconvolve": "operators",
-    "adjoint-deconvolve": "operators",
-    "design": "designing",
-    "predictive-decon": "designing",
-    "minphase": "designing",
-    "inspect": "judging",
-    "dottest": "judging",
-    "info": "viewing",
-    "plot": "viewing",
-}
-"""The module of each, in the order of the help. A run imports only the one it needs."""
+COMMANDS = (
+    *("filter", "adjoint-filter", "deconvolve", "adjoint-deconvolve", "predictive-decon"),
+    *("design", "shape", "minphase", "export"),
+    *("inspect", "dottest", "info", "plot"),
+)
+"""In the order of the help. A run imports only the one it needs."""
+_IN_ONE_FILE = dict.fromkeys(COMMANDS[:4], "operators")
 
 
 class _Group(click.Group):
@@ -41,8 +34,9 @@ class _Group(click.Group):
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         for name in [cmd_name] if cmd_name in COMMANDS else COMMANDS:  # all, so that Click can suggest one
-            module = import_module(f".{COMMANDS[name]}", __package__)
-            self.add_command(getattr(module, name.replace("-", "_")))
+            function = name.replace("-", "_")
+            module = import_module(f".commands.{_IN_ONE_FILE.get(name, function)}", __package__)
+            self.add_command(getattr(module, function))
         return self.commands.get(cmd_name)
 
 
@@ -76,7 +70,7 @@ def run() -> int:
     except HeliconError as error:
         if isinstance(error.__cause__, BrokenPipeError):
             return 128 + signal.SIGPIPE
-        console.complain(str(error))
+        console.complain(error.args[0])
         return 2 if isinstance(error, UsageError) else 1
     except MemoryError:
         console.complain("out of memory. Try fewer --threads; one trace, or the helix's longest delay, has to fit.")

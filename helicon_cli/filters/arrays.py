@@ -1,24 +1,25 @@
 """Runs an operator on a NumPy array of any shape."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from ..errors import DataError, UsageError, warn
-from .matrix import band_of
-from .operator import Operator
-from .stability.verdict import Stability
+from ..kernels import Numbers
+from .operator import Operation
+from .stability.verdict import Precision, Stability
+from .sweep import Pass
 from .terms import Terms
 
 
 class ArrayOperators:
-    """A filter's four operators for arrays of one shape, with time along `axis`."""
+    """A filter's operators for arrays of one shape, with time along `axis`."""
 
     def __init__(self, terms: Terms, shape: tuple[int, ...], axis: int = -1) -> None:
-        if not -len(shape) <= axis < len(shape):
-            raise UsageError(f"an array of shape {shape} has no axis {axis}.")
+        check_axis(shape, axis)
         self.terms = terms
         self.shape = shape
         self._axis = axis
@@ -26,32 +27,52 @@ class ArrayOperators:
         self._samples = others.pop(axis)
         self._traces = math.prod(others)
         self._traces_per_line = others[-1] if len(others) > 1 else None
-        self._bands = {
-            adjoint: band_of(terms, self._samples, self._traces_per_line, adjoint=adjoint)
-            for adjoint in (False, True)
-            if self._samples and self._traces
-        }
+        self._sweeps: dict[Operation, list[Pass]] = {}
 
-    def check_inverse(self, allow_unstable: bool) -> None:
-        if self._bands:
+    def prepare(self, operation: Operation, dtype: DTypeLike, allow_unstable: bool = False) -> None:
+        """Raises or warns as the command would, for samples of this type."""
+        operation.check(self.terms.helix)
+        if not self._samples * self._traces:
+            return
+        if operation.is_recursion:
             stability = Stability(self.terms, self._samples, self._traces_per_line, self._traces)
-            if warning := stability.check(allow_unstable):
+            if warning := stability.check(allow_unstable, Precision.of(np.dtype(dtype).name)):
                 warn(warning)
+        self._sweeps_of(operation)
 
-    def apply(self, operator: Operator, x: NDArray[Any]) -> NDArray[Any]:
-        """A new array. The arithmetic is in double precision, and single precision is rounded once."""
-        is_complex = x.dtype.kind == "c" or self.terms.coefficients.dtype.kind == "c"
-        given = np.moveaxis(x, self._axis, -1)
-        result = given.astype(np.complex128 if is_complex else np.float64, order="C")
-        if self._bands:
-            traces = result.reshape(1, -1) if self.terms.helix else result.reshape(-1, self._samples)
-            operator.apply(self._bands[operator.adjoint], traces)
-        if x.dtype.type in (np.float32, np.complex64):
-            with np.errstate(all="ignore"):
-                result = result.astype(np.complex64 if is_complex else np.float32)
-        if not np.isfinite(result).all():
-            raise _not_finite(given, result)
-        return np.moveaxis(result, -1, self._axis)
+    def _sweeps_of(self, operation: Operation) -> list[Pass]:
+        if operation not in self._sweeps:
+            self._sweeps[operation] = operation.sweeps(self.terms, self._samples, self._traces_per_line)
+        return self._sweeps[operation]
+
+    def apply(self, operation: Operation, x: NDArray[Any]) -> NDArray[Any]:
+        def sweep_all(traces: Numbers) -> None:
+            for sweep in self._sweeps_of(operation):
+                sweep(traces.reshape(1, -1) if self.terms.helix else traces)
+
+        return on_traces(sweep_all, x, self._axis, self.terms.coefficients.dtype.kind == "c")
+
+
+def check_axis(shape: tuple[int, ...], axis: int) -> None:
+    if not -len(shape) <= axis < len(shape):
+        raise UsageError(f"an array of shape {shape} has no axis {axis}.")
+
+
+def on_traces(
+    sweep: Callable[[Numbers], None], x: NDArray[Any], axis: int, makes_complex: bool = False
+) -> NDArray[Any]:
+    """A new array. The arithmetic is in double precision, and single precision is rounded once."""
+    is_complex = x.dtype.kind == "c" or makes_complex
+    given = np.moveaxis(x, axis, -1)
+    result = given.astype(np.complex128 if is_complex else np.float64, order="C")
+    if result.size:
+        sweep(result.reshape(-1, result.shape[-1]))
+    if x.dtype.type in (np.float32, np.complex64):
+        with np.errstate(all="ignore"):
+            result = result.astype(np.complex64 if is_complex else np.float32)
+    if not np.isfinite(result).all():
+        raise _not_finite(given, result)
+    return np.moveaxis(result, -1, axis)
 
 
 def as_numbers(x: ArrayLike) -> NDArray[Any]:

@@ -7,8 +7,8 @@ import numpy as np
 
 from ..kernels import Numbers
 from .matrix import band_of
-from .operator import Operator
-from .terms import Terms
+from .operator import Operation, Operator
+from .terms import Terms, mean_power
 
 DOT_TOLERANCE = 1e-12
 ROUND_TRIP_TOLERANCE = 1e-7
@@ -27,22 +27,31 @@ class Outcome(NamedTuple):
 
 
 @np.errstate(all="ignore")
-def dot_tests(terms: Terms, samples: int, traces_per_line: int | None = None) -> list[Outcome]:
-    """Both dot products and both round trips. An inverse that does not exist has an infinite error."""
-    bands = {adjoint: band_of(terms, samples, traces_per_line, adjoint=adjoint) for adjoint in (False, True)}
+def dot_tests(terms: Terms, samples: int, traces_per_line: int | None = None, prewhitening: float = 0) -> list[Outcome]:
+    """Both dot products and both round trips. An inverse that does not exist has an infinite error.
+
+    A damped inverse makes no round trip, so it is held to its normal equations instead.
+    """
+    Operation(Operator.DECONVOLVE, prewhitening).check(terms.helix)
+    band = band_of(terms, samples, traces_per_line)
+    has_recursion = 0 in band.lags and not band.within(samples).lead
+    sweeps = {
+        operator: Operation(operator, prewhitening * operator.inverse).sweeps(terms, samples, traces_per_line)
+        for operator in Operator
+    }
     shape = (max(min(20, 2**22 // samples), 1), samples)
     if terms.helix:  # long enough for the longest delay to act a few times
-        shape = (1, max(min(4 * bands[False].reach, _MOST_HELIX_SAMPLES), math.prod(shape)))
+        shape = (1, max(min(4 * band.reach, _MOST_HELIX_SAMPLES), math.prod(shape)))
     noise = np.random.default_rng(0).standard_normal
     x, y = (noise(shape) + (1j * noise(shape) if terms.coefficients.dtype.kind == "c" else 0) for _ in "xy")
 
     def run(traces: Numbers, *operators: Operator) -> Numbers:
         traces = traces.copy()
         for operator in operators:
-            band = bands[operator.adjoint]
-            if operator.inverse and 0 not in band.lags:
+            if operator.inverse and not (prewhitening or has_recursion):
                 return traces * np.nan
-            operator.apply(band, traces)
+            for sweep in sweeps[operator]:
+                sweep(traces)
         return traces
 
     def outcome(name: str, error: float, tolerance: float) -> Outcome:
@@ -54,15 +63,25 @@ def dot_tests(terms: Terms, samples: int, traces_per_line: int | None = None) ->
         ax, ay = ax / peak, ay / peak
         scale = np.linalg.norm(ax) * np.linalg.norm(y) or 1
         error = float(abs(np.vdot(y, ax) - np.vdot(ay, x)) / scale)
-        return outcome(f"dot product: {forward.value}, {adjoint.value}", error, DOT_TOLERANCE)
+        # The normal equations magnify rounding by up to the inverse of the prewhitening.
+        tolerance = max(DOT_TOLERANCE, 1e-16 / prewhitening) if forward.inverse and prewhitening else DOT_TOLERANCE
+        return outcome(f"dot product: {forward.value}, {adjoint.value}", error, tolerance)
 
     def round_trip(there: Operator, back: Operator) -> Outcome:
         error = np.abs(run(x, there, back) - x).max() / np.abs(x).max()
         return outcome(f"round trip: {there.value}, {back.value}", error, ROUND_TRIP_TOLERANCE)
 
+    def normal_equations() -> Outcome:
+        solution, right = run(y, Operator.DECONVOLVE), run(y, Operator.ADJOINT_FILTER)
+        left = run(solution, Operator.FILTER, Operator.ADJOINT_FILTER) + prewhitening * mean_power(terms) * solution
+        error = np.abs(left - right).max() / (np.abs(right).max() or 1)
+        return outcome("normal equations: deconvolve", error, ROUND_TRIP_TOLERANCE)
+
+    dots = [dot(Operator.FILTER, Operator.ADJOINT_FILTER), dot(Operator.DECONVOLVE, Operator.ADJOINT_DECONVOLVE)]
+    if prewhitening:
+        return [*dots, normal_equations()]
     return [
-        dot(Operator.FILTER, Operator.ADJOINT_FILTER),
-        dot(Operator.DECONVOLVE, Operator.ADJOINT_DECONVOLVE),
+        *dots,
         round_trip(Operator.FILTER, Operator.DECONVOLVE),
         round_trip(Operator.ADJOINT_FILTER, Operator.ADJOINT_DECONVOLVE),
     ]

@@ -1,4 +1,4 @@
-"""A filter as a SciPy LinearOperator. The only importer of SciPy."""
+"""A filter as a SciPy LinearOperator."""
 
 import math
 from typing import Any
@@ -8,15 +8,17 @@ from numpy.typing import DTypeLike, NDArray
 from scipy.sparse.linalg import LinearOperator
 
 from .arrays import ArrayOperators
-from .operator import Operator
+from .operator import Operation, Operator
+
+__all__ = ["LinearOperator", "linear_operator"]
 
 
-def linear_operator(operators: ArrayOperators, inverse: bool, dtype: DTypeLike) -> "LinearOperator[Any]":
-    forward = Operator.DECONVOLVE if inverse else Operator.FILTER
-    adjoint = Operator.ADJOINT_DECONVOLVE if inverse else Operator.ADJOINT_FILTER
+def linear_operator(operators: ArrayOperators, forward: Operation, dtype: DTypeLike) -> "LinearOperator[Any]":
+    inverse = forward.operator.inverse
+    adjoint = forward._replace(operator=Operator.ADJOINT_DECONVOLVE if inverse else Operator.ADJOINT_FILTER)
 
-    def product(operator: Operator, x: NDArray[Any]) -> NDArray[Any]:
-        return operators.apply(operator, np.asarray(x).reshape(operators.shape)).ravel()
+    def product(operation: Operation, x: NDArray[Any]) -> NDArray[Any]:
+        return operators.apply(operation, np.asarray(x).reshape(operators.shape)).ravel()
 
     size = math.prod(operators.shape)
     is_complex = operators.terms.coefficients.dtype.kind == "c"

@@ -1,7 +1,7 @@
 """From a filter's terms to the band of its matrix.
 
 This is the only place where stationary filters, banks and helix filters differ: a bank makes the
-diagonals vary, and the helix makes the lags long.
+diagonals vary, the helix makes the lags long, and a two-sided filter has diagonals on both sides.
 """
 
 import numpy as np
@@ -25,6 +25,14 @@ def stationary(coefficients: Numbers, lags: Integers) -> Band:
     order = np.argsort(-lags)
     order = order[coefficients[order] != 0]
     return Band(lags[order], coefficients[order])
+
+
+def dense(band: Band) -> tuple[Numbers, int]:
+    """Every coefficient of a stationary band from its first lag to its last, and that first lag."""
+    first = int(band.lags[-1])
+    a = np.zeros(int(band.lags[0]) - first + 1, band.values.dtype)
+    a[band.lags - first] = band.values
+    return a, first
 
 
 def crosses_lines(terms: Terms) -> bool:

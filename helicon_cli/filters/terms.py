@@ -1,13 +1,14 @@
 """A filter as a value: the columns of its table, checked."""
 
-import copy
-from typing import Any, Literal, Self, get_args
+from collections.abc import Callable
+from typing import Any, Literal, Self, TypeVar, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..errors import FilterError, UsageError
+from ..errors import FilterError, UsageError, check_choice
 from ..kernels import Integers, Numbers
+from ..units import check_interval
 
 LONGEST_LAG = 2**31 - 1
 
@@ -59,8 +60,27 @@ def _whole_numbers(values: ArrayLike, name: str, rows: int) -> Integers:
     return whole
 
 
+def members_of(*columns: NDArray[Any] | None, rows: int) -> list[Integers]:
+    """The rows of each single filter: those that agree in these columns."""
+    given = [column for column in columns if column is not None]
+    if not given:
+        return [np.arange(rows)]
+    order = np.lexsort(given)
+    changes = np.any([np.diff(column[order]) != 0 for column in given], axis=0)
+    return np.split(order, np.flatnonzero(changes) + 1)
+
+
 class Terms:
-    """Coefficients, each with its delay and, in a bank, the start of the filter that it belongs to."""
+    """Coefficients, each with its delay and, where there are several filters, the one that it belongs to."""
+
+    dt: float | None = None
+    """The sample interval in seconds that the lags count in, if it is known."""
+    _insists_on_dt = False
+    """Data of another interval is refused, where otherwise it draws a warning."""
+    word: str | None = None
+    """The trace header word that chooses among the filters."""
+    keys: Integers | None = None
+    """The value of that word for each row."""
 
     def __init__(
         self,
@@ -73,59 +93,112 @@ class Terms:
         helix: bool = False,
         interpolate: Interpolation = "step",
         nonstationary: Nonstationarity = "convolution",
+        dt: float | None = None,
+        word: str | None = None,
+        keys: ArrayLike | None = None,
     ) -> None:
-        for choice, choices in (interpolate, get_args(Interpolation)), (nonstationary, get_args(Nonstationarity)):
-            if choice not in choices:
-                raise UsageError(f"{choice!r} is not one of {', '.join(choices)}.")
-        self.interpolate = interpolate
-        self.nonstationary = nonstationary
+        check_choice(interpolate, get_args(Interpolation))
+        check_choice(nonstationary, get_args(Nonstationarity))
+        check_interval(dt)
+        if (word is None) != (keys is None):
+            raise UsageError("a filter for each value of a header word needs both word= and keys=.")
+        self.interpolate, self.nonstationary = interpolate, nonstationary
+        self.dt, self.word = None if dt is None else float(dt), word
         self.helix = helix or trace_lags is not None or line_lags is not None
-        if self.helix and starts is not None:
+        if self.helix and (starts is not None or keys is not None):
+            kind = "a bank" if keys is None else f"a filter for each {word}"
             raise FilterError(
-                "a bank cannot run on the helix: a start is a place in a trace, and the helix joins all traces "
-                "into one. Remove either the starts or the helix."
+                f"{kind} cannot run on the helix, which joins all traces into one. Give the helix a single filter."
             )
 
-        self._set_coefficients(_column(coefficients, "coefficients", "iufc"))
-        rows = len(self.coefficients)
-        if not rows:
-            raise FilterError("a filter needs at least one coefficient.")
-        self.lags = _whole_numbers(np.arange(rows) if lags is None else lags, "lag", rows)
-        self.starts, self.trace_lags, self.line_lags = (
-            None if column is None else _whole_numbers(column, name, rows)
-            for column, name in ((starts, "start"), (trace_lags, "trace_lag"), (line_lags, "line_lag"))
-        )
-
-        refuse_rows(
-            (self.lags < 0) & self._within_trace(),
-            self.lags,
-            "lag {} is negative, and a filter must be causal. Shift the lags so that the first is 0.",
-        )
-        if self.starts is not None:
-            refuse_rows(self.starts < 0, self.starts, "start {} is negative. Samples count from 0.")
-        columns = [c for c in (self.lags, self.starts, self.trace_lags, self.line_lags) if c is not None]
-        refuse_rows(repeats(*columns), self.lags, "lag {} is repeated. Give each lag once.")
-
-    def _set_coefficients(self, values: NDArray[Any]) -> None:
+        values = _column(coefficients, "coefficients", "iufc")
         refuse_rows(~np.isfinite(values), values, "coefficient {} is not a finite number.")
         self.coefficients: Numbers = values.astype(complex) if values.imag.any() else values.real.astype(float)
         self.coefficients.flags.writeable = False
+        rows = len(values)
+        if not rows:
+            raise FilterError("a filter needs at least one coefficient.")
+        self.lags = _whole_numbers(np.arange(rows) if lags is None else lags, "lag", rows)
+        named = (starts, "start"), (trace_lags, "trace_lag"), (line_lags, "line_lag"), (keys, "key")
+        self.starts, self.trace_lags, self.line_lags, self.keys = (
+            None if column is None else _whole_numbers(column, name, rows) for column, name in named
+        )
+
+        if self.helix:
+            backwards = (self.lags < 0) & self._within_trace()
+            refuse_rows(backwards, self.lags, "lag {} is negative, and on the helix a term may only reach back.")
+        if self.starts is not None:
+            refuse_rows(self.starts < 0, self.starts, "start {} is negative. Samples count from 0.")
+        refuse_rows(repeats(*places_of(self).values()), self.lags, "lag {} is repeated. Give each lag once.")
 
     def _within_trace(self) -> NDArray[np.bool_]:
         across = [column != 0 for column in (self.trace_lags, self.line_lags) if column is not None]
         return ~np.any(across, axis=0) if across else np.ones(len(self.lags), bool)
 
     def normalized(self) -> Self:
-        """The same filter divided by its coefficient at lag 0; in a bank, each by its own."""
-        members, member = np.unique(
-            np.zeros_like(self.lags) if self.starts is None else self.starts, return_inverse=True
-        )
+        """The same filter divided by its coefficient at lag 0; where there are several, each by its own."""
         leading = (self.lags == 0) & self._within_trace()
-        divisors = np.zeros(len(members), self.coefficients.dtype)
-        divisors[member[leading]] = self.coefficients[leading]
+        divisors = np.zeros_like(self.coefficients)
+        for rows in members_of(self.starts, self.keys, rows=len(leading)):
+            divisors[rows] = self.coefficients[rows][leading[rows]].sum()
         if not divisors.all():
             raise FilterError("the coefficient at lag 0 is 0, so there is nothing to normalize by.")
-        result = copy.copy(self)
         with np.errstate(all="ignore"):
-            result._set_coefficients(np.where(leading, 1, self.coefficients / divisors[member]))
-        return result
+            return changed(self, coefficients=np.where(leading, 1, self.coefficients / divisors))
+
+
+# What follows are functions and not methods, because the public class inherits every method.
+Kind = TypeVar("Kind", bound=Terms)
+
+
+def places_of(terms: Terms) -> dict[str, Integers]:
+    """The columns beside the coefficients, by the names of the constructor's arguments."""
+    names = "keys", "starts", "lags", "trace_lags", "line_lags"
+    return {name: column for name in names if (column := getattr(terms, name)) is not None}
+
+
+def recast(terms: Terms, kind: type[Kind]) -> Kind:
+    """The same value as another class."""
+    result = object.__new__(kind)
+    vars(result).update(vars(terms))
+    return result
+
+
+def insisting(terms: Kind, insists: bool = True) -> Kind:
+    """Marks a new filter as of no use at another interval."""
+    terms._insists_on_dt = insists
+    return terms
+
+
+def insists_on_dt(terms: Terms) -> bool:
+    return terms._insists_on_dt
+
+
+def changed(terms: Kind, rows: Integers | slice = slice(None), **changes: Any) -> Kind:
+    """These rows of a filter, with some of the constructor's arguments replaced."""
+    arguments: dict[str, Any] = {name: column[rows] for name, column in places_of(terms).items()}
+    arguments |= {name: getattr(terms, name) for name in ("helix", "interpolate", "nonstationary", "dt", "word")}
+    arguments["coefficients"] = terms.coefficients[rows]
+    return insisting(type(terms)(**arguments | changes), terms._insists_on_dt)
+
+
+def each_member(terms: Kind, make: Callable[[Terms], Terms]) -> Kind:
+    """Replaces each single filter of a bank, or of a table by header word, with what is made of it."""
+    members = members_of(terms.starts, terms.keys, rows=len(terms.lags))
+    made = [make(Terms(terms.coefficients[rows], terms.lags[rows], dt=terms.dt)) for rows in members]
+    return changed(
+        terms,
+        np.repeat([rows[0] for rows in members], [len(member.lags) for member in made]),
+        coefficients=np.concatenate([member.coefficients for member in made]),
+        lags=np.concatenate([member.lags for member in made]),
+    )
+
+
+def spans_traces(terms: Terms) -> bool:
+    return terms.trace_lags is not None or terms.line_lags is not None
+
+
+def mean_power(terms: Terms) -> float:
+    """Σ|a|²; in a bank, its mean over the members."""
+    members = 1 if terms.starts is None else len(np.unique(terms.starts))
+    return float((np.abs(terms.coefficients) ** 2).sum()) / members

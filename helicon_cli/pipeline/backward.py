@@ -10,8 +10,8 @@ from ..traces.block import Block
 from ..traces.output import Output
 from ..traces.reader import TraceReader
 from ..traces.source import PIPE_BYTES, FileSource, Source
-from .helix import ONE_LENGTH
 from .job import Job, Progress
+from .steps.helix import ONE_LENGTH
 from .transfer import Transfer
 
 

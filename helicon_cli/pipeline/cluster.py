@@ -11,7 +11,6 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
-from dataclasses import replace
 from typing import Any
 
 import distributed
@@ -102,7 +101,7 @@ class _Cluster:
         self._client, self._address = client, address
 
     def run(self, job: Job, source: str, target: str, progress: Progress) -> None:
-        job = replace(job, write=format_for(source, target, job.write), threads=job.threads or 1)
+        job = job._replace(write=format_for(source, target, job.write), threads=job.threads or 1)
         if source == "-" or (os.path.exists(source) and not os.path.isfile(source)):
             raise UsageError("a pipe cannot be cut into ranges. Name an input file, or run without --scheduler.")
         with open_output(target) as output, open_traces(source, job.read) as reader:
@@ -110,7 +109,7 @@ class _Cluster:
                 raise UsageError("workers cannot write to a pipe. Name a file with -o, or run without --scheduler.")
             order = Order(job, os.path.realpath(source), fingerprint(reader), output.temporary, target, rounding())
             transfer = Transfer(job, reader)
-            if transfer.plan.joins_traces:
+            if transfer.joins_traces:
                 raise UsageError(
                     "the helix joins all traces, so it cannot be cut into ranges. Run without --scheduler."
                 )

@@ -2,7 +2,6 @@
 
 import os
 import stat
-from dataclasses import replace
 
 from ..errors import UsageError
 from ..traces.output import Output, open_output
@@ -14,10 +13,10 @@ from .transfer import Transfer
 
 def run_locally(job: Job, source: str, target: str, progress: Progress) -> None:
     """`-` is standard input, or standard output."""
-    job = replace(job, write=format_for(source, target, job.write))
+    job = job._replace(write=format_for(source, target, job.write))
     with open_output(target) as output, open_traces(source, job.read) as reader:
         _refuse_loop(reader, output)
-        if job.process.runs_backward:
+        if job.step.runs_backward:
             from .backward import run_backward
 
             run_backward(job, reader, output, progress)
@@ -28,7 +27,7 @@ def run_locally(job: Job, source: str, target: str, progress: Progress) -> None:
         output.write(transfer.layout.head)
         traces = transfer.run(reader.blocks(), output, progress)
         output.write(transfer.trailer(traces))
-        transfer.plan.finish()
+        transfer.finish()
 
 
 def _refuse_loop(reader: TraceReader, output: Output) -> None:

@@ -3,13 +3,15 @@
 from collections.abc import Callable, Iterator
 from typing import TypeVar
 
+from ..errors import UsageError
 from ..kernels import Bytes
 from ..traces.block import Block
 from ..traces.encoder import Encoder
 from ..traces.output import Output
 from ..traces.reader import TraceReader
-from .conveyor import Conveyor, usable_cores
 from .job import Job, Progress
+from .steps.stage import Traces
+from .threads import OrderedThreads, usable_cores
 
 Result = TypeVar("Result")
 _WORTH_SHARING_BYTES = 2**15
@@ -24,6 +26,8 @@ def for_each_block(
     progress: Progress,
 ) -> int:
     """Work on blocks in parallel and deliver them in order. Returns the number of traces."""
+    if threads is not None and threads < 1:
+        raise UsageError(f"--threads must be 1 or more, not {threads}.")
     traces = 0
 
     def deliver_and_count(block: Block, result: Result) -> None:
@@ -35,8 +39,8 @@ def for_each_block(
     def cancel() -> None:
         reader.source.cancelled = True
 
-    conveyor = Conveyor(blocks, work, deliver_and_count, lambda block: block.records.size >= _WORTH_SHARING_BYTES)
-    conveyor.run(threads or usable_cores(), cancel)
+    workers = OrderedThreads(blocks, work, deliver_and_count, lambda block: block.records.size >= _WORTH_SHARING_BYTES)
+    workers.run(threads or usable_cores(), cancel)
     return traces
 
 
@@ -45,27 +49,45 @@ class Transfer:
 
     def __init__(self, job: Job, reader: TraceReader) -> None:
         self.reader = reader
-        self.plan = job.process.plan(reader)
+        self._stages, leaving = job.step.fit(Traces.of(reader))
+        self.joins_traces = any(stage.joins_traces for stage in self._stages)
         self._threads = job.threads
-        self._encoder = Encoder(reader, job.write, self.plan.makes_complex or reader.layout.sample_type.is_complex)
+        self._encoder = Encoder(reader, job.write, leaving.is_complex, leaving.samples if leaving.all_cut else None)
         self.layout = self._encoder.layout
+        self._trace_bytes = self.layout.trace_bytes(leaving.samples)
 
     def offset_of(self, trace: int) -> int:
         """In the output, if all traces have one length."""
-        return len(self.layout.head) + trace * self.layout.trace_bytes(self.reader.first_length)
+        return len(self.layout.head) + trace * self._trace_bytes
 
     def run(self, blocks: Iterator[Block], output: Output, progress: Progress, *, in_place: bool = False) -> int:
         """Append the blocks to the output, or write each `in_place` at its offset. Returns the number of traces."""
+        # Up to the last stage that joins traces, blocks go one after another. Threads share the rest.
+        serial = max((place for place, stage in enumerate(self._stages, 1) if stage.joins_traces), default=0)
+        if serial:
+            blocks = map(self._decoded, blocks)
+        for stage in self._stages[:serial]:
+            blocks = stage.in_order(blocks)
 
         def work(block: Block) -> Bytes:
-            samples = self.reader.decode(block, self.plan.makes_complex)
-            self.plan.apply(block, samples)
-            return self._encoder.encode(block, samples)
+            if not serial:
+                self.reader.decode(block)
+            for stage in self._stages[serial:]:
+                stage.apply(block)
+            return self._encoder.encode(block)
 
         def write(block: Block, records: Bytes) -> None:
             output.write(records.data, self.offset_of(block.first) if in_place else None)
 
-        return for_each_block(self.reader, self.plan.in_order(blocks), work, write, self._threads, progress)
+        return for_each_block(self.reader, blocks, work, write, self._threads, progress)
+
+    def _decoded(self, block: Block) -> Block:
+        self.reader.decode(block)
+        return block
+
+    def finish(self) -> None:
+        for stage in self._stages:
+            stage.finish()
 
     def trailer(self, traces: int) -> bytes:
         """Checks the end of the input. Only SEG-Y has a place for what follows the traces."""

@@ -1,4 +1,4 @@
-"""A filter in four panels: coefficients, spectrum, zeros, and the inverse's impulse response."""
+"""A filter in five panels: coefficients, amplitude and phase spectra, zeros, and the inverse's impulse response."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -18,22 +18,30 @@ _FREQUENCIES = 2**13
 
 
 @np.errstate(all="ignore")
-def plot_filter(report: Report, name: str, interval: float | None, target: str) -> None:
+def plot_filter(report: Report, name: str, target: str) -> None:
     """A bank shows a few of its filters, and the response to an impulse at the start of each."""
+    interval = report.terms.dt
     members = report.stability.members(_MOST_MEMBERS)
-    with picture(target, 10, 7) as figure:
-        (coefficients, spectrum), (zeros, inverse) = figure.subplots(2, 2)
-        figure.suptitle(f"{label(name, 80)}: {report.stability.phase.value} phase", fontsize=11)
+    with picture(target, 10, 8) as figure:
+        rows = ["cs", "cp", "zi", "zi"]
+        coefficients, spectrum, phase, zeros, inverse = map(figure.subplot_mosaic("\n".join(rows)).__getitem__, "cspzi")
+        kind = "two-sided" if report.stability.band.lead else f"{report.stability.phase.value} phase"
+        figure.suptitle(f"{label(name, 80)}: {kind}", fontsize=11)
         for index, (start, band) in enumerate(members.items()):
             _coefficients(coefficients, band, f"C{index}", interval)
-            _spectrum(spectrum, band, f"from sample {start:,}", interval)
+            _spectra(spectrum, phase, band, f"from sample {start:,}", interval)
             _zeros(zeros, band, f"C{index}")
         _inverse(inverse, report, list(members), interval)
 
         delay = "Lag (ms)" if interval else "Lag (samples)"
         coefficients.set(title="Coefficients", xlabel=delay, ylabel="Coefficient")
         coefficients.axhline(0, color="black", linewidth=0.5)
-        spectrum.set(title="Amplitude spectrum", xlabel=frequency_label(interval), ylabel="Gain (dB)")
+        spectrum.set(title="Amplitude and phase spectra", ylabel="Gain (dB)")
+        phase.sharex(spectrum)
+        phase.set(
+            xlabel=frequency_label(interval), ylabel="Phase (degrees)", ylim=(-195, 195), yticks=range(-180, 181, 90)
+        )
+        phase.margins(x=0)
         spectrum.set_ylim(bottom=max(spectrum.get_ylim()[0], spectrum.get_ylim()[1] - 100))
         spectrum.margins(x=0)
         if report.kind == "bank":
@@ -70,13 +78,17 @@ def _coefficients(axes: Axes, band: Band, color: str, interval: float | None) ->
         axes.legend()
 
 
-def _spectrum(axes: Axes, band: Band, name: str, interval: float | None) -> None:
+def _spectra(axes: Axes, phase_axes: Axes, band: Band, name: str, interval: float | None) -> None:
     wrapped = np.zeros(_FREQUENCIES, complex)  # exact at these frequencies, however long the lags
     np.add.at(wrapped, band.lags % _FREQUENCIES, band.values)
     frequencies = np.fft.fftshift(np.fft.fftfreq(_FREQUENCIES, interval or 1))
-    gain = decibels(np.abs(np.fft.fftshift(np.fft.fft(wrapped))))
+    response = np.fft.fftshift(np.fft.fft(wrapped))
+    gain = decibels(np.abs(response))
     shown = frequencies >= (-np.inf if band.values.dtype.kind == "c" else 0)
     axes.plot(frequencies[shown], gain[shown], linewidth=1, label=name)
+    phase = (np.angle(response, deg=True) + 179.999) % 360 - 179.999  # rounding would flicker between ±180
+    phase[(gain < gain.max() - 40) | (np.abs(np.diff(phase, prepend=0)) > 180)] = np.nan  # no signal, or a wrap
+    phase_axes.plot(frequencies[shown], phase[shown], linewidth=1)
 
 
 def _zeros(axes: Axes, band: Band, color: str) -> None:
@@ -89,7 +101,7 @@ def _zeros(axes: Axes, band: Band, color: str) -> None:
         return
     a, step = dense
     zeros = np.outer(zeros_of(a) ** (1 / step), np.exp(2j * np.pi * np.arange(step) / step)).ravel()
-    zeros = zeros if leading(band) else np.append(zeros, 0)
+    zeros = zeros if leading(band) or band.lead else np.append(zeros, 0)
     near = np.abs(zeros) <= 4
     if not near.all():
         _note(axes, f"{np.count_nonzero(~near)} beyond |z| = 4")
@@ -99,8 +111,15 @@ def _zeros(axes: Axes, band: Band, color: str) -> None:
 def _inverse(axes: Axes, report: Report, starts: list[int], interval: float | None) -> None:
     stability = report.stability
     axes.set(title="Impulse response of the inverse", xlabel="Time (ms)" if interval else "Sample", ylabel="Amplitude")
+    if not report.operation.is_recursion:
+        response = report.damped_response
+        alive = np.flatnonzero(np.abs(response) >= 1e-3 * np.abs(response).max())
+        lags = np.arange(alive[0], alive[-1] + 1)
+        axes.plot(_times(lags - report.samples // 2, interval), response.real[lags], linewidth=0.8)
+        axes.set_title(f"Impulse response of the inverse, with prewhitening {report.operation.prewhitening:g}")
+        return
     if stability.singular_at is not None:
-        _note(axes, "no inverse: the coefficient at lag 0 is 0")
+        _note(axes, "no exact inverse: set --prewhitening")
         return
     samples = min(max(report.samples, 8 * stability.band.reach if report.kind == "helix" else 0), _LONGEST_RESPONSE)
     responses = (np.arange(samples) == np.array(starts)[:, None]).astype(stability.band.values.dtype)

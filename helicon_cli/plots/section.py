@@ -6,9 +6,6 @@ import numpy as np
 
 from ..errors import DataError
 from ..kernels import Reals
-from ..traces import fields
-from ..traces.block import Block
-from ..traces.layout import Layout
 from ..traces.options import ReadOptions
 from ..traces.reader import open_traces
 
@@ -49,7 +46,7 @@ def read_section(path: str, options: ReadOptions, first: int = 0, stop: int | No
             while block.length > MOST_ROWS * pooled:
                 pooled, kept = 2 * pooled, [_peaks(trace, 2) for trace in kept]
             if not kept:
-                start_time = _start_time(block, first - block.first, layout)
+                start_time = reader.start_time(block.only(slice(first - block.first, None)))
             while (index := first + len(kept) * stride) < seen:
                 trace = np.nan_to_num(samples[index - block.first], nan=0, posinf=0, neginf=0)
                 kept.append(_peaks(trace, pooled))
@@ -69,15 +66,6 @@ def read_section(path: str, options: ReadOptions, first: int = 0, stop: int | No
     return Section(
         reader.source.name, traces, first + 1, stride, pooled, layout.interval, start_time, frequencies, amplitudes
     )
-
-
-def _start_time(block: Block, row: int, layout: Layout) -> float:
-    if not layout.header_bytes or not layout.interval:
-        return 0.0
-    header = block.records[row, : layout.header_bytes].tobytes()
-    scalar = fields.TIME_SCALAR.read(header, layout.endian) if layout.revision else 0
-    scale = 1 if abs(scalar) not in (10, 100, 1000, 10000) else scalar if scalar > 0 else -1 / scalar
-    return float(fields.DELAY.read(header, layout.endian) * scale / 1e3)
 
 
 def _in_rows(trace: Reals, width: int) -> Reals:

@@ -1,7 +1,7 @@
 """A run of traces of one length on its way from bytes to numbers and back."""
 
 import threading
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -9,18 +9,25 @@ from numpy.typing import DTypeLike, NDArray
 
 from ..kernels import Bytes, Numbers
 
+_NOT_DECODED = np.empty((0, 0))
+
 
 @dataclass
 class Block:
     first: int
     """The index in the file of its first trace."""
     length: int
-    """Samples in each trace."""
+    """Stored samples in each trace."""
     records: Bytes
     """A row for each trace: its header and its stored samples."""
-    samples: Numbers | None = None
+    samples: Numbers = field(default_factory=lambda: _NOT_DECODED)
+    """A row for each trace, once decoded. Steps overwrite or replace it."""
     may_be_nonfinite: NDArray[np.bool_] | bool = False
     """For each trace, or for all: NaN or infinity came in with it, and is to be kept."""
+
+    def only(self, rows: slice) -> "Block":
+        """Some of its traces, not yet decoded."""
+        return Block(self.first + rows.start, self.length, self.records[rows])
 
     def place(self, faulty: NDArray[np.bool_]) -> tuple[str, tuple[int, int]]:
         """The first faulty sample, as a message numbers it and as an index."""

@@ -18,25 +18,29 @@ _SEISMIC_DATA = 1
 
 
 class Encoder:
-    def __init__(self, reader: TraceReader, options: WriteOptions, is_complex: bool) -> None:
+    def __init__(self, reader: TraceReader, options: WriteOptions, is_complex: bool, length: int | None) -> None:
+        """`length` is that of every result, if the job sets it."""
+        self._length = length
         self._given = given = reader.layout
         self._reader = reader
-        self.layout = layout = output_layout(given, reader.options, options, is_complex)
-        self._check_length(0, reader.first_length)
+        self.layout = layout = output_layout(given, reader.options, options, is_complex, length)
+        self._check_length(0, length or reader.first_length)
         self._records = Scratch()
         self._reversal = None
         if given.endian != layout.endian and given.header_bytes and layout.header_bytes:
             self._reversal = trace_header_reversal(layout.header_bytes, given.format == layout.format == "su")
 
-    def encode(self, block: Block, samples: Numbers) -> Bytes:
+    def encode(self, block: Block) -> Bytes:
         """A row for each trace. Where the sizes allow, the block's own bytes are rewritten."""
         given, layout = self._given, self.layout
-        self._check_length(block.first, block.length)
-        if layout.format == "raw":
+        samples = block.samples
+        length = samples.shape[1]
+        self._check_length(block.first, length)
+        if layout.format == "raw" and not self._length:
             self._reader.require_first_length(block, "Raw output would lose varying lengths; write SU or SEG-Y.")
         records = block.records
-        if (layout.header_bytes, layout.sample_type.width) != (given.header_bytes, given.sample_type.width):
-            records = self._records.array(len(records), layout.trace_bytes(block.length))
+        if (layout.header_bytes, layout.trace_bytes(length)) != (given.header_bytes, records.shape[1]):
+            records = self._records.array(len(records), layout.trace_bytes(length))
             kept = min(given.header_bytes, layout.header_bytes)
             records[:, :kept] = block.records[:, :kept]
         if layout.header_bytes:
@@ -63,13 +67,14 @@ class Encoder:
             headers[...] = headers[:, self._reversal]
 
         converted = given.format != layout.format
-        if converted or self._reader.options.samples:
+        length = block.samples.shape[1]
+        if converted or self._reader.options.samples or self._length:
             lengths = fields.TRACE_SAMPLES.column(headers, endian)
             stays_empty = lengths == 0 if not converted and layout.format == "segy" else False
-            lengths[...] = np.where(stays_empty, 0, block.length if block.length <= MOST_IN_16_BITS else 0)
+            lengths[...] = np.where(stays_empty, 0, length if length <= MOST_IN_16_BITS else 0)
             if (standard := first_extensions(headers)).any():
                 extended = fields.EXTENDED_SAMPLES.column(headers, endian)
-                extended[standard & (extended != 0)] = block.length
+                extended[standard & (extended != 0)] = length
         if converted or (layout.format == "su" and self._reader.options.dt):
             intervals = fields.TRACE_INTERVAL.column(headers, endian)
             negative = intervals >= 2**15 if given.format == "segy" else False

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..errors import DataError
 from .reader import TraceReader
 from .source import FileSource
 
@@ -79,3 +80,16 @@ def find_geometry(reader: TraceReader, *, verify: bool) -> Geometry | None:
             if any((file.attributes(field)[first:stop] != numbers).any() for field, numbers in expected.items()):
                 return None
         return geometry
+
+
+def traces_per_line(reader: TraceReader, needed_by: str = "") -> int | None:
+    """None if the traces are no regular cube; but if something needs it, that is an error."""
+    geometry = find_geometry(reader, verify=True)
+    if geometry is None and needed_by:
+        raise DataError(
+            f"{needed_by}, but "
+            + ("a pipe shows no geometry" if reader.source.size is None else "the traces are no regular cube")
+            + " (by the line numbers at bytes 189 and 193). Set --traces-per-line; if lines differ in "
+            "length, first pad them with dead traces."
+        )
+    return geometry.traces_per_line if geometry else None

@@ -115,3 +115,10 @@ def _replacing(path: str, name: str, existing: os.stat_result | None) -> Iterato
         with suppress(OSError):
             output.close()
         raise
+
+
+def refuse_overwriting(target: str | None, *sources: str | None) -> None:
+    """For an output of another kind than its inputs, which could only destroy them."""
+    for source in sources:
+        if target and source and os.path.isfile(target) and os.path.exists(source) and os.path.samefile(source, target):
+            raise UsageError(f"{target} is an input, and would be lost. Name another output.")

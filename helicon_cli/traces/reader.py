@@ -6,8 +6,9 @@ from contextlib import contextmanager
 import numpy as np
 
 from .. import kernels
-from ..errors import DataError, about, warn
+from ..errors import DataError, Findings, about, warn
 from ..kernels import Bytes, Numbers
+from . import fields
 from .block import Block, Scratch
 from .detect import find_layout
 from .evidence import STRONG, is_ieee_labelled_ibm, is_text, kinship
@@ -27,8 +28,9 @@ _SPOT_CHECKS = 256
 
 
 class TraceReader:
-    def __init__(self, source: Source, options: ReadOptions) -> None:
+    def __init__(self, source: Source, options: ReadOptions, findings: Findings | None = None) -> None:
         self.source = source
+        self.findings = findings or Findings()
         self.options = options
         self.layout = layout = find_layout(source, options)
         source.read(len(layout.head))
@@ -40,9 +42,25 @@ class TraceReader:
         self.is_empty = first_length is None
         self.first_length = first_length or layout.samples
         """Samples in the first trace, which is known to be all there."""
+        self.longest_result = 0
+        """Samples that a job pads a trace to, which blocks have to allow for."""
+
+    def interval(self) -> float | None:
+        """The sample interval, for a job that depends on it."""
+        return self.layout.interval
+
+    def start_time(self, block: Block) -> float:
+        """Of the first sample of the block's first trace, in seconds."""
+        layout = self.layout
+        if not layout.header_bytes:
+            return 0.0
+        header = block.records[0, : layout.header_bytes].tobytes()
+        scalar = fields.TIME_SCALAR.read(header, layout.endian) if layout.revision else 0
+        scale = 1 if abs(scalar) not in (10, 100, 1000, 10000) else scalar if scalar > 0 else -1 / scalar
+        return float(fields.DELAY.read(header, layout.endian) * scale / 1e3)
 
     def traces_per_block(self, samples: int) -> int:
-        size = self.layout.trace_bytes(samples) + 8 * samples or 1
+        size = self.layout.trace_bytes(samples) + 8 * max(samples, self.longest_result) or 1
         if size * _SIDE_BY_SIDE > _LARGEST_BLOCK:
             return max(_LARGEST_BLOCK // size, 1)
         return max(BLOCK_BYTES // size // _SIDE_BY_SIDE, 1) * _SIDE_BY_SIDE
@@ -116,10 +134,8 @@ class TraceReader:
                     "are mislabelled. If so, set --dtype float32; if they are IBM, --dtype ibm confirms it."
                 )
 
-    def decode(self, block: Block, as_complex: bool = False) -> Numbers:
-        """The block's samples, as float64 or complex128, with NaN and infinity dealt with."""
-        if block.samples is not None:
-            return block.samples
+    def decode(self, block: Block) -> Numbers:
+        """Gives the block its samples, as float64 or complex128, with NaN and infinity dealt with."""
         layout = self.layout
         is_complex = layout.sample_type.is_complex
         samples = self._samples.array(len(block.records), block.length, complex if is_complex else float)
@@ -136,8 +152,8 @@ class TraceReader:
                 samples[faulty] = 0
             else:
                 block.may_be_nonfinite = faulty.any(axis=1)
-        block.samples = samples.astype(complex, copy=False) if as_complex else samples
-        return block.samples
+        block.samples = samples
+        return samples
 
     def trailer(self, traces: int) -> bytes:
         """What follows the last of this many traces, once their number is checked."""
@@ -208,7 +224,7 @@ def _cut_short(index: int, present: int, size: int) -> DataError:
 
 
 @contextmanager
-def open_traces(path: str, options: ReadOptions) -> Iterator[TraceReader]:
+def open_traces(path: str, options: ReadOptions, findings: Findings | None = None) -> Iterator[TraceReader]:
     """Whatever is found wrong with the data inside this context is reported under the file's name."""
     with open_source(path) as source, about(source.name):
-        yield TraceReader(source, options)
+        yield TraceReader(source, options, findings)

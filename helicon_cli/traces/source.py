@@ -140,13 +140,13 @@ def name_of(path: str) -> str:
 
 
 @contextmanager
-def open_source(path: str) -> Iterator[Source]:
-    """`-` is standard input."""
+def open_source(path: str, *, is_text: bool = False) -> Iterator[Source]:
+    """`-` is standard input. Only text may come from a terminal."""
     name = name_of(path)
     with system_errors(name, "read"):
         file = open(0 if path == "-" else path, "rb", buffering=0, closefd=path != "-")  # noqa: SIM115
     with file:
-        if file.isatty():
+        if file.isatty() and not is_text:
             raise UsageError(f"{name} is a terminal, not traces. Name an input file, or pipe traces in.")
         status = os.fstat(file.fileno())
         on_disk = stat.S_ISREG(status.st_mode) and status.st_size > 0

@@ -23,9 +23,13 @@ def format_for(source: str, target: str, options: WriteOptions) -> WriteOptions:
     return replace(options, format=FORMAT_OF_ENDING.get(ending(target)))
 
 
-def output_layout(given: Layout, read: ReadOptions, write: WriteOptions, is_complex: bool) -> Layout:
+def output_layout(
+    given: Layout, read: ReadOptions, write: WriteOptions, is_complex: bool, length: int | None
+) -> Layout:
     """`is_complex` says whether the result is, by the data or by the filter."""
     format = write.format or given.format
+    if length:
+        given, read = replace(given, samples=length), replace(read, samples=length)
     sample_type = _sample_type(given, format, write, is_complex)
     endian = write.endian or _endian(given, format)
     if format == "segy" and given.format == "segy":

@@ -5,47 +5,88 @@ still halves where zeros lie on the unit circle. Each step is solved exactly, so
 limits how near the circle a zero may be.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ...errors import FilterError, warn
 from ...kernels import Band, Integers, Numbers
 from ..matrix import stationary
+from ..stability.verdict import Precision, Stability
 from ..stability.zeros import MANY_ZEROS, Phase, phase_of, polynomial, step_down
-from ..terms import Terms
+from ..terms import Terms, each_member
 
 _MOST_STEPS = 100
 _TOLERANCE = 1e-13
 """The misfit of the autocorrelation, as a share of its zero lag, that counts as converged."""
-_NOISE_FLOORS = (0, 1e-16, 1e-14, 1e-12)
+_NOISE_FLOORS = (0, 1e-14, 1e-12, 1e-10, 1e-8)
 """White noise to try, as a share of the zero lag, on a spectrum that vanishes over a whole band."""
 
+Pair = tuple[Numbers, Numbers]
+"""Numbers with more digits than a float has: the sum of a large part and a small one."""
 
-def minimum_phase(terms: Terms, *, is_autocorrelation: bool = False) -> Terms:
-    """The minimum-phase filter with this filter's amplitude spectrum, or with this autocorrelation."""
-    if terms.starts is not None or terms.trace_lags is not None or terms.line_lags is not None:
-        raise FilterError(
-            "only a single filter along time can be factored. "
-            "Give a bank's filters one at a time, or a helix filter by its delays in the lag column."
+
+class Factor(NamedTuple):
+    terms: Terms
+    noise: float = 0
+    """The white noise that had to be added, as a share of the power."""
+    misfit: float | None = None
+    """Where the factor is cut to a box: of its power spectrum, as a share of the one that was asked for."""
+
+
+def minimum_phase(terms: Terms, *, is_autocorrelation: bool = False) -> Factor:
+    """The minimum-phase filter with each filter's amplitude spectrum, or with this autocorrelation."""
+    noises = []
+
+    def factor(member: Terms) -> Terms:
+        found = _along_time(stationary(member.coefficients, member.lags), is_autocorrelation)
+        noises.append(found.noise)
+        return found.terms
+
+    return Factor(each_member(terms, factor), max(noises))
+
+
+def warn_of_holes(factor: Factor) -> None:
+    """Minimum phase keeps an inverse from growing, but cannot bring back frequencies that a wavelet lacks."""
+    terms = factor.terms
+    if terms.helix or terms.keys is not None:
+        return
+    stability = Stability(terms, max(1000, 4 * int(terms.lags.max())))
+    if stability.spoils(Precision.of("float32")):
+        added = f", even with the white noise of {factor.noise:g} that was added" if factor.noise else ""
+        warn(
+            f"the spectrum all but vanishes in places{added}, so the exact inverse magnifies noise "
+            f"{stability.growth.noise_gain:.3g} times. Deconvolve with --prewhitening."
         )
-    band = stationary(terms.coefficients, terms.lags)
+
+
+def _along_time(band: Band, is_autocorrelation: bool) -> Factor:
     if not len(band.lags):
         raise FilterError("every coefficient is 0, so there is no spectrum to factor.")
-    if not is_autocorrelation:
+    if is_autocorrelation:
+        band = _one_side(band)
+    else:
         band = Band(band.lags - band.lags[-1], band.values)  # a delay has no effect on amplitude
         if phase_of(band) in (Phase.MINIMUM, Phase.MARGINAL):
-            return _terms(band.values[::-1], band.lags[::-1])
+            return Factor(_terms(band.values[::-1], band.lags[::-1]))
     if (dense := polynomial(band, MANY_ZEROS)) is None:
         raise FilterError(f"the filter has more than {MANY_ZEROS:,} zeros, the most that can be factored. Shorten it.")
 
-    # The extra digits of a long double, where there are any, go to zeros near the circle.
-    given = dense[0].astype(np.result_type(dense[0], np.longdouble))
-    size = np.abs(given).max()
+    root = 2.0 ** (np.frexp(np.abs(dense[0]).max())[1] // 2)  # a power of two changes no digit
+    given = dense[0] / root / root
     if is_autocorrelation:
-        _check_spectrum(given / size)
-        a = _factor(given / size) * np.sqrt(size)
-    else:
-        a = _factor(_autocorrelation(given / size)) * size
-    return _terms(a.astype(dense[0].dtype), np.arange(len(a)) * dense[1])
+        _check_spectrum(given)
+    a, noise = _factor((given, np.zeros_like(given)) if is_autocorrelation else _autocorrelation(given))
+    return Factor(_terms(a * root * (1 if is_autocorrelation else root), np.arange(len(a)) * dense[1]), noise)
+
+
+def _one_side(band: Band) -> Band:
+    if not band.lead:
+        return band
+    mirrored = np.allclose(band.values, band.values[::-1].conj(), 0, 1e-6 * np.abs(band.values).max())
+    if not (np.array_equal(band.lags, -band.lags[::-1]) and mirrored):
+        raise FilterError("this is no autocorrelation: its negative lags do not mirror the positive ones.")
+    return Band(band.lags[band.lags >= 0], band.values[band.lags >= 0])
 
 
 def _terms(a: Numbers, lags: Integers) -> Terms:
@@ -53,8 +94,19 @@ def _terms(a: Numbers, lags: Integers) -> Terms:
     return Terms(np.append(abs(a[0]), a[1:] * np.sign(a[0]).conjugate()), lags)
 
 
-def _autocorrelation(a: Numbers) -> Numbers:
-    return np.correlate(a, a, "full")[len(a) - 1 :]
+def _autocorrelation(a: Numbers) -> Pair:
+    """To about 22 digits, on any processor. Zeros near the circle need them.
+
+    The first 19 bits of the coefficients multiply and add up without any rounding.
+    """
+
+    def correlate(x: Numbers, y: Numbers) -> Numbers:
+        return np.correlate(x, y, "full")[len(a) - 1 :]
+
+    unit = 2.0 ** (np.frexp(np.abs(a).max())[1] - 19)
+    coarse = np.round(a / unit) * unit
+    fine = a - coarse
+    return correlate(coarse, coarse), correlate(coarse, fine) + correlate(fine, a)
 
 
 def _check_spectrum(r: Numbers) -> None:
@@ -69,37 +121,36 @@ def _check_spectrum(r: Numbers) -> None:
 
 
 @np.errstate(all="ignore")
-def _factor(r: Numbers) -> Numbers:
+def _factor(r: Pair) -> tuple[Numbers, float]:
+    """The factor, and the white noise that it took."""
     for floor in _NOISE_FLOORS:
-        if (a := _iterate(np.append(r[0] * (1 + np.longdouble(floor)), r[1:]))) is not None:
-            if floor > _TOLERANCE:
-                warn(f"the spectrum vanishes over a band, so white noise of {floor:g} of its power was added.")
-            return a
+        noise = np.eye(1, len(r[0]))[0] * floor * r[0][0].real
+        if (a := _iterate((r[0], r[1] + noise))) is not None:
+            return a, floor
     raise FilterError(
         "the factorisation does not converge: the spectrum is zero or negative at some frequency. "
         "Add white noise by raising the autocorrelation at lag 0 a little, say by 0.1%."
     )
 
 
-def _iterate(r: Numbers) -> Numbers | None:
-    a = np.zeros_like(r)
-    a[0] = np.sqrt(r[0].real)
+def _iterate(r: Pair) -> Numbers | None:
+    power = (r[0][0] + r[1][0]).real
+    a = np.zeros_like(r[0])
+    a[0] = np.sqrt(power)
     best, last_change = None, np.inf
     for _ in range(_MOST_STEPS):
-        misfit = r - _autocorrelation(a)
+        large, small = _autocorrelation(a)
+        misfit = (r[0] - large) + (r[1] - small)
         if (change := _solve(a, misfit)) is None:  # rounding has pushed a zero inside the circle
             break
         change -= (change[0] - change[0].real) / a[0] * a  # a turn of phase is free; keep a_0 real
         size = np.abs(change).max()
-        if np.abs(misfit).max() <= _TOLERANCE * r[0].real:
+        if np.abs(misfit).max() <= _TOLERANCE * power:
             best = a
-            if size >= last_change or size < 1e-18 * a[0].real:
+            if size >= last_change or size < 1e-17 * a[0].real:
                 break
         a, last_change = a + change, size
-    if best is None:
-        return None
-    rounded = best.astype(complex if best.dtype.kind == "c" else float)
-    return None if phase_of(stationary(rounded, np.arange(len(r)))) is Phase.NONMINIMUM else best
+    return None if best is None or phase_of(stationary(best, np.arange(len(best)))) is Phase.NONMINIMUM else best
 
 
 def _solve(a: Numbers, b: Numbers) -> Numbers | None:

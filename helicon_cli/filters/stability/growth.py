@@ -20,6 +20,8 @@ class Growth(NamedTuple):
     samples: int
     """How far it was followed."""
     peak_at: int = 0
+    noise_gain: float = math.inf
+    """‖a‖ ‖h‖, for the filter a and that response h: how much the inverse magnifies white noise beside the signal."""
 
     def __str__(self) -> str:
         factor = f"{self.factor:.3g} times" if math.isfinite(self.factor) else "more than 1e308 times"
@@ -30,6 +32,12 @@ def _peak(response: Numbers) -> tuple[float, int]:
     """NaN comes of overflow, and so counts as infinite."""
     size = np.nan_to_num(np.abs(response), nan=math.inf, posinf=math.inf)
     return float(size.max()), int(size.argmax())
+
+
+def norm(values: Numbers) -> float:
+    """The root of the sum of squares, without overflow."""
+    peak = _peak(values)[0]
+    return peak * float(np.linalg.norm(values / peak)) if 0 < peak < math.inf else peak
 
 
 @np.errstate(all="ignore")
@@ -43,12 +51,14 @@ def stationary_growth(band: Band, samples: int | None, *, extrapolate: bool = Fa
     history = History(band.reach, band.values.dtype)
     chunk = min(_CHUNK, followed // 4 + 1)
     growth, halfway, last_alive = Growth(1.0, followed), Growth(1.0, 0), 0
+    size = 0.0
     for start in range(0, followed, chunk):
         response = np.zeros(min(chunk, followed - start), band.values.dtype)
         if start == 0:
             response[0] = band.values[-1]
         kernels.sweep(response, band, solve=True, history=history)
         peak, at = _peak(response)
+        size = math.hypot(size, norm(response))
         if peak > growth.factor:
             growth = Growth(peak, followed, start + at)
         if 2 * start < followed:
@@ -56,12 +66,15 @@ def stationary_growth(band: Band, samples: int | None, *, extrapolate: bool = Fa
         if peak > 1e-30:
             last_alive = start + len(response)
         if math.isinf(growth.factor) or start > last_alive + band.reach:
-            return growth._replace(samples=samples) if extrapolate and samples else growth
+            followed = samples if extrapolate and samples else followed
+            break
+    gain = size * norm(band.values / band.values[-1])
     if extrapolate and samples and samples > followed > halfway.samples:
         steps = (samples - followed) / (followed - halfway.samples)
         factor = float(growth.factor * np.float64(growth.factor / halfway.factor) ** steps)
-        return Growth(factor, samples, samples if factor > growth.factor else growth.peak_at)
-    return growth
+        peak_at = samples if factor > growth.factor else growth.peak_at
+        return Growth(factor, samples, peak_at, gain * factor / growth.factor)
+    return Growth(growth.factor, followed, growth.peak_at, gain)
 
 
 @np.errstate(all="ignore")
@@ -84,7 +97,9 @@ def bank_growth(band: Band, adjoint: Band, samples: int) -> Growth:
         return np.eye(1, samples, at, diagonal.dtype)[0, :]
 
     peak, row = peak_after(signs * diagonal)
-    if math.isfinite(peak):
-        column = peak_after(impulse(row), backward=True)[1]
-        peak = peak_after(impulse(column) * diagonal)[0]
-    return Growth(peak, samples)
+    if not math.isfinite(peak):
+        return Growth(peak, samples)
+    column = peak_after(impulse(row), backward=True)[1]
+    peak = peak_after(response := impulse(column) * diagonal)[0]
+    a = np.ravel([band.diagonal(term, column + band.lags[term : term + 1]) for term in range(len(band.lags))])
+    return Growth(peak, samples, noise_gain=norm(response) * norm(a / diagonal[column]))

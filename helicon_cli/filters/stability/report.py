@@ -7,22 +7,42 @@ from typing import Any
 import numpy as np
 
 from ...errors import FilterError
+from ...kernels import Numbers
+from ...units import milliseconds
+from ..operator import Operation, Operator
 from ..terms import Terms
-from .verdict import Stability
+from .growth import norm
+from .verdict import Precision, Stability
 from .zeros import Phase, nearest_zero
 
 _USUAL_SAMPLES = 1000
 _LONGEST_DEFAULT = 10**6
+_USUAL_PRECISION = Precision.of("float32")
+
+
+def _finite(value: float | None) -> float | None:
+    """JSON has no infinity."""
+    return value if value is not None and math.isfinite(value) else None
 
 
 class Report:
-    def __init__(self, terms: Terms, samples: int | None, traces_per_line: int | None) -> None:
+    def __init__(
+        self,
+        terms: Terms,
+        samples: int | None = None,
+        traces_per_line: int | None = None,
+        traces: int | None = None,
+        prewhitening: float = 0,
+    ) -> None:
         last_start = 0 if terms.starts is None else int(terms.starts.max())
-        enough = min(last_start + 4 * int(terms.lags.max()) + last_start // 4, _LONGEST_DEFAULT)
-        self.terms = terms
+        enough = min(last_start + 4 * int(np.abs(terms.lags).max()) + last_start // 4, _LONGEST_DEFAULT)
         self.samples = samples or max(_USUAL_SAMPLES, enough)
-        self.stability = Stability(terms, self.samples, traces_per_line)
+        self.operation = Operation(Operator.DECONVOLVE, prewhitening)
+        self.operation.check(terms.helix)
         self.kind = "bank" if terms.starts is not None else "helix" if terms.helix else "stationary"
+        self.filters = 1 if terms.starts is None else len(np.unique(terms.starts))
+        self.terms = terms
+        self.stability = Stability(terms, self.samples, traces_per_line, traces)
 
     @cached_property
     def nearest_zero(self) -> float | None:
@@ -31,46 +51,71 @@ class Report:
         return min((modulus for modulus in moduli if modulus is not None), default=None)
 
     @cached_property
+    def damped_response(self) -> Numbers:
+        """Of the damped inverse, to an impulse in the middle of the trace."""
+        response = np.eye(1, self.samples, self.samples // 2, self.terms.coefficients.dtype)
+        for sweep in self.operation.sweeps(self.terms, self.samples):
+            sweep(response)
+        return response[0, :]
+
+    @cached_property
+    def noise_gain(self) -> float:
+        if self.operation.is_recursion:
+            return self.stability.growth.noise_gain
+        return norm(self.damped_response) * norm(self.terms.coefficients) / math.sqrt(self.filters)
+
+    @cached_property
     def verdict(self) -> str:
-        """What `deconvolve` does with this filter."""
+        """What `deconvolve` does with this filter, on float32 samples."""
+        if not self.operation.is_recursion:
+            return "runs"
         try:
-            return "warns" if self.stability.check(allow_unstable=False) else "runs"
+            return "warns" if self.stability.check(False, _USUAL_PRECISION) else "runs"
         except FilterError:
             return "refuses"
 
     def facts(self) -> dict[str, Any]:
-        """For JSON, which has no infinity: a growth beyond all measure is null."""
-        stability, zero = self.stability, self.nearest_zero
+        stability = self.stability
         return {
             "kind": self.kind,
-            "filters": 1 if self.terms.starts is None else len(np.unique(self.terms.starts)),
+            "filters": self.filters,
             "terms": len(stability.band.lags),
+            "first_lag": int(stability.band.lags[-1:].sum()),
             "longest_lag": stability.band.reach,
+            "interval_s": self.terms.dt,
             "phase": stability.phase.value,
-            "nearest_zero": zero if zero is not None and math.isfinite(zero) else None,
-            "growth": stability.growth.factor if math.isfinite(stability.growth.factor) else None,
+            "nearest_zero": _finite(self.nearest_zero),
+            "growth": _finite(stability.growth.factor),
             "growth_samples": stability.growth.samples,
+            "noise_gain": _finite(self.noise_gain),
             "deconvolve": self.verdict,
         }
 
     def sentences(self) -> dict[str, str]:
         facts, stability = self.facts(), self.stability
-        kind = f"bank of {facts['filters']:,} filters" if self.kind == "bank" else self.kind
-        phases = {
-            Phase.MINIMUM: "minimum",
-            Phase.MARGINAL: "marginal: zeros on the unit circle",
-            Phase.NONMINIMUM: "nonminimum: `helicon minphase` gives a stable filter, with another phase",
-        }
-        verdicts = {"runs": "runs", "warns": "runs, with a warning", "refuses": "refuses, unless --allow-unstable"}
+        kind = f"bank of {self.filters:,} filters" if self.kind == "bank" else self.kind
+        phase = "marginal: zeros on the unit circle" if stability.phase is Phase.MARGINAL else stability.phase.value
         if facts["nearest_zero"] is not None:
             zero = f"|z| = {facts['nearest_zero']:.6g} (minimum phase needs more than 1)"
         else:
-            zero = "too many zeros to find" if facts["longest_lag"] else "none"
-        singular = stability.singular_at is not None
-        return {
-            "filter": f"{kind}, {facts['terms']:,} terms, lags up to {facts['longest_lag']:,}",
-            "phase": phases[stability.phase],
+            zero = "too many zeros to find" if facts["terms"] > 1 else "none"
+        inverse = f"grows {stability.growth}"
+        if stability.singular_at is not None:
+            inverse = "none: " + ("it has negative lags" if stability.band.lead else "the coefficient at lag 0 is 0")
+        rows = {
+            "filter": f"{kind}, {facts['terms']:,} terms, lags {facts['first_lag']:,} to {facts['longest_lag']:,}",
+            "interval": milliseconds(self.terms.dt) if self.terms.dt else "",
+            "phase": phase,
             "nearest zero": zero,
-            "inverse": "none: the coefficient at lag 0 is 0" if singular else f"grows {stability.growth}",
-            "deconvolve": "refuses" if singular else verdicts[self.verdict],
+            "exact inverse": inverse,
+            "noise gain": f"{self.noise_gain:.3g}" if facts["noise_gain"] else "",
+            "deconvolve": self._verdict_in_words(),
         }
+        return {name: text for name, text in rows.items() if text}
+
+    def _verdict_in_words(self) -> str:
+        if not self.operation.is_recursion:
+            return f"runs, damped by --prewhitening {self.operation.prewhitening:g}"
+        if self.verdict != "refuses":
+            return "runs" if self.verdict == "runs" else "runs, with a warning"
+        return "refuses; --prewhitening gives a stable inverse"

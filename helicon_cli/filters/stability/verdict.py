@@ -1,6 +1,7 @@
 """Decides, before any trace is touched, whether an inverse may run."""
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,7 +15,42 @@ from .zeros import Phase, leading, phase_of
 MOST_GROWTH = 1e6
 NOTABLE_GROWTH = 100
 """Where zeros cannot tell, this much growth counts as not minimum phase."""
+MOST_ERROR = 1e-3
+"""Magnified rounding beyond this share of the result deserves a warning."""
+_HARMLESS_GAIN = 10
+"""Coarse samples, such as int8, are not the inverse's fault."""
 _MOST_MEMBERS = 32
+_DAMP = "Set --prewhitening, such as 0.001, for a least-squares inverse, which is stable for any filter"
+
+
+class Precision(NamedTuple):
+    """How finely a type of sample is rounded."""
+
+    name: str
+    rounding: float
+
+    @classmethod
+    def of(cls, name: str) -> "Precision":
+        """Integers are taken to fill their range."""
+        floats = {"ibm": 21, "float16": 11, "float32": 24, "complex64": 24}
+        bits = int(name.lstrip("uint")) if "int" in name else floats.get(name, 53)
+        return cls(name, 2.0 ** -min(bits, 53))
+
+    def spoilt_by(self, noise_gain: float) -> bool:
+        return noise_gain > _HARMLESS_GAIN and noise_gain * self.rounding > MOST_ERROR
+
+
+DOUBLE = Precision.of("float64")
+
+
+def rounding_warning(noise_gain: float, precision: Precision, helix: bool = False) -> str:
+    error = noise_gain * precision.rounding
+    return (
+        f"the inverse has a noise gain of {noise_gain:.3g}, so the rounding of {precision.name} samples "
+        + (f"may make the result {error:.1%} wrong. " if error < 1 else "may swamp the result. ")
+        + ("--prewhitening would limit that, but not on the helix" if helix else "Set --prewhitening to limit that")
+        + "; if these traces come from another helicon command, join the two with `helicon chain`."
+    )
 
 
 class Stability:
@@ -25,11 +61,13 @@ class Stability:
         self._samples = samples
         self._span = (traces and traces * samples) if terms.helix else samples
         self.band = band_of(terms, samples, traces_per_line)
+        if self.band.lead and not self.band.within(samples).lead:
+            self.band = self.band.within(samples)
 
     @cached_property
     def singular_at(self) -> int | None:
-        """The first sample at which a_0 is 0."""
-        if self.band.varies is None or self.band.lags[-1] != 0:
+        """The first sample at which there is no recursion: a_0 is 0, or lags are negative."""
+        if self.band.varies is None or not len(self.band.lags) or self.band.lags[-1] != 0:
             return None if leading(self.band) else 0
         zero = self.band.diagonal(len(self.band.lags) - 1, np.arange(self._samples))[0] == 0
         return int(zero.argmax()) if zero.any() else None
@@ -40,7 +78,8 @@ class Stability:
             return Growth(np.inf, self._span or 0)
         if self.band.varies is None:
             return stationary_growth(self.band, self._span, extrapolate=not self._terms.helix)
-        return bank_growth(self.band, band_of(self._terms, self._samples, adjoint=True), self._samples)
+        adjoint = band_of(self._terms, self._samples, adjoint=True)
+        return bank_growth(self.band.within(self._samples), adjoint.within(self._samples), self._samples)
 
     @cached_property
     def phase(self) -> Phase:
@@ -48,16 +87,16 @@ class Stability:
         if self.band.varies is not None:
             if self.growth.factor >= NOTABLE_GROWTH:
                 return Phase.NONMINIMUM
-            phases = {phase_of(member) for member in self.members().values()}
+            phases = {phase_of(member, self._samples) for member in self.members().values()}
             return next((p for p in (Phase.NONMINIMUM, Phase.MARGINAL) if p in phases), Phase.MINIMUM)
-        if phase := phase_of(self.band):
+        if phase := phase_of(self.band, self._span):
             return phase
         still_growing = 2 * self.growth.peak_at > self.growth.samples
         return Phase.NONMINIMUM if still_growing or self.growth.factor >= NOTABLE_GROWTH else Phase.MINIMUM
 
     def members(self, most: int | None = None) -> dict[int, Band]:
         """Filters of a bank by their starts, spread over the trace: by default, as many as are quick to examine."""
-        most = most or min(max(1000 // (self.band.reach + 1), 2), _MOST_MEMBERS)
+        most = most or min(max(1000 // (self.band.reach + self.band.lead + 1), 2), _MOST_MEMBERS)
         terms = self._terms
         if terms.starts is None:
             return {0: self.band}
@@ -67,15 +106,26 @@ class Stability:
         rows = {int(start): terms.starts == start for start in chosen}
         return {start: stationary(terms.coefficients[own], terms.lags[own]) for start, own in rows.items()}
 
-    def check(self, allow_unstable: bool) -> str | None:
+    def check(self, allow_unstable: bool, precision: Precision = DOUBLE) -> str | None:
         """Raise if the inverse may not run. Returns the warning that is due, if any."""
+        finding = self._phase_warning(allow_unstable)
+        if not self.spoils(precision):
+            return finding
+        noise = rounding_warning(self.growth.noise_gain, precision, self._terms.helix)
+        return f"{finding} T{noise[1:]}" if finding else noise
+
+    def spoils(self, precision: Precision) -> bool:
+        """Whether the inverse turns the rounding of such samples into an error that matters."""
+        if self.band.varies is None:  # a bound spares most filters the impulse response
+            others = np.abs(self.band.values[:-1] / self.band.values[-1]).sum()
+            if others < 1 and not precision.spoilt_by(2 / (1 - others)):
+                return False
+        return precision.spoilt_by(self.growth.noise_gain)
+
+    def _phase_warning(self, allow_unstable: bool) -> str | None:
         is_bank = self._terms.starts is not None
         if self.singular_at is not None:
-            where = f" at sample {self.singular_at + 1}" if is_bank else ""
-            raise FilterError(
-                f"the coefficient at lag 0 is 0{where}, so the filter has no inverse. "
-                "Remove the delay by shifting the lags to begin at 0."
-            )
+            raise FilterError(self._no_recursion(f" at sample {self.singular_at + 1}" if is_bank else ""))
         phases = {self.phase} if self.phase is Phase.MINIMUM else {self.phase, self._phase_within_trace()}
         if Phase.MINIMUM in phases:
             return None
@@ -85,16 +135,24 @@ class Stability:
         finding = f"{subject}: its inverse grows {self.growth}."
         if self.growth.factor < MOST_GROWTH or allow_unstable:
             return finding
-        cure = (
-            "Make each filter minimum phase (`helicon minphase`, which changes its phase) and let them change "
-            "more slowly, with --interpolate linear or starts farther apart"
-            if is_bank
-            else "`helicon minphase` makes a stable filter with the same amplitude spectrum, but changes the phase"
-        )
-        raise UnstableFilterError(f"{finding} {cure}; --allow-unstable runs it as it is.")
+        cure = _DAMP
+        if self._terms.helix:
+            cure = (
+                "--prewhitening does not work on the helix, but `helicon minphase` makes a stable filter with the "
+                "same amplitude spectrum and another phase"
+            )
+        raise UnstableFilterError(f"{finding} {cure}. --allow-unstable runs the recursion, however it grows.")
+
+    def _no_recursion(self, where: str) -> str:
+        if self.band.lead:
+            return f"the filter has negative lags, and the exact inverse needs a causal one. {_DAMP}."
+        finding = f"the coefficient at lag 0 is 0{where}, so the filter has no exact inverse."
+        if not self._terms.coefficients.any():
+            return f"{finding} Every other coefficient is 0 too."
+        return f"{finding} {'--prewhitening would give one, but not on the helix' if self._terms.helix else _DAMP}."
 
     def _phase_within_trace(self) -> Phase | None:
         """Lags beyond the trace have no effect, so they cannot be held against the filter."""
         if self.band.varies is not None or self._span is None or self.band.reach < self._span:
             return None
-        return phase_of(self.band.within(self._span))
+        return phase_of(self.band.within(self._span), self._span)

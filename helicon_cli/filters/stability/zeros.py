@@ -17,6 +17,9 @@ _ROUNDING = 1e-13
 """A value of A(z) below this share of Σ|a_i| cannot be told from zero."""
 _BAND = 1e-7
 """Counted zeros within this distance of the circle are on it."""
+_MOST_SCATTER = 1e-3
+"""Rounding splits a multiple zero into a ring. Once that reaches this far inside the circle, so does a true zero."""
+_MOST_MULTIPLE = 16
 
 
 class Phase(StrEnum):
@@ -36,25 +39,56 @@ def polynomial(band: Band, most_zeros: int) -> tuple[Numbers, int] | None:
 
 
 def leading(band: Band) -> complex:
-    """a_0"""
+    """a_0; and 0 for a filter with negative lags, which like a delay has no recursion."""
     return complex(band.values[-1]) if len(band.lags) and band.lags[-1] == 0 else 0
 
 
 @np.errstate(all="ignore")
-def phase_of(band: Band) -> Phase | None:
-    """None for a filter with too many zeros to tell."""
+def phase_of(band: Band, samples: int | None = None) -> Phase | None:
+    """None for a filter with too many zeros to tell. The more samples, the less a zero may stray inside."""
     if not leading(band):
         return Phase.NONMINIMUM
+    given = band
     band = Band(band.lags, band.values / band.values[-1])
     others = np.abs(band.values[:-1]).sum()
     if others < 1 - _ROUNDING:  # the other terms cannot cancel a_0 anywhere on the disc
         return Phase.MINIMUM
     if not math.isfinite(others) or abs(band.values[0]) > 1 + 1e-6:  # the zeros' product is a_0 / a_last
         return Phase.NONMINIMUM
-    if (dense := polynomial(band, MANY_ZEROS)) is None:
+    if (dense := polynomial(given, MANY_ZEROS)) is None:
         return Phase.MARGINAL if others <= 1 + _ROUNDING else None
-    a = dense[0]
-    return _phase_by_finding(a) if len(a) <= FEW_ZEROS + 1 else _phase_by_counting(a)
+    scatter = min(_MOST_SCATTER, math.log(1e6) * dense[1] / (samples or 1))
+    a = _without_zeros_at(-1, _without_zeros_at(1, dense[0], scatter), scatter)
+    if not np.isfinite(a := a / a[0]).all():
+        return Phase.NONMINIMUM
+    phase = _phase_by_finding(a, scatter) if len(a) <= FEW_ZEROS + 1 else _phase_by_counting(a)
+    return Phase.MARGINAL if phase is Phase.MINIMUM and len(a) < len(dense[0]) else phase
+
+
+def _without_zeros_at(z: int, a: Numbers, scatter: float) -> Numbers:
+    """Divides out a zero at 1 or -1, where multiple ones are usual, unless rounding has scattered it too far.
+
+    The division is in whole numbers, so its remainders are those of the coefficients as they are.
+    """
+    signs = z ** np.arange(len(a))
+    peak = np.abs(a).max()
+    if abs(a / peak @ signs) > _ROUNDING * np.abs(a / peak).sum():
+        return a
+    ratios = [[value.as_integer_ratio() for value in (part * signs).tolist()] for part in (a.real, a.imag)]
+    unit = max(denominator for part in ratios for _, denominator in part)
+    parts = np.array([[n * (unit // d) for n, d in part] for part in ratios], object)
+    size = np.abs(parts).sum()
+    remainders: list[float] = []
+    while True:
+        sums = np.cumsum(parts, axis=1)
+        value = math.hypot(*(sums[:, -1] / size))
+        if value > _ROUNDING * (np.abs(parts).sum() / size) or parts.shape[1] == 1 or len(remainders) == _MOST_MULTIPLE:
+            break
+        parts, remainders = sums[:, :-1], [value, *remainders]
+    if any(remainder > value * scatter**order for order, remainder in enumerate(remainders, 1)):
+        return a
+    real, imaginary = (parts / size).astype(float) * signs[: parts.shape[1]]
+    return np.asarray(real + 1j * imaginary if a.dtype.kind == "c" else real)
 
 
 @np.errstate(all="ignore")
@@ -67,12 +101,13 @@ def _vanishes(a: Numbers, z: Numbers) -> NDArray[np.bool_]:
     return np.asarray(np.abs(np.polyval(a[::-1], z)) <= _ROUNDING * np.abs(a).sum())
 
 
-def _phase_by_finding(a: Numbers) -> Phase:
+def _phase_by_finding(a: Numbers, scatter: float) -> Phase:
     # Rounding scatters a multiple zero far more than a simple one, so distance from the circle
     # proves little. A zero is on the circle if A vanishes all the way from it to the circle.
     zeros = zeros_of(a)
     paths = np.linspace(zeros, zeros / np.abs(zeros), 5)[1:]
     on_circle = _vanishes(a, paths).all(axis=0) | (np.abs(np.abs(zeros) - 1) < 1e-12)
+    on_circle &= np.abs(zeros) > 1 - scatter
     # Rounding does not move the middle of a cluster, though, so that has to lie on the circle too.
     if (~on_circle & (np.abs(zeros) < 1)).any() or np.log(np.abs(zeros[on_circle])).sum() < -1e-3:
         return Phase.NONMINIMUM
@@ -80,13 +115,7 @@ def _phase_by_finding(a: Numbers) -> Phase:
 
 
 def _phase_by_counting(a: Numbers) -> Phase:
-    # The recursion cannot resolve multiple zeros, so the usual ones, at 1 and -1, are divided out.
-    degree = len(a)
-    for z in 1.0, -1.0:
-        signs = z ** np.arange(degree)
-        while len(a) > max(degree - 8, 1) and abs(a @ signs[: len(a)]) <= _ROUNDING * np.abs(a).sum():
-            a = (np.cumsum(a * signs[: len(a)]) * signs[: len(a)])[:-1]
-    if len(a) == degree and _all_outside(a, 1 + _BAND):
+    if _all_outside(a, 1 + _BAND):
         return Phase.MINIMUM
     return Phase.MARGINAL if _all_outside(a, 1 - _BAND) else Phase.NONMINIMUM
 
@@ -109,6 +138,8 @@ def _all_outside(a: Numbers, radius: float) -> bool:
 @np.errstate(all="ignore")
 def nearest_zero(band: Band) -> float | None:
     """|z| of the zero nearest the origin; None if there are no zeros, or too many to tell."""
+    if band.lead:  # the zeros of the same wavelet begun at lag 0
+        band = Band(band.lags + band.lead, band.values)
     if not leading(band):
         return 0.0
     if not band.reach or (dense := polynomial(band, MANY_ZEROS)) is None:

@@ -34,9 +34,11 @@ _NAMES = {
     "time": "times?",
 }
 _SEPARATORS = " \t,;\"'"
+_AMPLITUDE_UNIT = r" *[(\[](?!db\b)[^()\[\]]{1,30}[)\]]"
+"""Any unit but decibels, which are no coefficients."""
 _COLUMN = pattern(
     "(?:" + "|".join(f"(?P<{name}>{spellings})" for name, spellings in _NAMES.items()) + ")"
-    rf"(?:[ _/]*[(\[]?(?P<unit>{UNIT}|samples?)[)\]]?)?(?:[{_SEPARATORS}]++|$)"
+    rf"(?:[ _/]*[(\[]?(?P<unit>{UNIT}|samples?)[)\]]?|(?(coefficients){_AMPLITUDE_UNIT}))?(?:[{_SEPARATORS}]++|$)"
 )
 _WORD = pattern(r"[^\W\d_]{2,}")
 _LONGEST = 1000
@@ -103,6 +105,21 @@ def _is_title(line: Line) -> bool:
     return len(words) > 1 and lettered > numbers and not is_number(words[0])
 
 
+def _with_units(header: Header, row: Line) -> Header | None:
+    """The header with the units in the row under it; None if that is no row of units."""
+    words = _words(row.text.lower()) if len(row.text) < _LONGEST else []
+    units = [word for word in words if word in PER_SECOND or word in ("sample", "samples")]
+    timed = [index for index, column in enumerate(header.columns) if column.name in ("lags", "starts")]
+    if not units or len(units) != len(timed) or "db" in words or any(map(is_number, words)):
+        return None
+    columns = list(header.columns)
+    for index, unit in zip(timed, units, strict=True):
+        if columns[index].per_second not in (None, PER_SECOND.get(unit)):
+            raise LineError(row.number, f"the unit {quote(unit)} contradicts the header above it. Keep the true one.")
+        columns[index] = Column(columns[index].name, PER_SECOND.get(unit))
+    return header._replace(columns=columns)
+
+
 def divide(lines: list[Line]) -> tuple[Header | None, Line | None, list[Line]]:
     """The header or else the last line of the title, if there is one, and the lines below."""
     found = None
@@ -112,7 +129,10 @@ def divide(lines: list[Line]) -> tuple[Header | None, Line | None, list[Line]]:
         elif is_data(line):
             break
     if found:
-        return found[0], None, lines[found[1] + 1 :]
+        named, below = found[0], lines[found[1] + 1 :]
+        if below and (with_units := _with_units(named, below[0])):
+            return with_units, None, below[1:]
+        return named, None, below
     titles = next((index for index, line in enumerate(lines) if not _is_title(line)), len(lines))
     return None, lines[titles - 1] if titles else None, lines[titles:]
 
@@ -139,5 +159,6 @@ def unknown_column(header: Line) -> LineError:
     name = (_words(leading_columns(header.text)[1]) or [header.text])[0]
     return LineError(
         header.number,
-        f"the header has an unknown column {quote(name)}. Columns can be {_KNOWN}; put # before a title.",
+        f"the header has an unknown column {quote(name)}. Columns can be {_KNOWN}. "
+        "If this line is only a title, add a header row under it.",
     )

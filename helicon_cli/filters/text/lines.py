@@ -20,7 +20,7 @@ class LineError(FilterError):
         self.line, self.complaint = line, complaint
 
     def __reduce__(self) -> tuple[type, tuple[str]]:
-        return FilterError, (str(self),)
+        return FilterError, (self.args[0],)
 
 
 _MARKS = {  # the UTF-32 mark begins with the UTF-16 one, so it comes first
@@ -47,14 +47,19 @@ _COMMENT = pattern(
 _OCTAVE_NO_LIST = pattern(r"# name: |# type: \w*(?:range|sparse|diagonal)")
 
 
-def _decode(data: bytes) -> str:
+def _encoding(data: bytes) -> str:
     encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "utf-8")
     if encoding == "utf-8" and len(data) > 1:  # without a mark, UTF-16 shows in every other byte
         for zeros, name in (data[1::2], "utf-16-le"), (data[::2], "utf-16-be"):
             if zeros.count(0) > 0.7 * len(zeros):
                 encoding = name
+    return encoding
+
+
+def decode(data: bytes) -> str:
+    """The text, with the plain forms of dashes, quotes and spaces."""
     try:
-        text = data.decode(encoding).replace("\x85", "\n")
+        text = data.decode(_encoding(data)).replace("\x85", "\n")
     except UnicodeDecodeError:
         # Digits are the same in every code page. This one also has the dash that stands for a minus.
         text = data.decode("cp1252", "replace")
@@ -64,7 +69,12 @@ def _decode(data: bytes) -> str:
             _line_at(text, control.start()),
             f"{control[0]!r} shows that this is not a text file. Save the filter as plain text or CSV.",
         )
-    return text
+    return text if text.isascii() else _THOUSANDS_SPACE.sub("'", text).translate(_PLAIN)
+
+
+def begins_as_text(start: bytes) -> bool:
+    """These bytes may end inside a character."""
+    return not _CONTROL.search(start.decode(_encoding(start), "ignore").rstrip("\x1a"))
 
 
 def _refuse_octave_workspace(text: str) -> None:
@@ -84,11 +94,13 @@ def _line_at(text: str, position: int) -> int:
     return len(_split(text[:position] + "."))
 
 
-def split_lines(data: bytes) -> tuple[list[Line], list[Line]]:
+def whole_lines(text: str) -> list[Line]:
+    """The lines that hold something, comments included, without the empty cells that a spreadsheet adds."""
+    return [Line(number, bare) for number, line in enumerate(_split(text), 1) if (bare := line.strip().rstrip(",;\t "))]
+
+
+def split_lines(text: str) -> tuple[list[Line], list[Line]]:
     """The lines that hold something, without their comments; and the comments above the first."""
-    text = _decode(data)
-    if not text.isascii():
-        text = _THOUSANDS_SPACE.sub("'", text).translate(_PLAIN)
     _refuse_octave_workspace(text)
     lines: list[Line] = []
     comments: list[Line] = []

@@ -57,4 +57,8 @@ def number(cell: str, line: int) -> complex:
         raise LineError(line, f"{quote(cell)} is not a finite number. Replace it with the value that was meant.")
     if cell.startswith(("...", "…")):
         raise LineError(line, "'...' stands for values that were left out in printing. Save them with np.savetxt.")
-    raise LineError(line, f"{quote(cell)} is not a number. Correct it, or put # before a comment.")
+    raise LineError(
+        line,
+        f"{quote(cell)} is not a number. Correct it. If it is only a remark, put # before it; "
+        "if it begins other numbers than this filter's, move those to a file of their own.",
+    )

@@ -1,52 +1,70 @@
 """Reads a list or a table. Where the text allows two readings, it refuses rather than guesses."""
 
-import os
+import re
 
 import numpy as np
 
-from ...errors import FilterError, about, system_errors, warn
+from ...errors import FilterError, warn
+from ...kernels import Numbers
+from ..table import Places, Table
 from . import cells, header
 from .header import Column, Header
-from .lines import Line, LineError, split_lines
+from .lines import Line, LineError, decode, split_lines, whole_lines
 from .notes import without_notes
 from .numbers import as_number, as_seconds, number, quote
 from .printed import Body, body_of, could_be_lags
-from .table import Places, Table
 
 LARGEST_FILE = 64 * 2**20
 _NO_COEFFICIENTS = "there are no coefficients. Write them in one row or one column, as in `1 -0.9`."
+_SIGNS_OF_OTHER_PROGRAMS = ("landmark", "#strata", "wavelet-tfs", '"', "index first", "numerator", "sos matrix")
+_RECORDED_INTERVAL = (
+    r"sample interval *[:=] *([0-9.e+-]+ *[^\W\d]+)[,;\s]*$",
+    r"Prediction-error filter by helicon design, from [0-9,]+ traces at (\S+) of ",  # as release 1.0.0 wrote it
+)
+_LONGEST_HEADING = 4
+"""Numbers that a program may put before the values: a count, an interval, a first time."""
 
 
 class _UnnamedColumns(LineError):
     could_be_table = False
 
 
-def read_table(path: str | os.PathLike[str]) -> Table:
-    name = os.fsdecode(path)
-    with system_errors(name, "read"), open(path, "rb") as file:
-        too_large = os.fstat(file.fileno()).st_size > LARGEST_FILE
-        data = b"" if too_large else file.read(LARGEST_FILE + 1)
-    with about(name):
-        if too_large or len(data) > LARGEST_FILE:
-            raise FilterError("a filter file is limited to 64 MiB. Is this the trace file? -f names the filter.")
-        return parse_table(data, name)
-
-
 def table_from_taps(text: str) -> Table:
     """A list given on the command line, where a comma always separates."""
     try:
-        body = body_of(split_lines(text.encode(errors="replace"))[0])
+        body = body_of(split_lines(decode(text.encode(errors="replace")))[0])
         spaced = (cells.tidy(Line(1, row.text.replace(",", ", "))) for row in body.rows)
         values = [number(cell, 1) for row in spaced for cell in cells.split(row)]
     except LineError as error:
         raise FilterError(f"--taps: {error.complaint}") from None
     if not values:
         raise FilterError("--taps: there are no coefficients. Give them as in --taps 1,-0.9.")
-    return Table("--taps", body.meaning(values), None)
+    return Table.listing("--taps", body.meaning(values))
 
 
 def parse_table(data: bytes, name: str) -> Table:
-    lines, comments = split_lines(data)
+    text = decode(data)
+    start = text[: 2**16].lower()
+    if any(sign in start for sign in _SIGNS_OF_OTHER_PROGRAMS):
+        from .wavelets import read_wavelet
+
+        if (every_line := whole_lines(text)) and (wavelet := read_wavelet(name, every_line)):
+            return wavelet
+    lines, comments = split_lines(text)
+    table = _list_or_table(name, lines, comments)
+    return table._replace(interval=_recorded_interval(comments) or table.places["lags"].even_spacing())
+
+
+def _recorded_interval(comments: list[Line]) -> float | None:
+    for comment in reversed(comments):
+        for form in _RECORDED_INTERVAL if "interval" in comment.text.lower() or "design" in comment.text else ():
+            match = re.match(form, comment.text, re.IGNORECASE)
+            if match and (seconds := as_seconds(match[1].replace(" ", ""))) and 1e-15 <= seconds < 1e15:
+                return seconds
+    return None
+
+
+def _list_or_table(name: str, lines: list[Line], comments: list[Line]) -> Table:
     named, title, lines = header.divide(without_notes(lines))
     body = body_of(lines)
     if not body.rows:
@@ -105,12 +123,12 @@ def _table(name: str, named: Header | None, title: Line | None, body: Body) -> T
     widths = [len(row) for row in rows]
     if title and not body.wrapped:
         header.refuse_as_header(title, len(rows), min(widths))
-    if set(widths) == {1} and not named:
-        _doubt_first_row(name, rows, lines[0])
     if body.wrapped or len(rows) == 1 or set(widths) == {1}:
-        return Table(name, values, np.repeat(lines, widths))
+        if not named and not body.wrapped:
+            _doubt_heading(name, [cell for row in rows for cell in row], values, lines[0], len(rows) > 1)
+        return Table.listing(name, values, np.repeat(lines, widths))
     if set(widths) == {2} and not named and not body.conjugate and (values[::2] == np.arange(len(rows))).all():
-        return Table(name, values[1::2], np.array(lines))
+        return Table.listing(name, values[1::2], np.array(lines))
 
     odd = next((index for index, width in enumerate(widths) if width != widths[0]), 0)
     example = "start lag coefficient" if set(widths) == {3} else "lag coefficient"
@@ -124,13 +142,24 @@ def _table(name: str, named: Header | None, title: Line | None, body: Body) -> T
     raise error
 
 
-def _doubt_first_row(name: str, rows: list[list[str]], line: int) -> None:
-    """pandas calls an unnamed column 0, and Fortran programs often write a count first."""
-    if len(rows) > 2 and rows[0][0] in ("0", str(len(rows) - 1)) and all("." in row[0] for row in rows[1:]):
+def _doubt_heading(name: str, written: list[str], values: Numbers, line: int, is_column: bool) -> None:
+    """pandas calls an unnamed column 0, and many programs write a count first, with an interval or a time beside it."""
+    if is_column and len(written) > 2 and written[0] == "0" and all("." in cell for cell in written[1:]):
         warn(
-            f"{name}: line {line}: {rows[0][0]} is read as the coefficient at lag 0, though it looks like a heading "
-            f"or a count. If it is one, delete it; if not, write {rows[0][0]}.0."
+            f"{name}: line {line}: 0 is read as the coefficient at lag 0, though it looks like a heading. "
+            "If it is one, delete it; if not, write 0.0."
         )
+        return
+    for size in range(1, min(_LONGEST_HEADING + 1, len(values) - 1)):
+        heading, rest = values[:size], values[size:]
+        stands_out = bool((rest != np.round(rest)).any()) and (is_column or len(rest) > 4)
+        if len(rest) in heading and (len(rest) >= 16 or (stands_out and str(len(rest)) in written[:size])):
+            warn(
+                f"{name}: line {line}: the list begins with {' '.join(written[:size])}, which looks like a header, "
+                f"since {len(rest)} values follow. It is read as coefficients; if they are, put the word `coefficient` "
+                "above them. If not, replace it: `# sample interval: 4ms` gives an interval, and --origin a time zero."
+            )
+            return
 
 
 def _named_columns(name: str, named: Header, rows: list[list[str]], lines: list[int]) -> Table:
@@ -150,7 +179,7 @@ def _named_columns(name: str, named: Header, rows: list[list[str]], lines: list[
             )
 
     coefficients = np.empty(0)
-    places = {}
+    places = {"lags": Places.of(np.arange(len(rows)))}
     for index, column in enumerate(named.columns):
         own = ((row[index], line) for row, line in zip(rows, lines, strict=True))
         if column.name == "coefficients":
@@ -158,7 +187,7 @@ def _named_columns(name: str, named: Header, rows: list[list[str]], lines: list[
         else:
             found = np.fromiter((_place(column, cell, line) for cell, line in own), (float, 2), len(rows))
             places[column.name] = Places(found[:, 0], found[:, 1] > 0)
-    return Table(name, coefficients, np.array(lines), places)
+    return Table(name, coefficients, places, np.array(lines))
 
 
 def _place(column: Column, cell: str, line: int) -> tuple[float, bool]:

@@ -1,19 +1,20 @@
 """Prediction-error filters from the traces themselves: one for each trace, or one for all."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import DataError, warn
-from ..filters.design.prediction import Prediction, Predictor
-from ..filters.terms import Terms
-from ..kernels import Numbers, Reals
-from ..traces.block import Block
-from ..traces.options import ReadOptions
-from ..traces.reader import TraceReader, open_traces
-from .job import Plan, Progress
-from .transfer import for_each_block
+from ...errors import DataError
+from ...filters.design.prediction import Prediction, Predictor
+from ...filters.terms import Terms
+from ...kernels import Reals
+from ...traces.block import Block
+from ...traces.options import ReadOptions
+from ...traces.reader import TraceReader, open_traces
+from ..job import Progress
+from ..transfer import for_each_block
+from .stage import Fitted, Stage, Traces
+from .step import Common, Step
 
 _NO_SOLUTION = (
     "has no prediction filter: its autocorrelation is singular or overflows. Raise --prewhitening, or scale it."
@@ -26,23 +27,23 @@ def _predictor(prediction: Prediction, reader: TraceReader) -> Predictor:
     return prediction.for_traces(reader.first_length, reader.layout.interval)
 
 
-@dataclass(frozen=True)
-class PredictiveDeconvolution:
-    prediction: Prediction
-    runs_backward = False
+class PredictiveDeconvolution(Step):
+    def __init__(self, prediction: Prediction, common: Common) -> None:
+        super().__init__(common)
+        self._prediction = prediction
 
-    def plan(self, reader: TraceReader) -> Plan:
-        if reader.is_empty and self.prediction.length:
-            return Plan()
-        return _PredictionPlan(_predictor(self.prediction, reader), reader.source.name)
+    def _fit_work(self, traces: Traces) -> Fitted:
+        if traces.reader.is_empty and self._prediction.length:
+            return Fitted([], traces)
+        return Fitted([_PredictionStage(_predictor(self._prediction, traces.reader), traces)], traces)
 
 
-class _PredictionPlan(Plan):
-    def __init__(self, predictor: Predictor, name: str) -> None:
-        self._predictor, self._name = predictor, name
-        self._seen_life = False
+class _PredictionStage(Stage):
+    def __init__(self, predictor: Predictor, traces: Traces) -> None:
+        self._predictor, self._traces = predictor, traces
 
-    def apply(self, block: Block, samples: Numbers) -> None:
+    def apply(self, block: Block) -> None:
+        samples = block.samples
         correlations = self._predictor.correlate(samples)
         correlations[block.may_be_nonfinite] = 0  # nothing can be predicted from NaN, so the trace passes
         filters = self._predictor.error_filters(correlations)
@@ -55,11 +56,14 @@ class _PredictionPlan(Plan):
             self._predictor.apply(chosen, filters[live])
             samples[live] = chosen
         if live.any():
-            self._seen_life = True
+            self._traces.note("life")
 
     def finish(self) -> None:
-        if not self._seen_life:
-            warn(f"{self._name}: every trace is all zero in the window, so all passed through unchanged.")
+        if not self._traces.noted("life"):
+            self._traces.note(
+                "dead",
+                f"{self._traces.reader.source.name}: every trace is all zero in the window, so none was changed.",
+            )
 
 
 class Design(NamedTuple):
@@ -94,5 +98,9 @@ def design(path: str, options: ReadOptions, prediction: Prediction, threads: int
         if not np.isfinite(coefficients).all():
             raise DataError(f"the data {_NO_SOLUTION}")
         return Design(
-            Terms(coefficients, predictor.lags), predictor, traces, reader.first_length, reader.layout.interval
+            Terms(coefficients, predictor.lags, dt=reader.interval()),
+            predictor,
+            traces,
+            reader.first_length,
+            reader.layout.interval,
         )

@@ -1,30 +1,49 @@
 """Runs an operator through a file as if it were one long trace."""
 
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from .. import kernels
-from ..filters.operator import Operator
-from ..kernels import Band, History, Numbers
-from ..traces.block import Block
-from ..traces.reader import TraceReader
-from .job import Plan
+from ... import kernels
+from ...errors import DataError, UnstableFilterError
+from ...filters.matrix import band_of, crosses_lines
+from ...filters.operator import Operator
+from ...filters.terms import Terms
+from ...kernels import Band, History, Numbers
+from ...traces.block import Block
+from ...traces.geometry import traces_per_line as find_traces_per_line
+from .stage import Stage, Traces
 
-ONE_LENGTH = "The helix needs traces of one length; pad them first."
+ONE_LENGTH = "The helix needs traces of one length; pad them first, with `helicon convert --output-length`."
 _LEAD_IN_STEP = 2**17
+_SHORT_PIPE = 2**24
+
+Judge = Callable[[int, int | None, int | None], None]
+"""Refuses or warns, given the samples in a trace, the traces in a line and the traces in all."""
 
 
-class HelixPlan(Plan):
+class HelixStage(Stage):
     """The sweep is serial, so it is all done in order; other threads encode and write meanwhile."""
 
     joins_traces = True
 
-    def __init__(self, operator: Operator, band: Band, reader: TraceReader) -> None:
-        self._operator, self._band, self._reader = operator, band, reader
+    def __init__(self, terms: Terms, operator: Operator, traces: Traces, per_line: int | None, judge: Judge) -> None:
+        self._operator, self._samples = operator, traces.samples or 1
         self._met_nonfinite = False
+        reader = traces.reader
+        if per_line is None and crosses_lines(terms):
+            per_line = find_traces_per_line(reader, needed_by="the filter has a line_lag")
+        count = reader.count_by_size()
+        try:
+            judge(self._samples, per_line, count)
+        except UnstableFilterError:
+            # A helix of unknown length is taken to be long, but a short pipe deserves the verdict of its file.
+            if count is not None or (left := reader.source.available(_SHORT_PIPE)) == _SHORT_PIPE:
+                raise
+            judge(self._samples, per_line, max(left // reader.layout.trace_bytes(reader.first_length or 1), 1))
+        self._band = band_of(terms, self._samples, per_line, adjoint=operator.adjoint)
 
     def in_order(self, blocks: Iterator[Block]) -> Iterator[Block]:
         swept = self._looking_ahead(blocks) if self._operator is Operator.ADJOINT_FILTER else self._remembering(blocks)
@@ -33,10 +52,13 @@ class HelixPlan(Plan):
             yield block
 
     def _signal(self, block: Block) -> Numbers:
-        self._reader.require_first_length(block, ONE_LENGTH)
-        samples = self._reader.decode(block, self.makes_complex)
+        if (length := block.samples.shape[1]) != self._samples:
+            raise DataError(
+                f"trace {block.first + 1:,} has {length:,} samples and the first has {self._samples:,}. {ONE_LENGTH}"
+            )
         self._met_nonfinite |= bool(np.any(block.may_be_nonfinite))
-        return samples.reshape(-1)
+        block.samples = np.ascontiguousarray(block.samples)
+        return block.samples.reshape(-1)
 
     def _remembering(self, blocks: Iterator[Block]) -> Iterator[Block]:
         """For blocks that come in the direction of the sweep."""
@@ -44,7 +66,9 @@ class HelixPlan(Plan):
         for block in blocks:
             signal = self._signal(block)
             history = history or History(self._band.reach, signal.dtype)
-            self._operator.apply(self._band, signal, history)
+            kernels.sweep(
+                signal, self._band, solve=self._operator.inverse, backward=self._operator.adjoint, history=history
+            )
             yield block
 
     def _looking_ahead(self, blocks: Iterator[Block]) -> Iterator[Block]:
@@ -57,7 +81,7 @@ class HelixPlan(Plan):
         def signals() -> Iterator[Numbers]:
             for block in blocks:
                 signal = self._signal(block)
-                waiting.append(replace(block, records=block.records.copy(), samples=None))
+                waiting.append(replace(block, records=block.records.copy(), samples=np.empty((0, 0))))
                 yield signal
 
         queue = _SampleQueue(signals())
@@ -72,9 +96,9 @@ class HelixPlan(Plan):
 
         while waiting or queue.fill(1):
             block = waiting.popleft()
-            signal = queue.take(len(block.records) * block.length)
+            signal = queue.take(len(block.records) * self._samples)
             kernels.sweep(signal, mirrored, history=history)
-            block.samples = signal.reshape(-1, block.length)
+            block.samples = signal.reshape(-1, self._samples)
             yield block
 
 

@@ -4,12 +4,15 @@ import os
 from typing import Literal
 
 from ..errors import UsageError
-from ..filters.filter import Filter
-from ..filters.operator import Operator
+from ..filters.operator import Operation, Operator
+from ..filters.source import FilterSource
+from ..pipeline.job import Job
+from ..pipeline.run import run_locally
+from ..pipeline.steps.filtering import Filtering
+from ..pipeline.steps.step import Common
 from ..traces.options import ReadOptions, WriteOptions
-from .filtering import Filtering
-from .job import Job
-from .run import run_locally
+from ..units import Duration, Time
+from .filter import Filter
 
 
 def stream(
@@ -20,6 +23,8 @@ def stream(
     *,
     read: ReadOptions | None = None,
     write: WriteOptions | None = None,
+    prewhitening: float = 0,
+    output_length: Time | None = None,
     allow_unstable: bool = False,
     traces_per_line: int | None = None,
     threads: int | None = None,
@@ -35,9 +40,9 @@ def stream(
             f"stream takes a Filter, not {type(filter).__name__}. Make one with Filter(...) or Filter.read."
         )
     process = Filtering(
-        Operator.named(operator),
-        lambda interval: filter,
-        helix=filter.helix,
+        FilterSource.of(filter),
+        Operation(Operator.named(operator), prewhitening),
+        Common(None if output_length is None else Duration.parse(output_length)),
         allow_unstable=allow_unstable,
         traces_per_line=traces_per_line,
     )

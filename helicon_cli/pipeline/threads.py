@@ -25,7 +25,7 @@ def usable_cores() -> int:
     return cores
 
 
-class Conveyor(Generic[Item, Result]):
+class OrderedThreads(Generic[Item, Result]):
     """Each thread takes an item, works on it, and waits for its turn to deliver.
 
     A block thus stays in one core's cache from reading to writing, while one thread's reading and

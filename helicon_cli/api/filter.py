@@ -1,0 +1,204 @@
+"""The public face of a filter."""
+
+import os
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Literal, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike, NDArray
+
+from ..errors import FilterError, UsageError, check_choice
+from ..filters.arrays import ArrayOperators, as_numbers
+from ..filters.design import zero_phase
+from ..filters.operator import Operation, Operator
+from ..filters.source import FilterSource, parse_origin
+from ..filters.stability.report import Report
+from ..filters.terms import Interpolation, Nonstationarity, Terms, places_of, recast
+from ..units import Span, Time, Times, check_interval, same_interval
+from .filter_files import read_table, write_filter
+
+if TYPE_CHECKING:
+    from ..filters.linear_operator import LinearOperator
+
+
+class Filter(Terms):
+    """A filter, with its adjoint, its inverse and that inverse's adjoint.
+
+    The arguments are the columns of a filter file's table:
+
+        Filter([1, -0.9])                                       # from lag 0
+        Filter([1, -0.8], lags=[0, 12], dt=0.004)               # gapped, and for data at 4 ms
+        Filter([0.25, 0.5, 0.25], lags=[-1, 0, 1])              # two-sided
+        Filter([1, -0.5, -0.4], lags=[0, 1, 0], trace_lags=[0, 0, 1])   # on the helix
+        Filter([1, -0.9, 1, -0.5], lags=[0, 1, 0, 1], starts=[0, 0, 400, 400])   # a bank
+
+    The operators take an array of any shape, with time along `axis`, and return a new one. On the
+    helix the other axes, in order, are (lines, traces).
+    """
+
+    @classmethod
+    def read(
+        cls,
+        path: str | os.PathLike[str],
+        *,
+        dt: float | None = None,
+        resample: bool = False,
+        origin: Time | None = None,
+        filter_trace: int | None = None,
+        helix: bool = False,
+        interpolate: Interpolation = "step",
+        nonstationary: Nonstationarity = "convolution",
+    ) -> Self:
+        """Read a filter file, another program's wavelet or a trace, for data sampled every `dt` seconds.
+
+        Without `dt` the filter keeps its own interval.
+        """
+        check_interval(dt)
+        source = FilterSource(
+            read_table(os.fsdecode(path), filter_trace),
+            None if origin is None else parse_origin(origin),
+            resample,
+            helix=helix,
+            interpolate=interpolate,
+            nonstationary=nonstationary,
+        )
+        return recast(source.without_data(dt), cls)
+
+    @classmethod
+    def ricker(cls, f: float, dt: float) -> Self:
+        """The zero-phase Ricker wavelet that peaks at `f` Hz, sampled every `dt` seconds."""
+        return recast(zero_phase.ricker(zero_phase.ricker_frequency(f), _needed(dt)), cls)
+
+    @classmethod
+    def bandpass(cls, corners: Sequence[float], dt: float) -> Self:
+        """A zero-phase filter with gain 1 between the inner two of four frequencies in Hz, and 0 beyond the outer."""
+        return recast(zero_phase.bandpass(zero_phase.bandpass_corners(corners), _needed(dt)), cls)
+
+    @classmethod
+    def bank(
+        cls,
+        members: Mapping[int, "ArrayLike | Filter"],
+        *,
+        interpolate: Interpolation = "step",
+        nonstationary: Nonstationarity = "convolution",
+    ) -> Self:
+        """A filter that varies with time, from {start sample: coefficients or Filter}."""
+        filters = [member if isinstance(member, Terms) else Terms(member) for member in members.values()]
+        if not filters or any(member.helix or member.starts is not None for member in filters):
+            raise FilterError("a bank needs one or more members, each a plain filter: no bank and no helix.")
+        intervals = [member.dt for member in filters if member.dt]
+        if not all(same_interval(dt, intervals[0]) for dt in intervals):
+            raise FilterError("the members of a bank differ in their sample interval. Use .resampled(dt) on each.")
+        return cls(
+            np.concatenate([member.coefficients for member in filters]),
+            np.concatenate([member.lags for member in filters]),
+            starts=np.repeat(list(members), [len(member.lags) for member in filters]),
+            interpolate=interpolate,
+            nonstationary=nonstationary,
+            dt=intervals[0] if intervals else None,
+        )
+
+    def resampled(self, dt: float) -> Self:
+        """The filter with the same frequency response at another sample interval."""
+        if self.dt is None:
+            raise FilterError("resampling needs the filter's own interval. Make it with Filter(..., dt=seconds).")
+        return recast(FilterSource.of(self)._replace(resample=True).terms(_needed(dt)), type(self))
+
+    def minphase(self, *, autocorrelation: bool = False) -> Self:
+        """The minimum-phase filter with the same amplitude spectrum; or with this one-sided autocorrelation."""
+        from ..filters.design.minphase import minimum_phase, warn_of_holes
+
+        factor = minimum_phase(self, is_autocorrelation=autocorrelation)
+        warn_of_holes(factor)
+        return recast(factor.terms, type(self))
+
+    def shaping(
+        self,
+        to: 'Literal["spike", "zero-phase", "minimum-phase"] | Filter',
+        *,
+        lags: Times = (None, None),
+        prewhitening: float = 0.001,
+    ) -> Self:
+        """The least-squares filter that turns this wavelet into another. Both ends of `lags` are included."""
+        from ..filters.design.shaping import NAMED_TARGETS, shaping
+
+        if not isinstance(to, Terms):
+            check_choice(to if isinstance(to, str) else type(to).__name__, (*NAMED_TARGETS, "a Filter"), "the target")
+        return recast(shaping(self, to, Span.parse(lags, signed=True), prewhitening).terms, type(self))
+
+    def write(self, path: str | os.PathLike[str]) -> None:
+        """Save it as a table that reads back identically."""
+        write_filter(self, ["Filter written by helicon from Python"], os.fsdecode(path))
+
+    def inspect(
+        self,
+        samples: int | None = None,
+        *,
+        traces: int | None = None,
+        traces_per_line: int | None = None,
+        prewhitening: float = 0,
+    ) -> dict[str, Any]:
+        """What `helicon inspect --json` reports."""
+        return Report(self, samples, traces_per_line, traces, prewhitening).facts()
+
+    def filter(self, x: ArrayLike, axis: int = -1) -> NDArray[Any]:
+        """y[k] = Σ a[i] x[k - i]"""
+        return self._apply(Operation(Operator.FILTER), x, axis)
+
+    def adjoint_filter(self, x: ArrayLike, axis: int = -1) -> NDArray[Any]:
+        """y[k] = Σ conj(a[i]) x[k + i]"""
+        return self._apply(Operation(Operator.ADJOINT_FILTER), x, axis)
+
+    def deconvolve(
+        self, x: ArrayLike, axis: int = -1, *, prewhitening: float = 0, allow_unstable: bool = False
+    ) -> NDArray[Any]:
+        """y[k] = (x[k] - Σ a[i] y[k - i]) / a[0], over i > 0 with k rising: undoes `filter`.
+
+        With prewhitening it is damped least squares, (A′A + εI)⁻¹ A′ x, which is stable for any filter.
+        """
+        return self._apply(Operation(Operator.DECONVOLVE, prewhitening), x, axis, allow_unstable)
+
+    def adjoint_deconvolve(
+        self, x: ArrayLike, axis: int = -1, *, prewhitening: float = 0, allow_unstable: bool = False
+    ) -> NDArray[Any]:
+        """The adjoint of `deconvolve`. Without prewhitening it undoes `adjoint_filter`."""
+        return self._apply(Operation(Operator.ADJOINT_DECONVOLVE, prewhitening), x, axis, allow_unstable)
+
+    def as_operator(
+        self,
+        shape: int | Sequence[int],
+        inverse: bool = False,
+        *,
+        axis: int = -1,
+        dtype: DTypeLike = np.float64,
+        prewhitening: float = 0,
+        allow_unstable: bool = False,
+    ) -> "LinearOperator[Any]":
+        """`filter`, or `deconvolve` if `inverse`, with its adjoint, for flattened arrays of this shape."""
+        from ..filters.linear_operator import linear_operator
+
+        sizes = np.atleast_1d(shape)
+        if sizes.ndim != 1 or sizes.dtype.kind not in "iu" or (sizes < 0).any():
+            raise UsageError(f"{shape!r} is not the shape of an array.")
+        operation = Operation(Operator.DECONVOLVE if inverse else Operator.FILTER, prewhitening)
+        operators = ArrayOperators(self, tuple(sizes.tolist()), axis)
+        operators.prepare(operation, dtype, allow_unstable)
+        return linear_operator(operators, operation, dtype)
+
+    def _apply(self, operation: Operation, x: ArrayLike, axis: int, allow_unstable: bool = False) -> NDArray[Any]:
+        array = as_numbers(x)
+        operators = ArrayOperators(self, array.shape, axis)
+        operators.prepare(operation, array.dtype, allow_unstable)
+        return operators.apply(operation, array)
+
+    def __repr__(self) -> str:
+        shown = [np.array2string(self.coefficients, separator=", ")]
+        shown += [f"{name}={np.array2string(column, separator=', ')}" for name, column in places_of(self).items()]
+        settings = ["dt", "word", "helix", *(["interpolate", "nonstationary"] if self.starts is not None else [])]
+        shown += [f"{name}={value!r}" for name in settings if (value := getattr(self, name))]
+        return f"Filter({', '.join(shown)})"
+
+
+def _needed(dt: float) -> float:
+    check_interval(dt or 0)
+    return float(dt)

@@ -1,0 +1,82 @@
+"""Reads a filter from a file of any kind: text, or a trace. Writes one as text."""
+
+import numpy as np
+
+from ..errors import DataError, FilterError, UsageError, about
+from ..filters.table import Table
+from ..filters.terms import Terms
+from ..filters.text.lines import begins_as_text
+from ..filters.text.reading import LARGEST_FILE, parse_table
+from ..traces.options import FORMAT_OF_ENDING, ReadOptions, ending
+from ..traces.output import open_output
+from ..traces.reader import TraceReader
+from ..traces.source import Source, open_source
+
+_START_BYTES = 4096
+
+
+def read_table(path: str, trace: int | None = None) -> Table:
+    """`trace` counts from 1."""
+    if trace is not None and trace < 1:
+        raise UsageError(f"--filter-trace counts from 1, so it cannot be {trace}.")
+    with open_source(path, is_text=True) as source, about(source.name):
+        if not begins_as_text(source.peek(0, _START_BYTES)):
+            return _from_traces(source, trace)
+        if trace is not None:
+            raise UsageError(f"--filter-trace chooses from a trace file, and {source.name} is text. Leave it out.")
+        _check_size(source)
+        return parse_table(source.read(LARGEST_FILE), source.name)
+
+
+def _check_size(source: Source) -> None:
+    if source.available(LARGEST_FILE + 1) > LARGEST_FILE:
+        raise FilterError("a filter file is limited to 64 MiB. Is this the data? -f names the filter.")
+
+
+def _from_traces(source: Source, wanted: int | None) -> Table:
+    try:
+        reader = TraceReader(source, ReadOptions())
+    except (DataError, UsageError) as error:
+        _check_size(source)
+        raise FilterError(
+            "this is not a text file, nor traces that can be read as they are. Save the filter as plain text or CSV; "
+            f"or give traces good headers with `helicon convert -o filter.sgy`, which says: {error.args[0]}"
+        ) from None
+
+    index, count = (wanted or 1) - 1, 0
+    table = None
+    for block in reader.blocks(0, wanted or 2):
+        count = block.first + len(block.records)
+        if block.first <= index < count:
+            row = slice(index - block.first, index - block.first + 1)
+            trace = block.only(row)
+            values = reader.decode(trace)[0].copy()
+            interval = reader.interval()
+            table = Table.listing(source.name, values)
+            if interval:
+                table = Table.sampled(source.name, values, reader.start_time(trace), interval)
+            elif reader.start_time(trace):
+                raise FilterError(
+                    "the trace has a delay but no sample interval. Give it one with `helicon convert --dt`."
+                )
+    if table is None:
+        raise FilterError(f"there is no trace {index + 1:,} to take the filter from: the file has {count:,}.")
+    if count > 1 and wanted is None:
+        raise FilterError("the file has several traces. Choose the filter with --filter-trace, counted from 1.")
+    if not np.any(table.coefficients):
+        raise FilterError(f"trace {index + 1:,} is all zero. Choose another with --filter-trace.")
+    return table
+
+
+def write_filter(terms: Terms, comments: list[str], target: str) -> None:
+    from ..filters.text.writing import format_filter
+
+    check_filter_name(target)
+    text = format_filter(terms, comments)
+    with open_output(target, is_text=True) as output:
+        output.write(text.encode())
+
+
+def check_filter_name(target: str) -> None:
+    if ending(target) in FORMAT_OF_ENDING:
+        raise UsageError(f"{target} is the name of a trace file, but the output is a filter. End the name in .txt.")

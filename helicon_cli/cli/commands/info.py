@@ -1,0 +1,55 @@
+"""`helicon info`"""
+
+from typing import Any
+
+import click
+
+from ...traces.options import FORMAT_NAMES, ReadOptions
+from ...traces.summary import summarise
+from ...units import milliseconds
+from .. import console
+from ..command import PATH, Command, option, takes
+from ..options.traces import layout_options
+
+
+@click.command(cls=Command)
+@click.argument("source", type=PATH, default="-", metavar="[INPUT]")
+@takes("read", layout_options)
+@option("--json", "as_json", is_flag=True, help="Print JSON.")
+def info(source: str, read: ReadOptions, as_json: bool) -> None:
+    """Describe a trace file, as helicon reads it.
+
+    \b
+    Examples:
+      helicon info line.sgy
+      zcat shot.su.gz | helicon info --json
+    """
+    summary = summarise(source, read)
+    if as_json:
+        console.say_json(summary)
+    else:
+        console.say_table(_in_words(summary))
+
+
+def _in_words(summary: dict[str, Any]) -> dict[str, str]:
+    interval = summary["interval_s"]
+    rows = {
+        "format": FORMAT_NAMES[summary["format"]] + (f" rev {summary['revision']}" if "revision" in summary else ""),
+        "traces": f"{summary['traces']:,}",
+        "samples": " to ".join(f"{count:,}" for count in summary.get("samples_range", [summary["samples"]])),
+        "interval": milliseconds(interval) if interval else "not known",
+        "dtype": summary["dtype"],
+        "endian": summary["endian"],
+    }
+    for key in "extended_text_headers", "extra_trace_headers", "trailer_records":
+        if summary.get(key):
+            rows[key.replace("_", " ")] = str(summary[key])
+    if cube := summary.get("geometry"):
+        sizes = [
+            f"{cube[kind + 's']} {kind}s ({' to '.join(map(str, cube[kind + '_range']))})"
+            for kind in ("inline", "crossline")
+        ]
+        if cube["offsets"] > 1:
+            sizes.append(f"{cube['offsets']} offsets")
+        rows["geometry"] = f"{' by '.join(sizes)}, sorted by {cube['sorting']}"
+    return rows

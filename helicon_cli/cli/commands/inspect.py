@@ -1,0 +1,42 @@
+"""`helicon inspect`"""
+
+import click
+
+from ...errors import about, extra
+from ...filters.stability.report import Report
+from ...traces.output import refuse_overwriting
+from .. import console
+from ..command import PATH, Command, option, takes
+from ..options.filters import described
+from ..options.traces import samples_option
+from ..options.trial import Trial, trial_options
+
+
+@click.command(cls=Command)
+@takes("trial", trial_options)
+@samples_option("Filter", "The trace length to judge it on. Default: 1000, or enough for its lags and starts.")
+@option("--json", "as_json", is_flag=True, help="Print JSON.")
+@option("--plot", type=PATH, metavar="PNG", help="Draw coefficients, spectra, zeros and inverse.")
+def inspect(trial: Trial, samples: int | None, as_json: bool, plot: str | None) -> None:
+    """Report a filter's phase, and what its inverse would do.
+
+    \b
+    Examples:
+      helicon inspect -f ghost.txt -n 2000
+      helicon inspect --ricker 30 --dt 4ms --prewhitening 0.01 --plot ricker.png
+    """
+    trial.check_helix(samples)
+    with about(trial.source.name):
+        report = Report(trial.terms, samples, trial.traces_per_line, None, trial.prewhitening)
+        facts = report.facts()
+    if plot is not None:
+        refuse_overwriting(plot, *trial.source.files)
+        with extra("plot", "--plot"):
+            from ...plots.filter_figure import plot_filter
+        plot_filter(report, described(trial.source), plot)
+    if plot == "-":
+        return
+    if as_json:
+        console.say_json(facts)
+    else:
+        console.say_table(report.sentences())

@@ -1,0 +1,95 @@
+"""The four operator commands."""
+
+from collections.abc import Callable
+
+import click
+
+from ...filters.operator import Operation, Operator
+from ...filters.source import FilterSource
+from ...pipeline.steps.filtering import Filtering
+from ...pipeline.steps.step import Common, Step
+from ..command import Command, Decorator, option, takes
+from ..options.filters import filter_options, line_option, prewhitening_option
+from ..options.jobs import Files, file_options
+from ..options.steps import common_options
+
+_HELP = {
+    Operator.FILTER: """Convolve each trace with a filter or a wavelet.
+
+    y[k] = sum of a[i] x[k-i], cut to the length of the trace. Lags may be negative, so a zero-phase
+    filter keeps events in place.
+
+    \b
+    Examples:
+      helicon filter -f pef.txt line.sgy -o whitened.sgy
+      helicon filter --bandpass 5,10,60,80 < shot.su > band.su
+      helicon filter --ricker 30 reflectivity.sgy -o synthetic.sgy
+    """,
+    Operator.ADJOINT_FILTER: """Correlate each trace with a filter, as for vibroseis.
+
+    x[k] = sum of conj(a[i]) y[k+i]. This is the adjoint of `filter`.
+
+    \b
+    Example:
+      helicon adjoint-filter -f sweep.sgy raw.sgy --output-length 4s -o correlated.sgy
+    """,
+    Operator.DECONVOLVE: """Remove a known filter or wavelet: undo `filter`.
+
+    x[k] = (y[k] - a[1] x[k-1] - ...) / a[0], with k rising. That is exact, and needs a causal,
+    minimum-phase filter. With --prewhitening it is damped least squares, which suits any filter.
+
+    \b
+    Examples:
+      helicon deconvolve -f ghost.txt shot.sgy -o deghosted.sgy
+      helicon deconvolve --ricker 30 --prewhitening 0.01 stack.sgy -o sharp.sgy
+      helicon deconvolve -f ghost.txt shots/*.sgy --output-dir deghosted
+    """,
+    Operator.ADJOINT_DECONVOLVE: """Undo `adjoint-filter`: the adjoint of `deconvolve`.
+
+    y[k] = (x[k] - conj(a[1]) y[k+1] - ...) / conj(a[0]), with k falling. It is stable when
+    `deconvolve` is, and takes --prewhitening too.
+
+    \b
+    Example:
+      helicon adjoint-deconvolve -f ghost.txt residual.su -o gradient.su
+    """,
+}
+
+_damping = prewhitening_option("Inverse", 0, "Damp the inverse with this fraction of white noise, such as 0.001.")
+
+
+def operator_step(operator: Operator) -> Callable[..., Step]:
+    """The function that makes this operator's step of its options."""
+    damping: Decorator = _damping if operator.inverse else lambda function: function
+
+    @takes("source", filter_options)
+    @line_option("Filter", "For a filter with a line_lag. Default: from the cube's headers.")
+    @damping
+    @option(  # all four accept it, so that one set of flags can serve a whole flow
+        "--allow-unstable",
+        section="Inverse",
+        is_flag=True,
+        env=True,
+        hidden=not operator.inverse,
+        help="Run the exact inverse however much it grows.",
+    )
+    @takes("common", common_options)
+    def step(
+        source: FilterSource, traces_per_line: int | None, allow_unstable: bool, common: Common, prewhitening: float = 0
+    ) -> Step:
+        return Filtering(source, Operation(operator, prewhitening), common, allow_unstable, traces_per_line)
+
+    return step
+
+
+def _command(operator: Operator) -> Command:
+    @click.command(operator.value, Command, help=_HELP[operator])
+    @takes("step", operator_step(operator))
+    @takes("files", file_options)
+    def command(step: Step, files: Files) -> None:
+        files.run(step)
+
+    return command
+
+
+filter, adjoint_filter, deconvolve, adjoint_deconvolve = map(_command, Operator)

@@ -1,0 +1,33 @@
+"""`helicon predictive-decon`"""
+
+import click
+
+from ...filters.design.prediction import Prediction
+from ...pipeline.steps.predicting import PredictiveDeconvolution
+from ...pipeline.steps.step import Common, Step
+from ..command import Command, takes
+from ..options.jobs import Files, file_options
+from ..options.prediction import prediction_options
+from ..options.steps import common_options
+
+
+@takes("prediction", prediction_options)
+@takes("common", common_options)
+def prediction_step(prediction: Prediction, common: Common) -> Step:
+    return PredictiveDeconvolution(prediction, common)
+
+
+@click.command(cls=Command)
+@takes("step", prediction_step)
+@takes("files", file_options)
+def predictive_decon(step: Step, files: Files) -> None:
+    """Spiking or gapped decon, with a filter designed for each trace.
+
+    This is what supef does, with minlag = gap and maxlag = gap + length - 1. Dead traces pass through.
+
+    \b
+    Examples:
+      helicon predictive-decon --length 120ms shot.sgy -o spiked.sgy
+      helicon predictive-decon --gap 24ms --length 200ms < shot.su > gapped.su
+    """
+    files.run(step)

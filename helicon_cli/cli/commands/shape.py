@@ -1,0 +1,70 @@
+"""`helicon shape`"""
+
+from functools import partial
+
+import click
+
+from ...api.filter_files import check_filter_name, read_table, write_filter
+from ...errors import about
+from ...filters.design.shaping import NAMED_TARGETS, shaping
+from ...filters.source import FilterSource
+from ...filters.terms import Terms
+from ...traces.output import refuse_overwriting
+from ...units import Span
+from ..command import PATH, Command, option, parsed, takes
+from ..options.filters import (
+    described,
+    filter_interval_option,
+    filter_options,
+    filter_output_option,
+    prewhitening_option,
+)
+
+
+@click.command(cls=Command)
+@takes("source", filter_options)
+@filter_interval_option
+@option(
+    "--to",
+    section="Shaping",
+    type=PATH,
+    metavar="TARGET",
+    required=True,
+    help="spike; zero-phase or minimum-phase, with the wavelet's own amplitude spectrum; or a filter file.",
+)
+@option(
+    "--lags",
+    section="Shaping",
+    **parsed("FIRST:LAST", partial(Span.parse, signed=True)),
+    help="The lags of the result, as counts or times, both included. Default: the wavelet's length each way.",
+)
+@prewhitening_option("Shaping", 0.001, "White noise to add, as a fraction of the wavelet's power.")
+@filter_output_option
+def shape(source: FilterSource, dt: float | None, to: str, lags: Span | None, prewhitening: float, output: str) -> None:
+    """Design the filter that turns a wavelet into another, as for designature.
+
+    It is the least-squares filter, as in sushape. `filter` applies it.
+
+    \b
+    Examples:
+      helicon shape -f signature.txt --dt 4ms --resample --to zero-phase -o designature.txt
+      helicon shape -f survey1.txt --to survey2.txt --lags -100ms:200ms -o match.txt
+    """
+    refuse_overwriting(output, to, *source.files)
+    check_filter_name(output)
+    wavelet = source.without_data(dt)
+    target = next((name for name in NAMED_TARGETS if name == to.lower()), None) or _read_target(to, wavelet, source)
+    with about(source.name):
+        made = shaping(wavelet, target, lags or Span(), prewhitening)
+    comments = [
+        f"Shaping filter by helicon shape, from {described(source)} to {to}, with --prewhitening {prewhitening:g}",
+        f"Misfit: {100 * made.misfit:.3g}% of the target's RMS amplitude",
+    ]
+    write_filter(made.terms, comments, output)
+
+
+def _read_target(path: str, wavelet: Terms, source: FilterSource) -> Terms:
+    """A target that only counts samples is meant at the interval of the design."""
+    table = read_table(path)
+    resample = source.resample and (table.has_times or table.interval is not None)
+    return FilterSource(table._replace(insists=table.interval is not None), resample=resample).without_data(wavelet.dt)

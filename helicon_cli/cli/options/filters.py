@@ -1,0 +1,128 @@
+"""Where a filter comes from, how it is meant, and where a new one goes."""
+
+from functools import partial
+from typing import get_args
+
+import click
+
+from ...api.filter_files import read_table
+from ...errors import UsageError
+from ...filters.source import FilterSource, Formula, Origin, parse_origin
+from ...filters.table import Table
+from ...filters.terms import Interpolation, Nonstationarity
+from ...filters.text.reading import table_from_taps
+from ..command import PATH, Decorator, choice, option, parsed, takes
+from .traces import interval_option
+
+_filter_option = partial(option, section="Filter")
+
+
+@_filter_option(
+    "-f",
+    "--filter",
+    "filter_file",
+    type=PATH,
+    metavar="FILE",
+    help="A list or table of coefficients, a trace file, or another program's wavelet.",
+)
+@_filter_option("--taps", metavar="A0,A1,...", help="The coefficients from lag 0, in place of a file.")
+@_filter_option("--ricker", metavar="HZ", help="The zero-phase Ricker wavelet with this peak frequency.")
+@_filter_option(
+    "--bandpass",
+    metavar="F1,F2,F3,F4",
+    help="A zero-phase filter that passes F2 to F3 Hz, and nothing outside F1 to F4.",
+)
+@_filter_option(
+    "--filter-trace", type=click.IntRange(min=1), metavar="K", help="Which trace of the file is the filter, from 1."
+)
+@_filter_option(
+    "--origin",
+    **parsed("WHERE", parse_origin),
+    help="The coefficient at time zero: center, peak, or a count or time from the first.",
+)
+@_filter_option("--resample", is_flag=True, help="Interpolate the filter to the data's sample interval.")
+def wavelet_options(
+    filter_file: str | None,
+    taps: str | None,
+    ricker: str | None,
+    bandpass: str | None,
+    filter_trace: int | None,
+    origin: Origin | None,
+    resample: bool,
+) -> FilterSource:
+    if (count := sum(given is not None for given in (filter_file, taps, ricker, bandpass))) != 1:
+        if count:
+            raise UsageError("the filter is given twice. To apply two filters, use `helicon chain`.")
+        raise UsageError("no filter is given. Use -f FILE, --taps 1,-0.9, --ricker 30 or --bandpass 5,10,60,80.")
+    if filter_file is not None:
+        return FilterSource(read_table(filter_file, filter_trace), origin, resample, files=(filter_file,))
+    if filter_trace is not None:
+        raise UsageError("--filter-trace chooses from the trace file that -f names. Leave it out.")
+    given: Table | Formula
+    if taps is not None:
+        given = table_from_taps(taps)
+    else:
+        from ...filters.design import zero_phase
+
+        if ricker is not None:
+            given = Formula(f"--ricker {ricker}", partial(zero_phase.ricker, zero_phase.ricker_frequency(ricker)))
+        else:
+            corners = zero_phase.bandpass_corners(bandpass or "")
+            given = Formula(f"--bandpass {bandpass}", partial(zero_phase.bandpass, corners))
+    return FilterSource(given, origin, resample)
+
+
+@takes("source", wavelet_options)
+@_filter_option("--normalize", is_flag=True, help="Divide by the coefficient at lag 0.")
+@_filter_option(
+    "--interpolate",
+    type=choice(*get_args(Interpolation)),
+    default="step",
+    show_default=True,
+    help="In a time-variant filter (a bank): hold each filter until the next start, or blend.",
+)
+@_filter_option(
+    "--nonstationary",
+    type=choice(*get_args(Nonstationarity)),
+    default="convolution",
+    show_default=True,
+    help="In a bank: the input sample chooses the filter, or the output sample does.",
+)
+@_filter_option("--helix", is_flag=True, help="Treat the whole file as one long trace.")
+def filter_options(
+    source: FilterSource, normalize: bool, interpolate: Interpolation, nonstationary: Nonstationarity, helix: bool
+) -> FilterSource:
+    return source._replace(normalize=normalize, interpolate=interpolate, nonstationary=nonstationary, helix=helix)
+
+
+def line_option(section: str, help: str) -> Decorator:
+    return option(
+        "--traces-per-line", section=section, type=click.IntRange(1, 2**31 - 1), metavar="M", env=True, help=help
+    )
+
+
+def prewhitening_option(section: str, default: float, help: str) -> Decorator:
+    return option(
+        "--prewhitening",
+        section=section,
+        type=float,
+        metavar="P",
+        default=default,
+        show_default=bool(default),
+        help=help,
+    )
+
+
+filter_interval_option = interval_option(
+    "Filter", "The data's sample interval, such as 4ms. Default: the filter's own."
+)
+filter_output_option = option(
+    "-o", "--output", section="Output", type=PATH, metavar="FILE", default="-", help="Default: standard output."
+)
+
+
+def described(source: FilterSource) -> str:
+    """For a comment or a title."""
+    taps = click.get_current_context().params.get("taps")
+    changes = [f"--origin {source.origin}"] * bool(source.origin) + ["--resample"] * source.resample
+    return " ".join([f"--taps {taps}" if taps else source.name, *changes, *["--normalize"] * source.normalize])

@@ -1,0 +1,106 @@
+"""What the commands that write traces have in common: inputs, outputs, and where the work is done."""
+
+from contextlib import AbstractContextManager, nullcontext
+from typing import NamedTuple
+
+import click
+
+from ...errors import UsageError, extra
+from ...pipeline.batch import Pair, Runner, not_yet_done, pairs_in_folder, run_batch
+from ...pipeline.job import Job
+from ...pipeline.run import run_locally
+from ...pipeline.steps.step import Step
+from ...traces.options import ReadOptions, WriteOptions
+from ...traces.output import refuse_overwriting
+from .. import console
+from ..command import PATH, option, takes
+from .running import Running, running_options
+from .traces import read_options, write_options
+
+
+class Files(NamedTuple):
+    """All of a command that is not its step."""
+
+    inputs: list[str]
+    output: str | None
+    folder: str | None
+    skip_existing: bool
+    read: ReadOptions
+    write: WriteOptions
+    running: Running
+    scheduler: str | None
+
+    def run(self, step: Step) -> None:
+        job = Job(step, self.read, self.write, self.running.threads)
+        pairs = self._pairs(step.files)
+        if self.skip_existing:
+            pairs = not_yet_done(pairs)
+        if not pairs:
+            return
+
+        failures = []
+        sources = [pair.source for pair in pairs]
+        with _runner(self.scheduler) as run, console.progress_bar(sources, self.running.progress) as progress:
+            if self.folder is None:
+                run(job, pairs[0].source, pairs[0].target, progress)
+            else:
+                failures = run_batch(run, job, pairs, progress)
+        if failures:
+            console.complain(f"{len(failures)} of {len(pairs)} files failed:", failures)
+            click.get_current_context().exit(1)
+
+    def _pairs(self, also_read: tuple[str, ...]) -> list[Pair]:
+        if "" in (self.output, self.folder):
+            raise UsageError("the name of the output is empty. Is a shell variable unset?")
+        if "-" in also_read and "-" in self.inputs:
+            raise UsageError("standard input cannot carry both the filter and the traces. Use -f <(COMMAND).")
+        if self.folder is not None and self.output is not None:
+            raise UsageError("give either -o or --output-dir, not both.")
+        if self.folder is None and len(self.inputs) > 1:
+            raise UsageError(
+                f"{len(self.inputs)} inputs were given, and a name without an option is always an input. "
+                "Name an output with -o, or use --output-dir for several inputs."
+            )
+        pairs = pairs_in_folder(self.inputs, self.folder) if self.folder else [Pair(self.inputs[0], self.output or "-")]
+        for pair in pairs:
+            refuse_overwriting(pair.target, *also_read)
+        return pairs
+
+
+@click.argument("inputs", nargs=-1, type=PATH, metavar="[INPUT]...")
+@takes("read", read_options)
+@option(
+    "-o", "--output", section="Output", type=PATH, metavar="FILE", help="Default: standard output. It may be the input."
+)
+@option(
+    "--output-dir",
+    section="Output",
+    type=PATH,
+    metavar="DIR",
+    help="Write each input under its own name in this folder.",
+)
+@option("--skip-existing", section="Output", is_flag=True, env=True, help="Leave outputs that exist, to resume a run.")
+@takes("write", write_options)
+@takes("running", running_options)
+@option(
+    "--scheduler", section="Running", metavar="ADDRESS", env=True, help="Run on the Dask cluster of this scheduler."
+)
+def file_options(
+    inputs: tuple[str, ...],
+    output: str | None,
+    output_dir: str | None,
+    skip_existing: bool,
+    read: ReadOptions,
+    write: WriteOptions,
+    running: Running,
+    scheduler: str | None,
+) -> Files:
+    return Files(list(inputs) or ["-"], output, output_dir, skip_existing, read, write, running, scheduler)
+
+
+def _runner(scheduler: str | None) -> AbstractContextManager[Runner]:
+    if not scheduler:
+        return nullcontext(run_locally)
+    with extra("cluster", "--scheduler"):
+        from ...pipeline.cluster import connect
+    return connect(scheduler)

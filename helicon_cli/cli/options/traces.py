@@ -1,0 +1,83 @@
+"""How traces are read and written."""
+
+from dataclasses import replace
+from typing import Any, get_args
+
+from ...errors import UsageError
+from ...traces.options import FORMAT_NAMES, MOST_SAMPLES, Format, Nonfinite, ReadOptions, WriteOptions
+from ...traces.samples import ENDIANS, SAMPLE_TYPES, Endian
+from ...units import Duration, check_interval
+from ..command import Decorator, choice, option, parsed, takes
+
+
+def _interval(text: str) -> float:
+    duration = Duration.parse(text) if text.strip()[-1:].isalpha() else None
+    if duration is None or not duration.amount:
+        raise UsageError(f"{text!r} is not a positive time with its unit, such as 4ms or 0.004s.")
+    check_interval(duration.amount)
+    return duration.amount
+
+
+def _samples(text: str) -> int:
+    if not text.strip().isdecimal() or len(text) > 30 or not 0 < int(text) <= MOST_SAMPLES:
+        raise UsageError(f"{text!r} is not a whole number from 1 to the limit of 100 million samples.")
+    return int(text)
+
+
+def interval_option(section: str, help: str, name: str = "--dt") -> Decorator:
+    return option(name, section=section, **parsed("TIME", _interval), env=True, help=help)
+
+
+def samples_option(section: str, help: str, **settings: Any) -> Decorator:
+    return option("-n", "--samples", section=section, **parsed("N", _samples), help=help, **settings)
+
+
+def _choice_option(name: str, section: str, choices: Any, help: str, **settings: Any) -> Decorator:
+    return option(name, section=section, type=choice(*choices), env=True, help=help, **settings)
+
+
+@_choice_option("--input-format", "Input", FORMAT_NAMES, "Default: found from the content.")
+@samples_option("Input", "Samples in a trace: needed for raw, and overrides headers.", env=True)
+@_choice_option(
+    "--dtype",
+    "Input",
+    SAMPLE_TYPES,
+    "Sample type: ibm, float32, float64, [u]int8, 16, 24, 32 or 64, and for raw complex64 or complex128. "
+    "Overrides headers. Default for raw: float32.",
+    metavar="TYPE",
+)
+@_choice_option("--endian", "Input", ENDIANS, "Default: found from the content; little for raw.")
+@interval_option("Input", "The sample interval, such as 4ms, where the input has none.")
+def layout_options(
+    input_format: Format | None, samples: int | None, dtype: str | None, endian: Endian | None, dt: float | None
+) -> ReadOptions:
+    return ReadOptions(format=input_format, samples=samples, dtype=dtype, endian=endian, dt=dt)
+
+
+@takes("read", layout_options)
+@_choice_option(
+    "--nonfinite",
+    "Input",
+    get_args(Nonfinite),
+    "What to do with NaN or infinity in the input.",
+    default="error",
+    show_default=True,
+)
+def read_options(read: ReadOptions, nonfinite: Nonfinite) -> ReadOptions:
+    return replace(read, nonfinite=nonfinite)
+
+
+@_choice_option(
+    "--output-format",
+    "Output",
+    FORMAT_NAMES,
+    "Default: as the input, unless the output's ending differs (.sgy, .segy, .su, .bin, .raw).",
+)
+@_choice_option(
+    "--output-dtype", "Output", SAMPLE_TYPES, "Default: as the input, and float32 for integers.", metavar="TYPE"
+)
+@_choice_option(
+    "--output-endian", "Output", ENDIANS, "Default: as the input; this machine's for new SU, big for new SEG-Y."
+)
+def write_options(output_format: Format | None, output_dtype: str | None, output_endian: Endian | None) -> WriteOptions:
+    return WriteOptions(format=output_format, dtype=output_dtype, endian=output_endian)

@@ -1,0 +1,31 @@
+"""A filter with the shape of the data that it is to be judged on, for the commands that read no data."""
+
+from typing import NamedTuple
+
+from ...errors import UsageError
+from ...filters.matrix import crosses_lines
+from ...filters.source import FilterSource
+from ...filters.terms import Terms, spans_traces
+from ..command import takes
+from .filters import filter_interval_option, filter_options, line_option, prewhitening_option
+
+
+class Trial(NamedTuple):
+    source: FilterSource
+    terms: Terms
+    traces_per_line: int | None
+    prewhitening: float
+
+    def check_helix(self, samples: int | None) -> None:
+        if samples is None and spans_traces(self.terms):
+            raise UsageError("the delays of a helix filter depend on the length of a trace. Set --samples.")
+        if crosses_lines(self.terms) and self.traces_per_line is None:
+            raise UsageError("the delay of a line_lag depends on the length of a line. Set --traces-per-line.")
+
+
+@takes("source", filter_options)
+@filter_interval_option
+@line_option("Filter", "For a filter with a line_lag.")
+@prewhitening_option("Filter", 0, "Judge the damped inverse, in place of the exact one.")
+def trial_options(source: FilterSource, dt: float | None, traces_per_line: int | None, prewhitening: float) -> Trial:
+    return Trial(source, source.without_data(dt), traces_per_line, prewhitening)

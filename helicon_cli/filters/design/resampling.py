@@ -1,0 +1,65 @@
+"""A filter at another sample interval, with the same frequency response.
+
+A filter is a set of spikes in time. Each becomes a tapered sinc that passes what both intervals can
+hold, sampled at the new one. So one rule serves wavelets and a ghost between two samples.
+"""
+
+import numpy as np
+
+from ...errors import FilterError
+from ...kernels import Integers, Numbers, Reals
+from ...units import ON_SAMPLE, milliseconds, same_interval
+from ..table import Places, Table
+from ..terms import LONGEST_LAG, members_of
+
+_LOBES, _KAISER = 13, 7.8
+"""The sinc is flat to 80% of its cutoff and gone by 120%, both to about 1e-4."""
+MOST_PRODUCTS = 2**24
+
+
+def resampled(table: Table, interval: float | None) -> Table:
+    if interval is None:
+        raise FilterError("--resample needs the interval to resample to. Set --dt.")
+    own, lags = table.interval, table.places["lags"]
+    if own is None and (~lags.in_seconds & (lags.values != 0)).any():
+        raise FilterError(
+            "--resample needs the filter's own interval, and its lags only count samples. "
+            "Give it in a file with a time_ms column, or with a first line such as `# sample interval: 2ms`."
+        )
+    own = own or interval
+    width = 1 if same_interval(own, interval) else max(own / interval, 1)
+    with np.errstate(all="ignore"):
+        places = lags.seconds(own) / (own if same_interval(own, interval) else interval)
+    if not (np.abs(places) < LONGEST_LAG).all() or len(places) * 2 * _LOBES * width > MOST_PRODUCTS:
+        raise FilterError(f"the filter is too long to resample to {milliseconds(interval)}. Shorten it.")
+
+    others = {name: column for name, column in table.places.items() if name != "lags"}
+    if "starts" in others:
+        others["starts"] = Places.of(np.rint(others["starts"].seconds(own) / interval))
+    if width == 1 and own >= interval * (1 - 1e-5) and (np.abs(places - np.rint(places)) <= ON_SAMPLE).all():
+        return table._replace(places=others | {"lags": Places.of(np.rint(places))}, interval=interval)
+    if "trace_lags" in others or "line_lags" in others:
+        raise FilterError("a helix filter cannot be resampled, since it would reach forward. Design it on this data.")
+
+    members = members_of(table.column("starts"), table.column("keys"), rows=len(places))
+    made = [_interpolated(table.coefficients[rows], places[rows], width) for rows in members]
+    rows = np.repeat([rows[0] for rows in members], [len(lags) for _, lags in made])
+    columns = {name: Places.of(column.values[rows]) for name, column in others.items()}
+    columns["lags"] = Places.of(np.concatenate([lags for _, lags in made]))
+    return table._replace(
+        coefficients=np.concatenate([a for a, _ in made]), places=columns, lines=None, interval=interval
+    )
+
+
+def _interpolated(spikes: Numbers, places: Reals, width: float) -> tuple[Numbers, Integers]:
+    """`places` count new samples, and `width` is that of a lobe of the sinc."""
+    reach = int(np.ceil(_LOBES * width))
+    lags = np.rint(places).astype(np.int64)[:, None] + np.arange(-reach, reach + 1)
+    distance = (lags - places[:, None]) / width
+    taper = np.i0(_KAISER * np.sqrt(np.maximum(1 - (distance / _LOBES) ** 2, 0))) / np.i0(_KAISER)
+    on_a_zero = (np.abs(distance - np.rint(distance)) < 1e-9) & (np.abs(distance) > 0.5)
+    used = (np.abs(distance) < _LOBES) & ~on_a_zero
+    found, place = np.unique(lags[used], return_inverse=True)
+    coefficients = np.zeros(len(found), np.result_type(spikes, float))
+    np.add.at(coefficients, place, (spikes[:, None] * np.sinc(distance) * taper / width)[used])
+    return coefficients, found

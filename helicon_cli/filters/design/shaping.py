@@ -1,0 +1,102 @@
+"""The least-squares filter that turns one wavelet into another."""
+
+from typing import Literal, NamedTuple, get_args
+
+import numpy as np
+from scipy.linalg import LinAlgError, solve_toeplitz
+
+from ...errors import FilterError, UsageError, warn
+from ...kernels import Numbers
+from ...units import Span, milliseconds, same_interval
+from ..matrix import dense, stationary
+from ..operator import check_prewhitening
+from ..terms import Terms, changed, each_member
+from .minphase import minimum_phase
+
+Named = Literal["spike", "zero-phase", "minimum-phase"]
+NAMED_TARGETS: tuple[Named, ...] = get_args(Named)
+MOST_LAGS = 2**16
+_LONGEST_WAVELET = 2**20
+
+
+class Shaping(NamedTuple):
+    terms: Terms
+    misfit: float
+    """‖w * s − d‖ / ‖d‖; of several filters, the largest."""
+
+
+def shaping(wavelets: Terms, target: Named | Terms, lags: Span, prewhitening: float) -> Shaping:
+    """Minimises ‖w * s − d‖² + P ‖w‖² ‖s‖², for each wavelet w of a bank or a table."""
+    check_prewhitening(prewhitening)
+    if wavelets.helix:
+        raise FilterError("a helix filter cannot be shaped. Give a wavelet along time.")
+    if isinstance(target, Terms) and (target.helix or target.starts is not None or target.keys is not None):
+        raise FilterError("the target of --to must be a single filter along time.")
+    dt = wavelets.dt or (target.dt if isinstance(target, Terms) else None)
+    if isinstance(target, Terms) and dt and target.dt and not same_interval(dt, target.dt):
+        raise FilterError(
+            f"the wavelet is sampled at {milliseconds(dt)} and the target at {milliseconds(target.dt)}. "
+            "Set --resample, with the data's interval as --dt."
+        )
+    misfits = []
+
+    def shape(wavelet: Terms) -> Terms:
+        w, start = _samples(wavelet, "wavelet")
+        length = max(int(wavelet.lags.max()), 0) - min(int(wavelet.lags.min()), 0) + 1
+        first = lags.start.nearest(dt, "--lags") if lags.start else -length
+        last = lags.stop.nearest(dt, "--lags") if lags.stop else length
+        if not 0 < last - first + 1 <= MOST_LAGS:
+            raise UsageError(f"--lags {first}:{last} must run upwards, over at most {MOST_LAGS:,} samples.")
+        d, d_start = _desired(wavelet, target)
+        s, misfit = _solve(w, d, d_start - start - first, last - first + 1, prewhitening)
+        misfits.append(misfit)
+        return Terms(s, np.arange(first, last + 1))
+
+    terms = changed(each_member(wavelets, shape), dt=dt)
+    if max(misfits) > 0.99:
+        warn("the shaping filter achieves next to nothing. Widen --lags, or check the time zero of both wavelets.")
+    return Shaping(terms, max(misfits))
+
+
+def _samples(terms: Terms, role: str) -> tuple[Numbers, int]:
+    band = stationary(terms.coefficients, terms.lags)
+    if not len(band.lags):
+        raise FilterError(f"every coefficient of the {role} is 0, so there is nothing to shape.")
+    if band.lags[0] - band.lags[-1] >= _LONGEST_WAVELET:
+        raise FilterError(f"the {role} is longer than the limit of {_LONGEST_WAVELET:,} samples. Shorten it.")
+    return dense(band)
+
+
+def _desired(wavelet: Terms, target: Named | Terms) -> tuple[Numbers, int]:
+    """The target's samples, and the lag of the first."""
+    if isinstance(target, Terms):
+        return _samples(target, "target")
+    if target == "spike":
+        return np.ones(1), 0
+    if target == "minimum-phase":
+        return _samples(minimum_phase(wavelet).terms, "target")
+    w = _samples(wavelet, "wavelet")[0]
+    size = 2 ** max((8 * len(w)).bit_length(), 14)  # an amplitude spectrum has corners, and so long tails
+    d = np.fft.fftshift(np.fft.ifft(np.abs(np.fft.fft(w, size))))
+    return d if w.dtype.kind == "c" else d.real, -size // 2
+
+
+def _solve(w: Numbers, d: Numbers, offset: int, count: int, prewhitening: float) -> tuple[Numbers, float]:
+    """d begins `offset` samples after w * s does."""
+    w_peak, d_peak = np.abs(w).max(), np.abs(d).max()
+    w, d = w / w_peak, d / d_peak  # so that no square overflows
+    places = np.arange(len(w) + count - 1) - offset
+    reached = np.where((places >= 0) & (places < len(d)), d.take(places, mode="clip"), 0)
+    r = np.correlate(np.append(w, np.zeros(count - 1)), w, "valid")
+    r[0] *= 1 + prewhitening
+    try:
+        s = solve_toeplitz((r, r.conj()), np.correlate(reached, w, "valid"))
+    except LinAlgError:
+        s = np.full(count, np.nan)
+    energy = np.linalg.norm(d) ** 2
+    missed = np.linalg.norm(np.convolve(w, s) - reached) ** 2 + max(energy - np.linalg.norm(reached) ** 2, 0)
+    if not missed <= energy * (1 + 1e-9) or np.linalg.norm(s) ** 2 * r[0].real > 1e12 * energy:
+        raise FilterError(
+            "the shaping filter is lost in rounding: the wavelet lacks some frequencies. Raise --prewhitening."
+        )
+    return s * (d_peak / w_peak), float(np.sqrt(missed / energy))
