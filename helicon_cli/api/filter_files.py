@@ -7,7 +7,8 @@ from ..filters.table import Table
 from ..filters.terms import Terms
 from ..filters.text.lines import begins_as_text
 from ..filters.text.reading import LARGEST_FILE, parse_table
-from ..traces.options import FORMAT_OF_ENDING, ReadOptions, ending
+from ..traces.formats import format_by_ending
+from ..traces.options import ReadOptions
 from ..traces.output import open_output
 from ..traces.reader import TraceReader
 from ..traces.source import Source, open_source
@@ -78,5 +79,5 @@ def write_filter(terms: Terms, comments: list[str], target: str) -> None:
 
 
 def check_filter_name(target: str) -> None:
-    if ending(target) in FORMAT_OF_ENDING:
+    if format_by_ending(target):
         raise UsageError(f"{target} is the name of a trace file, but the output is a filter. End the name in .txt.")

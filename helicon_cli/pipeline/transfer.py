@@ -90,9 +90,9 @@ class Transfer:
             stage.finish()
 
     def trailer(self, traces: int) -> bytes:
-        """Checks the end of the input. Only SEG-Y has a place for what follows the traces."""
+        """Checks the end of the input. Another format has no place for what follows the traces."""
         trailer = self.reader.trailer(traces)
-        return trailer if self.layout.format == "segy" else b""
+        return trailer if self.layout.format == self.reader.layout.format else b""
 
     def count(self, purpose: str) -> int:
         """The number of traces in a file on disk, for a job that finds them by position."""

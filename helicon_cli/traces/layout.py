@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field
 
-from .options import Format
 from .samples import Endian, SampleType
 
 
@@ -10,12 +9,12 @@ from .samples import Endian, SampleType
 class Layout:
     """A file is its head, then traces of a header and samples each, then its trailer."""
 
-    format: Format
+    format: str
     sample_type: SampleType
     endian: Endian
     samples: int
     """In a trace; where lengths may vary, the usual number."""
-    interval: float | None
+    interval: float | None = None
     """Seconds."""
     header_bytes: int = 0
     head: bytes = field(default=b"", repr=False)
@@ -25,6 +24,11 @@ class Layout:
     declared_traces: int | None = None
     trailer_bytes: int | None = 0
     """None if the file has a trailer without saying how long."""
+
+    @property
+    def has_file_header(self) -> bool:
+        """Then it speaks for all traces, and a trace header's own length may be 0 or stale."""
+        return bool(self.head)
 
     def trace_bytes(self, samples: int | None = None) -> int:
         """The size of a trace with its header."""

@@ -2,41 +2,34 @@
 
 import numbers
 import os
-from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Literal, get_args
 
-from ..errors import UsageError
+from ..errors import UsageError, check_choice
 from ..units import check_interval
 from .samples import ENDIANS, SAMPLE_TYPES, Endian
 
-Format = Literal["segy", "su", "raw"]
 Nonfinite = Literal["error", "zero", "keep"]
 
 MOST_SAMPLES = 100_000_000
-FORMAT_NAMES: dict[Format, str] = {"segy": "SEG-Y", "su": "SU", "raw": "raw"}
-FORMAT_OF_ENDING: dict[str, Format] = {".sgy": "segy", ".segy": "segy", ".su": "su", ".bin": "raw", ".raw": "raw"}
+FORMAT_NAMES = ("segy", "su", "raw")
+"""The modules in formats/, in the order in which they are asked whether a file is theirs."""
 
 
 def ending(name: str) -> str:
     return os.path.splitext(name)[1].lower()
 
 
-def _check(name: str, value: str | None, choices: Collection[str]) -> None:
-    if value is not None and value not in choices:
-        raise UsageError(f"{name} must be one of {', '.join(choices)}, not {value!r}.")
-
-
 @dataclass(frozen=True, kw_only=True)
 class _Storage:
-    format: Format | None = None
+    format: str | None = None
     dtype: str | None = None
     endian: Endian | None = None
 
     def __post_init__(self) -> None:
-        _check("format", self.format, FORMAT_NAMES)
-        _check("dtype", self.dtype, SAMPLE_TYPES)
-        _check("endian", self.endian, ENDIANS)
+        check_choice(self.format, FORMAT_NAMES, "format")
+        check_choice(self.dtype, SAMPLE_TYPES, "dtype")
+        check_choice(self.endian, ENDIANS, "endian")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,7 +43,7 @@ class ReadOptions(_Storage):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        _check("nonfinite", self.nonfinite, get_args(Nonfinite))
+        check_choice(self.nonfinite, get_args(Nonfinite), "nonfinite")
         check_interval(self.dt)
         if self.samples is not None:
             if not isinstance(self.samples, numbers.Integral) or not 0 < self.samples <= MOST_SAMPLES:

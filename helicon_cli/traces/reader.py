@@ -8,15 +8,15 @@ import numpy as np
 from .. import kernels
 from ..errors import DataError, Findings, about, warn
 from ..kernels import Bytes, Numbers
-from . import fields
 from .block import Block, Scratch
 from .detect import find_layout
-from .evidence import STRONG, is_ieee_labelled_ibm, is_text, kinship
-from .fields import TEXT_BYTES, TRACE_HEADER_BYTES
-from .lengths import Lengths, check_in_step
+from .formats import FORMATS
+from .headers import fields
+from .headers.evidence import is_ieee_labelled_ibm, is_text
+from .headers.fields import TRACE_HEADER_BYTES
+from .headers.lengths import Lengths, check_in_step
 from .options import ReadOptions
 from .samples import IBM
-from .segy import MOST_TEXT_RECORDS
 from .source import FileSource, Source, open_source
 
 BLOCK_BYTES = 3 * 2**20
@@ -33,6 +33,7 @@ class TraceReader:
         self.findings = findings or Findings()
         self.options = options
         self.layout = layout = find_layout(source, options)
+        self.format = FORMATS[layout.format]
         source.read(len(layout.head))
         self._lengths = Lengths(source, layout)
         self._records, self._samples = Scratch(), Scratch()
@@ -157,29 +158,7 @@ class TraceReader:
 
     def trailer(self, traces: int) -> bytes:
         """What follows the last of this many traces, once their number is checked."""
-        layout = self.layout
-        if layout.declared_traces and traces < layout.declared_traces:
-            raise DataError(
-                f"the file ends before trace {traces + 1:,}, but its header counts {layout.declared_traces:,} traces. "
-                "It may be cut short; if only the count is wrong, set bytes 3513-3520 to 0."
-            )
-        if layout.declared_traces and traces > layout.declared_traces:
-            warn(f"{self.source.name}: the header counts {layout.declared_traces:,} traces, but there are {traces:,}.")
-        trailer = self.source.read(MOST_TEXT_RECORDS * TEXT_BYTES + 1)
-        expected = layout.trailer_bytes
-        if (
-            expected is None
-            and traces
-            and len(trailer) >= TEXT_BYTES
-            and kinship(self._first_header, trailer) >= STRONG
-        ):
-            raise DataError(f"the header counts {traces:,} traces, but more follow. Set bytes 3513-3520 to 0.")
-        if len(trailer) % TEXT_BYTES or expected not in (None, len(trailer)):
-            raise DataError(
-                f"the {len(trailer):,} bytes after trace {traces:,} are not the trailer that the header promises. "
-                "The file may be cut short; if it has no trailer, set bytes 3529-3532 to 0."
-            )
-        return trailer
+        return self.format.read_trailer(self.source, self.layout, traces, self._first_header)
 
     def switch_to(self, copy: FileSource) -> None:
         """Go on from the first trace of a copy of the same bytes."""

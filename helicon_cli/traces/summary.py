@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from .fields import FILE_HEADER_BYTES, TEXT_BYTES, TRACE_HEADER_BYTES
 from .geometry import find_geometry
 from .options import ReadOptions
 from .reader import open_traces
@@ -35,13 +34,7 @@ def summarise(path: str, options: ReadOptions) -> dict[str, Any]:
     }
     if shortest != longest:
         summary["samples_range"] = [shortest, longest]
-    if layout.format == "segy":
-        summary |= {
-            "revision": layout.revision,
-            "extended_text_headers": (len(layout.head) - FILE_HEADER_BYTES) // TEXT_BYTES,
-            "extra_trace_headers": layout.header_bytes // TRACE_HEADER_BYTES - 1,
-            "trailer_records": len(trailer) // TEXT_BYTES,
-        }
+    summary |= reader.format.facts(layout, trailer)
     if geometry:
         summary["geometry"] = geometry._asdict() | {"traces_per_line": geometry.traces_per_line}
     return summary

@@ -4,7 +4,8 @@ from typing import Any
 
 import click
 
-from ...traces.options import FORMAT_NAMES, ReadOptions
+from ...traces.formats import FORMATS
+from ...traces.options import ReadOptions
 from ...traces.summary import summarise
 from ...units import milliseconds
 from .. import console
@@ -34,7 +35,7 @@ def info(source: str, read: ReadOptions, as_json: bool) -> None:
 def _in_words(summary: dict[str, Any]) -> dict[str, str]:
     interval = summary["interval_s"]
     rows = {
-        "format": FORMAT_NAMES[summary["format"]] + (f" rev {summary['revision']}" if "revision" in summary else ""),
+        "format": FORMATS[summary["format"]].title + (f" rev {summary['revision']}" if "revision" in summary else ""),
         "traces": f"{summary['traces']:,}",
         "samples": " to ".join(f"{count:,}" for count in summary.get("samples_range", [summary["samples"]])),
         "interval": milliseconds(interval) if interval else "not known",

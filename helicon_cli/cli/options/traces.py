@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any, get_args
 
 from ...errors import UsageError
-from ...traces.options import FORMAT_NAMES, MOST_SAMPLES, Format, Nonfinite, ReadOptions, WriteOptions
+from ...traces.options import FORMAT_NAMES, MOST_SAMPLES, Nonfinite, ReadOptions, WriteOptions
 from ...traces.samples import ENDIANS, SAMPLE_TYPES, Endian
 from ...units import Duration, check_interval
 from ..command import Decorator, choice, option, parsed, takes
@@ -49,7 +49,7 @@ def _choice_option(name: str, section: str, choices: Any, help: str, **settings:
 @_choice_option("--endian", "Input", ENDIANS, "Default: found from the content; little for raw.")
 @interval_option("Input", "The sample interval, such as 4ms, where the input has none.")
 def layout_options(
-    input_format: Format | None, samples: int | None, dtype: str | None, endian: Endian | None, dt: float | None
+    input_format: str | None, samples: int | None, dtype: str | None, endian: Endian | None, dt: float | None
 ) -> ReadOptions:
     return ReadOptions(format=input_format, samples=samples, dtype=dtype, endian=endian, dt=dt)
 
@@ -79,5 +79,5 @@ def read_options(read: ReadOptions, nonfinite: Nonfinite) -> ReadOptions:
 @_choice_option(
     "--output-endian", "Output", ENDIANS, "Default: as the input; this machine's for new SU, big for new SEG-Y."
 )
-def write_options(output_format: Format | None, output_dtype: str | None, output_endian: Endian | None) -> WriteOptions:
+def write_options(output_format: str | None, output_dtype: str | None, output_endian: Endian | None) -> WriteOptions:
     return WriteOptions(format=output_format, dtype=output_dtype, endian=output_endian)

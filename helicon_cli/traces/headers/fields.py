@@ -5,12 +5,13 @@ from typing import Any, NamedTuple
 
 from numpy.typing import NDArray
 
-from ..kernels import Bytes
-from .samples import Endian
+from ...kernels import Bytes
+from ..samples import Endian
 
 TEXT_BYTES = 3200
 FILE_HEADER_BYTES = 3600
 TRACE_HEADER_BYTES = 240
+MOST_IN_16_BITS = 2**16 - 1
 
 
 class Field(NamedTuple):

@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from ..kernels import Integers
+from ...kernels import Integers
+from ..layout import Layout
+from ..samples import ENDIANS, Endian
+from ..source import Source
 from . import fields
 from .fields import TRACE_HEADER_BYTES
-from .layout import Layout
-from .samples import ENDIANS, Endian
-from .source import Source
 
 PLAUSIBLE = 1.0
 STRONG = 2.0
@@ -134,3 +134,16 @@ def is_ieee_labelled_ibm(stored: bytes, endian: Endian) -> bool | None:
     if unnormalised >= max(4, 0.02 * len(fractions)):
         return True
     return False if len(fractions) > 2000 else None
+
+
+def headers_follow(source: Source, layout: Layout, start: int, *, expected: bool) -> bool:
+    """Unless headers are `expected`, a short chain may be chance, and equal links may be repeated samples."""
+    first = source.peek(start, TRACE_HEADER_BYTES)
+    if len(first) < TRACE_HEADER_BYTES or not could_be_header(first):
+        return False
+    count, reaches_end = links(source, layout, start, telling_kinship(source, layout, start))
+    if expected and count:
+        return True
+    is_stated = fields.TRACE_SAMPLES.read(first, layout.endian) == layout.samples
+    differs = first != source.peek(start + layout.trace_bytes(), TRACE_HEADER_BYTES)
+    return (is_stated or differs) and (count == LINKS_FOLLOWED or (count > 1 and reaches_end))

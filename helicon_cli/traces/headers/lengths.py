@@ -6,15 +6,15 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import DataError
-from ..kernels import Bytes, Integers
+from ...errors import DataError
+from ...kernels import Bytes, Integers
+from ..block import Block
+from ..layout import Layout
+from ..options import MOST_SAMPLES
+from ..source import Source
 from . import fields
-from .block import Block
 from .evidence import PLAUSIBLE, STRONG, kinship, leads_on, links
 from .fields import TRACE_HEADER_BYTES
-from .layout import Layout
-from .options import MOST_SAMPLES
-from .source import Source
 
 _MOST_STALE_VALUES = 16
 
@@ -43,6 +43,13 @@ def check_in_step(layout: Layout, first_header: bytes, block: Block) -> None:
             )
 
 
+def _leads_nowhere(culprit: str) -> DataError:
+    return DataError(
+        f"{culprit} leads to no plausible next header. The file is damaged; "
+        "if all traces have one length and only the headers are wrong, set --samples or --dtype."
+    )
+
+
 class Lengths:
     """A trace header's count is believed if it leads to the next header.
 
@@ -52,7 +59,7 @@ class Lengths:
     def __init__(self, source: Source, layout: Layout) -> None:
         self._source = source
         self._layout = layout
-        self._meaning_usual = [layout.samples, 0] if layout.format == "segy" else [layout.samples]
+        self._meaning_usual = [layout.samples, 0] if layout.has_file_header else [layout.samples]
         self._previous: bytes | None = None
         self._varies = False
 
@@ -83,35 +90,33 @@ class Lengths:
         if self._varies and 0 < claim <= MOST_SAMPLES and self._same_interval(header, layout.trace_bytes(claim)):
             return claim
 
-        support = {
-            samples: leads_on(source, layout, samples)
-            for samples in (claim, layout.samples)
-            if 0 < samples <= MOST_SAMPLES
-        }
-        if PLAUSIBLE <= support.get(claim, 0) < STRONG and links(source, replace(layout, samples=claim))[0] > 1:
-            support[claim] = STRONG
+        support = self._support(claim)
         # A longer trace cannot have a header among its samples, so the shorter one is asked first.
         found = next((n for level in (STRONG, PLAUSIBLE) for n in sorted(support) if support[n] >= level), None)
         if found == claim:
             self._varies = True
             return claim
-        if found and layout.format == "segy":
+        if found and layout.has_file_header:
             if len(self._meaning_usual) < _MOST_STALE_VALUES:
                 self._meaning_usual.append(claim)
             return found
 
-        is_header = self._previous is None or kinship(self._previous, header) >= PLAUSIBLE
-        if is_header and not found and math.isnan(support.get(claim, 0)):
-            return claim  # the input stops; the reader says how much is missing
-        if is_header and claim and layout.format == "su" and not support[layout.samples] >= STRONG:
-            return claim  # the next trace, of another origin, has to prove itself
-        culprit = (
-            f"trace {index + 1:,} gives {claim:,} samples, which" if is_header else f"the length of trace {index:,}"
-        )
-        raise DataError(
-            f"{culprit} leads to no plausible next header. The file is damaged; "
-            "if all traces have one length and only the headers are wrong, set --samples or --dtype."
-        )
+        if self._previous is not None and kinship(self._previous, header) < PLAUSIBLE:
+            raise _leads_nowhere(f"the length of trace {index:,}")
+        input_stops = not found and math.isnan(support.get(claim, 0))  # the reader says how much is missing
+        # In SU a file of another origin may follow, and then its first header has to prove itself.
+        may_be_joined = claim and not layout.has_file_header and not support[layout.samples] >= STRONG
+        if input_stops or may_be_joined:
+            return claim
+        raise _leads_nowhere(f"trace {index + 1:,} gives {claim:,} samples, which")
+
+    def _support(self, claim: int) -> dict[int, float]:
+        """How well the length that a header claims, and the usual one, lead to a next header."""
+        source, layout = self._source, self._layout
+        support = {n: leads_on(source, layout, n) for n in (claim, layout.samples) if 0 < n <= MOST_SAMPLES}
+        if PLAUSIBLE <= support.get(claim, 0) < STRONG and links(source, replace(layout, samples=claim))[0] > 1:
+            support[claim] = STRONG
+        return support
 
     def _same_interval(self, header: bytes, offset: int) -> bool:
         """Once lengths are known to vary, this quick sign of a next header is enough."""

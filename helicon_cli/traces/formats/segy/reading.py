@@ -2,17 +2,15 @@
 
 from dataclasses import replace
 
-from ..errors import DataError
-from . import fields
-from .evidence import PLAUSIBLE, STRONG, header_votes, is_blank, is_text_in_any_alphabet, kinship, leads_on
-from .fields import FILE_HEADER_BYTES, TEXT_BYTES, TRACE_HEADER_BYTES
-from .layout import Layout
-from .options import MOST_SAMPLES, ReadOptions
-from .samples import BY_FORMAT_CODE, ENDIANS, FLOAT32, SAMPLE_TYPES, Endian, SampleType
-from .source import Source
-
-MOST_TEXT_RECORDS = 32767
-"""What the count of extended text headers can say; also the limit for a trailer."""
+from ....errors import DataError
+from ...headers import fields
+from ...headers.evidence import PLAUSIBLE, STRONG, header_votes, is_blank, kinship, leads_on
+from ...headers.fields import FILE_HEADER_BYTES, TEXT_BYTES, TRACE_HEADER_BYTES
+from ...layout import Layout
+from ...options import MOST_SAMPLES, ReadOptions
+from ...samples import BY_FORMAT_CODE, ENDIANS, FLOAT32, SAMPLE_TYPES, Endian, SampleType
+from ...source import Source
+from .text_headers import MOST_TEXT_RECORDS, count_extended
 
 
 def read_layout(source: Source, options: ReadOptions) -> Layout:
@@ -113,54 +111,11 @@ def _head(source: Source, layout: Layout, header: bytes) -> bytes:
             f"bytes 3521-3528 put the first trace at byte {size:,}, where it cannot be. "
             "The binary header is damaged; set those bytes to 0."
         )
-    size = size or FILE_HEADER_BYTES + TEXT_BYTES * _text_headers(source, layout, header)
+    size = size or FILE_HEADER_BYTES + TEXT_BYTES * count_extended(source, layout, header)
     head = source.peek(0, size)
     if len(head) < size:
         raise DataError(f"the file ends after {len(head):,} of the {size:,} bytes of its headers. It may be cut short.")
     return head
-
-
-def _text_headers(source: Source, layout: Layout, header: bytes) -> int:
-    """The number of extended text headers. The count may be junk, above all before rev 1."""
-    declared: int = fields.TEXT_HEADERS.read(header, layout.endian)
-
-    def record(index: int) -> bytes:
-        return source.peek(FILE_HEADER_BYTES + index * TEXT_BYTES, TEXT_BYTES)
-
-    def is_readable(text: bytes) -> bool:
-        return is_text_in_any_alphabet(text) or is_blank(text)
-
-    if declared == 0 or declared < -1:
-        return 0
-    if not is_text_in_any_alphabet(first := record(0)):
-        traces_follow = leads_on(source, layout, layout.samples, FILE_HEADER_BYTES) >= PLAUSIBLE
-        if layout.revision == 0:
-            all_there = declared > 0 and all(is_readable(record(i)) and record(i) for i in range(declared))
-            return declared if all_there and is_blank(first) else 0
-        if traces_follow and not is_blank(first):
-            return 0
-
-    for index in range(MOST_TEXT_RECORDS if declared == -1 else declared):
-        text = record(index)
-        if declared == -1 and _ends_text(text):
-            return index + 1
-        if declared > 0 and len(text) < TEXT_BYTES:
-            return declared  # the caller reports the missing bytes
-        if not text or not (is_readable(text) or layout.revision == 2):  # rev 2 allows binary user data
-            break
-    else:
-        if declared > 0:
-            return declared
-    promise = "extended text headers up to ((SEG: EndText))" if declared == -1 else f"{declared} extended text headers"
-    raise DataError(
-        f"bytes 3505-3506 promise {promise}, but the text stops before that. "
-        "The file is damaged or cut short; if only the count is wrong, set those bytes to the true one."
-    )
-
-
-def _ends_text(record: bytes) -> bool:
-    texts = (record.decode(encoding).replace("\0", "").lower() for encoding in ("latin-1", "cp037"))
-    return any("((seg:endtext))" in "".join(text.split()) for text in texts)
 
 
 def _with_trace_size(source: Source, layout: Layout, options: ReadOptions) -> Layout:

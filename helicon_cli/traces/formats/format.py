@@ -1,0 +1,71 @@
+"""What the rest of the program asks of a file format."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection
+from typing import Any, NamedTuple
+
+from ..headers.byte_order import Widths, segy_widths
+from ..layout import Layout
+from ..options import ReadOptions, WriteOptions
+from ..samples import Endian
+from ..source import Source
+
+Evidence = dict[str, int]
+"""Reasons to believe in a format, each with its weight."""
+
+CONVINCING = 3
+"""Less weight than this counts only when nothing else speaks."""
+DECISIVE = 9
+"""No other format could outweigh this."""
+
+
+class Change(NamedTuple):
+    """What lies between an input and its output."""
+
+    given: Layout
+    read: ReadOptions
+    write: WriteOptions
+    length: int | None = None
+    """Of every trace, if the job sets it."""
+
+
+class Format(ABC):
+    name: str
+    title: str
+    endings: tuple[str, ...] = ()
+    sample_types: Collection[str]
+    """Those that an output can hold."""
+    hint_beats_raw = False
+    """Even weak evidence for it counts where the user has given a length."""
+
+    def evidence(self, source: Source, options: ReadOptions) -> Evidence:
+        """Only looks ahead, and no farther than it must, because a pipe has to wait."""
+        return {}
+
+    def evidence_against_user(self, source: Source, options: ReadOptions) -> Evidence:
+        """That this is the format, although the length that the user gave does not fit it."""
+        return {}
+
+    @abstractmethod
+    def read_layout(self, source: Source, options: ReadOptions) -> Layout:
+        """Reads nothing: it only looks ahead."""
+
+    def read_trailer(self, source: Source, layout: Layout, traces: int, first_header: bytes) -> bytes:
+        """Checks the end of the input, after this many traces. Returns what an output of the same format keeps."""
+        return b""
+
+    def facts(self, layout: Layout, trailer: bytes) -> dict[str, Any]:
+        """What `info` reports of this format alone."""
+        return {}
+
+    def usual_endian(self, given: Layout) -> Endian:
+        """Of an output that is converted to this format."""
+        return given.endian
+
+    @abstractmethod
+    def output_layout(self, plain: Layout, change: Change) -> Layout:
+        """Gives headers to a layout that has only its samples."""
+
+    def header_widths(self) -> Widths:
+        """The fields of a trace header that stays in this format."""
+        return segy_widths()

@@ -1,0 +1,57 @@
+"""SEG-Y's text: the first 3,200 bytes, and the extended text headers that may follow the binary one."""
+
+from ....errors import DataError
+from ...headers import fields
+from ...headers.evidence import PLAUSIBLE, is_blank, is_text_in_any_alphabet, leads_on
+from ...headers.fields import FILE_HEADER_BYTES, TEXT_BYTES
+from ...layout import Layout
+from ...source import Source
+
+MOST_TEXT_RECORDS = 32767
+"""What the count of extended text headers can say; also the limit for a trailer."""
+_UNTIL_END_TEXT = -1
+
+
+def count_extended(source: Source, layout: Layout, header: bytes) -> int:
+    """The number of extended text headers. The count may be junk, above all before rev 1."""
+    declared: int = fields.TEXT_HEADERS.read(header, layout.endian)
+    if declared == 0 or declared < _UNTIL_END_TEXT or _count_is_junk(source, layout, declared):
+        return 0
+    for index in range(MOST_TEXT_RECORDS if declared == _UNTIL_END_TEXT else declared):
+        text = _record(source, index)
+        if declared == _UNTIL_END_TEXT and _ends_text(text):
+            return index + 1
+        if declared > 0 and len(text) < TEXT_BYTES:
+            return declared  # the caller reports the missing bytes
+        if not text or not (_is_readable(text) or layout.revision == 2):  # rev 2 allows binary user data
+            break
+        if index + 1 == declared:
+            return declared
+    promise = f"{declared} extended text headers" if declared > 0 else "extended text headers up to ((SEG: EndText))"
+    raise DataError(
+        f"bytes 3505-3506 promise {promise}, but the text stops before that. "
+        "The file is damaged or cut short; if only the count is wrong, set those bytes to the true one."
+    )
+
+
+def _count_is_junk(source: Source, layout: Layout, declared: int) -> bool:
+    first = _record(source, 0)
+    if is_text_in_any_alphabet(first):
+        return False
+    if layout.revision == 0:
+        records = (_record(source, index) for index in range(declared))
+        return not (declared > 0 and is_blank(first) and all(text and _is_readable(text) for text in records))
+    return not is_blank(first) and leads_on(source, layout, layout.samples, FILE_HEADER_BYTES) >= PLAUSIBLE
+
+
+def _record(source: Source, index: int) -> bytes:
+    return source.peek(FILE_HEADER_BYTES + index * TEXT_BYTES, TEXT_BYTES)
+
+
+def _is_readable(text: bytes) -> bool:
+    return is_text_in_any_alphabet(text) or is_blank(text)
+
+
+def _ends_text(record: bytes) -> bool:
+    texts = (record.decode(encoding).replace("\0", "").lower() for encoding in ("latin-1", "cp037"))
+    return any("((seg:endtext))" in "".join(text.split()) for text in texts)

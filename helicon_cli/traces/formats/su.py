@@ -1,0 +1,131 @@
+"""Seismic Unix: SEG-Y traces with no file header, in either byte order."""
+
+import math
+import sys
+from dataclasses import replace
+
+from ...errors import DataError, warn
+from ...units import milliseconds
+from ..headers import fields
+from ..headers.byte_order import Widths, segy_widths
+from ..headers.evidence import STRONG, could_be_header, header_votes, headers_follow, leads_on, links, roughness
+from ..headers.fields import TRACE_HEADER_BYTES
+from ..headers.writing import microseconds, with_trace_headers
+from ..layout import Layout
+from ..options import ReadOptions
+from ..samples import ENDIANS, FLOAT32, SAMPLE_TYPES, Endian
+from ..source import Source
+from .format import Change, Evidence, Format
+
+_BYTES_EXAMINED = 2**22
+_CLEARLY_ROUGHER = 8
+_INSIDE_UNSCALE = 203
+"""SEG-Y has two integers at 201-204, where SU has one float."""
+
+
+class Su(Format):
+    name, title = "su", "SU"
+    endings = (".su",)
+    sample_types = (FLOAT32.name,)
+    hint_beats_raw = True
+
+    def evidence(self, source: Source, options: ReadOptions) -> Evidence:
+        return _evidence(source, options, against_user=False)
+
+    def evidence_against_user(self, source: Source, options: ReadOptions) -> Evidence:
+        return _evidence(source, replace(options, samples=None, dtype=None), against_user=True)
+
+    def read_layout(self, source: Source, options: ReadOptions) -> Layout:
+        return _read_layout(source, options)
+
+    def usual_endian(self, given: Layout) -> Endian:
+        return sys.byteorder
+
+    def output_layout(self, plain: Layout, change: Change) -> Layout:
+        layout = with_trace_headers(plain, change.given, self.title)
+        if layout.interval and abs(microseconds(layout) / 1e6 / layout.interval - 1) > 1e-9:
+            warn(f"SU cannot hold an interval of {milliseconds(layout.interval)}, and gets {microseconds(layout)} µs.")
+        return layout
+
+    def header_widths(self) -> Widths:
+        return [position for position in segy_widths() if position != _INSIDE_UNSCALE]
+
+
+FORMAT = Su()
+
+
+def _evidence(source: Source, options: ReadOptions, *, against_user: bool) -> Evidence:
+    """It takes more to contradict the user's options than to do without them."""
+    header = source.peek(0, TRACE_HEADER_BYTES)
+    if len(header) < TRACE_HEADER_BYTES or not could_be_header(header) or options.dtype not in (None, "float32", "ibm"):
+        return {}
+    reasons = {}
+    for layout in _readings(header, options):
+        is_stated = fields.TRACE_SAMPLES.read(header, layout.endian) == layout.samples
+        is_sparse = header.count(0) > 100
+        if is_stated and is_sparse and math.isnan(leads_on(source, layout, layout.samples)):
+            reasons["it starts like a trace header"] = 1
+        is_one_trace = source.available(layout.trace_bytes() + 1) == layout.trace_bytes()
+        expected = is_stated and (is_one_trace or (is_sparse and not against_user))
+        if headers_follow(source, layout, 0, expected=expected):
+            reasons["its trace lengths lead from header to header"] = 4
+    return reasons
+
+
+def _read_layout(source: Source, options: ReadOptions) -> Layout:
+    header = source.peek(0, TRACE_HEADER_BYTES)
+    if len(header) < TRACE_HEADER_BYTES:
+        raise DataError(
+            f"trace 1 ends after {len(header)} bytes, inside its header of {TRACE_HEADER_BYTES}. "
+            "The file may be cut short; if it is not SU, set --input-format."
+        )
+    candidates = _readings(header, options)
+    if not candidates:
+        raise DataError(
+            "the first trace header gives no trace length. Set --samples; or --input-format, if this is not SU."
+        )
+    chains = {layout: links(source, layout) for layout in candidates}
+    whole = [layout for layout, (count, reaches_end) in chains.items() if reaches_end or count > 1]
+    chained = whole or [layout for layout, (count, _) in chains.items() if count] or candidates
+    layout = chained[0] if len(chained) == 1 else _more_natural(source, header, *chained)
+    own = fields.TRACE_SAMPLES.read(header, layout.endian)
+    if 0 < own < layout.samples and leads_on(source, layout, own) >= STRONG:
+        raise DataError(f"a second trace begins after {own:,} samples, as the first header says. Leave out --samples.")
+    return layout
+
+
+def _readings(header: bytes, options: ReadOptions) -> list[Layout]:
+    """One for each byte order that gives a trace length."""
+    endians: tuple[Endian, ...] = (options.endian,) if options.endian else ENDIANS
+    return [
+        Layout(
+            "su",
+            SAMPLE_TYPES[options.dtype or "float32"],
+            endian,
+            samples,
+            fields.TRACE_INTERVAL.read(header, endian) / 1e6 or None,
+            TRACE_HEADER_BYTES,
+            fixed_length=bool(options.samples),
+        )
+        for endian in endians
+        if (samples := options.samples or fields.TRACE_SAMPLES.read(header, endian))
+    ]
+
+
+def _more_natural(source: Source, header: bytes, big: Layout, little: Layout) -> Layout:
+    """Both byte orders give a possible length. Ask the first live samples, and then the header."""
+    size = min(big.trace_bytes(), little.trace_bytes())
+    for at in range(0, _BYTES_EXAMINED if big.sample_type == FLOAT32 else 0, size):
+        samples = source.peek(at + TRACE_HEADER_BYTES, min(size, _BYTES_EXAMINED) - TRACE_HEADER_BYTES)
+        if not samples:
+            break
+        difference = roughness(samples, "little") - roughness(samples, "big")
+        if abs(difference) > _CLEARLY_ROUGHER and len(samples) >= 64:
+            return big if difference > 0 else little
+    for_big, for_little = (header_votes(header, endian) for endian in ENDIANS)
+    if max(for_big, for_little) > 2 * min(for_big, for_little):
+        return big if for_big > for_little else little
+    raise DataError(
+        f"this SU file could be big-endian with {big.samples:,} samples a trace, or little-endian with "
+        f"{little.samples:,}, and neither its headers nor its samples tell. Set --endian."
+    )

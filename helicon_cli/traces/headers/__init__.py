@@ -1,0 +1,1 @@
+"""The 240-byte trace header, which SEG-Y and its relatives share."""

@@ -1,0 +1,65 @@
+"""Keeps trace headers true when the samples, the format or the byte order change."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...errors import warn
+from ...kernels import Bytes
+from ..layout import Layout
+from ..options import ReadOptions
+from . import fields
+from .byte_order import Widths, trace_header_reversal
+from .fields import MOST_IN_16_BITS, TRACE_HEADER_BYTES
+from .lengths import first_extensions
+
+_SEISMIC_DATA = 1
+
+
+def with_trace_headers(plain: Layout, given: Layout, title: str) -> Layout:
+    """The layout of an output that has the standard trace header, and no others."""
+    if given.header_bytes > TRACE_HEADER_BYTES:
+        warn(f"{title} has no place for the extra trace headers, so they are left out.")
+    if given.format != plain.format and given.interval is None:
+        warn(f"the input has no sample interval, so the {title} headers get 0. Set --dt.")
+    return replace(plain, header_bytes=TRACE_HEADER_BYTES, fixed_length=given.fixed_length)
+
+
+def microseconds(layout: Layout) -> int:
+    """The interval for a 16-bit field; 0 if it is unknown or too long."""
+    rounded = round((layout.interval or 0) * 1e6)
+    return rounded if rounded <= (2**15 - 1 if layout.has_file_header else MOST_IN_16_BITS) else 0
+
+
+class HeaderWriter:
+    def __init__(self, given: Layout, layout: Layout, read: ReadOptions, widths: Widths | None, cut: bool) -> None:
+        """`widths` are needed if the byte order changes, and `cut` says that the job sets the length."""
+        self._given, self._layout = given, layout
+        self._converted = given.format != layout.format
+        self._sets_length = self._converted or bool(read.samples) or cut
+        self._fills_interval = self._converted or bool(read.dt and not layout.has_file_header)
+        self._reversal = trace_header_reversal(layout.header_bytes, widths) if widths else None
+
+    def update(self, headers: Bytes, first: int, length: int) -> None:
+        """The rows hold the input's headers, if it has any. `first` is the index of the first in the file."""
+        layout, endian = self._layout, self._layout.endian
+        if not self._given.header_bytes:
+            headers[...] = 0
+            numbers = (first + 1 + np.arange(len(headers))) % 2**31
+            fields.TRACE_IN_LINE.column(headers, endian)[...] = numbers
+            fields.TRACE_IN_FILE.column(headers, endian)[...] = numbers
+            fields.TRACE_KIND.column(headers, endian)[...] = _SEISMIC_DATA
+        elif self._reversal is not None:
+            headers[...] = headers[:, self._reversal]
+
+        if self._sets_length:
+            lengths = fields.TRACE_SAMPLES.column(headers, endian)
+            stays_empty = lengths == 0 if not self._converted and layout.has_file_header else False
+            lengths[...] = np.where(stays_empty, 0, length if length <= MOST_IN_16_BITS else 0)
+            if (standard := first_extensions(headers)).any():
+                extended = fields.EXTENDED_SAMPLES.column(headers, endian)
+                extended[standard & (extended != 0)] = length
+        if self._fills_interval:
+            intervals = fields.TRACE_INTERVAL.column(headers, endian)
+            negative = intervals >= 2**15 if self._given.has_file_header else False
+            intervals[(intervals == 0) | negative] = microseconds(layout)
