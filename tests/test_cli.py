@@ -132,6 +132,7 @@ def test_info(folder):
         json.loads(helicon("info", "a", "--json").stdout),
         json.loads(helicon("info", "--json", stdin=data).stdout),
     )
+    assert (on_disk.pop("reader"), piped.pop("reader")) == ("segyio", "builtin")
     assert on_disk.items() >= piped.items() >= common.items()
     assert on_disk["geometry"]["traces_per_line"] == 4
     assert b"3 inlines (10 to 12) by 4 crosslines (50 to 53)" in helicon("info", "a").stdout
@@ -155,3 +156,18 @@ def test_shell_completion():
         "COMP_CWORD": "2",
     }
     assert helicon(env=environment).stdout == b"plain,--allow-unstable\n"
+
+
+@pytest.mark.parametrize(("variable", "flag", "shown"), [("QUIET", "--progress", True), ("PROGRESS", "-q", False)])
+def test_the_command_line_beats_the_environment(variable, flag, shown):
+    done = helicon("convert", flag, stdin=su(X), env=os.environ | {f"HELICON_{variable}": "1"})
+    assert ("B/s" in done.stderr) == shown
+
+
+def test_the_progress_bar_makes_no_semaphore():
+    code = """
+from helicon_cli.cli.console import progress_bar, sys
+with progress_bar([], True):
+    print("multiprocessing.synchronize" in sys.modules)
+"""
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True).stdout == b"False\n"

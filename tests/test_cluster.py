@@ -1,5 +1,6 @@
 """Jobs on a Dask cluster of worker processes on this machine."""
 
+import asyncio
 import contextlib
 import json
 import os
@@ -13,6 +14,9 @@ from answers import noise
 from distributed import Client, LocalCluster
 from files import MAY_VARY, REV_2, SAMPLE_DATA, helicon, segy, su, text_record, wait_until
 
+from helicon_cli import HeliconError
+from helicon_cli.pipeline import cluster
+
 X = noise(3000, 1000)
 DECONVOLVE = ["deconvolve", "--taps=1,-0.5,0.25"]
 
@@ -20,7 +24,7 @@ DECONVOLVE = ["deconvolve", "--taps=1,-0.5,0.25"]
 @pytest.fixture(scope="module")
 def client():
     options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(**options) as cluster, Client(cluster) as client:
+    with LocalCluster(**options) as workers, Client(workers) as client:
         yield client
 
 
@@ -167,3 +171,54 @@ def test_a_scheduler_that_dies_gives_one_message(folder):
             scheduler.kill()
     assert job.communicate(timeout=100)[1].decode().count("\n") == job.returncode == 1
     assert sorted(os.listdir()) == ["in.sgy", "s"]
+
+
+def test_no_page_is_written_by_two_processes(client, remote, folder):
+    record = f"""
+import os
+was = os.pwrite
+def pwrite(descriptor, data, offset):
+    with open({str(folder / "writes")!r}, "a") as log:
+        print(offset, len(data), file=log)
+    return was(descriptor, data, offset)
+os.was, os.pwrite = was, pwrite
+"""
+    (folder / "in.sgy").write_bytes(data := segy(X, REV_2, (3529, "i", 1)) + text_record("((SEG: X))"))
+    with workers_changed(client, record, "import os; os.pwrite = os.was"):
+        helicon("convert", "in.sgy", "-o", "out", *remote)
+    written = np.zeros(len(data) + -len(data) % 2**16, bool)
+    for offset, size in np.loadtxt("writes", int):
+        written[offset : offset + size] = True
+    by_workers = written.reshape(-1, 2**16)
+    assert (by_workers.all(axis=1) == by_workers.any(axis=1)).all()
+    assert 3 < (~by_workers[:, 0]).sum() < 10
+    assert (folder / "out").read_bytes() == data
+
+
+@pytest.mark.parametrize(
+    ("arguments", "build"),
+    [
+        (["predictive-decon", "--length=9"], lambda: su(0 * X)),
+        (["predictive-decon", "--length=9"], lambda: su(X * (np.arange(3000) == 2900)[:, None])),
+        (["convert"], lambda: segy(X * 99, dtype="int16", fields=lambda index: [(169, "h", index // 2500)])),
+        (["filter", "--ricker=9"], lambda: su(X, fields=lambda index: [(117, "H", 4000 + index // 1400)])),
+    ],
+)
+def test_warnings_are_those_of_a_local_run(arguments, build, remote, folder):
+    (folder / "in").write_bytes(build())
+    local = helicon(*arguments, "in", "-o", "a").stderr
+    assert helicon(*arguments, "in", "-o", "b", *remote).stderr == local
+    assert local.count("\n") <= 1
+
+
+def test_a_finished_range_that_is_lost_with_the_last_worker_ends_the_run(monkeypatch):
+    monkeypatch.setattr(cluster, "WORKER_SECONDS", 2)
+    options = {"n_workers": 1, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(**options) as workers, Client(workers, set_as_default=False) as client:
+        future = client.submit(bytes, 1)
+        wait_until(future.done)
+        workers.workers[0]._on_worker_exit = lambda *_: asyncio.sleep(0)
+        os.kill(workers.workers[0].pid, signal.SIGKILL)
+        wait_until(lambda: future.status == "lost")
+        with pytest.raises(HeliconError, match="no worker"):
+            cluster._Cluster(client, "here")._outcome(future)

@@ -7,14 +7,14 @@ import numpy as np
 import pytest
 import segyio
 from answers import assert_close, noise
-from files import REV_2, helicon, samples_of, segy, su, text_record, through
+from files import ORDERS, REV_2, helicon, samples_of, segy, su, text_record, through
 
 from helicon_cli import DataError, HeliconWarning, UsageError
 
 X = noise(20, 30)
 POSITIONS = [p for p in sorted(segyio.tracefield.keys.values()) if p not in (115, 117)]
 EVERY_FIELD = [(p, "i" if q - p == 4 else "h", 300 + p) for p, q in pairwise(POSITIONS) if p < 233]
-EVERY_FIELD = [(p, "h" if p == 113 else code, value) for p, code, value in EVERY_FIELD]
+EVERY_FIELD = [(p, "h" if p == 113 else code, value) for p, code, value in EVERY_FIELD if p != 219]
 
 
 def opened(data, folder, format, endian):
@@ -36,16 +36,23 @@ def test_header_values_survive(build, format, order, endian, tmp_path):
 
 def test_su_keeps_its_own_floats():
     def build(order):
-        return su(X, order, fields=lambda index: [(181, "f", 0.004), (201, "f", 1.5), (205, "i", 20)])
+        own = [(181, "f", 0.004), (201, "f", 1.5), (205, "i", 20), *((p, "h", p) for p in range(209, 241, 2))]
+        return su(X, order, fields=lambda index: own)
 
     assert through(build("<"), write={"endian": "big"}) == build(">")
+    for start, end in "<>", "><", "<<":
+        between = through(build(start), write={"format": "segy"})
+        back = through(between, write={"format": "su", "endian": ORDERS[end]})
+        assert back[180:224] == build(end)[180:224]
+        assert start != end or back == build(end)
 
 
 @pytest.mark.parametrize("extra", [[(3507, "i", 1)], [(3502, "B", 1), (3507, "h", 1), (3509, "h", 3)]])
 def test_rev_2_changes_byte_order_whole(extra):
     def build(order):
         binary = [REV_2, (3269, "i", 30), (3273, "d", 62.5), (3297, "I", 0x01020304), (3513, "Q", 20), (3529, "i", 1)]
-        fields = lambda index: [(241, "Q", index), (337, "d", 1234.5), (377, "I", 30)]  # noqa: E731
+        angles = [(219, "h", 10), (221, "h", -20), (223, "h", 900)]
+        fields = lambda index: [(241, "Q", index), (337, "d", 1234.5), (377, "I", 30), *angles]  # noqa: E731
         return segy(X, *binary, *extra, (3201, "i", 7), order=order, extra=1, fields=fields) + text_record("((SEG: X))")
 
     assert through(build(">"), write={"endian": "little"}) == build("<")

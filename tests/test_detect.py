@@ -95,7 +95,7 @@ def test_raw_integers_are_not_taken_for_headers():
     [
         (b"", {}, "empty"),
         (noise(5000).tobytes(), {}, "neither SEG-Y nor SU.*--samples"),
-        (b"1 0 0 -0.8\n" * 900, {}, "neither"),
+        (b"1 0 0 -0.8\n" * 900, {}, "is text"),
         (su(noise(10, 50)), {"samples": 55}, "looks like SU.*--input-format"),
         (gzip.compress(su(noise(10, 50))), {"samples": 1}, "compressed"),
     ],

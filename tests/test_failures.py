@@ -1,8 +1,10 @@
 """Whatever goes wrong: one message, the right status, the old output intact, and nothing left behind."""
 
+import errno
 import os
 import resource
 import signal
+import struct
 import subprocess
 import threading
 
@@ -190,3 +192,44 @@ def test_the_longest_name_works(folder):
     assert (folder / ("é" * 127)).read_bytes() == su(X)
     with pytest.raises(FileError, match="too long"):
         stream(Filter([1]), "filter", "in", "é" * 128)
+
+
+def test_an_output_is_on_disk_before_it_has_its_name(folder, monkeypatch):
+    calls, fsync, replace = [], os.fsync, os.replace
+    monkeypatch.setattr(os, "fsync", lambda *arguments: calls.append("fsync") or fsync(*arguments))
+    monkeypatch.setattr(os, "replace", lambda *arguments: calls.append("replace") or replace(*arguments))
+    (folder / "in").write_bytes(su(X))
+    stream(Filter([1]), "filter", "in", "out")
+    assert calls == ["fsync", "replace"]
+
+
+@pytest.mark.parametrize("call", ["fchmod", "fchown", "fsync", "setxattr", "posix_fadvise"])
+def test_a_file_system_that_lacks_something(call, folder, monkeypatch):
+    def unsupported(*arguments):
+        raise OSError(errno.ENOTSUP, "not supported")
+
+    monkeypatch.setattr(os, call, unsupported, raising=False)
+    (folder / "a").write_bytes(su(np.tile(X, (400, 1))))
+    stream(Filter([2]), "filter", "a", "a")
+    assert (folder / "a").read_bytes() == su(np.tile(2 * X, (400, 1)))
+
+
+def test_a_replaced_file_keeps_its_access_control_list(folder):
+    entries = [(1, 6, -1), (2, 4, 12345), (4, 0, -1), (16, 4, -1), (32, 0, -1)]  # owner, a user, group, mask, others
+    acl = struct.pack("<I", 2) + b"".join(struct.pack("<HHi", *entry) for entry in entries)
+    (folder / "a").write_bytes(su(X))
+    try:
+        os.setxattr("a", "system.posix_acl_access", acl)
+    except (OSError, AttributeError):
+        pytest.skip("this file system has no access control lists")
+    helicon(*COPY, "a", "-o", "a")
+    assert os.getxattr("a", "system.posix_acl_access") == acl
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
+def test_what_is_only_for_the_eye_cannot_be_written(folder):
+    (folder / "in").write_bytes(su(X))
+    assert subprocess.getstatusoutput("helicon convert in -o out --progress 2>/dev/full") == (0, "")
+    assert (folder / "out").read_bytes() == su(X)
+    status, message = subprocess.getstatusoutput("helicon --help >/dev/full")
+    assert (status, message.count("\n"), "No space" in message) == (1, 0, True)

@@ -108,3 +108,20 @@ def test_damaged_filter_text_gives_a_filter_or_an_error(text, changes):
         text = text[:place] + fragment + text[place + length :]
     with contextlib.suppress(HeliconError):
         assert np.isfinite(read(text).coefficients).all()
+
+
+@given(files(), st.lists(st.tuples(HEADER_PLACES, st.binary(min_size=1, max_size=2)), max_size=1))
+def test_every_reader_gives_the_same_bytes(build, changes):
+    data = bytearray(build(1, False))
+    for place, value in changes:
+        data[place : place + len(value)] = value
+
+    def outcome(reader):
+        try:
+            return through(bytes(data), [1, 0.5], read={"reader": reader}, pipe=False)
+        except HeliconError as error:
+            return "segyio" if "segyio cannot" in str(error) else "refused"
+
+    builtin = outcome("builtin")
+    assert outcome("auto") == builtin
+    assert outcome("segyio") in (builtin, "segyio")

@@ -2,13 +2,10 @@
 
 import numpy as np
 import pytest
-import segyio
 from answers import noise
 from files import CODES, MAY_VARY, REV_0, REV_2, segy, su, text_record, through
 
 from helicon_cli import DataError, HeliconWarning, ReadOptions
-from helicon_cli.traces.geometry import opened_by_segyio
-from helicon_cli.traces.reader import open_traces
 from helicon_cli.traces.summary import summarise
 
 pytestmark = pytest.mark.usefixtures("small_blocks")
@@ -135,7 +132,7 @@ def damaged(data, position, value):
         (su(X)[:-7], "trace 40"),
         (su(X)[:300], "trace 1"),
         (segy(X, (3225, "H", 0)), "--dtype"),
-        (segy(X, (3225, "H", 4)), "obsolete.*--dtype"),
+        (segy(X, (3225, "H", 4)), "obsolete.*cannot decode"),
         (segy(X, (3225, "H", 3)), "--dtype"),
         (segy(X, (3225, "H", 5), dtype="int16"), "--dtype"),
         (segy(X, samples=160), "--samples 50"),
@@ -183,21 +180,3 @@ def test_ieee_labelled_as_ibm_is_noticed_after_dead_traces():
     x = np.vstack([np.zeros((40, 50)), X])
     with pytest.warns(HeliconWarning, match="--dtype float32"):
         through(segy(x, (3225, "H", 1)))
-
-
-@pytest.mark.parametrize("order", "<>")
-@pytest.mark.parametrize(
-    "build",
-    [
-        su,
-        lambda x, order: segy(x, order=order, dtype="int16"),
-        lambda x, order: segy(x, (3505, "h", 2), between=2 * STANZA, order=order),
-    ],
-)
-def test_segyio_sees_the_same_layout(build, order, tmp_path):
-    (tmp_path / "a").write_bytes(build(X, order))
-    with open_traces(str(tmp_path / "a"), ReadOptions()) as reader, opened_by_segyio(reader) as file:
-        layout, metrics = reader.layout, file.xfd.metrics()
-        assert (metrics["trace0"], metrics["trace_bsize"] + 240) == (len(layout.head), layout.trace_bytes())
-        assert (file.tracecount, len(file.samples)) == (reader.count_by_size(), layout.samples)
-        assert (file.dtype.name, file.header[0][segyio.su.dt] / 1e6) == (layout.sample_type.name, layout.interval)

@@ -1,5 +1,7 @@
 """Reads a filter from a file of any kind: text, or a trace. Writes one as text."""
 
+from contextlib import ExitStack
+
 import numpy as np
 
 from ..errors import DataError, FilterError, UsageError, about
@@ -7,6 +9,7 @@ from ..filters.table import Table
 from ..filters.terms import Terms
 from ..filters.text.lines import begins_as_text
 from ..filters.text.reading import LARGEST_FILE, parse_table
+from ..traces.detect import is_text_format
 from ..traces.formats import format_by_ending
 from ..traces.options import ReadOptions
 from ..traces.output import open_output
@@ -21,8 +24,9 @@ def read_table(path: str, trace: int | None = None) -> Table:
     if trace is not None and trace < 1:
         raise UsageError(f"--filter-trace counts from 1, so it cannot be {trace}.")
     with open_source(path, is_text=True) as source, about(source.name):
-        if not begins_as_text(source.peek(0, _START_BYTES)):
-            return _from_traces(source, trace)
+        if not begins_as_text(source.peek(0, _START_BYTES)) or is_text_format(source):
+            with ExitStack() as files:
+                return _from_traces(source, files, trace)
         if trace is not None:
             raise UsageError(f"--filter-trace chooses from a trace file, and {source.name} is text. Leave it out.")
         _check_size(source)
@@ -34,9 +38,9 @@ def _check_size(source: Source) -> None:
         raise FilterError("a filter file is limited to 64 MiB. Is this the data? -f names the filter.")
 
 
-def _from_traces(source: Source, wanted: int | None) -> Table:
+def _from_traces(source: Source, files: ExitStack, wanted: int | None) -> Table:
     try:
-        reader = TraceReader(source, ReadOptions())
+        reader = TraceReader(source, ReadOptions(weighting="apply"), files)
     except (DataError, UsageError) as error:
         _check_size(source)
         raise FilterError(
@@ -44,6 +48,7 @@ def _from_traces(source: Source, wanted: int | None) -> Table:
             f"or give traces good headers with `helicon convert -o filter.sgy`, which says: {error.args[0]}"
         ) from None
 
+    reader.format.check_as_filter(reader.layout)
     index, count = (wanted or 1) - 1, 0
     table = None
     for block in reader.blocks(0, wanted or 2):

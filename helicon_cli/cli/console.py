@@ -2,6 +2,7 @@
 
 import os
 import sys
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any, NoReturn
@@ -57,6 +58,32 @@ def show_warning(message: Warning | str, *origin: Any, **more: Any) -> None:
         _tell(f"helicon: warning: {message}")
 
 
+def drop_output() -> None:
+    """What could not be written would be tried again when Python exits, and change the exit status."""
+    for stream in sys.stdout, sys.stderr:
+        try:
+            if stream is not None:
+                stream.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
+class _Forgiving:
+    """Standard error for the bar, which is not worth ending a job for."""
+
+    encoding = getattr(sys.stderr, "encoding", "ascii")
+
+    def write(self, text: str) -> None:
+        with suppress(OSError):
+            os.write(self.fileno(), text.encode(self.encoding, "replace"))
+
+    def flush(self) -> None:
+        pass
+
+    def fileno(self) -> int:
+        return sys.stderr.fileno()
+
+
 @contextmanager
 def progress_bar(sources: list[str], wanted: bool | None) -> Iterator[Progress]:
     """One bar for all these inputs. Unless told, it appears only on a terminal."""
@@ -66,6 +93,7 @@ def progress_bar(sources: list[str], wanted: bool | None) -> Iterator[Progress]:
         return
     from tqdm import tqdm
 
+    tqdm.set_lock(threading.RLock())  # its own is a semaphore between processes, which a signal would leak
     sizes = [size_of(source) for source in sources]
     total = sum(size or 0 for size in sizes) or None
     label = f"{len(sources)} files" if len(sources) > 1 else None
@@ -73,7 +101,7 @@ def progress_bar(sources: list[str], wanted: bool | None) -> Iterator[Progress]:
     size: dict[str, Any] = {"ncols": 79, "nrows": 24}
     with suppress(OSError):
         size = {"dynamic_ncols": True} if all(os.get_terminal_size(sys.stderr.fileno())) else size
-    bar = _bar = tqdm(desc=label, total=total, unit="B", unit_scale=True, file=sys.stderr, **size)
+    bar = _bar = tqdm(desc=label, total=total, unit="B", unit_scale=True, file=_Forgiving(), **size)
 
     def advance(done: int) -> None:
         bar.update(done)

@@ -2,6 +2,7 @@
 
 import signal
 import warnings
+from contextlib import suppress
 from importlib import import_module
 
 import click
@@ -20,7 +21,7 @@ def _show_version(context: click.Context, parameter: click.Parameter, wanted: bo
 
 
 COMMANDS = (
-    *("filter", "adjoint-filter", "deconvolve", "adjoint-deconvolve", "predictive-decon"),
+    *("filter", "adjoint-filter", "deconvolve", "adjoint-deconvolve", "predictive-decon", "convert"),
     *("design", "shape", "minphase", "export"),
     *("inspect", "dottest", "info", "plot"),
 )
@@ -65,13 +66,21 @@ def run() -> int:
     try:
         return int(helicon.main(prog_name="helicon", standalone_mode=False) or 0)
     except click.ClickException as error:
-        error.show()
+        with suppress(OSError):
+            error.show()
         return error.exit_code
     except HeliconError as error:
         if isinstance(error.__cause__, BrokenPipeError):
             return 128 + signal.SIGPIPE
         console.complain(error.args[0])
         return 2 if isinstance(error, UsageError) else 1
+    except OSError as error:  # from Click's own writing, of help for one
+        if isinstance(error, BrokenPipeError):
+            return 128 + signal.SIGPIPE
+        console.complain(f"cannot write to standard output: {error.strerror or error}.")
+        return 1
     except MemoryError:
         console.complain("out of memory. Try fewer --threads; one trace, or the helix's longest delay, has to fit.")
         return 1
+    finally:
+        console.drop_output()

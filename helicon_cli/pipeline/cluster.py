@@ -1,4 +1,4 @@
-"""Runs a job on a Dask cluster. Only orders and acknowledgements pass through the scheduler."""
+"""Runs a job on a Dask cluster. Only orders, and the ends of each range, pass through the scheduler."""
 
 import logging
 import os
@@ -15,14 +15,14 @@ from typing import Any
 
 import distributed
 
-from ..errors import ClusterError, DataError, HeliconError, UsageError
+from ..errors import ClusterError, HeliconError, UsageError
 from ..traces.output import open_output
 from ..traces.reader import open_traces
 from ..traces.target import format_for
 from ..version import __version__
 from .batch import Runner
 from .job import Job, Progress
-from .ranges import CANNOT_BE_CUT, Order, fingerprint, rounding
+from .ranges import CANNOT_BE_CUT, Filled, Order, Seams, fingerprint, rounding
 from .transfer import Transfer
 
 CONNECT_SECONDS = 5
@@ -50,13 +50,12 @@ def _task() -> Callable[[str, bytes, int, int], bytes | str]:
         if installed != version:
             return f"a worker on {platform.node()} has helicon version {installed}"
         from helicon_cli.errors import HeliconError
-        from helicon_cli.pipeline.ranges import fill_range
+        from helicon_cli.pipeline.ranges import fill_range, unpack
 
         try:
-            fill_range(pickle.loads(order), first, stop)
+            return pickle.dumps(fill_range(unpack(order), first, stop))
         except HeliconError as error:
             return pickle.dumps(error)
-        return b""
 
     return helicon_range
 
@@ -114,55 +113,61 @@ class _Cluster:
                     "the helix joins all traces, so it cannot be cut into ranges. Run without --scheduler."
                 )
             traces = transfer.count(CANNOT_BE_CUT)
-            next(transfer.blocks_between(0, traces, CANNOT_BE_CUT), None)  # so that warnings about samples appear here
             reader.seek(traces)
-            output.write(transfer.layout.head, 0)
-            output.write(transfer.trailer(traces), transfer.offset_of(traces))
-            failure = self._fill(order, traces, reader.layout.trace_bytes(reader.first_length), progress)
-            if isinstance(failure, DataError):  # the worker has put its name for the file in front
-                raise DataError(str(failure).removeprefix(f"{order.source}: "))
-            if failure:
-                raise failure
+            trailer, seams = transfer.trailer(traces), Seams(output, transfer.head(traces))
+            trace_bytes = reader.layout.trace_bytes(reader.first_length)
+            for first, stop, filled in self._fill(order, traces, trace_bytes):
+                seams.add(filled, transfer.offset_of(stop))
+                for topic, warning in filled.findings.items():
+                    reader.findings.note(topic, warning.replace(order.source, source, 1))
+                progress((stop - first) * trace_bytes)
+            seams.finish(trailer)
+            transfer.finish()
 
-    def _fill(self, order: Order, traces: int, trace_bytes: int, progress: Progress) -> HeliconError | None:
-        """Ranges are collected in order, so the failure returned is the first in the file."""
+    def _fill(self, order: Order, traces: int, trace_bytes: int) -> Iterator[tuple[int, int, Filled]]:
+        """Ranges are collected in order, so the failure that is raised is the first in the file."""
         threads = self._threads()
         range_bytes = min(max(traces * trace_bytes // (_RANGES_PER_THREAD * threads), SMALLEST_RANGE), LARGEST_RANGE)
         step = max(range_bytes // max(trace_bytes, 1), 1)
         task, payload = _task(), pickle.dumps(order)
         firsts = iter(range(0, traces, step))
-        running: deque[tuple[Any, int]] = deque()
+        running: deque[tuple[int, int, Any]] = deque()
         try:
             while True:
                 while len(running) < 2 * _RANGES_PER_THREAD * threads and (first := next(firsts, None)) is not None:
                     stop = min(first + step, traces)
-                    running.append(
-                        (self._client.submit(task, __version__, payload, first, stop, pure=False), stop - first)
-                    )
+                    future = self._client.submit(task, __version__, payload, first, stop, pure=False)
+                    running.append((first, stop, future))
                 if not running:
-                    return None
-                if failure := self._outcome(running[0][0]):
-                    return failure
-                progress(running.popleft()[1] * trace_bytes)
+                    return
+                first, stop, future = running.popleft()
+                outcome = self._outcome(future)
+                if isinstance(outcome, HeliconError):  # the worker has put its name for the file in front
+                    outcome.args = (outcome.args[0].removeprefix(f"{order.source}: "),)
+                    raise outcome
+                yield first, stop, outcome
                 threads = self._threads()  # workers may come and go
         except (OSError, CancelledError, distributed.client.ClosedClientError):
             raise self._lost() from None
 
-    def _outcome(self, future: Any) -> HeliconError | None:
-        finished = threading.Event()
-        future.add_done_callback(lambda _: finished.set())
-        while not finished.wait(1):
-            self._threads()  # raises if nobody is left to do it
-        try:
-            answer = future.result()
-        except (OSError, CancelledError):
-            raise
-        except Exception as error:
-            raise ClusterError(f"a range failed on the cluster: {error!r}. See the workers' logs.") from None
+    def _outcome(self, future: Any) -> Filled | HeliconError:
+        # A finished range is lost again if its worker dies, so no wait here may be without an end.
+        patience = 1.0
+        while True:
+            try:
+                answer = future.result(timeout=patience)
+                break
+            except TimeoutError:
+                self._threads()  # raises if nobody is left to do it
+                patience = min(2 * patience, 10) if future.done() else 1.0  # fetching the answer may be slow
+            except (OSError, CancelledError):
+                raise
+            except Exception as error:
+                raise ClusterError(f"a range failed on the cluster: {error!r}. See the workers' logs.") from None
         if isinstance(answer, str):
             raise ClusterError(f"{answer}. Install version {__version__}, as here, wherever workers run.")
-        failure: HeliconError | None = pickle.loads(answer) if answer else None
-        return failure
+        outcome: Filled | HeliconError = pickle.loads(answer)
+        return outcome
 
     def _threads(self) -> int:
         """Waits for a worker if there is none."""

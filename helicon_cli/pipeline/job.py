@@ -15,3 +15,5 @@ class Job(NamedTuple):
     read: ReadOptions
     write: WriteOptions
     threads: int | None = None
+    history: str = ""
+    """The command, if the output is to record it."""

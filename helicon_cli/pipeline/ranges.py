@@ -1,11 +1,13 @@
 """A range of traces as a unit of work that any machine with the same files can do."""
 
 import os
+import pickle
 import zlib
+from functools import lru_cache
 from typing import NamedTuple
 
 from .. import kernels
-from ..errors import ClusterError, FileError, system_errors
+from ..errors import ClusterError, FileError, Findings, system_errors
 from ..traces.output import Output
 from ..traces.reader import TraceReader, open_traces
 from .job import Job
@@ -13,11 +15,13 @@ from .transfer import Transfer
 
 CANNOT_BE_CUT = "Traces of varying length cannot be cut into ranges; run without --scheduler."
 _SHARE = "Workers must see the same files, under the same paths, as this machine."
+PAGE_BYTES = 2**16
+"""The largest page of any usual processor."""
 
 
 def fingerprint(reader: TraceReader) -> tuple[int | None, int]:
     """Enough to tell another file of the same name. Take it before reading."""
-    return reader.source.size, zlib.crc32(reader.layout.head + reader.source.peek(0, 2**16))
+    return reader.source.size, zlib.crc32(reader.layout.text + reader.layout.head + reader.source.peek(0, 2**16))
 
 
 def rounding() -> str:
@@ -36,7 +40,62 @@ class Order(NamedTuple):
     rounding: str
 
 
-def fill_range(order: Order, first: int, stop: int) -> None:
+class Filled(NamedTuple):
+    """A worker's answer."""
+
+    before: bytes
+    after: bytes
+    """The ends of its range, which share a page with a neighbour, and which it has not written."""
+    findings: dict[str, str]
+
+
+class _WholePages(Output):
+    """Writes the whole pages of a range and keeps its ends.
+
+    A network file system may write back a whole page of which a client changed a part, and so undo
+    what another wrote there. Therefore no page is ever written by two machines.
+    """
+
+    def __init__(self, output: Output, start: int, stop: int) -> None:
+        super().__init__(output.descriptor, output.name, output.temporary)
+        self._start = min(start + -start % PAGE_BYTES, stop)
+        self._stop = max(stop - stop % PAGE_BYTES, self._start)
+        self.before, self.after = bytearray(), bytearray()
+
+    def write(self, data: bytes | memoryview, offset: int | None = None) -> None:
+        assert offset is not None
+        view = memoryview(data).cast("B")
+        start, stop = (min(max(edge - offset, 0), len(view)) for edge in (self._start, self._stop))
+        self.before += view[:start]
+        super().write(view[start:stop], offset + start)
+        self.after += view[stop:]
+
+
+class Seams:
+    """The client's part of that: it joins the ends of the ranges, with the head and the trailer, to whole pages."""
+
+    def __init__(self, output: Output, head: bytes) -> None:
+        self._output, self._at, self._pending = output, 0, head
+
+    def add(self, filled: Filled, stop: int) -> None:
+        """For each range in turn; `stop` is where it ends in the output."""
+        self._pending += filled.before
+        if self._at + len(self._pending) < stop:
+            self._output.write(self._pending, self._at)
+            self._at, self._pending = stop - len(filled.after), filled.after
+
+    def finish(self, trailer: bytes) -> None:
+        self._output.write(self._pending + trailer, self._at)
+
+
+@lru_cache(maxsize=1)
+def unpack(order: bytes) -> Order:
+    """The ranges of one file share their step, and with it what it has worked out."""
+    unpacked: Order = pickle.loads(order)
+    return unpacked
+
+
+def fill_range(order: Order, first: int, stop: int) -> Filled:
     """Write these traces at their place in the temporary output. Doing so twice does no harm."""
     if rounding() != order.rounding:
         raise ClusterError(
@@ -48,17 +107,18 @@ def fill_range(order: Order, first: int, stop: int) -> None:
             os.stat(order.source)
         with system_errors(order.target_name, "write"):
             # Never created here, so that a late worker cannot bring back what was cleaned away.
-            output = Output(os.open(order.temporary, os.O_WRONLY), order.target_name)
+            output = Output(os.open(order.temporary, os.O_WRONLY), order.target_name, order.temporary)
     except FileError as error:
-        raise ClusterError(f"a worker cannot see a file: {str(error).partition('. Check')[0]}. {_SHARE}") from None
+        raise ClusterError(f"a worker cannot see a file: {error.args[0].partition('. Check')[0]}. {_SHARE}") from None
 
     try:
-        with open_traces(order.source, order.job.read) as reader:
+        with open_traces(order.source, order.job.read, Findings(aloud=False)) as reader:
             if fingerprint(reader) != order.fingerprint:
                 raise ClusterError(f"a worker sees another file under the name {order.source}. {_SHARE}")
             transfer = Transfer(order.job, reader)
-            transfer.run(transfer.blocks_between(first, stop, CANNOT_BE_CUT), output, lambda done: None, in_place=True)
-        with system_errors(order.target_name, "write"):
-            os.fsync(output.descriptor)  # or the range could die with this machine after it is counted
+            pages = _WholePages(output, transfer.offset_of(first), transfer.offset_of(stop))
+            transfer.run(transfer.blocks_between(first, stop, CANNOT_BE_CUT), pages, lambda done: None, in_place=True)
+        output.sync()  # or the range could die with this machine after it is counted
+        return Filled(bytes(pages.before), bytes(pages.after), reader.findings.by_topic)
     finally:
         output.close()

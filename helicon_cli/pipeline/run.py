@@ -2,6 +2,7 @@
 
 import os
 import stat
+from contextlib import ExitStack
 
 from ..errors import UsageError
 from ..traces.output import Output, open_output
@@ -21,13 +22,29 @@ def run_locally(job: Job, source: str, target: str, progress: Progress) -> None:
 
             run_backward(job, reader, output, progress)
             return
-        if reader.layout.fixed_length:
-            reader.count_by_size()  # a file that is cut short fails now, not hours from now
+        # A file that is cut short fails now, not hours from now.
+        expected = reader.count_by_size() if reader.layout.fixed_length else None
         transfer = Transfer(job, reader)
-        output.write(transfer.layout.head)
-        traces = transfer.run(reader.blocks(), output, progress)
-        output.write(transfer.trailer(traces))
+        if transfer.layout.awaits_count and (expected := expected or reader.count_by_size()) is None:
+            _run_uncounted(transfer, output, progress)
+        else:
+            output.write(transfer.head(expected or 0))
+            output.write(transfer.trailer(transfer.run(reader.blocks(), output, progress)))
         transfer.finish()
+
+
+def _run_uncounted(transfer: Transfer, output: Output, progress: Progress) -> None:
+    """The head needs the number of traces, so it is completed last."""
+    from .spool import copy, new_spool, rewound
+
+    with ExitStack() as spools:
+        target = output if output.temporary else new_spool(spools)
+        target.write(transfer.head(0))
+        traces = transfer.run(transfer.reader.blocks(), target, progress)
+        target.write(transfer.trailer(traces))
+        target.write(transfer.head(traces), 0)
+        if target is not output:
+            copy(rewound(target, target.name), output)
 
 
 def _refuse_loop(reader: TraceReader, output: Output) -> None:

@@ -52,9 +52,14 @@ class Transfer:
         self._stages, leaving = job.step.fit(Traces.of(reader))
         self.joins_traces = any(stage.joins_traces for stage in self._stages)
         self._threads = job.threads
-        self._encoder = Encoder(reader, job.write, leaving.is_complex, leaving.samples if leaving.all_cut else None)
+        self._encoder = Encoder(
+            reader, job.write, leaving.is_complex, leaving.samples if leaving.all_cut else None, job.history
+        )
         self.layout = self._encoder.layout
         self._trace_bytes = self.layout.trace_bytes(leaving.samples)
+
+    def head(self, traces: int) -> bytes:
+        return self._encoder.format.head_with_count(self.layout, traces)
 
     def offset_of(self, trace: int) -> int:
         """In the output, if all traces have one length."""
@@ -96,6 +101,7 @@ class Transfer:
 
     def count(self, purpose: str) -> int:
         """The number of traces in a file on disk, for a job that finds them by position."""
+        self.reader.examine()
         if (traces := self.reader.count_by_size()) is not None:
             return traces
         return sum(len(block.records) for block in self.blocks_between(0, None, purpose))

@@ -33,7 +33,7 @@ class Section(NamedTuple):
 def read_section(path: str, options: ReadOptions, first: int = 0, stop: int | None = None) -> Section:
     """Complex traces are shown by their real part."""
     with open_traces(path, options) as reader:
-        layout = reader.layout
+        interval = reader.interval()
         kept: list[Reals] = []
         spectra: list[Reals] = []
         stride, pooled, start_time, seen = 1, 1, 0.0, 0
@@ -61,11 +61,9 @@ def read_section(path: str, options: ReadOptions, first: int = 0, stop: int | No
     traces = np.zeros((len(kept), max(map(len, kept))))
     for row, trace in zip(traces, kept, strict=True):
         row[: len(trace)] = trace
-    frequencies = np.fft.rfftfreq(segment, layout.interval or 1).astype(float)
+    frequencies = np.fft.rfftfreq(segment, interval or 1).astype(float)
     amplitudes = _root_mean_square(np.array(spectra))
-    return Section(
-        reader.source.name, traces, first + 1, stride, pooled, layout.interval, start_time, frequencies, amplitudes
-    )
+    return Section(reader.source.name, traces, first + 1, stride, pooled, interval, start_time, frequencies, amplitudes)
 
 
 def _in_rows(trace: Reals, width: int) -> Reals:

@@ -3,13 +3,14 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from ..errors import DataError, UsageError, warn
-from ..units import milliseconds
+from ..errors import DataError, UsageError
 from .formats import FORMATS, format_by_ending
 from .formats.format import CONVINCING, DECISIVE, Evidence, Format
 from .formats.raw import FORMAT as RAW
+from .intervals import with_users_word
 from .layout import Layout
 from .options import ReadOptions
+from .other_files import refuse_other_files, refuse_text
 from .samples import SAMPLE_TYPES
 from .source import Source
 
@@ -33,16 +34,17 @@ def find_layout(source: Source, options: ReadOptions) -> Layout:
     if options.dtype and SAMPLE_TYPES[options.dtype].is_complex and "complex64" not in format.sample_types:
         raise UsageError(f"{format.title} cannot hold {options.dtype} samples. Set --input-format raw.")
     layout = format.read_layout(source, options)
-    if layout.interval is None:
-        return replace(layout, interval=options.dt)
-    if options.dt and abs(options.dt / layout.interval - 1) > 1e-9:
-        warn(f"{source.name}: --dt is not used, since the headers give an interval of {milliseconds(layout.interval)}.")
-    return layout
+    return with_users_word(replace(layout, sample_endian=options.sample_endian), source, options)
+
+
+def is_text_format(source: Source) -> bool:
+    """Whether this text is the header of a trace file."""
+    return any(format.begins_as_text and format.evidence(source, ReadOptions()) for format in FORMATS.values())
 
 
 def _find_format(source: Source, options: ReadOptions) -> Format:
     named = format_by_ending(source.name)
-    _refuse_other_files(source.peek(0, 8))
+    refuse_other_files(source.peek(0, 32))
     cases = []
     for format in FORMATS.values():
         cases.append(case := Case(format, format.evidence(source, options)))
@@ -56,6 +58,7 @@ def _find_format(source: Source, options: ReadOptions) -> Format:
             return named
         raise DataError(f"this could be {best} or {second}. Set --input-format.")
 
+    refuse_text(source.peek(0, 3600), options)
     for format in FORMATS.values() if options.samples and named is not RAW else ():
         if (case := Case(format, format.evidence_against_user(source, options))).weight >= CONVINCING:
             raise DataError(
@@ -69,14 +72,6 @@ def _find_format(source: Source, options: ReadOptions) -> Format:
     if options.samples:
         return RAW
     raise DataError(
-        "this looks like neither SEG-Y nor SU. For raw traces, set --samples; "
+        "this looks like neither SEG-Y nor SU nor RSF. For raw traces, set --samples; "
         "for a file with damaged headers, set --input-format."
     )
-
-
-def _refuse_other_files(start: bytes) -> None:
-    """Files that would pass for raw traces, and give nonsense."""
-    if start.startswith(b"\x93NUMPY"):
-        raise DataError("this is a .npy file. Write raw traces with array.tofile(), or use helicon from Python.")
-    if start.startswith((b"\x1f\x8b\x08\x00", b"\x1f\x8b\x08\x08", b"\xfd7zXZ\0", b"\x28\xb5\x2f\xfd", b"PK\x03\x04")):
-        raise DataError("this file is compressed. Unpack it into a pipe, as in `zcat FILE | helicon ...`.")

@@ -18,17 +18,24 @@ from .target import output_layout
 
 
 class Encoder:
-    def __init__(self, reader: TraceReader, options: WriteOptions, is_complex: bool, length: int | None) -> None:
+    def __init__(
+        self, reader: TraceReader, options: WriteOptions, is_complex: bool, length: int | None, history: str
+    ) -> None:
         """`length` is that of every result, if the job sets it."""
         self._given = given = reader.layout
         self._reader, self._length = reader, length
-        self.layout = layout = output_layout(Change(given, reader.options, options, length), is_complex)
+        change = Change(given, reader.options, options, length, reader.start_time(), history)
+        self.layout = layout = output_layout(change, is_complex)
         self.format = FORMATS[layout.format]
+        if layout.format != given.format:
+            reader.interval()
         self._check_length(0, length or reader.first_length)
         self._records = Scratch()
         widths = None
         if given.endian != layout.endian and given.header_bytes and layout.header_bytes:
-            widths = self.format.header_widths() if given.format == layout.format else segy_widths()
+            # Between SEG-Y and SU both ways turn alike, so that there and back changes nothing.
+            is_own = given.format == layout.format or reader.format.written_as
+            widths = reader.format.header_widths(segy_widths()) if is_own else segy_widths()
         self._headers = HeaderWriter(given, layout, reader.options, widths, cut=bool(length))
 
     def encode(self, block: Block) -> Bytes:

@@ -1,15 +1,12 @@
 """The shape of a cube, from segyio."""
 
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ..errors import DataError
+from .by_segyio import opened
 from .reader import TraceReader
-from .source import FileSource
 
 _TRACES_AT_ONCE = 2**18
 
@@ -28,32 +25,12 @@ class Geometry(NamedTuple):
         return (self.crosslines if self.sorting == "inline" else self.inlines) * self.offsets
 
 
-@contextmanager
-def opened_by_segyio(reader: TraceReader) -> Iterator[Any]:
-    """The same file in segyio; None for a pipe, and for a file that segyio refuses or sees differently."""
-    import segyio
-
-    source, layout = reader.source, reader.layout
-    count = reader.count_by_size()
-    if not isinstance(source, FileSource) or source.origin or layout.format == "raw" or not count:
-        yield None
-        return
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about sample formats, which do not matter to headers
-            opener = segyio.open if layout.format == "segy" else segyio.su.open
-            file = opener(f"/dev/fd/{source.descriptor}", strict=False, endian=layout.endian)
-    except (OSError, RuntimeError, ValueError, IndexError):
-        yield None
-        return
-    with file:
-        yield file if (file.tracecount, len(file.samples)) == (count, reader.first_length) else None
-
-
 def find_geometry(reader: TraceReader, *, verify: bool) -> Geometry | None:
     """segyio judges by a few traces. To `verify` is to see that every trace is in its place."""
-    with opened_by_segyio(reader) as file:
-        if file is None or file.unstructured:
+    if not reader.layout.header_bytes or reader.options.reader == "builtin" or not (count := reader.count_by_size()):
+        return None
+    with opened(reader.source, reader.layout, geometry=True) as file:
+        if file is None or file.unstructured or (file.tracecount, len(file.samples)) != (count, reader.first_length):
             return None
         import segyio
 
@@ -84,6 +61,8 @@ def find_geometry(reader: TraceReader, *, verify: bool) -> Geometry | None:
 
 def traces_per_line(reader: TraceReader, needed_by: str = "") -> int | None:
     """None if the traces are no regular cube; but if something needs it, that is an error."""
+    if reader.layout.traces_per_line:
+        return reader.layout.traces_per_line
     geometry = find_geometry(reader, verify=True)
     if geometry is None and needed_by:
         raise DataError(

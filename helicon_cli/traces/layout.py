@@ -24,6 +24,26 @@ class Layout:
     declared_traces: int | None = None
     trailer_bytes: int | None = 0
     """None if the file has a trailer without saying how long."""
+    reader: str = "builtin"
+    """`segyio` if it supplied this layout."""
+    sample_endian: Endian | None = None
+    """If the samples are not in the byte order of the headers."""
+
+    rival_interval: float | None = None
+    """Another interval that the headers give."""
+    is_chosen: bool = False
+    """The user has said which interval holds."""
+    corrects_interval: bool = False
+    """The headers' usual fields do not hold the true interval, so an output has to be given it."""
+
+    # For a format that describes its traces only in text:
+    text: bytes = field(default=b"", repr=False)
+    data_file: str | None = None
+    """Where the traces are, if not after the head."""
+    traces_per_line: int | None = None
+    start_time: float = 0.0
+    awaits_count: bool = False
+    """The head of this output is not complete without the number of traces."""
 
     @property
     def has_file_header(self) -> bool:

@@ -10,9 +10,11 @@ from ..units import check_interval
 from .samples import ENDIANS, SAMPLE_TYPES, Endian
 
 Nonfinite = Literal["error", "zero", "keep"]
+Reader = Literal["auto", "segyio", "builtin"]
+Weighting = Literal["apply", "ignore"]
 
 MOST_SAMPLES = 100_000_000
-FORMAT_NAMES = ("segy", "su", "raw")
+FORMAT_NAMES = ("rsf", "segy", "su", "passcal", "raw")
 """The modules in formats/, in the order in which they are asked whether a file is theirs."""
 
 
@@ -38,13 +40,24 @@ class ReadOptions(_Storage):
 
     samples: int | None = None
     dt: float | None = None
-    """The sample interval in seconds, for an input that has none."""
+    """The sample interval in seconds, for an input that has none, or whose headers give two."""
+    force_dt: float | None = None
+    """The sample interval in seconds, whatever the headers say."""
+    sample_endian: Endian | None = None
+    """The byte order of the samples, where it is not that of the headers."""
     nonfinite: Nonfinite = "error"
+    weighting: Weighting | None = None
+    """What to do with the weighting factor of integer samples. None warns if there is one."""
+    reader: Reader = "auto"
 
     def __post_init__(self) -> None:
         super().__post_init__()
         check_choice(self.nonfinite, get_args(Nonfinite), "nonfinite")
+        check_choice(self.weighting, get_args(Weighting), "weighting")
+        check_choice(self.reader, get_args(Reader), "reader")
+        check_choice(self.sample_endian, ENDIANS, "sample_endian")
         check_interval(self.dt)
+        check_interval(self.force_dt)
         if self.samples is not None:
             if not isinstance(self.samples, numbers.Integral) or not 0 < self.samples <= MOST_SAMPLES:
                 raise UsageError(f"--samples must be from 1 to the limit of 100 million samples, not {self.samples}.")

@@ -13,6 +13,8 @@ from .source import widen_pipe
 
 _OWN_DESCRIPTOR = re.compile(r"/(?:dev|proc/(?:self|[0-9]+))/fd/([0-9]+)")
 _MOST_LINKS = 40
+_WRITE_BACK_BYTES = 2**23
+_ACLS = ("system.posix_acl_access", "system.nfs4_acl")
 
 
 class Output:
@@ -21,9 +23,11 @@ class Output:
         self.name = name
         self.temporary = temporary
         """The path of the file being written; None for a stream, which can only be written in order."""
+        self._written = self._flushed = 0
 
     def write(self, data: bytes | memoryview, offset: int | None = None) -> None:
         rest = memoryview(data).cast("B") if len(data) else memoryview(b"")
+        size = len(rest)
         with system_errors(self.name, "write"):
             while len(rest):
                 try:
@@ -35,6 +39,26 @@ class Output:
                     rest = rest[count:]
                 except BlockingIOError:  # whoever made the pipe may have left it non-blocking
                     select.select([], [self.descriptor], [])
+        if self.temporary:
+            self._start_write_back(size, offset)
+
+    def _start_write_back(self, size: int, end: int | None) -> None:
+        """The disk then works beside the job, and little is left for the last fsync to wait for."""
+        self._written += size
+        if self._written - self._flushed >= _WRITE_BACK_BYTES and hasattr(os, "posix_fadvise"):
+            # For pages that are not yet on disk this advice starts the writing, and they stay in the cache.
+            span = (self._flushed, self._written - self._flushed) if end is None else (end - size, _WRITE_BACK_BYTES)
+            with suppress(OSError):
+                os.posix_fadvise(self.descriptor, *span, os.POSIX_FADV_DONTNEED)
+            self._flushed = self._written
+
+    def sync(self) -> None:
+        with system_errors(self.name, "write"):
+            try:
+                os.fsync(self.descriptor)
+            except OSError as error:
+                if error.errno not in (errno.EINVAL, errno.ENOTSUP, errno.ENOSYS):  # the file system has no such thing
+                    raise
 
     def close(self) -> None:
         """A thread that is still writing then fails, instead of reaching whatever reuses the descriptor."""
@@ -98,15 +122,10 @@ def _replacing(path: str, name: str, existing: os.stat_result | None) -> Iterato
                 raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
             output.descriptor = os.open(temporary, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600 if existing else 0o666)
             if existing:
-                for owner in -1, existing.st_uid:  # a user may be allowed the group and not the owner
-                    with suppress(OSError):
-                        os.fchown(output.descriptor, owner, existing.st_gid)
-                with suppress(PermissionError):  # some file systems have no modes
-                    os.fchmod(output.descriptor, stat.S_IMODE(existing.st_mode))
+                _copy_permissions(path, existing, output.descriptor)
         yield output
+        output.sync()  # or a power cut could leave the name without the content, and make would trust it
         with system_errors(name, "write"):
-            if existing:  # a power cut must not take the old content before the new is on disk
-                os.fsync(output.descriptor)
             output.close()
             os.replace(temporary, path)
     except BaseException:
@@ -115,6 +134,20 @@ def _replacing(path: str, name: str, existing: os.stat_result | None) -> Iterato
         with suppress(OSError):
             output.close()
         raise
+
+
+def _copy_permissions(path: str, existing: os.stat_result, descriptor: int) -> None:
+    """As far as this user may, and as far as the file system has owners, modes and access control lists."""
+    for owner in -1, existing.st_uid:  # a user may be allowed the group and not the owner
+        with suppress(OSError):
+            os.fchown(descriptor, owner, existing.st_gid)
+    with suppress(OSError, AttributeError):
+        os.removexattr(descriptor, _ACLS[0])  # what the folder gives new files, the old one may not have had
+    with suppress(OSError):
+        os.fchmod(descriptor, stat.S_IMODE(existing.st_mode))
+    for acl in _ACLS:
+        with suppress(OSError, AttributeError):
+            os.setxattr(descriptor, acl, os.getxattr(path, acl))
 
 
 def refuse_overwriting(target: str | None, *sources: str | None) -> None:

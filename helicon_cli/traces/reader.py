@@ -1,23 +1,27 @@
 """Reads a trace file as blocks, and decodes them."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from itertools import islice
 
 import numpy as np
 
 from .. import kernels
-from ..errors import DataError, Findings, about, warn
+from ..errors import DataError, Findings, about
 from ..kernels import Bytes, Numbers
+from . import by_segyio
 from .block import Block, Scratch
 from .detect import find_layout
 from .formats import FORMATS
 from .headers import fields
-from .headers.evidence import is_ieee_labelled_ibm, is_text
+from .headers.evidence import is_text
 from .headers.fields import TRACE_HEADER_BYTES
-from .headers.lengths import Lengths, check_in_step
+from .headers.in_step import StepCheck
+from .headers.lengths import Lengths
+from .intervals import IntervalCheck
 from .options import ReadOptions
-from .samples import IBM
-from .source import FileSource, Source, open_source
+from .sample_checks import SampleCheck
+from .source import FileSource, Source, open_regular_file, open_source
 
 BLOCK_BYTES = 3 * 2**20
 """Stored and decoded together. Small enough for the cache, large enough that Python's share is slight."""
@@ -25,20 +29,27 @@ _SIDE_BY_SIDE = 16
 """The kernel is fastest on a multiple of this many traces."""
 _LARGEST_BLOCK = 12 * 2**20
 _SPOT_CHECKS = 256
+_BLOCKS_EXAMINED = 64
 
 
 class TraceReader:
-    def __init__(self, source: Source, options: ReadOptions, findings: Findings | None = None) -> None:
-        self.source = source
-        self.findings = findings or Findings()
+    def __init__(self, source: Source, options: ReadOptions, files: ExitStack, findings: Findings | None = None):
+        """Whatever else has to be opened is closed with `files`."""
         self.options = options
+        self.findings = findings or Findings()
         self.layout = layout = find_layout(source, options)
         self.format = FORMATS[layout.format]
+        if layout.data_file:
+            source = files.enter_context(open_regular_file(layout.data_file, source.name))
+        self.source = source
+        self._segyio = self._segyio_decoder(files) if options.reader == "segyio" else None
         source.read(len(layout.head))
-        self._lengths = Lengths(source, layout)
         self._records, self._samples = Scratch(), Scratch()
-        self._doubt_ibm = layout.sample_type == IBM and not options.dtype
         self._first_header = source.peek(0, TRACE_HEADER_BYTES)
+        self._lengths = Lengths(source, layout)
+        self._step_check = StepCheck(layout, self._first_header, lengths_are_overridden=bool(options.samples))
+        self._sample_check = SampleCheck(source, layout, options, self.findings)
+        self._interval_check = IntervalCheck(layout, source.name, self.findings)
         first_length = self._next_length(0)
         self.is_empty = first_length is None
         self.first_length = first_length or layout.samples
@@ -46,16 +57,23 @@ class TraceReader:
         self.longest_result = 0
         """Samples that a job pads a trace to, which blocks have to allow for."""
 
-    def interval(self) -> float | None:
-        """The sample interval, for a job that depends on it."""
-        return self.layout.interval
+    def _segyio_decoder(self, files: ExitStack) -> by_segyio.SegyioDecoder:
+        if self.source.size is None:
+            raise by_segyio.refusal("it is a pipe")
+        if self.layout.reader != "segyio" or self.layout.sample_endian not in (None, self.layout.endian):
+            raise by_segyio.refusal("it is no SEG-Y or SU file of the ordinary kind, whole and with true headers")
+        return by_segyio.SegyioDecoder(files.enter_context(by_segyio.opened(self.source, self.layout)), self.layout)
 
-    def start_time(self, block: Block) -> float:
-        """Of the first sample of the block's first trace, in seconds."""
+    def interval(self) -> float | None:
+        """The sample interval, for a job that depends on it. From now on, headers that give another draw a warning."""
+        return self._interval_check.use()
+
+    def start_time(self, block: Block | None = None) -> float:
+        """Of the first sample of the file's first trace, or the block's, in seconds."""
         layout = self.layout
-        if not layout.header_bytes:
-            return 0.0
-        header = block.records[0, : layout.header_bytes].tobytes()
+        if not layout.header_bytes or self.is_empty:
+            return layout.start_time
+        header = block.records[0, :TRACE_HEADER_BYTES].tobytes() if block else self._first_header
         scalar = fields.TIME_SCALAR.read(header, layout.endian) if layout.revision else 0
         scale = 1 if abs(scalar) not in (10, 100, 1000, 10000) else scalar if scalar > 0 else -1 / scalar
         return float(fields.DELAY.read(header, layout.endian) * scale / 1e3)
@@ -75,10 +93,11 @@ class TraceReader:
             wanted = self.traces_per_block(samples)
             wanted = min(wanted, most or wanted, stop - index if stop else wanted)
             block = Block(index, samples, self._take(wanted, samples))
-            if not self.options.samples:
-                check_in_step(self.layout, self._first_header, block)
+            self._step_check.look(block)
+            self._interval_check.look(block.records)
+            if not first:
+                self._sample_check.look(block)
             most = 2 * len(block.records)  # where lengths keep changing, read little ahead
-            self._look_for_ieee(block)
             index += len(block.records)
             yield block
 
@@ -123,17 +142,12 @@ class TraceReader:
                 f"trace {block.first + 1:,} has {block.length:,} samples and the first has {self.first_length:,}. {why}"
             )
 
-    def _look_for_ieee(self, block: Block) -> None:
-        if self._doubt_ibm:
-            some = block.records[:: block.records.size // 2**16 + 1]
-            stored = some[:, self.layout.header_bytes :][:, : 2**20].tobytes()
-            verdict = is_ieee_labelled_ibm(stored, self.layout.endian)
-            self._doubt_ibm = verdict is None
-            if verdict:
-                warn(
-                    f"{self.source.name}: the header says IBM floats, but many are unnormalised, as when IEEE floats "
-                    "are mislabelled. If so, set --dtype float32; if they are IBM, --dtype ibm confirms it."
-                )
+    def examine(self) -> None:
+        """What the first samples reveal about their type, for a job that does not begin by reading them."""
+        for _ in islice(self.blocks(), _BLOCKS_EXAMINED):
+            if self._sample_check.is_settled:
+                break
+        self.seek(0)
 
     def decode(self, block: Block) -> Numbers:
         """Gives the block its samples, as float64 or complex128, with NaN and infinity dealt with."""
@@ -141,20 +155,48 @@ class TraceReader:
         is_complex = layout.sample_type.is_complex
         samples = self._samples.array(len(block.records), block.length, complex if is_complex else float)
         stored = block.records[:, layout.header_bytes :]
-        if not kernels.decode(stored, layout.sample_type.coding(layout.endian), samples.view(float)):
-            faulty = ~np.isfinite(samples)
-            if self.options.nonfinite == "error":
-                place, index = block.place(faulty)
-                raise DataError(
-                    f"{place} is {samples[index]}. Set --nonfinite zero or keep; "
-                    "or, if the samples are misread, --dtype or --endian."
-                )
-            if self.options.nonfinite == "zero":
-                samples[faulty] = 0
-            else:
-                block.may_be_nonfinite = faulty.any(axis=1)
+        coding = layout.sample_type.coding(layout.sample_endian or layout.endian)
+        is_finite = kernels.decode(stored, coding, samples.view(float))
+        if self._segyio:
+            self._segyio.replace(block, samples)
+        if not is_finite:
+            self._handle_nonfinite(block, samples)
+        if layout.sample_type.is_integer and layout.header_bytes and self.options.weighting != "ignore":
+            self._handle_weighting(block, samples)
         block.samples = samples
         return samples
+
+    def _handle_nonfinite(self, block: Block, samples: Numbers) -> None:
+        faulty = ~np.isfinite(samples)
+        if self.options.nonfinite == "error":
+            place, index = block.place(faulty)
+            raise DataError(
+                f"{place} is {samples[index]}. If the sample type and byte order are right (see `helicon info`), "
+                "set --nonfinite zero or keep; if not, --dtype or --endian."
+            )
+        if self.options.nonfinite == "zero":
+            samples[faulty] = 0
+        else:
+            block.may_be_nonfinite = np.asarray(faulty.any(axis=1))
+
+    def _handle_weighting(self, block: Block, samples: Numbers) -> None:
+        factors = fields.WEIGHTING.column(block.records, self.layout.endian)
+        if not factors.any():
+            return
+        if self.options.weighting is None:
+            self.findings.note(
+                "weighting",
+                f"{self.source.name}: the integer samples have weighting factors (bytes 169-170), which are not "
+                "applied. Set --weighting apply to scale each trace by its factor, or --weighting ignore.",
+            )
+        elif (is_wild := np.abs(factors.astype(int)) > 100).any():
+            raise DataError(
+                f"trace {block.first + is_wild.argmax() + 1:,} has a weighting factor of {factors[is_wild][0]}, which "
+                "cannot be a power of two that scales it. Set --weighting ignore."
+            )
+        else:
+            samples *= np.ldexp(1.0, -factors.astype(int))[:, None]
+            factors[...] = 0
 
     def trailer(self, traces: int) -> bytes:
         """What follows the last of this many traces, once their number is checked."""
@@ -164,6 +206,7 @@ class TraceReader:
         """Go on from the first trace of a copy of the same bytes."""
         self.source = copy
         self._lengths = Lengths(copy, self.layout)
+        self._sample_check = SampleCheck(copy, self.layout, self.options, self.findings)
         self.seek(0)
 
     def seek(self, index: int) -> None:
@@ -179,14 +222,16 @@ class TraceReader:
         size = layout.trace_bytes(self.first_length)
         count, spare = divmod(max(source.size - len(layout.head) - (layout.trailer_bytes or 0), 0), size)
         if layout.trailer_bytes is None:
-            if not layout.declared_traces or layout.declared_traces > count:
+            if not layout.declared_traces or (layout.declared_traces > count and not (spare and layout.fixed_length)):
                 return None
-            count = layout.declared_traces
-        elif spare and layout.fixed_length:
-            raise _cut_short(count, spare, size)
+            count, spare = min((count, spare), (layout.declared_traces, 0))
+        if layout.fixed_length:
+            self._step_check.look_at_end(source, count)
+            if spare:
+                raise _cut_short(count, spare, size)
         elif spare:
             return None
-        if count and not layout.fixed_length:
+        elif count:
             spots = range(count - 1, 0, -(count // _SPOT_CHECKS + 1))
             headers = b"".join(source.peek(index * size, layout.header_bytes) for index in (0, *spots))
             rows = np.frombuffer(headers, np.uint8).reshape(-1, layout.header_bytes)
@@ -205,5 +250,5 @@ def _cut_short(index: int, present: int, size: int) -> DataError:
 @contextmanager
 def open_traces(path: str, options: ReadOptions, findings: Findings | None = None) -> Iterator[TraceReader]:
     """Whatever is found wrong with the data inside this context is reported under the file's name."""
-    with open_source(path) as source, about(source.name):
-        yield TraceReader(source, options, findings)
+    with open_source(path) as source, about(source.name), ExitStack() as files:
+        yield TraceReader(source, options, files, findings)

@@ -151,3 +151,16 @@ def open_source(path: str, *, is_text: bool = False) -> Iterator[Source]:
         status = os.fstat(file.fileno())
         on_disk = stat.S_ISREG(status.st_mode) and status.st_size > 0
         yield (FileSource if on_disk else PipeSource)(file.fileno(), name)
+
+
+@contextmanager
+def open_regular_file(path: str, name: str) -> Iterator[Source]:
+    """For a path that a file has named, and so must not lead to a device or make the reader wait."""
+    with system_errors(path, "read"):
+        descriptor = os.open(path, os.O_RDONLY | os.O_NONBLOCK | os.O_NOCTTY)
+    try:
+        if not stat.S_ISREG(os.fstat(descriptor).st_mode):
+            raise DataError(f"{path} is not a regular file.")
+        yield FileSource(descriptor, name)
+    finally:
+        os.close(descriptor)

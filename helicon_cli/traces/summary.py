@@ -10,7 +10,7 @@ from .reader import open_traces
 def summarise(path: str, options: ReadOptions) -> dict[str, Any]:
     """A pipe, or a file of varying lengths, is read to its end to count the traces."""
     with open_traces(path, options) as reader:
-        layout = reader.layout
+        layout, interval = reader.layout, reader.interval()
         geometry = find_geometry(reader, verify=False)
         shortest = longest = reader.first_length
         traces = reader.count_by_size()
@@ -20,7 +20,7 @@ def summarise(path: str, options: ReadOptions) -> dict[str, Any]:
                 traces += len(block.records)
                 shortest, longest = min(shortest, block.length), max(longest, block.length)
         else:
-            next(reader.blocks(), None)  # for what the first samples reveal about their type
+            reader.examine()
             reader.seek(traces)
         trailer = reader.trailer(traces)
 
@@ -28,9 +28,10 @@ def summarise(path: str, options: ReadOptions) -> dict[str, Any]:
         "format": layout.format,
         "traces": traces,
         "samples": reader.first_length,
-        "interval_s": layout.interval,
+        "interval_s": interval,
         "dtype": layout.sample_type.name,
         "endian": layout.endian,
+        "reader": layout.reader if shortest == longest == layout.samples else "builtin",
     }
     if shortest != longest:
         summary["samples_range"] = [shortest, longest]

@@ -2,16 +2,26 @@
 
 from dataclasses import replace
 
-from ..errors import DataError, UsageError
+from ..errors import DataError, UsageError, warn
 from .formats import FORMATS, format_by_ending
 from .formats.format import Change, Format
 from .layout import Layout
 from .options import WriteOptions, ending
 from .samples import FLOAT32, SAMPLE_TYPES, SampleType
 
+_OTHER_CONTENT = (
+    dict.fromkeys((".gz", ".bz2", ".xz", ".zst", ".zip"), "To compress them, pipe the output into a compressor")
+    | dict.fromkeys((".npy", ".npz", ".mat", ".h5", ".hdf5", ".nc"), "For arrays, use helicon_cli.read_traces")
+    | dict.fromkeys((".txt", ".csv", ".tsv", ".json"), "For one trace as text, use `helicon export`")
+    | dict.fromkeys((".png", ".jpg", ".pdf", ".svg"), "For a picture, use `helicon plot`")
+    | dict.fromkeys((".mseed", ".sac", ".segd", ".sgd"), "helicon does not write that format")
+)
+
 
 def format_for(source: str, target: str, options: WriteOptions) -> WriteOptions:
     """An output name that changes the ending picks the format."""
+    if ending(target) in _OTHER_CONTENT:
+        warn(f"{target} gets plain traces, though its name ends in {ending(target)}. {_OTHER_CONTENT[ending(target)]}.")
     if options.format or ending(target) == ending(source):
         return options
     named = format_by_ending(target)
@@ -21,11 +31,16 @@ def format_for(source: str, target: str, options: WriteOptions) -> WriteOptions:
 def output_layout(change: Change, is_complex: bool) -> Layout:
     """`is_complex` says whether the result is, by the data or by the filter."""
     given, write = change.given, change.write
-    format = FORMATS[write.format or given.format]
+    format = FORMATS[write.format or FORMATS[given.format].written_as or given.format]
+    if format.written_as:
+        raise UsageError(f"{format.title} is only read. Set --output-format {format.written_as}.")
     endian = write.endian or (given.endian if format.name == given.format else format.usual_endian(given))
     sample_type = _sample_type(change, format, is_complex)
     plain = Layout(format.name, sample_type, endian, change.length or given.samples, given.interval)
-    return format.output_layout(plain, change)
+    layout = format.output_layout(plain, change)
+    if change.history and not layout.head:
+        warn(f"{format.title} has no text header, so --history is not written.")
+    return layout
 
 
 def _sample_type(change: Change, format: Format, is_complex: bool) -> SampleType:

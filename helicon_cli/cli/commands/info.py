@@ -41,6 +41,7 @@ def _in_words(summary: dict[str, Any]) -> dict[str, str]:
         "interval": milliseconds(interval) if interval else "not known",
         "dtype": summary["dtype"],
         "endian": summary["endian"],
+        "reader": summary["reader"],
     }
     for key in "extended_text_headers", "extra_trace_headers", "trailer_records":
         if summary.get(key):

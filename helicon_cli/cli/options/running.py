@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import click
+from click.core import ParameterSource
 
 from ..command import option
 
@@ -37,4 +38,7 @@ class Running(NamedTuple):
     help="No progress bar. Warnings and errors still appear.",
 )
 def running_options(threads: int | None, progress: bool | None, quiet: bool) -> Running:
+    typed = click.get_current_context().get_parameter_source
+    if quiet and typed("progress") is ParameterSource.COMMANDLINE and typed("quiet") is not ParameterSource.COMMANDLINE:
+        quiet = False  # the command line beats the environment
     return Running(threads, False if quiet else progress)

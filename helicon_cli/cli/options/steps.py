@@ -11,5 +11,8 @@ from ..command import option, parsed
     **parsed("TIME", Duration.parse),
     help="Cut or pad each result to this time, or to this many samples.",
 )
-def common_options(output_length: Duration | None) -> Common:
+def length_options(output_length: Duration | None) -> Common:
     return Common(output_length=output_length)
+
+
+common_options = length_options

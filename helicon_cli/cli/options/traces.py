@@ -4,7 +4,8 @@ from dataclasses import replace
 from typing import Any, get_args
 
 from ...errors import UsageError
-from ...traces.options import FORMAT_NAMES, MOST_SAMPLES, Nonfinite, ReadOptions, WriteOptions
+from ...traces.formats import FORMATS
+from ...traces.options import FORMAT_NAMES, MOST_SAMPLES, Nonfinite, Reader, ReadOptions, Weighting, WriteOptions
 from ...traces.samples import ENDIANS, SAMPLE_TYPES, Endian
 from ...units import Duration, check_interval
 from ..command import Decorator, choice, option, parsed, takes
@@ -47,11 +48,38 @@ def _choice_option(name: str, section: str, choices: Any, help: str, **settings:
     metavar="TYPE",
 )
 @_choice_option("--endian", "Input", ENDIANS, "Default: found from the content; little for raw.")
-@interval_option("Input", "The sample interval, such as 4ms, where the input has none.")
+@interval_option("Input", "The sample interval, such as 4ms, where the input has none or its headers give two.")
+@interval_option(
+    "Input", "The sample interval, whatever the headers say. It is written to them if it fits.", "--force-dt"
+)
+@_choice_option("--sample-endian", "Input", ENDIANS, "For samples that are not in the byte order of their headers.")
+@_choice_option(
+    "--reader",
+    "Input",
+    get_args(Reader),
+    "auto: segyio gives the layout of ordinary files. segyio: it decodes them too. builtin: it is left out.",
+    default="auto",
+)
 def layout_options(
-    input_format: str | None, samples: int | None, dtype: str | None, endian: Endian | None, dt: float | None
+    input_format: str | None,
+    samples: int | None,
+    dtype: str | None,
+    endian: Endian | None,
+    dt: float | None,
+    force_dt: float | None,
+    sample_endian: Endian | None,
+    reader: Reader,
 ) -> ReadOptions:
-    return ReadOptions(format=input_format, samples=samples, dtype=dtype, endian=endian, dt=dt)
+    return ReadOptions(
+        format=input_format,
+        samples=samples,
+        dtype=dtype,
+        endian=endian,
+        dt=dt,
+        force_dt=force_dt,
+        sample_endian=sample_endian,
+        reader=reader,
+    )
 
 
 @takes("read", layout_options)
@@ -63,15 +91,18 @@ def layout_options(
     default="error",
     show_default=True,
 )
-def read_options(read: ReadOptions, nonfinite: Nonfinite) -> ReadOptions:
-    return replace(read, nonfinite=nonfinite)
+@_choice_option(
+    "--weighting", "Input", get_args(Weighting), "Scale integer samples by their trace's weighting factor, or not."
+)
+def read_options(read: ReadOptions, nonfinite: Nonfinite, weighting: Weighting | None) -> ReadOptions:
+    return replace(read, nonfinite=nonfinite, weighting=weighting)
 
 
 @_choice_option(
     "--output-format",
     "Output",
-    FORMAT_NAMES,
-    "Default: as the input, unless the output's ending differs (.sgy, .segy, .su, .bin, .raw).",
+    [name for name, format in FORMATS.items() if not format.written_as],
+    "Default: as the input, unless the output's ending differs (.sgy, .segy, .su, .rsf, .bin, .raw).",
 )
 @_choice_option(
     "--output-dtype", "Output", SAMPLE_TYPES, "Default: as the input, and float32 for integers.", metavar="TYPE"

@@ -49,3 +49,8 @@ class Step(ABC):
         if not 0 < length <= MOST_SAMPLES:
             raise UsageError(f"--output-length {wanted} must be from one sample to the limit of 100 million.")
         return length
+
+
+class Copying(Step):
+    def _fit_work(self, traces: Traces) -> Fitted:
+        return Fitted([], traces)

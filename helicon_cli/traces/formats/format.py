@@ -4,7 +4,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Collection
 from typing import Any, NamedTuple
 
-from ..headers.byte_order import Widths, segy_widths
+from ...errors import DataError
+from ..headers.byte_order import Widths
 from ..layout import Layout
 from ..options import ReadOptions, WriteOptions
 from ..samples import Endian
@@ -27,6 +28,10 @@ class Change(NamedTuple):
     write: WriteOptions
     length: int | None = None
     """Of every trace, if the job sets it."""
+    start_time: float = 0.0
+    """Of the first trace's first sample."""
+    history: str = ""
+    """The command, if it is to be recorded."""
 
 
 class Format(ABC):
@@ -37,6 +42,9 @@ class Format(ABC):
     """Those that an output can hold."""
     hint_beats_raw = False
     """Even weak evidence for it counts where the user has given a length."""
+    begins_as_text = False
+    written_as: str | None = None
+    """For a format that is only read: the one that its output has."""
 
     def evidence(self, source: Source, options: ReadOptions) -> Evidence:
         """Only looks ahead, and no farther than it must, because a pipe has to wait."""
@@ -58,14 +66,26 @@ class Format(ABC):
         """What `info` reports of this format alone."""
         return {}
 
+    def text(self, layout: Layout) -> str:
+        """The file's text header."""
+        raise DataError(f"{self.title} has no text header.")
+
+    def check_as_filter(self, layout: Layout) -> None:
+        """Raises if the file's trace is not a whole filter."""
+        return
+
     def usual_endian(self, given: Layout) -> Endian:
         """Of an output that is converted to this format."""
         return given.endian
 
-    @abstractmethod
     def output_layout(self, plain: Layout, change: Change) -> Layout:
         """Gives headers to a layout that has only its samples."""
+        return plain
 
-    def header_widths(self) -> Widths:
-        """The fields of a trace header that stays in this format."""
-        return segy_widths()
+    def head_with_count(self, layout: Layout, traces: int) -> bytes:
+        """For a layout that awaits its count. The size must not change."""
+        return layout.head
+
+    def header_widths(self, usual: Widths) -> Widths:
+        """The fields of its trace header, given those of SEG-Y."""
+        return usual

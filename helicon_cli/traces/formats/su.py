@@ -6,8 +6,9 @@ from dataclasses import replace
 
 from ...errors import DataError, warn
 from ...units import milliseconds
+from ..by_segyio import supplied_layout
 from ..headers import fields
-from ..headers.byte_order import Widths, segy_widths
+from ..headers.byte_order import Widths
 from ..headers.evidence import STRONG, could_be_header, header_votes, headers_follow, leads_on, links, roughness
 from ..headers.fields import TRACE_HEADER_BYTES
 from ..headers.writing import microseconds, with_trace_headers
@@ -19,8 +20,8 @@ from .format import Change, Evidence, Format
 
 _BYTES_EXAMINED = 2**22
 _CLEARLY_ROUGHER = 8
-_INSIDE_UNSCALE = 203
-"""SEG-Y has two integers at 201-204, where SU has one float."""
+_OWN_FIELDS = (*range(181, 209, 4), *range(209, 242, 2))
+"""Six floats and a count, and then 16-bit integers."""
 
 
 class Su(Format):
@@ -44,11 +45,13 @@ class Su(Format):
     def output_layout(self, plain: Layout, change: Change) -> Layout:
         layout = with_trace_headers(plain, change.given, self.title)
         if layout.interval and abs(microseconds(layout) / 1e6 / layout.interval - 1) > 1e-9:
+            if change.read.force_dt and change.given.format == self.name:
+                return replace(layout, corrects_interval=False)
             warn(f"SU cannot hold an interval of {milliseconds(layout.interval)}, and gets {microseconds(layout)} µs.")
         return layout
 
-    def header_widths(self) -> Widths:
-        return [position for position in segy_widths() if position != _INSIDE_UNSCALE]
+    def header_widths(self, usual: Widths) -> Widths:
+        return [*(position for position in usual if position < _OWN_FIELDS[0]), *_OWN_FIELDS]
 
 
 FORMAT = Su()
@@ -57,7 +60,8 @@ FORMAT = Su()
 def _evidence(source: Source, options: ReadOptions, *, against_user: bool) -> Evidence:
     """It takes more to contradict the user's options than to do without them."""
     header = source.peek(0, TRACE_HEADER_BYTES)
-    if len(header) < TRACE_HEADER_BYTES or not could_be_header(header) or options.dtype not in (None, "float32", "ibm"):
+    is_like_raw = options.samples and options.dtype not in (None, "float32", "ibm")
+    if len(header) < TRACE_HEADER_BYTES or not could_be_header(header) or is_like_raw:
         return {}
     reasons = {}
     for layout in _readings(header, options):
@@ -88,6 +92,8 @@ def _read_layout(source: Source, options: ReadOptions) -> Layout:
     whole = [layout for layout, (count, reaches_end) in chains.items() if reaches_end or count > 1]
     chained = whole or [layout for layout, (count, _) in chains.items() if count] or candidates
     layout = chained[0] if len(chained) == 1 else _more_natural(source, header, *chained)
+    supplied = supplied_layout(source, layout, options) if layout.sample_type == FLOAT32 else None
+    layout = supplied if supplied and supplied.samples == layout.samples else layout
     own = fields.TRACE_SAMPLES.read(header, layout.endian)
     if 0 < own < layout.samples and leads_on(source, layout, own) >= STRONG:
         raise DataError(f"a second trace begins after {own:,} samples, as the first header says. Leave out --samples.")

@@ -126,16 +126,6 @@ def links(source: Source, layout: Layout, at: int = 0, least: float = PLAUSIBLE)
     return LINKS_FOLLOWED, False
 
 
-def is_ieee_labelled_ibm(stored: bytes, endian: Endian) -> bool | None:
-    """IBM writers normalise, but one IEEE float in ten or so reads as unnormalised. None: too few samples."""
-    words = np.frombuffer(stored, ">u4" if endian == "big" else "<u4")
-    fractions = words[words & 0xFFFFFF != 0] & 0xFFFFFF
-    unnormalised = np.count_nonzero(fractions < 0x100000)
-    if unnormalised >= max(4, 0.02 * len(fractions)):
-        return True
-    return False if len(fractions) > 2000 else None
-
-
 def headers_follow(source: Source, layout: Layout, start: int, *, expected: bool) -> bool:
     """Unless headers are `expected`, a short chain may be chance, and equal links may be repeated samples."""
     first = source.peek(start, TRACE_HEADER_BYTES)

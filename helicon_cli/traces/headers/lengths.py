@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from ...errors import DataError
 from ...kernels import Bytes, Integers
-from ..block import Block
 from ..layout import Layout
 from ..options import MOST_SAMPLES
+from ..samples import Endian
 from ..source import Source
 from . import fields
 from .evidence import PLAUSIBLE, STRONG, kinship, leads_on, links
@@ -27,20 +27,10 @@ def first_extensions(headers: Bytes) -> NDArray[np.bool_]:
     return np.asarray((names == fields.FIRST_EXTENSION[0]) | (names == fields.FIRST_EXTENSION[1]))
 
 
-def check_in_step(layout: Layout, first_header: bytes, block: Block) -> None:
-    """A file that promises one length may still lose or gain bytes. Then its headers stop giving that length."""
-    if not layout.fixed_length or not layout.header_bytes:
-        return
-    if fields.TRACE_SAMPLES.read(first_header, layout.endian) != layout.samples:
-        return
-    claims = fields.TRACE_SAMPLES.column(block.records, layout.endian)
-    for row in np.flatnonzero((claims != layout.samples) & (claims != 0)).tolist():
-        if kinship(first_header, block.records[row, :TRACE_HEADER_BYTES].tobytes()) < PLAUSIBLE:
-            raise DataError(
-                f"where trace {block.first + row + 1:,} should begin there is no plausible header. The file is "
-                f"damaged, or its lengths vary though bytes 3503-3504 deny it; if only that header is spoilt, "
-                f"set --samples {layout.samples}."
-            )
+def extended_length(header: bytes, endian: Endian) -> int:
+    """What a trace's first extension gives; 0 if it has none."""
+    has_extension = header[fields.EXTENSION_NAME] in fields.FIRST_EXTENSION
+    return int(fields.EXTENDED_SAMPLES.read(header, endian)) if has_extension else 0
 
 
 def _leads_nowhere(culprit: str) -> DataError:

@@ -9,7 +9,7 @@ from ...kernels import Bytes
 from ..layout import Layout
 from ..options import ReadOptions
 from . import fields
-from .byte_order import Widths, trace_header_reversal
+from .byte_order import Turner, Widths
 from .fields import MOST_IN_16_BITS, TRACE_HEADER_BYTES
 from .lengths import first_extensions
 
@@ -22,13 +22,21 @@ def with_trace_headers(plain: Layout, given: Layout, title: str) -> Layout:
         warn(f"{title} has no place for the extra trace headers, so they are left out.")
     if given.format != plain.format and given.interval is None:
         warn(f"the input has no sample interval, so the {title} headers get 0. Set --dt.")
-    return replace(plain, header_bytes=TRACE_HEADER_BYTES, fixed_length=given.fixed_length)
+    if abs(given.start_time * 1e3 - _delay(given)) > 1e-3:
+        warn(f"the {title} headers cannot hold a start at {given.start_time:g} s, and get {_delay(given)} ms.")
+    corrects = given.corrects_interval or bool(given.rival_interval)
+    return replace(plain, header_bytes=TRACE_HEADER_BYTES, fixed_length=given.fixed_length, corrects_interval=corrects)
+
+
+def _delay(layout: Layout) -> int:
+    return round(layout.start_time * 1e3) if abs(layout.start_time) < 32.767 else 0
 
 
 def microseconds(layout: Layout) -> int:
     """The interval for a 16-bit field; 0 if it is unknown or too long."""
     rounded = round((layout.interval or 0) * 1e6)
-    return rounded if rounded <= (2**15 - 1 if layout.has_file_header else MOST_IN_16_BITS) else 0
+    is_unsigned = not layout.has_file_header or fields.INTERVAL.read(layout.head, layout.endian) % 2**16 == rounded
+    return rounded if rounded <= (MOST_IN_16_BITS if is_unsigned else 2**15 - 1) else 0
 
 
 class HeaderWriter:
@@ -38,7 +46,7 @@ class HeaderWriter:
         self._converted = given.format != layout.format
         self._sets_length = self._converted or bool(read.samples) or cut
         self._fills_interval = self._converted or bool(read.dt and not layout.has_file_header)
-        self._reversal = trace_header_reversal(layout.header_bytes, widths) if widths else None
+        self._turner = Turner(layout.header_bytes, widths, given.endian) if widths else None
 
     def update(self, headers: Bytes, first: int, length: int) -> None:
         """The rows hold the input's headers, if it has any. `first` is the index of the first in the file."""
@@ -49,8 +57,9 @@ class HeaderWriter:
             fields.TRACE_IN_LINE.column(headers, endian)[...] = numbers
             fields.TRACE_IN_FILE.column(headers, endian)[...] = numbers
             fields.TRACE_KIND.column(headers, endian)[...] = _SEISMIC_DATA
-        elif self._reversal is not None:
-            headers[...] = headers[:, self._reversal]
+            fields.DELAY.column(headers, endian)[...] = _delay(self._given)
+        elif self._turner:
+            self._turner.turn(headers)
 
         if self._sets_length:
             lengths = fields.TRACE_SAMPLES.column(headers, endian)
@@ -59,7 +68,12 @@ class HeaderWriter:
             if (standard := first_extensions(headers)).any():
                 extended = fields.EXTENDED_SAMPLES.column(headers, endian)
                 extended[standard & (extended != 0)] = length
-        if self._fills_interval:
+        if layout.corrects_interval:
+            fields.TRACE_INTERVAL.column(headers, endian)[...] = microseconds(layout)
+            if (standard := first_extensions(headers)).any():
+                exact = fields.EXTENDED_INTERVAL.column(headers, endian)
+                exact[standard & (exact != 0)] = (layout.interval or 0) * 1e6
+        elif self._fills_interval:
             intervals = fields.TRACE_INTERVAL.column(headers, endian)
             negative = intervals >= 2**15 if self._given.has_file_header else False
             intervals[(intervals == 0) | negative] = microseconds(layout)

@@ -1,5 +1,6 @@
 """SEG-Y, rev 0 to 2.1."""
 
+import re
 from typing import Any
 
 from ....errors import DataError, warn
@@ -24,7 +25,7 @@ class Segy(Format):
         header = source.peek(0, FILE_HEADER_BYTES)
         text, binary = header[:TEXT_BYTES], header[TEXT_BYTES:]
         if len(header) < FILE_HEADER_BYTES:
-            is_start = header[:1] in (b"C", b"\xc3") and is_text(text)
+            is_start = re.match(rb"C[ 0-9]|\xc3", header) and is_text(text)
             return {"it starts like a text header": CONVINCING} if is_start else {}
         if is_text(text) and binary.count(0) > 40:
             return {"it has a text header and a binary one": DECISIVE}
@@ -71,6 +72,12 @@ class Segy(Format):
             "extra_trace_headers": layout.header_bytes // TRACE_HEADER_BYTES - 1,
             "trailer_records": len(trailer) // TEXT_BYTES,
         }
+
+    def text(self, layout: Layout) -> str:
+        from .history import as_text
+
+        starts = [0, *range(FILE_HEADER_BYTES, len(layout.head) - TEXT_BYTES + 1, TEXT_BYTES)]
+        return "\n".join(as_text(layout.head[start : start + TEXT_BYTES]) for start in starts)
 
     def usual_endian(self, given: Layout) -> Endian:
         return "big"

@@ -28,12 +28,12 @@ def reversed_head(layout: Layout, endian: Endian) -> bytearray:
         fields.LONG_SAMPLES.write(new, endian, fields.LONG_SAMPLES.read(head, old))
     if layout.revision == 2 or fields.BYTE_ORDER.read(head, old) == fields.BYTE_ORDER_MARK:
         fields.BYTE_ORDER.write(new, endian, fields.BYTE_ORDER_MARK)
+    minor = fields.MINOR_REVISION.read(head, old)
+    if layout.revision and fields.REVISION.read(head, old) != layout.revision:  # they were one little-endian number
+        minor = fields.REVISION.read(head, old)
+        fields.REVISION.write(new, endian, layout.revision)
+        fields.MINOR_REVISION.write(new, endian, minor)
     if layout.revision == 2:
-        minor = fields.MINOR_REVISION.read(head, old)
-        if fields.REVISION.read(head, old) != 2:  # they were one little-endian number
-            minor = fields.REVISION.read(head, old)
-            fields.REVISION.write(new, endian, 2)
-            fields.MINOR_REVISION.write(new, endian, minor)
         extra = layout.header_bytes // TRACE_HEADER_BYTES - 1
         fields.EXTRA_HEADERS_2_0.write(new, endian, 0 if minor else extra)
         if minor:

@@ -2,15 +2,22 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from ....errors import DataError
+from ...by_segyio import supplied_layout
 from ...headers import fields
 from ...headers.evidence import PLAUSIBLE, STRONG, header_votes, is_blank, kinship, leads_on
 from ...headers.fields import FILE_HEADER_BYTES, TEXT_BYTES, TRACE_HEADER_BYTES
+from ...headers.lengths import extended_length
+from ...intervals import differ, trace_intervals
 from ...layout import Layout
 from ...options import MOST_SAMPLES, ReadOptions
 from ...samples import BY_FORMAT_CODE, ENDIANS, FLOAT32, SAMPLE_TYPES, Endian, SampleType
 from ...source import Source
 from .text_headers import MOST_TEXT_RECORDS, count_extended
+
+_FIXED_POINT_WITH_GAIN = 4
 
 
 def read_layout(source: Source, options: ReadOptions) -> Layout:
@@ -39,10 +46,32 @@ def read_layout(source: Source, options: ReadOptions) -> Layout:
             declared_traces=fields.TRACE_COUNT.read(header, endian) or None,
             trailer_bytes=_trailer_bytes(header, endian),
         )
-    layout = replace(layout, head=_head(source, layout, header))
-    layout = _with_trace_size(source, layout, options)
+    layout = replace(layout, head=header)
+    layout = _by_segyio(source, layout, options) or _by_own_reading(source, layout, options)
     _refuse_if_contradicted(source, layout, options)
-    return replace(layout, interval=_interval(layout, _first_header(source, layout)))
+    return _with_interval(source, layout)
+
+
+def _by_segyio(source: Source, begun: Layout, options: ReadOptions) -> Layout | None:
+    """None for a file that segyio refuses, or is known to misread."""
+    header = begun.head
+    has_offset = begun.revision == 2 and fields.FIRST_TRACE.read(header, begun.endian)
+    if begun.trailer_bytes != 0 or _extra_header_counts(begun) != [0] or begun.sample_type.width == 3:
+        return None
+    if (layout := supplied_layout(source, begun, options)) is None:
+        return None
+    # It believes junk in the header, and knows nothing of the user's corrections.
+    start = has_offset or FILE_HEADER_BYTES + TEXT_BYTES * count_extended(source, begun, header)
+    is_confirmed = len(layout.head) == start and layout.sample_type == begun.sample_type
+    return (
+        layout
+        if is_confirmed and _sample_counts(source, replace(begun, head=layout.head), options) == [layout.samples]
+        else None
+    )
+
+
+def _by_own_reading(source: Source, begun: Layout, options: ReadOptions) -> Layout:
+    return _with_trace_size(source, replace(begun, head=_head(source, begun, begun.head)), options)
 
 
 def _first_header(source: Source, layout: Layout) -> bytes:
@@ -54,7 +83,10 @@ def _first_header(source: Source, layout: Layout) -> bytes:
 
 def _byte_order(source: Source, header: bytes, options: ReadOptions) -> Endian:
     if fields.BYTE_PAIRS_SWAPPED in (fields.BYTE_ORDER.read(header, endian) for endian in ENDIANS):
-        raise DataError("the file's bytes are swapped in pairs. Put them in order with `dd conv=swab`.")
+        raise DataError(
+            "the file's numbers have their bytes swapped in pairs. Put in order all but its text, which with no "
+            "extended text headers is done by: (head -c 3200 FILE; tail -c +3201 FILE | dd conv=swab) > NEW"
+        )
     for endian in ENDIANS:
         if 1 <= fields.FORMAT_CODE.read(header, endian) <= 16:
             return endian
@@ -75,7 +107,7 @@ def _byte_order(source: Source, header: bytes, options: ReadOptions) -> Endian:
 
 def _revision(header: bytes, endian: Endian) -> int:
     major, minor = fields.REVISION.read(header, endian), fields.MINOR_REVISION.read(header, endian)
-    if endian == "little" and minor == 2 and major < 2:
+    if endian == "little" and (minor, major) in ((1, 0), (2, 0), (2, 1)):
         major, minor = minor, major  # written as one 16-bit number
     return int(major) if major <= 2 and minor <= 9 else 0
 
@@ -85,9 +117,13 @@ def _sample_type(header: bytes, endian: Endian, options: ReadOptions) -> SampleT
         return SAMPLE_TYPES[options.dtype]
     code = fields.FORMAT_CODE.read(header, endian)
     if code not in BY_FORMAT_CODE:
-        meaning = "is the obsolete fixed point with gain" if code == 4 else "names no sample type"
+        if code == _FIXED_POINT_WITH_GAIN:
+            raise DataError(
+                "the format code, 4 at bytes 3225-3226, is the obsolete fixed point with gain, which helicon cannot "
+                "decode and no --dtype describes. Have the program that wrote the file write floats."
+            )
         raise DataError(
-            f"the format code, {code} at bytes 3225-3226, {meaning}. "
+            f"the format code, {code} at bytes 3225-3226, names no sample type. "
             f"Say what the samples are with --dtype, such as ibm or {FLOAT32.name}."
         )
     return BY_FORMAT_CODE[code]
@@ -159,6 +195,10 @@ def _sample_counts(source: Source, layout: Layout, options: ReadOptions) -> list
         return [options.samples]
     if layout.revision == 2 and long:
         return [long]
+    if layout.revision == 2 and (layout.fixed_length or not layout.samples):
+        extended = extended_length(source.peek(len(layout.head), 2 * TRACE_HEADER_BYTES), layout.endian)
+        if extended and extended != layout.samples:
+            return [count for count in (extended, layout.samples) if count]
     if layout.samples:
         return [layout.samples]
     return [count for count in (fields.TRACE_SAMPLES.read(_first_header(source, layout), layout.endian), long) if count]
@@ -209,10 +249,19 @@ def _refuse_if_contradicted(source: Source, layout: Layout, options: ReadOptions
             refuse(rival, f"Set --dtype to a type of {rival.sample_type.width} bytes, such as {name}")
 
 
-def _interval(layout: Layout, first_header: bytes) -> float | None:
+def _with_interval(source: Source, layout: Layout) -> Layout:
+    """Rev 2's floats come first, then the binary header, then the first trace."""
+    first = source.peek(len(layout.head), layout.header_bytes) if any(_first_header(source, layout)) else b""
+    first = first.ljust(layout.header_bytes, b"\0")
+    in_trace = float(trace_intervals(np.frombuffer(first, np.uint8)[None], layout)[0])
     exact = fields.EXACT_INTERVAL.read(layout.head, layout.endian) if layout.revision == 2 else 0
-    in_trace = fields.TRACE_INTERVAL.read(first_header, layout.endian)
-    for microseconds in exact, fields.INTERVAL.read(layout.head, layout.endian), in_trace * (in_trace < 2**15):
-        if 1e-6 < microseconds < 1e12:
-            return float(microseconds / 1e6)
-    return None
+    has_extension = first[fields.EXTENSION_NAME] in fields.FIRST_EXTENSION
+    stated = [
+        exact / 1e6,
+        in_trace if has_extension and fields.EXTENDED_INTERVAL.read(first, layout.endian) > 0 else 0,
+        0 if 1e-6 < exact < 1e12 else fields.INTERVAL.read(layout.head, layout.endian) / 1e6,
+        in_trace,
+    ]
+    interval, *others = [seconds for seconds in stated if 1e-12 < seconds < 1e6] or [0.0]
+    rival = next((other for other in others if differ(np.array(other), interval)), None)
+    return replace(layout, interval=interval or None, rival_interval=rival)

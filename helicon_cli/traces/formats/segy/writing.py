@@ -11,6 +11,7 @@ from ..format import Change
 from .byte_order import reversed_head
 
 _REV_1_CODES = (1, 2, 3, 5, 8)
+_NEW_IN_REV_2 = slice(3260, 3300), slice(3506, 3532)
 
 
 def corrected(plain: Layout, change: Change) -> Layout:
@@ -20,18 +21,68 @@ def corrected(plain: Layout, change: Change) -> Layout:
     if endian != given.endian and given.header_bytes > 2 * TRACE_HEADER_BYTES:
         warn("extra trace headers after the first have no standard fields, so they keep their byte order.")
     head = bytearray(given.head) if endian == given.endian else reversed_head(given, endian)
+    needs_rev_2 = (
+        (endian, given.endian) == ("little", "big")
+        or layout.sample_type.code not in (*_REV_1_CODES, fields.FORMAT_CODE.read(head, endian))
+        or (change.length or 0) > MOST_IN_16_BITS
+    )
+    if needs_rev_2 and layout.revision < 2:
+        layout = _promote(head, replace(layout, samples=given.samples), plain.samples)
     fields.FORMAT_CODE.write(head, endian, layout.sample_type.code or 0)
     if change.length or change.read.samples:
         long = fields.LONG_SAMPLES.read(head, endian)
         long_counts = long > 0 and (layout.revision == 2 or not fields.SAMPLES.read(head, endian))
         if (long if long_counts else fields.SAMPLES.read(head, endian)) != layout.samples:
             _write_samples(head, layout, also_long=long_counts)
-    return replace(layout, head=bytes(head))
+    if given.corrects_interval and not _write_interval(head, layout):
+        layout = replace(layout, corrects_interval=False)
+    return _with_head(layout, head, change.history)
 
 
 def converted(plain: Layout, change: Change) -> Layout:
     layout = with_trace_headers(plain, change.given, "SEG-Y")
-    return replace(layout, head=_new_head(layout))
+    return _with_head(layout, _new_head(layout), change.history)
+
+
+def _with_head(layout: Layout, head: bytearray, history: str) -> Layout:
+    if history:
+        from .history import write_history
+
+        write_history(head, history)
+    return replace(layout, head=bytes(head))
+
+
+def _promote(head: bytearray, layout: Layout, samples: int) -> Layout:
+    """Makes an older header say rev 2. Whatever lay in the fields that rev 2 adds would now be believed."""
+    endian = layout.endian
+    counts_at_3269 = not fields.SAMPLES.read(head, endian) and fields.LONG_SAMPLES.read(head, endian) == layout.samples
+    for field in fields.BYTE_ORDER, *[fields.LONG_SAMPLES] * counts_at_3269:
+        if field.read(head, endian) in (fields.BYTE_ORDER_MARK, layout.samples):
+            field.write(head, endian, 0)
+    if any(any(head[span]) for span in _NEW_IN_REV_2):
+        warn("the output has to be SEG-Y rev 2, which uses bytes 3261-3300 and 3507-3532, so their content is cleared.")
+    for span in _NEW_IN_REV_2:
+        head[span] = bytes(span.stop - span.start)
+    fields.LONG_SAMPLES.write(head, endian, layout.samples * counts_at_3269)
+    fields.BYTE_ORDER.write(head, endian, fields.BYTE_ORDER_MARK)
+    fields.REVISION.write(head, endian, 2)
+    fields.MINOR_REVISION.write(head, endian, 0)
+    fields.FIXED_LENGTH.write(head, endian, int(fields.FIXED_LENGTH.read(head, endian) == 1))
+    if len(head) == FILE_HEADER_BYTES:
+        fields.TEXT_HEADERS.write(head, endian, 0)
+    return replace(layout, revision=2, samples=samples)
+
+
+def _write_interval(head: bytearray, layout: Layout) -> bool:
+    """Returns whether it fits."""
+    exact = (layout.interval or 0) * 1e6
+    rounded = round(exact) if round(exact) <= MOST_IN_16_BITS else 0
+    is_whole = abs(rounded - exact) <= 1e-9 * exact
+    if layout.revision == 2 and (not is_whole or fields.EXACT_INTERVAL.read(head, layout.endian)):
+        fields.EXACT_INTERVAL.write(head, layout.endian, exact)
+    if is_whole or layout.revision == 2:
+        fields.INTERVAL._replace(code="H").write(head, layout.endian, rounded)
+    return is_whole or layout.revision == 2
 
 
 def _write_samples(head: bytearray, layout: Layout, also_long: bool = False) -> None:
@@ -41,7 +92,7 @@ def _write_samples(head: bytearray, layout: Layout, also_long: bool = False) -> 
         fields.LONG_SAMPLES.write(head, layout.endian, layout.samples)
 
 
-def _new_head(layout: Layout) -> bytes:
+def _new_head(layout: Layout) -> bytearray:
     """Rev 1, or rev 2 for what only that can say. It names no file, so a pipe gives the same bytes."""
     endian, exact = layout.endian, (layout.interval or 0) * 1e6
     rounded = round(exact) if round(exact) < 2**15 else 0
@@ -66,4 +117,4 @@ def _new_head(layout: Layout) -> bytes:
     if revision == 2:
         fields.BYTE_ORDER.write(head, endian, fields.BYTE_ORDER_MARK)
         fields.EXACT_INTERVAL.write(head, endian, exact if needs_exact else 0)
-    return bytes(head)
+    return head

@@ -1,0 +1,193 @@
+"""Madagascar's RSF: a text header of key=value words, and samples that follow it or lie in a file of their own."""
+
+import math
+import os
+import re
+import sys
+from dataclasses import replace
+
+from ...errors import DataError, FilterError, printable, warn
+from ...units import PER_SECOND
+from ..layout import Layout
+from ..options import MOST_SAMPLES, ReadOptions
+from ..samples import SAMPLE_TYPES, Endian
+from ..source import Source
+from .format import DECISIVE, Change, Evidence, Format
+
+LARGEST_HEADER = 2**22
+MOST_TRACES = 2**48
+_END_OF_HEADER = b"\f\f\x04"
+_NOT_TEXT = rb"[\x00-\x08\x0e-\x1a]"
+_TYPES = {"float": "float32", "double": "float64", "complex": "complex64", "int": "int32", "short": "int16"}
+_AXES = range(2, 10)
+_COUNT = "n2={:<15}"
+"""Of one width, so that the count can be filled in when the traces have been written."""
+
+
+class Rsf(Format):
+    name, title = "rsf", "RSF"
+    endings = (".rsf",)
+    sample_types = tuple(_TYPES.values())
+    begins_as_text = True
+
+    def evidence(self, source: Source, options: ReadOptions) -> Evidence:
+        header = _header(source) or b""
+        if b"n1=" in header and _words(re.sub(rb"(?m)^\s*#.*", b"", header)).keys() >= {"in", "n1"}:
+            return {"it is text with the words in= and n1=": DECISIVE}
+        return {}
+
+    def read_layout(self, source: Source, options: ReadOptions) -> Layout:
+        if (header := _header(source)) is None or len(header) > LARGEST_HEADER:
+            raise DataError("an RSF header is text of at most 4 MiB, and this is not. Set --input-format otherwise.")
+        words = _words(header)
+        if "in" not in words or "n1" not in words:
+            raise DataError(
+                "the RSF header has no in= or no n1=. If it comes from another command, see if that failed."
+            )
+        samples, counts = _count(words, "n1"), [_count(words, f"n{axis}") for axis in _AXES]
+        traces, spare = divmod(samples * math.prod(counts), options.samples or samples or 1)
+        if not 0 < samples <= MOST_SAMPLES or traces > MOST_TRACES:
+            raise DataError("n1 must be from 1 to the limit of 100 million samples, and the traces at most 2^48.")
+        if spare:
+            raise DataError(
+                f"the header's samples are no whole number of traces of {options.samples}. Leave out --samples."
+            )
+
+        dtype, endian = _storage(words, options)
+        is_packed = words["in"] == "stdin"
+        if is_packed and source.peek(len(header), len(_END_OF_HEADER)) != _END_OF_HEADER:
+            raise DataError('the header says in="stdin", but no data follows it. The file may be cut short.')
+        per_second = PER_SECOND.get(words.get("unit1", "").lower().removesuffix("s").removesuffix("ond") or "s")
+        per_second = PER_SECOND.get(words.get("unit1", "").lower(), per_second)
+        interval = _real(words, "d1") / per_second if per_second else 0
+        return Layout(
+            self.name,
+            SAMPLE_TYPES[dtype],
+            options.endian or endian,
+            options.samples or samples,
+            interval if 1e-15 <= interval < 1e15 else None,
+            head=header + _END_OF_HEADER if is_packed else b"",
+            text=header,
+            data_file=None if is_packed else _binary_file(words["in"], source),
+            declared_traces=traces or None,
+            trailer_bytes=None if traces else 0,
+            traces_per_line=counts[0] or None if options.samples in (None, samples) else None,
+            start_time=_real(words, "o1") / per_second if per_second else 0,
+        )
+
+    def read_trailer(self, source: Source, layout: Layout, traces: int, first_header: bytes) -> bytes:
+        if traces != (declared := layout.declared_traces or 0):
+            raise DataError(
+                f"the data ends before trace {traces + 1:,}, but the header counts {declared:,} traces. "
+                "It may be cut short; if only the header is wrong, add the true n2= to it."
+            )
+        if source.available(1):
+            warn(f"{source.name}: data follows the {traces:,} traces that the header counts, and is left out.")
+        return b""
+
+    def check_as_filter(self, layout: Layout) -> None:
+        if _words(layout.text).keys() & {"lag", "a0"}:
+            raise FilterError(
+                "this is a Madagascar helix filter, whose leading coefficient and lags are stored elsewhere. Make it "
+                "here with `helicon design --shape` or `helicon minphase`, or write all its terms as a table."
+            )
+
+    def text(self, layout: Layout) -> str:
+        return layout.text.decode(errors="replace")
+
+    def usual_endian(self, given: Layout) -> Endian:
+        return sys.byteorder
+
+    def output_layout(self, plain: Layout, change: Change) -> Layout:
+        given = change.given
+        is_new = given.format != self.name
+        entry = [f"n1={plain.samples}"] if is_new or change.length or change.read.samples else []
+        if change.read.samples and not is_new and given.traces_per_line is None:
+            entry += [f"n2={given.declared_traces or 0}", *(f"n{axis}=1" for axis in _AXES[1:])]
+        if plain.interval and (is_new or given.corrects_interval):
+            entry += [f"d1={plain.interval!r}", f"o1={change.start_time!r}", 'unit1="s"']
+        if is_new:
+            entry += [_COUNT.format(0), *(['label1="Time"'] if plain.interval else [])]
+        if change.history:  # one quoted word, with nothing in it that any reader could take for a key
+            entry.append('command="{}"'.format(printable(change.history).replace('"', "'").replace("=", "\\x3d")))
+        kind = next(kind for kind, name in _TYPES.items() if name == plain.sample_type.name)
+        if plain.endian not in (sys.byteorder, "big"):
+            raise DataError("RSF is big-endian, or in the order of this machine. Leave out --output-endian.")
+        form = "native" if plain.endian == sys.byteorder else "xdr"
+        entry += [f'data_format="{form}_{kind}"', f"esize={plain.sample_type.width}", 'in="stdin"']
+        inherited = b"" if is_new else given.text + b"\n"
+        text = "helicon\n\n" + "".join(f"\t{word}\n" for word in entry) + "\n"
+        return replace(plain, head=inherited + text.encode() + _END_OF_HEADER, awaits_count=is_new)
+
+    def head_with_count(self, layout: Layout, traces: int) -> bytes:
+        return layout.head.replace(_COUNT.format(0).encode(), _COUNT.format(traces).encode(), 1)
+
+
+FORMAT = Rsf()
+
+
+def _header(source: Source) -> bytes | None:
+    """The text up to the samples or the end; None if other bytes come first. Beyond the limit it is cut."""
+    size = 8
+    while True:
+        text = source.peek(0, size)
+        if control := re.search(_NOT_TEXT, text):
+            return (
+                text[: control.end() - len(_END_OF_HEADER)] if text.endswith(_END_OF_HEADER, 0, control.end()) else None
+            )
+        if len(text) < size or size > LARGEST_HEADER:
+            return text
+        size = max(3600, 2 * size)
+
+
+def _words(header: bytes) -> dict[str, str]:
+    """The last value of a key holds. Quotes keep a value together, and hide what is in it."""
+    pairs = (os.fsdecode(word).partition("=") for word in re.findall(rb'(?:"[^"\n]*+"|\S)++', header))
+    return {key: value.strip('"') for key, equals, value in pairs if equals}
+
+
+def _count(words: dict[str, str], key: str) -> int:
+    if not re.fullmatch("[0-9]{1,18}", words.get(key, "1")):
+        raise DataError(f"{key}={words[key][:40]} in the header is no count. Add the true one to the header.")
+    return int(words.get(key, "1"))
+
+
+def _real(words: dict[str, str], key: str) -> float:
+    try:
+        if math.isfinite(value := float(words.get(key, "0"))):
+            return value
+    except ValueError:
+        pass
+    raise DataError(f"{key}={words[key][:40]} in the header is no number. Add the true one to the header.")
+
+
+def _storage(words: dict[str, str], options: ReadOptions) -> tuple[str, Endian]:
+    form, _, kind = words.get("data_format", "").partition("_")
+    if form == "ascii" or words.get("esize") == "0":
+        raise DataError("the samples are text. Convert them with `sfdd form=native`.")
+    if not options.dtype and (form not in ("native", "xdr") or kind not in _TYPES):
+        raise DataError(
+            f"data_format={words.get('data_format', '')[:40]!r} is not native_ or xdr_ with one of "
+            f"{', '.join(_TYPES)}. Say what the samples are with --dtype."
+        )
+    return options.dtype or _TYPES[kind], "big" if form == "xdr" else sys.byteorder
+
+
+def _binary_file(written: str, source: Source) -> str:
+    """As written, or else beside the header, where it is after a folder has been moved."""
+    folder = os.path.dirname(source.name if os.path.isfile(source.name) else _path_of(source))
+    beside = os.path.join(folder, os.path.basename(written))
+    found = [path for path in (written, beside) if os.path.isfile(path)]
+    if not found:
+        raise DataError(
+            f"the samples should be in {written}, which is no regular file, here or beside the header. "
+            "Put it beside the header, or add its true place as in=."
+        )
+    if not os.path.isabs(written) and not os.path.samefile(found[0], found[-1]):
+        warn(f"{source.name}: the samples are read from {written}, though {beside} lies beside the header.")
+    return found[0]
+
+
+def _path_of(source: Source) -> str:
+    """Of a file that the shell has opened as standard input."""
+    return os.path.realpath(f"/dev/fd/{source.descriptor}") if source.size is not None else ""

@@ -1,0 +1,42 @@
+"""Says what a file is when it holds no traces, since it would pass for raw ones and give nonsense."""
+
+import re
+
+from ..errors import DataError
+from .options import ReadOptions
+
+_COMPRESSED = (b"\x1f\x8b\x08\x00", b"\x1f\x8b\x08\x08", b"\xfd7zXZ\0", b"\x28\xb5\x2f\xfd", b"PK\x03\x04")
+
+
+def refuse_other_files(start: bytes) -> None:
+    if start.startswith(b"\x93NUMPY"):
+        raise DataError(
+            "this is a .npy file. Use helicon from Python; or write raw traces with array.tofile(), "
+            "and give their --samples and --dtype."
+        )
+    if start.startswith(_COMPRESSED):
+        raise DataError("this file is compressed. Unpack it into a pipe, as in `zcat FILE | helicon ...`.")
+    if _is_miniseed(start):
+        raise DataError("this is miniSEED, which helicon does not read. Convert it to SEG-Y or SU, as ObsPy can.")
+
+
+def _is_miniseed(start: bytes) -> bool:
+    """A sequence number, a quality letter and a likely year; or the marks of version 3 and of full SEED."""
+    is_record = start[:6].strip(b" ").isdigit() and start[6:7] in (b"D", b"R", b"Q", b"M")
+    years = int.from_bytes(start[20:22], "big"), int.from_bytes(start[20:22], "little")
+    is_version_3 = start.startswith(b"MS\x03") and 1900 <= int.from_bytes(start[8:10], "little") <= 2100
+    return (is_record and any(1900 <= year <= 2100 for year in years)) or is_version_3 or start[:8] == b"000001V "
+
+
+def refuse_text(start: bytes, options: ReadOptions) -> None:
+    """For a file that no format has claimed."""
+    text = start.decode("utf-16" if start[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", "replace")
+    if re.search("[\0-\x08\x0e-\x19]", text) or len(re.findall("[ -~\t\r\n]", text)) < 0.8 * len(text):
+        return
+    if options.samples and ("\n" not in text or len(set(text)) < 6):  # constant samples can spell something
+        return
+    if text.startswith("version https://git-lfs"):
+        raise DataError("this is text: a Git LFS pointer, and not the data. Fetch that with `git lfs pull`.")
+    if re.match(r"\s*<(?:!doctype html|html|head|body)", text, re.IGNORECASE):
+        raise DataError("this is text: an HTML page, as a failed download leaves. Download the file itself.")
+    raise DataError("this is text, and not traces. If it is a filter, name it with -f.")
