@@ -10,27 +10,39 @@ __all__ = [
     "FileError",
     "Filter",
     "FilterError",
+    "FilterStep",
     "HeliconError",
     "HeliconWarning",
+    "PredictiveDeconStep",
     "ReadOptions",
     "UnstableFilterError",
     "UsageError",
     "WriteOptions",
     "__version__",
+    "design",
+    "info",
+    "plot",
+    "predictive_decon",
+    "read_traces",
     "stream",
 ]
 
 if TYPE_CHECKING:
     from .api.filter import Filter
+    from .api.predicting import design, predictive_decon
+    from .api.steps import FilterStep, PredictiveDeconStep
     from .api.stream import stream
+    from .api.traces import info, plot, read_traces
     from .traces.options import ReadOptions, WriteOptions
 else:
     # These load on first use, because the command has to set up the process before NumPy is imported.
     _HOMES = {
         "Filter": ".api.filter",
-        "ReadOptions": ".traces.options",
-        "WriteOptions": ".traces.options",
+        **dict.fromkeys(["design", "predictive_decon"], ".api.predicting"),
+        **dict.fromkeys(["FilterStep", "PredictiveDeconStep"], ".api.steps"),
         "stream": ".api.stream",
+        **dict.fromkeys(["info", "plot", "read_traces"], ".api.traces"),
+        **dict.fromkeys(["ReadOptions", "WriteOptions"], ".traces.options"),
     }
 
     def __getattr__(name: str) -> object:

@@ -6,7 +6,16 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 
 
-class HeliconError(Exception):
+class _Message(Exception):
+    """`args[0]` names the command's options, and the text for a Python caller names the arguments."""
+
+    def __str__(self) -> str:
+        from .python_names import for_python
+
+        return for_python(super().__str__())
+
+
+class HeliconError(_Message):
     """Anything that helicon refuses or cannot finish."""
 
 
@@ -34,7 +43,7 @@ class ClusterError(HeliconError):
     """A scheduler or worker that cannot do its part, whatever the file."""
 
 
-class HeliconWarning(UserWarning):
+class HeliconWarning(_Message, UserWarning):
     """The work goes on, but its result deserves a look."""
 
 
@@ -44,7 +53,7 @@ def check_choice(value: str | None, choices: Collection[str], name: str = "") ->
 
 
 def warn(message: str) -> None:
-    warnings.warn(message, HeliconWarning, stacklevel=2)
+    warnings.warn(HeliconWarning(message), stacklevel=2)
 
 
 class Findings:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import segyio
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Traces = NDArray[np.float64]
 
@@ -69,29 +69,86 @@ def write_signature(path: Path) -> None:
     path.write_text("\n".join(["# A synthetic air-gun signature", "Time (ms)\tAmplitude (bar-m)", *rows, ""]))
 
 
-def write(folder: Path) -> None:
-    write_signature(folder / "signature.txt")
-    traces = recorded().astype("<f4")
-    traces.tofile(folder / "shot.bin")
+def ringing(time: Traces, frequency: float, decay: float) -> Traces:
+    """A causal wavelet."""
+    t = np.maximum(time, 0)
+    return np.sin(2 * np.pi * frequency * t) * np.exp(-t / decay)
 
+
+def field_record() -> tuple[Traces, NDArray[np.int64]]:
+    """A split-spread land shot and its offsets. The first trace is the time break, and trace 38 is noisy."""
+    random = np.random.default_rng(2000)
+    time, offsets = np.arange(750) * INTERVAL, np.r_[0, -1200:0:50, 50:1250:50]
+    distance = np.abs(offsets)[:, None]
+    zero_offset_times = np.sort(random.uniform(0.25, 2.9, 110))
+    strengths = random.standard_t(3, len(zero_offset_times))
+
+    spikes = np.zeros((len(offsets), len(time)))
+    arrivals = [(np.minimum(distance / 1400, 0.09 + distance / 2100), 40 / (1 + distance / 300))]  # first breaks
+    for zero_offset, strength in zip(zero_offset_times, strengths, strict=True):
+        arrival = np.hypot(zero_offset + 0.06, distance / (2100 + 550 * zero_offset))
+        arrivals.append((arrival, strength / (0.3 + arrival) ** 2))
+    for arrival, size in arrivals:
+        near = (time - arrival) / INTERVAL
+        spikes += size * np.sinc(near) * np.exp(-((near / 4) ** 2))
+    wavelet = ringing(time[1:90], 24, 0.035)
+    traces = np.array([np.convolve(trace, wavelet)[: len(time)] for trace in spikes])
+    for sample in range(22, len(time)):  # the weathered layer rings every 88 ms
+        traces[:, sample] -= 0.45 * traces[:, sample - 22]
+
+    for frequency, velocity in (7, 480), (9, 410), (11, 350):  # dispersive ground roll
+        late = time - distance / velocity - 0.12
+        traces += 14 / (1 + distance / 120) * np.sin(2 * np.pi * frequency * late) * np.exp(-((late / 0.09) ** 2))
+    traces += 0.012 * random.standard_normal(traces.shape)
+    traces[37] += 0.9 * random.standard_normal(len(time)) + 1.2 * np.sin(2 * np.pi * 50 * time)
+    traces[0] = 3000 * ringing(time, 70, 0.05)
+    return traces, offsets
+
+
+def vibroseis() -> tuple[Traces, Traces]:
+    """A 2 s sweep from 8 to 70 Hz, and 24 uncorrelated traces of the marine gather's five reflectors."""
+    time = np.arange(501) * INTERVAL
+    taper = np.sin(np.pi / 2 * np.minimum(np.minimum(time, time[::-1]) / 0.2, 1)) ** 2
+    sweep = taper * np.sin(2 * np.pi * (8 * time + 15.5 * time**2))
+    spikes = np.zeros((24, SAMPLES))
+    for zero_offset, velocity, strength in REFLECTORS:
+        spikes[range(24), np.rint(np.hypot(zero_offset, OFFSETS[:48:2] / velocity) / INTERVAL).astype(int)] = strength
+    raw = np.array([np.convolve(trace, sweep) for trace in spikes])
+    return sweep, raw + 0.3 * np.random.default_rng(2001).standard_normal(raw.shape)
+
+
+def write_segy(path: Path, traces: Traces, text: list[str], offsets: ArrayLike = 0, kinds: ArrayLike = 1) -> None:
+    count, samples = traces.shape
     spec = segyio.spec()
-    spec.format, spec.tracecount, spec.samples = 1, TRACES, np.arange(SAMPLES) * INTERVAL * 1000
-    with segyio.create(str(folder / "shot.sgy"), spec) as file:
-        file.text[0] = segyio.tools.create_text_header(
-            {1: "SYNTHETIC MARINE SHOT GATHER", 2: "GHOST AT 12 MS, WATER-LAYER REVERBERATION AT 120 MS"}
-        )
+    spec.format, spec.tracecount, spec.samples = 1, count, np.arange(samples) * INTERVAL * 1000
+    with segyio.create(str(path), spec) as file:
+        file.text[0] = segyio.tools.create_text_header(dict(enumerate(text, 1)))
         file.bin.update(rev=1, trflag=1, mfeet=1)
-        for index, trace in enumerate(traces):
+        for index, trace in enumerate(traces.astype("<f4")):
             file.header[index] = {
                 segyio.su.tracl: index + 1,
                 segyio.su.fldr: 1,
                 segyio.su.tracf: index + 1,
-                segyio.su.trid: 1,
-                segyio.su.offset: int(OFFSETS[index]),
-                segyio.su.ns: SAMPLES,
+                segyio.su.trid: int(np.broadcast_to(kinds, count)[index]),
+                segyio.su.offset: int(np.broadcast_to(offsets, count)[index]),
+                segyio.su.ns: samples,
                 segyio.su.dt: round(INTERVAL * 1e6),
             }
             file.trace[index] = trace
+
+
+def write(folder: Path) -> None:
+    recorded().astype("<f4").tofile(folder / "shot.bin")
+    text = ["SYNTHETIC MARINE SHOT GATHER", "GHOST AT 12 MS, WATER-LAYER REVERBERATION AT 120 MS"]
+    write_segy(folder / "shot.sgy", recorded(), text, OFFSETS)
+    write_signature(folder / "signature.txt")
+
+    traces, offsets = field_record()
+    text = ["SYNTHETIC LAND SHOT RECORD", "TRACE 1 IS THE TIME BREAK"]
+    write_segy(folder / "field.sgy", traces, text, offsets, np.where(offsets == 0, 4, 1))
+    sweep, raw = vibroseis()
+    write_segy(folder / "sweep.sgy", sweep[None], ["SYNTHETIC SWEEP, 8 TO 70 HZ IN 2 S"], kinds=6)
+    write_segy(folder / "uncorrelated.sgy", raw, ["SYNTHETIC UNCORRELATED VIBROSEIS RECORD"], OFFSETS[:48:2])
 
 
 if __name__ == "__main__":

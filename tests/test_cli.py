@@ -61,7 +61,7 @@ def test_one_trace_of_ten_million_samples(folder):
     [
         (["filter"], "-f FILE"),
         (["filter", "--taps=1", "-f", "a"], "twice"),
-        (["filter", "--taps=1", "--taps=2"], "twice"),
+        (["filter", "--taps=1", "--taps=2"], "helicon chain"),
         (["filter", "--taps=1", "a", "b"], "-o"),
         (["filter", "--taps=1", "a", "-o", "b", "--output-dir", "c"], "not both"),
         (["filter", "--taps=1", "-o", ""], "empty"),

@@ -222,3 +222,14 @@ def test_a_finished_range_that_is_lost_with_the_last_worker_ends_the_run(monkeyp
         wait_until(lambda: future.status == "lost")
         with pytest.raises(HeliconError, match="no worker"):
             cluster._Cluster(client, "here")._outcome(future)
+
+
+def test_a_whole_flow(remote, folder):
+    (folder / "in").write_bytes(segy(X, fields=lambda index: [(9, "i", index // 100), (37, "i", index % 100 * 20)]))
+    helicon("design", "in", "--per=fldr", "--length=5", "-o", "shots.txt")
+    steps = ["deconvolve -f shots.txt --where offset=100:", "predictive-decon --length 9 --velocity 2000"]
+    steps += ["deconvolve --ricker 30 --prewhitening 0.01 --output-length 900"]
+    flow = ["chain", *(f"--step={step}" for step in steps), "--history", "--keep-mute", "in"]
+    for format in "segy", "rsf":
+        helicon(*flow, "--output-format", format, "-o", "out", *remote)
+        assert (folder / "out").read_bytes() == helicon(*flow, "--output-format", format).stdout

@@ -94,7 +94,7 @@ def test_varying_lengths_go_between_su_and_segy():
 def test_what_may_surprise_is_said():
     with pytest.warns(HeliconWarning, match="big-endian float32"):
         assert through(segy(X), write={"format": "raw"}) == X.astype(">f4").tobytes()
-    with pytest.warns(HeliconWarning, match="--dt"):
+    with pytest.warns(HeliconWarning, match="dt="):
         through(bytes(40), read={"samples": 10}, write={"format": "su"})
     with pytest.warns(HeliconWarning, match="extra trace headers"):
         through(segy(X, REV_2, (3507, "i", 1), extra=1), write={"format": "su"})
@@ -105,10 +105,10 @@ def test_what_may_surprise_is_said():
     [
         (segy(X), [1], {"format": "su", "dtype": "ibm"}, UsageError, "float32"),
         (segy(X), [1], {"dtype": "complex64"}, UsageError, "raw"),
-        (segy(X), [1j], {}, DataError, "--output-dtype complex64"),
+        (segy(X), [1j], {}, DataError, "WriteOptions.dtype=.complex64"),
         (segy([[1, 2], [3, 200]]), [1], {"dtype": "int8"}, DataError, "trace 2, sample 2 .* 200, .* int8"),
         (segy([[1, -1]]), [1], {"dtype": "uint16"}, DataError, "sample 2"),
-        (segy([[1, 1e30]]), [1e30], {}, DataError, "sample 2 .*--output-dtype float64"),
+        (segy([[1, 1e30]]), [1e30], {}, DataError, "sample 2 .*WriteOptions.dtype=.float64"),
         (segy([[1, 1e30]]), [1e300], {"dtype": "float64"}, DataError, "sample 2 .*overflowed"),
         (segy(np.zeros((1, 70_000)), (3269, "i", 70_000), samples=0, ns=0), [1], {"format": "su"}, DataError, "65,535"),
     ],
@@ -122,7 +122,7 @@ def test_what_cannot_be_stored_is_refused(data, a, write, error, words):
 def test_nonfinite_input(kernel, small_blocks):
     x = X.copy()
     x[17, 4] = np.inf
-    with pytest.raises(DataError, match=r"trace 18, sample 5 is inf.*--nonfinite"):
+    with pytest.raises(DataError, match=r"trace 18, sample 5 is inf.*nonfinite="):
         through(segy(x))
     assert through(segy(x), read={"nonfinite": "zero"}) == segy(np.where(np.isinf(x), 0, x))
     kept = samples_of(through(segy(x), [1, 0, 1], read={"nonfinite": "keep"}), 30)

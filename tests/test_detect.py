@@ -47,7 +47,7 @@ def test_su_files_laid_end_to_end():
 
 def test_true_ambiguity_names_the_option():
     data = 2 * (bytes(114) + b"\4\4" + bytes(124 + 4 * 1028))
-    with pytest.raises(DataError, match="--endian"):
+    with pytest.raises(DataError, match="endian="):
         through(data)
     assert through(data, read={"endian": "big"}) == data
 
@@ -94,9 +94,9 @@ def test_raw_integers_are_not_taken_for_headers():
     ("data", "read", "words"),
     [
         (b"", {}, "empty"),
-        (noise(5000).tobytes(), {}, "neither SEG-Y nor SU.*--samples"),
+        (noise(5000).tobytes(), {}, "neither SEG-Y nor SU.*samples="),
         (b"1 0 0 -0.8\n" * 900, {}, "is text"),
-        (su(noise(10, 50)), {"samples": 55}, "looks like SU.*--input-format"),
+        (su(noise(10, 50)), {"samples": 55}, "looks like SU.*ReadOptions.format="),
         (gzip.compress(su(noise(10, 50))), {"samples": 1}, "compressed"),
     ],
     ids=range(5),
@@ -114,10 +114,10 @@ def test_a_npy_file_is_not_raw():
 
 
 def test_raw_needs_a_length():
-    with pytest.raises(UsageError, match="--samples"):
+    with pytest.raises(UsageError, match="samples="):
         through(bytes(400), read={"format": "raw"})
 
 
 def test_dt_does_not_override_the_headers():
-    with pytest.warns(HeliconWarning, match="--dt is not used"):
+    with pytest.warns(HeliconWarning, match="dt= is not used"):
         assert through(su(noise(2, 9)), read={"dt": 0.002}) == su(noise(2, 9))

@@ -10,7 +10,10 @@ import sys
 
 import numpy as np
 import pytest
+from answers import assert_close
 from files import ROOT, SAMPLE_DATA, wait_until
+
+from helicon_cli import Filter, read_traces
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -44,7 +47,10 @@ def test_the_script_makes_the_sample_data(folder):
     subprocess.run([sys.executable, SAMPLE_DATA / "make_sample_data.py", folder], check=True)
     made, kept = (np.fromfile(path / "shot.bin", "<f4") for path in (folder, SAMPLE_DATA))
     assert np.allclose(made, kept, atol=1e-6)
-    assert (folder / "shot.sgy").read_bytes()[:3840] == (SAMPLE_DATA / "shot.sgy").read_bytes()[:3840]
+    for name in "shot.sgy", "field.sgy", "sweep.sgy", "uncorrelated.sgy":
+        assert (folder / name).read_bytes()[:3840] == (SAMPLE_DATA / name).read_bytes()[:3840]
+        assert_close(*(next(read_traces(path / name)).samples for path in (folder, SAMPLE_DATA)), 1e-6)
+    assert_close(*(Filter.read(path / "signature.txt").coefficients for path in (folder, SAMPLE_DATA)), 1e-6)
 
 
 def test_preconditioning_saves_iterations():
@@ -65,15 +71,19 @@ def test_the_flow_redoes_an_interrupted_step_and_no_finished_one(folder):
     with subprocess.Popen(make, env=environment, start_new_session=True) as run, open("raw/b.sgy", "wb") as fifo:
         fifo.write(shot[: len(shot) // 2])
         fifo.flush()
-        wait_until(lambda: any(path.stat().st_size for path in folder.glob("deghosted/.b.sgy.*")))
+        wait_until(lambda: any(path.stat().st_size for path in folder.glob("whitened/.b.sgy.*")))
         os.killpg(run.pid, signal.SIGTERM)
         assert run.wait(60) != 0
-        wait_until(lambda: os.listdir("deghosted") == ["a.sgy"])
+        wait_until(lambda: os.listdir("whitened") == ["a.sgy"])
 
     os.remove("raw/b.sgy")
     shutil.copy("raw/a.sgy", "raw/b.sgy")
     redone = subprocess.check_output([*make, "-j2"], env=environment, text=True)
-    assert re.findall(r"-o (\S+\.(?:sgy|txt))", redone) == ["deghosted/b.sgy", "whitened/b.sgy"]
+    assert re.findall(r"-o (\S+\.(?:sgy|txt))", redone) == ["whitened/b.sgy"]
     assert (folder / "whitened/b.sgy").read_bytes() == (folder / "whitened/a.sgy").read_bytes()
     assert sorted(os.listdir("pictures")) == ["a.png", "b.png", "filter.png"]
     assert subprocess.run([*make, "--question"], env=environment).returncode == 0
+
+    for change, first in ("BAND=8,12,50,70", "whitened/a.sgy"), ("LENGTH=80ms", "pef.txt"):
+        make.append(change)
+        assert re.findall(r"-o (\S+)", subprocess.check_output(make, env=environment, text=True))[0] == first

@@ -161,7 +161,7 @@ def test_a_heading_or_a_count_above_a_column_is_doubted(first):
 
 
 def test_times_need_an_interval():
-    with pytest.raises(FilterError, match=r"line 4.*--dt"):
+    with pytest.raises(FilterError, match=r"line 4.*dt="):
         Filter.read(SAMPLE_DATA / "dereverb.txt")
 
 

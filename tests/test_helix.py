@@ -99,7 +99,7 @@ def test_an_irregular_cube_is_refused():
     misplaced = bytearray(data)
     misplaced[3600 + 280 * 17 + 195] += 1
     for damaged in hole, bytes(misplaced):
-        with pytest.raises(DataError, match="--traces-per-line"):
+        with pytest.raises(DataError, match="traces_per_line="):
             through(damaged, Filter(REAL, **COLUMNS))
 
 

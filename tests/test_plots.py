@@ -2,31 +2,51 @@
 
 import os
 import re
+from pathlib import Path
 
 import numpy as np
 import pytest
-from answers import noise
-from files import helicon, pipe_with, segy, su
+from answers import assert_close, noise
+from files import SAMPLE_DATA, helicon, pipe_with, segy, su
 from matplotlib.figure import Figure
 
-from helicon_cli import ReadOptions
+from helicon_cli import DataError, ReadOptions, plot
 from helicon_cli.plots import section
 from helicon_cli.plots.trace_figure import Look, plot_sections
 
 
 def section_of(data, *traces):
     with pipe_with(data) as path:
-        return section.read_section(path, ReadOptions(), *traces)
+        return section.read_sections([path], ReadOptions(), section.View(*traces))[0]
 
 
-def test_the_conventions_of_the_field(monkeypatch, folder):
-    figures = []
-    monkeypatch.setattr(Figure, "savefig", lambda figure, *_, **__: figures.append(figure))
+@pytest.fixture
+def figures(monkeypatch, folder):
+    saved = []
+    monkeypatch.setattr(Figure, "savefig", lambda figure, *_, **__: saved.append(figure))
+    return saved
+
+
+def drawn(figures, *files, **options):
+    """The axes of the picture of these files, as images."""
+    for number, data in enumerate(files):
+        Path(str(number)).write_bytes(data)
+    plot([str(number) for number in range(len(files))], "a.png", style="image", **options)
+    return figures[-1].axes
+
+
+def shown(axes):
+    return np.asarray(axes.images[0].get_array()).T / axes.images[0].get_clim()[1]
+
+
+def test_the_conventions_of_the_field(figures):
     tone = np.tile(np.sin(2 * np.pi * 25 * 0.004 * np.arange(500)), (70, 1))
     delayed = lambda index: [(109, "h", 1000)]  # noqa: E731
-    plot_sections([section_of(segy(gain * tone, fields=delayed)) for gain in (1, 10)], Look(percentile=90), "a.png")
+    plot_sections(
+        [section_of(segy(gain * tone, fields=delayed)) for gain in (1, 10)], Look(None, "shared", 90), "a.png"
+    )
 
-    weak, strong, _, spectra = figures[0].axes
+    weak, strong, spectra = figures[0].axes
     assert weak.get_ylim() == pytest.approx((3, 1))
     assert weak.images[0].get_clim() == strong.images[0].get_clim() == pytest.approx((-9.51, 9.51), abs=0.01)
     assert (weak.get_ylabel(), spectra.get_xlabel()) == ("Time (s)", "Frequency (Hz)")
@@ -35,10 +55,9 @@ def test_the_conventions_of_the_field(monkeypatch, folder):
 
 
 def test_a_fading_record_gets_a_gain_that_the_picture_names(folder):
-    (folder / "a").write_bytes(su(noise(9, 800) / np.arange(20, 820) ** 2))
     for flags, named in ([], True), (["--tpow=0"], False):
-        helicon("plot", "a", "-o", "a.svg", *flags)
-        assert ("t^2" in (folder / "a.svg").read_text()) == named
+        helicon("plot", SAMPLE_DATA / "field.sgy", "-o", "a.svg", *flags)
+        assert ("× t^" in (folder / "a.svg").read_text()) == named
 
 
 def test_a_large_file_is_thinned_evenly_and_keeps_its_spikes(small_blocks, monkeypatch):
@@ -50,6 +69,55 @@ def test_a_large_file_is_thinned_evenly_and_keeps_its_spikes(small_blocks, monke
     assert (thinned.stride, thinned.pooled) == (8, 4)
     assert thinned.traces[:, 5].tolist() == list(range(-1, -101, -8))
     assert section_of(su(x), 40, 43).traces[:, 5].tolist() == [-41, -42, -43]
+
+
+def test_thinning_keeps_the_polarity_of_a_wavelet_whose_trough_is_the_larger():
+    x = np.zeros((1, 60_000))
+    x[0, 33_001:33_004] = 2, -3, 1
+    trace = section_of(su(x)).traces[0]
+    assert trace[trace != 0].tolist() == [2, -3]
+
+
+def test_no_panel_is_blank(figures):
+    x = noise(70, 200)
+    loud = np.vstack([1e4 * x[:2], x[2:]])
+    assert min(shown(axes).std() for axes in drawn(figures, su(x), su(x / 100))[:2]) > 0.2
+    assert shown(drawn(figures, su(loud))[0])[2:].std() > 0.1
+    assert shown(drawn(figures, su(x), su(x / 100), scale="shared")[1]).std() < 0.01
+
+
+@pytest.mark.parametrize("traces", [1, 40])
+def test_a_signature_gets_no_gain(traces, figures):
+    signature = np.exp(-np.arange(1000) / 120) * (np.arange(1000) % 100 == 20)
+    trace = shown(drawn(figures, su(np.tile(signature, (traces, 1))))[0])[0]
+    assert trace[120] / trace[20] == pytest.approx(signature[120] / signature[20], rel=1e-5)
+
+
+def test_times_agc_autocorrelation_and_difference(figures):
+    x, y = noise(20, 300) * np.exp(-np.arange(300) / 30), noise(20, 300, seed=1)
+    files = [su(data, fields=lambda index: [(109, "h", 100)]) for data in (x, y)]
+    axes = drawn(figures, *files, times="0.3s:0.5s", clip=100, tpow=0, autocorrelation=9, difference=True)
+    assert axes[0].get_ylim() == pytest.approx((0.5, 0.3))
+    assert_close(np.asarray(axes[4].images[0].get_array()).T, (x - y)[:, 50:100], 1e-6)
+    r = np.correlate(y[3, 50:100], y[3, 50:100], "full")[49:59]
+    assert_close(shown(axes[3])[3], np.clip(2 * r / r[0], -1, 1))
+    levelled = np.asarray(drawn(figures, files[0], agc=21, clip=100)[0].images[0].get_array()).T
+    assert levelled[3, 250] == pytest.approx(x[3, 250] / np.sqrt(np.mean(x[3, 240:261] ** 2)), rel=1e-5)
+    with pytest.raises(DataError, match="same traces"):
+        drawn(figures, su(x), su(x[1:]), difference=True)
+
+
+def test_an_auxiliary_trace_is_not_in_the_spectrum():
+    x = noise(5, 100)
+    marked = su(np.vstack([x, 1e3 * x[:1]]), fields=lambda index: [(29, "h", 6 if index == 5 else 1)])
+    assert_close(section_of(marked).amplitudes, section_of(su(x)).amplitudes)
+
+
+def test_the_users_settings_do_not_change_the_picture(folder):
+    (folder / "rc").write_text("image.origin: lower\nsavefig.dpi: 20\naxes.grid: True")
+    settings = {"MPLBACKEND": "inline", "MATPLOTLIBRC": str(folder / "rc")}
+    pictures = [helicon("plot", "-o", "-", stdin=su(noise(70, 50)), env=os.environ | more) for more in ({}, settings)]
+    assert (pictures[0].stdout, "") == (pictures[1].stdout, pictures[1].stderr)
 
 
 def test_a_name_is_shown_as_it_is(folder):

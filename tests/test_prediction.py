@@ -77,7 +77,8 @@ def test_design_from_a_pipe_or_a_file_on_any_threads(folder):
     [
         ([], 2, "interval of 4ms, try --length 120ms"),
         (["--length=0"], 2, "at least one"),
-        (["--length=6ms"], 1, "4ms and 8ms"),
+        (["--length=1ms"], 2, "at least one"),
+        (["--length=5", "--velocity=-9"], 2, "--velocity"),
         (["--length=5", "--window=2s:3s"], 1, "outside the trace"),
         (["--length=5", "--window=90:10"], 2, "empty"),
         (["--length=50", "--window=0:40"], 1, "longer than the window"),

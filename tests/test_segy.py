@@ -131,12 +131,12 @@ def damaged(data, position, value):
         (segy(X, MAY_VARY, ns=462)[:-7], "trace 40 ends after 433 of 440"),
         (su(X)[:-7], "trace 40"),
         (su(X)[:300], "trace 1"),
-        (segy(X, (3225, "H", 0)), "--dtype"),
+        (segy(X, (3225, "H", 0)), "dtype="),
         (segy(X, (3225, "H", 4)), "obsolete.*cannot decode"),
-        (segy(X, (3225, "H", 3)), "--dtype"),
-        (segy(X, (3225, "H", 5), dtype="int16"), "--dtype"),
-        (segy(X, samples=160), "--samples 50"),
-        (segy(X, samples=0, ns=0), "--samples"),
+        (segy(X, (3225, "H", 3)), "dtype="),
+        (segy(X, (3225, "H", 5), dtype="int16"), "dtype="),
+        (segy(X, samples=160), "samples=50"),
+        (segy(X, samples=0, ns=0), "samples="),
         (segy(X, REV_2, (3269, "i", 10**8 + 1)), "100 million"),
         (segy(X, REV_2, (3269, "i", 10**8), ns=0), "trace 1 ends"),
         (segy(X, (3505, "h", 3), between=STANZA), "3505-3506"),
@@ -178,5 +178,5 @@ def test_an_override_that_would_swallow_headers_is_refused(build):
 
 def test_ieee_labelled_as_ibm_is_noticed_after_dead_traces():
     x = np.vstack([np.zeros((40, 50)), X])
-    with pytest.warns(HeliconWarning, match="--dtype float32"):
+    with pytest.warns(HeliconWarning, match="dtype=.float32"):
         through(segy(x, (3225, "H", 1)))

@@ -114,7 +114,7 @@ def test_no_inverse_without_a_leading_coefficient(a):
 @pytest.mark.parametrize("quiet", [0, 400])
 def test_minimum_phase_members_can_make_an_unstable_bank(nonstationary, quiet):
     members = {0: [1]} | {quiet + k: [1, 1.6, 0.8] if k % 2 else [1, -0.9] for k in range(100)} | {quiet + 100: [1]}
-    with pytest.raises(UnstableFilterError, match="--allow-unstable"):
+    with pytest.raises(UnstableFilterError, match="allow_unstable=True"):
         Filter.bank(members, nonstationary=nonstationary).deconvolve(np.ones(1000))
 
 

@@ -13,7 +13,7 @@ from ..filters.design import zero_phase
 from ..filters.operator import Operation, Operator
 from ..filters.source import FilterSource, parse_origin
 from ..filters.stability.report import Report
-from ..filters.terms import Interpolation, Nonstationarity, Terms, places_of, recast
+from ..filters.terms import Interpolation, Nonstationarity, Terms, changed, places_of, recast
 from ..units import Span, Time, Times, check_interval, same_interval
 from .filter_files import read_table, write_filter
 
@@ -31,6 +31,7 @@ class Filter(Terms):
         Filter([0.25, 0.5, 0.25], lags=[-1, 0, 1])              # two-sided
         Filter([1, -0.5, -0.4], lags=[0, 1, 0], trace_lags=[0, 0, 1])   # on the helix
         Filter([1, -0.9, 1, -0.5], lags=[0, 1, 0, 1], starts=[0, 0, 400, 400])   # a bank
+        Filter([1, -0.8, 1, -0.7], lags=[0, 3, 0, 4], word="fldr", keys=[7, 7, 8, 8])   # one for each shot
 
     The operators take an array of any shape, with time along `axis`, and return a new one. On the
     helix the other axes, in order, are (lines, traces).
@@ -84,8 +85,8 @@ class Filter(Terms):
     ) -> Self:
         """A filter that varies with time, from {start sample: coefficients or Filter}."""
         filters = [member if isinstance(member, Terms) else Terms(member) for member in members.values()]
-        if not filters or any(member.helix or member.starts is not None for member in filters):
-            raise FilterError("a bank needs one or more members, each a plain filter: no bank and no helix.")
+        if not filters or any(member.helix or member.starts is not None or member.word for member in filters):
+            raise FilterError("a bank needs one or more members, each a plain filter: no bank, table or helix.")
         intervals = [member.dt for member in filters if member.dt]
         if not all(same_interval(dt, intervals[0]) for dt in intervals):
             raise FilterError("the members of a bank differ in their sample interval. Use .resampled(dt) on each.")
@@ -97,6 +98,12 @@ class Filter(Terms):
             nonstationary=nonstationary,
             dt=intervals[0] if intervals else None,
         )
+
+    def member(self, value: int) -> Self:
+        """Of a table with a filter for each value of a header word, the one for this value."""
+        if self.keys is None or value not in self.keys:
+            raise FilterError(f"there is no filter for {self.word or 'a header word of'} {value!r}.")
+        return changed(self, np.flatnonzero(self.keys == value), keys=None, word=None)
 
     def resampled(self, dt: float) -> Self:
         """The filter with the same frequency response at another sample interval."""

@@ -1,20 +1,26 @@
 """Reads a filter from a file of any kind: text, or a trace. Writes one as text."""
 
 from contextlib import ExitStack
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..errors import DataError, FilterError, UsageError, about
 from ..filters.table import Table
 from ..filters.terms import Terms
+from ..filters.text.header import UnknownColumn
 from ..filters.text.lines import begins_as_text
 from ..filters.text.reading import LARGEST_FILE, parse_table
 from ..traces.detect import is_text_format
 from ..traces.formats import format_by_ending
+from ..traces.headers.words import known_words, suggestion
 from ..traces.options import ReadOptions
 from ..traces.output import open_output
 from ..traces.reader import TraceReader
 from ..traces.source import Source, open_source
+
+if TYPE_CHECKING:
+    from ..filters.design.windows import Picks
 
 _START_BYTES = 4096
 
@@ -30,7 +36,21 @@ def read_table(path: str, trace: int | None = None) -> Table:
         if trace is not None:
             raise UsageError(f"--filter-trace chooses from a trace file, and {source.name} is text. Leave it out.")
         _check_size(source)
-        return parse_table(source.read(LARGEST_FILE), source.name)
+        try:
+            return parse_table(source.read(LARGEST_FILE), source.name, known_words)
+        except UnknownColumn as error:
+            raise FilterError(error.args[0] + suggestion(error.name)) from None
+
+
+def read_picks(path: str) -> "Picks":
+    from ..filters.text.picks import parse_picks
+
+    with open_source(path, is_text=True) as source, about(source.name):
+        _check_size(source)
+        picks, line = parse_picks(source.read(LARGEST_FILE), path)
+        if picks.word.lower() not in known_words():
+            raise FilterError(f"line {line}: {picks.word!r} is no trace header word.{suggestion(picks.word)}")
+        return picks
 
 
 def _check_size(source: Source) -> None:

@@ -1,50 +1,67 @@
-"""The public call that runs a file through an operator."""
+"""The public call that runs a file through an operator, or through a chain of steps."""
 
 import os
-from typing import Literal
+from collections.abc import Sequence
 
 from ..errors import UsageError
-from ..filters.operator import Operation, Operator
-from ..filters.source import FilterSource
 from ..pipeline.job import Job
 from ..pipeline.run import run_locally
-from ..pipeline.steps.filtering import Filtering
-from ..pipeline.steps.step import Common
+from ..pipeline.steps.chain import Chain
+from ..pipeline.steps.step import Step
 from ..traces.options import ReadOptions, WriteOptions
-from ..units import Duration, Time
+from ..units import Time
 from .filter import Filter
+from .steps import FilterStep, OperatorName, PredictiveDeconStep, Where, common
+
+Path = str | os.PathLike[str]
 
 
 def stream(
-    filter: Filter,
-    operator: Literal["filter", "adjoint-filter", "deconvolve", "adjoint-deconvolve"],
-    source: str | os.PathLike[str],
-    target: str | os.PathLike[str],
+    filter: Filter | Sequence[FilterStep | PredictiveDeconStep],
+    operator: OperatorName | Path | None = None,
+    source: Path | None = None,
+    target: Path | None = None,
     *,
     read: ReadOptions | None = None,
     write: WriteOptions | None = None,
     prewhitening: float = 0,
-    output_length: Time | None = None,
     allow_unstable: bool = False,
     traces_per_line: int | None = None,
+    where: Where = (),
+    keep_mute: bool = False,
+    output_length: Time | None = None,
+    history: str = "",
     threads: int | None = None,
 ) -> None:
-    """Do what the command of the operator's name does, in constant memory.
+    """Do what the command of the operator's name does, or with a list of steps what `chain` does.
 
-    The target appears complete or not at all. `-` stands for standard input or standard output.
+    Memory is constant, and the target appears complete or not at all. `-` stands for standard input
+    or standard output. `history` is a text for the blank lines of the text header.
 
-        stream(Filter.read("ghost.txt"), "deconvolve", "shot.sgy", "deghosted.sgy")
+        stream(ghost, "deconvolve", "shot.sgy", "deghosted.sgy")
+        stream([FilterStep(ghost, "deconvolve"), PredictiveDeconStep("160ms")], "shot.sgy", "spiked.sgy")
     """
-    if not isinstance(filter, Filter):
-        raise UsageError(
-            f"stream takes a Filter, not {type(filter).__name__}. Make one with Filter(...) or Filter.read."
+    step: Step
+    if isinstance(filter, list | tuple):
+        if not all(isinstance(one, Step) for one in filter):
+            raise UsageError("stream takes a Filter, or a list of FilterStep and PredictiveDeconStep.")
+        if prewhitening or allow_unstable or traces_per_line:
+            raise UsageError("in a chain, --prewhitening, --allow-unstable and --traces-per-line belong to each step.")
+        paths = [path for path in (operator, source, target) if path is not None]
+        step = Chain(filter, common(where, keep_mute, output_length))
+    else:
+        paths = [path for path in (source, target) if path is not None]
+        step = FilterStep(
+            filter,  # type: ignore[arg-type]  # it checks both
+            operator,  # type: ignore[arg-type]
+            prewhitening=prewhitening,
+            allow_unstable=allow_unstable,
+            traces_per_line=traces_per_line,
+            where=where,
+            keep_mute=keep_mute,
+            output_length=output_length,
         )
-    process = Filtering(
-        FilterSource.of(filter),
-        Operation(Operator.named(operator), prewhitening),
-        Common(None if output_length is None else Duration.parse(output_length)),
-        allow_unstable=allow_unstable,
-        traces_per_line=traces_per_line,
-    )
-    job = Job(process, read or ReadOptions(), write or WriteOptions(), threads)
-    run_locally(job, os.fsdecode(source), os.fsdecode(target), lambda done: None)
+    if len(paths) != 2:
+        raise UsageError("call it as stream(filter, operator, source, target), or as stream(steps, source, target).")
+    job = Job(step, read or ReadOptions(), write or WriteOptions(), threads, history)
+    run_locally(job, os.fsdecode(paths[0]), os.fsdecode(paths[1]), lambda done: None)

@@ -12,6 +12,8 @@ Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
 PATH = click.Path(allow_dash=True, readable=False)
 """Only for completion in the shell. What is wrong with a file is the library's to say."""
+_ONLY_ONCE = ("filter_file", "taps", "ricker", "bandpass", "steps_file", "output")
+_TYPED = "helicon.typed"
 
 
 class Option(click.Option):
@@ -25,16 +27,13 @@ class Option(click.Option):
 class Command(click.Command):
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         if not ctx.resilient_parsing:
-            # Click lets the last one win, and `-f a -f b` would silently leave out a filter.
-            given = self.make_parser(ctx).parse_args(list(args))[2]
+            values, _, given = self.make_parser(ctx).parse_args(list(args))
             for parameter in given:
-                if (
-                    parameter.name in ("filter_file", "taps", "ricker", "bandpass", "output")
-                    and given.count(parameter) > 1
-                ):
-                    ctx.fail(
-                        f"{parameter.opts[0]} is given twice. To apply two filters, pipe one command into another."
-                    )
+                # Click lets the last one win, and `-f a -f b` would silently leave out a filter.
+                if parameter.name in _ONLY_ONCE and given.count(parameter) > 1:
+                    cure = "Name one." if parameter.name == "output" else "To apply two filters, use `helicon chain`."
+                    ctx.fail(f"{parameter.opts[0]} is given twice. {cure}")
+            ctx.meta.setdefault(_TYPED, [(parameter, values.get(parameter.name)) for parameter in dict.fromkeys(given)])
         return super().parse_args(ctx, args)
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
@@ -67,11 +66,23 @@ def option(*names: str, section: str = "Options", env: bool = False, **settings:
     return click.option(*names, cls=Option, section=section, **settings)
 
 
+def typed_options() -> list[tuple[Option, list[str]]]:
+    """The options on the command line, each with its words."""
+    found = []
+    for parameter, value in click.get_current_context().meta[_TYPED]:
+        if isinstance(parameter, Option):
+            name, values = parameter.opts[0], value if parameter.multiple else [value]
+            found.append((parameter, [name] if parameter.is_flag else [word for one in values for word in (name, one)]))
+    return found
+
+
 def parsed(metavar: str, parse: Callable[[str], object]) -> dict[str, Any]:
     """The settings of an option whose text this function reads."""
 
-    def callback(context: click.Context, parameter: click.Parameter, text: str | None) -> object:
+    def callback(context: click.Context, parameter: click.Parameter, text: str | tuple[str] | None) -> object:
         try:
+            if isinstance(text, tuple):
+                return tuple(map(parse, text))
             return None if text is None else parse(text)
         except UsageError as error:
             raise click.BadParameter(error.args[0]) from None

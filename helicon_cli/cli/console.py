@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any, NoReturn
 
-from ..errors import printable
+from ..errors import HeliconWarning, printable
 from ..pipeline.batch import size_of
 from ..pipeline.job import Progress
 from ..traces.output import open_output
@@ -53,9 +53,10 @@ def complain(message: str, details: list[str] | None = None) -> None:
 
 def show_warning(message: Warning | str, *origin: Any, **more: Any) -> None:
     """Stands in for `warnings.showwarning`: one line, once."""
-    if str(message) not in _warned:
-        _warned.add(str(message))
-        _tell(f"helicon: warning: {message}")
+    text = message.args[0] if isinstance(message, HeliconWarning) else str(message)
+    if text not in _warned:
+        _warned.add(text)
+        _tell(f"helicon: warning: {text}")
 
 
 def drop_output() -> None:

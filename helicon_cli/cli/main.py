@@ -21,7 +21,7 @@ def _show_version(context: click.Context, parameter: click.Parameter, wanted: bo
 
 
 COMMANDS = (
-    *("filter", "adjoint-filter", "deconvolve", "adjoint-deconvolve", "predictive-decon", "convert"),
+    *("filter", "adjoint-filter", "deconvolve", "adjoint-deconvolve", "predictive-decon", "chain", "convert"),
     *("design", "shape", "minphase", "export"),
     *("inspect", "dottest", "info", "plot"),
 )

@@ -20,6 +20,10 @@ class ArrayOperators:
 
     def __init__(self, terms: Terms, shape: tuple[int, ...], axis: int = -1) -> None:
         check_axis(shape, axis)
+        if terms.keys is not None:
+            raise UsageError(
+                f"this is a filter for each {terms.word}, and an array has no headers. Use .member(value)."
+            )
         self.terms = terms
         self.shape = shape
         self._axis = axis

@@ -138,4 +138,6 @@ def _in_samples(table: Table, interval: float | None) -> dict[str, Any]:
     elif differs:
         warn(f"{table.name}: {finding}, which shifts all its frequencies. Set --resample to keep them.")
     dt = (None if timed else own) or interval
+    if "keys" in columns and table.word is None:
+        raise FilterError("name the column header_word by the trace header word that it holds, such as fldr.")
     return {"coefficients": table.coefficients, "dt": dt, "word": table.word, **columns}

@@ -73,7 +73,7 @@ def run_batch(run: Runner, job: Job, pairs: list[Pair], progress: Progress) -> l
         except ClusterError:
             raise
         except HeliconError as error:
-            failures.append(str(error) if str(error).startswith(source) else f"{source}: {error}")
+            failures.append(error.args[0] if error.args[0].startswith(source) else f"{source}: {error.args[0]}")
         except MemoryError:
             failures.append(f"{source}: out of memory. Try fewer --threads.")
         progress(max(left, 0))

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-import matplotlib
+import matplotlib.style
 import numpy as np
 from matplotlib.figure import Figure
 
@@ -40,9 +40,9 @@ def picture_format(target: str) -> str:
 
 @contextmanager
 def picture(target: str, width: float, height: float) -> Iterator[Figure]:
-    """A figure of this size in inches, saved whole at the end."""
+    """A figure of this size in inches, saved whole at the end. The user's matplotlib settings do not apply."""
     format = picture_format(target)
-    with open_output(target) as output, matplotlib.rc_context(_LOOK), warnings.catch_warnings():
+    with open_output(target) as output, matplotlib.style.context(["default", _LOOK]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = Figure(figsize=(width, height), dpi=130, layout="constrained")
         yield figure

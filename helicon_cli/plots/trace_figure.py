@@ -1,4 +1,4 @@
-"""Sections side by side, on one scale, above their mean spectra."""
+"""Sections side by side, above their autocorrelations and their mean spectra."""
 
 import math
 import os
@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.image import AxesImage
 from matplotlib.ticker import MaxNLocator
 
 from ..errors import warn
 from ..kernels import Reals
+from ..units import Duration
+from . import scaling
 from .figures import decibels, frequency_label, label, picture
 from .section import Section
 
@@ -18,90 +19,83 @@ MOST_WIGGLES = 64
 _WIGGLES_THAT_FIT = 200
 _EXCURSION = 1.2
 """Trace spacings that a wiggle swings at the clip."""
-_FADED = 10
-"""Amplitudes that fall this many times call for a gain."""
+_CORRELATION_CLIP = 0.5
 
 
 class Look(NamedTuple):
+    """What is None is chosen to suit the data."""
+
     style: str | None = None
-    """`image` or `wiggle`; by default, as suits the number of traces."""
-    percentile: float = 99
+    scale: str | None = None
+    percentile: float | None = None
     time_power: float | None = None
-    """Amplitudes are shown times t to this power; by default, as suits the first section."""
+    agc: Duration | None = None
+    """The gain control that the sections have had."""
 
 
 def plot_sections(sections: list[Section], look: Look, target: str) -> None:
-    style = look.style or ("wiggle" if all(len(s.traces) <= MOST_WIGGLES for s in sections) else "image")
+    draw = _wiggles if look.style == "wiggle" else _image
+    if look.style is None and all(len(section.traces) <= MOST_WIGGLES for section in sections):
+        draw = _wiggles
     timed = all(section.interval for section in sections)
     if not timed and any(section.interval for section in sections):
         warn("not every input has a sample interval, so the axes count samples. Set --dt.")
-    times = [_times(section, timed) for section in sections]
-    power = _levelling_power(sections[0], times[0]) if look.time_power is None else look.time_power
-    sections = [_gained(section, time, power) for section, time in zip(sections, times, strict=True)]
     if len({os.path.basename(section.name) for section in sections}) == len(sections):
         sections = [section._replace(name=os.path.basename(section.name)) for section in sections]
-    clip = _clip(sections, look.percentile)
-
-    with picture(target, 3.2 + 3.8 * len(sections), 8.5) as figure:
-        upper, lower = figure.subfigures(2, 1, squeeze=False, height_ratios=(3, 1))[:, 0]
-        panels = upper.subplots(1, len(sections), sharey=True, squeeze=False)[0]
-        for axes, section, time in zip(panels, sections, times, strict=True):
-            if style == "wiggle":
-                _wiggles(axes, section, time, clip)
-            else:
-                image = _image(axes, section, time, clip)
-            axes.set_title(label(section.name))
-            axes.set_xlabel("Trace" if section.stride == 1 else f"Trace (one in {section.stride:,})")
-            axes.xaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10], integer=True))
-        panels[0].set_ylabel("Time (s)" if timed else "Sample")
-        panels[0].set_ylim(max(time[-1] for time in times), min(time[0] for time in times))
-        gain = f" × t^{power:g}" if power else ""
-        scale = f"Amplitude{gain}, clipped at {float(f'{clip:.3g}'):g} (percentile {look.percentile:g})"
-        if style == "image":
-            upper.colorbar(image, ax=list(panels), label=scale, aspect=40, pad=0.015)
-        else:
-            upper.supxlabel(scale, fontsize=8, color="0.35")
-        _spectra(lower.subplots(), sections, timed)
-
-
-def _levelling_power(section: Section, time: Reals) -> float:
-    """A field record fades with time, and would show only its first breaks. Level data gets no gain."""
-    parts = zip(np.array_split(np.abs(section.traces), 8, axis=1), np.array_split(time[1:], 8), strict=True)
-    levels = np.array([(t.mean(), part.mean()) for part, t in parts if part.any() and t.mean() > 0]).reshape(-1, 2)
-    fading = levels[levels[:, 1].argmax() :] if len(levels) else levels
-    if len(fading) < 3 or fading[0, 1] < _FADED * fading[-1, 1]:
-        return 0
-    slope = np.polyfit(np.log(fading[:, 0]), np.log(fading[:, 1]), 1)[0]
-    return float(np.clip(np.round(-slope), 0, 2))
-
-
-def _gained(section: Section, time: Reals, power: float) -> Section:
-    return section._replace(traces=section.traces * np.abs(time[:-1]) ** power) if power else section
-
-
-def _clip(sections: list[Section], percentile: float) -> float:
-    """Of the live samples, so that mutes and dead traces do not lower it."""
-    live = np.concatenate([np.abs(section.traces[section.traces != 0]) for section in sections])
-    if not len(live):
+    times = [_times(section, timed) for section in sections]
+    power = look.time_power
+    if power is None:
+        power = 0 if look.agc else scaling.levelling_power(sections[0].traces, times[0][1:])
+    gained = [section.traces * np.abs(time[:-1]) ** power for section, time in zip(sections, times, strict=True)]
+    clips = scaling.clips(gained, look.scale, look.percentile)
+    if not any(clips):
         warn("the data is all zero, so the picture is blank.")
-        return 1.0
-    return float(np.percentile(live, percentile, overwrite_input=True))
+
+    heights = [3, 1, 1] if sections[0].correlations is not None else [3, 1]
+    with picture(target, 3.2 + 3.8 * len(sections), 2.1 * sum(heights)) as figure:
+        grid = figure.add_gridspec(len(heights), len(sections), height_ratios=heights)
+        for column, (section, traces, time, clip) in enumerate(zip(sections, gained, times, clips, strict=True)):
+            axes = figure.add_subplot(grid[0, column])
+            draw(axes, section._replace(traces=traces), time, clip or 1)
+            axes.set_ylim(max(time[-1] for time in times), min(time[0] for time in times))
+            scale = f"clipped at {float(f'{clip:.3g}'):g}" if traces.any() else "all zero"
+            _label(
+                axes, section, f"{label(section.name)}\n{scale}", "" if column else "Time (s)" if timed else "Sample"
+            )
+            if section.correlations is not None:
+                axes = figure.add_subplot(grid[1, column])
+                lags = np.arange(section.correlations.shape[1] + 1.0) * (section.interval or 1 if timed else 1)
+                draw(axes, section._replace(traces=section.correlations), lags, _CORRELATION_CLIP)
+                axes.set_ylim(lags[-2], 0)
+                _label(axes, section, "Autocorrelation", "" if column else "Lag (s)" if timed else "Lag (samples)")
+        _spectra(figure.add_subplot(grid[-1, :]), sections, timed)
+        gains = [f"AGC over {look.agc}"] * bool(look.agc) + [f"amplitude × t^{power:g}"] * bool(power)
+        scales = ["each panel on its own scale" if len(set(clips)) > 1 else "one scale"] * (len(sections) > 1)
+        figure.suptitle(
+            "; ".join([*(gains or ["true amplitude"]), *scales, "positive is black"]), fontsize=9, color="0.35"
+        )
+
+
+def _label(axes: Axes, section: Section, title: str, vertical: str) -> None:
+    axes.set(
+        title=title, xlabel="Trace" if section.stride == 1 else f"Trace (one in {section.stride:,})", ylabel=vertical
+    )
+    axes.xaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1))
+    axes.tick_params(labelleft=bool(vertical))
 
 
 def _times(section: Section, timed: bool) -> Reals:
     """Of each row, and of one more for the lower edge."""
-    rows = np.arange(section.traces.shape[1] + 1.0) * section.pooled
-    return section.start_time + rows * section.interval if timed and section.interval else rows
+    rows: Reals = np.arange(section.traces.shape[1] + 1.0) * section.pooled
+    return section.start_time + rows * section.interval if timed and section.interval else section.first_sample + rows
 
 
-def _image(axes: Axes, section: Section, time: Reals, clip: float) -> AxesImage:
+def _image(axes: Axes, section: Section, time: Reals, clip: float) -> None:
     left = section.first - section.stride / 2
     half = (time[1] - time[0]) / 2
     extent = (left, left + section.stride * len(section.traces), time[-1] - half, time[0] - half)
     shown = np.clip(section.traces.T, -clip, clip)
-    return axes.imshow(
-        shown, cmap="gray_r", vmin=-clip, vmax=clip, extent=extent, aspect="auto", interpolation="hanning"
-    )
+    axes.imshow(shown, cmap="gray_r", vmin=-clip, vmax=clip, extent=extent, aspect="auto", interpolation="hanning")
 
 
 def _wiggles(axes: Axes, section: Section, time: Reals, clip: float) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from ..kernels import Bytes, Numbers
+from ..kernels import Bytes, Integers, Numbers
 
 _NOT_DECODED = np.empty((0, 0))
 
@@ -24,15 +24,27 @@ class Block:
     """A row for each trace, once decoded. Steps overwrite or replace it."""
     may_be_nonfinite: NDArray[np.bool_] | bool = False
     """For each trace, or for all: NaN or infinity came in with it, and is to be kept."""
+    rows: Integers | None = None
+    """How far each trace lies after the first, if they are not consecutive."""
+    mutes: list[NDArray[np.bool_] | None] = field(default_factory=list)
+    """Samples that steps still have to set back to zero."""
 
-    def only(self, rows: slice) -> "Block":
-        """Some of its traces, not yet decoded."""
-        return Block(self.first + rows.start, self.length, self.records[rows])
+    @property
+    def indices(self) -> Integers:
+        """In the file, of each of its traces."""
+        return self.first + (np.arange(len(self.records)) if self.rows is None else self.rows)
+
+    def only(self, rows: slice | NDArray[np.bool_]) -> "Block":
+        """Some of its traces. A mask copies them."""
+        nonfinite = self.may_be_nonfinite if isinstance(self.may_be_nonfinite, bool) else self.may_be_nonfinite[rows]
+        samples = self.samples[rows] if len(self.samples) else self.samples
+        indices = self.indices[rows]
+        return Block(int(indices[0]), self.length, self.records[rows], samples, nonfinite, indices - indices[0])
 
     def place(self, faulty: NDArray[np.bool_]) -> tuple[str, tuple[int, int]]:
         """The first faulty sample, as a message numbers it and as an index."""
         trace, sample = divmod(int(faulty.argmax()), faulty.shape[1])
-        return f"trace {self.first + trace + 1:,}, sample {sample + 1:,}", (trace, sample)
+        return f"trace {self.indices[trace] + 1:,}, sample {sample + 1:,}", (trace, sample)
 
 
 class Scratch(threading.local):

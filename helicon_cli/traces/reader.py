@@ -1,6 +1,6 @@
 """Reads a trace file as blocks, and decodes them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from itertools import islice
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from .. import kernels
 from ..errors import DataError, Findings, about
-from ..kernels import Bytes, Numbers
+from ..kernels import Bytes, Integers, Numbers
 from . import by_segyio
 from .block import Block, Scratch
 from .detect import find_layout
@@ -18,6 +18,7 @@ from .headers.evidence import is_text
 from .headers.fields import TRACE_HEADER_BYTES
 from .headers.in_step import StepCheck
 from .headers.lengths import Lengths
+from .headers.words import Word
 from .intervals import IntervalCheck
 from .options import ReadOptions
 from .sample_checks import SampleCheck
@@ -77,6 +78,16 @@ class TraceReader:
         scalar = fields.TIME_SCALAR.read(header, layout.endian) if layout.revision else 0
         scale = 1 if abs(scalar) not in (10, 100, 1000, 10000) else scalar if scalar > 0 else -1 / scalar
         return float(fields.DELAY.read(header, layout.endian) * scale / 1e3)
+
+    def kinds(self, block: Block) -> Integers:
+        """Each trace's identification code; 0, for unknown, where there are no headers."""
+        if not self.layout.header_bytes:
+            return np.zeros(len(block.records), np.int64)
+        return fields.TRACE_KIND.column(block.records, self.layout.endian).astype(np.int64)
+
+    def words(self, block: Block) -> Callable[[str], Integers]:
+        """Gives a header word, by its name, for each of the block's traces."""
+        return lambda name: Word.named(name).values(block, self.layout)
 
     def traces_per_block(self, samples: int) -> int:
         size = self.layout.trace_bytes(samples) + 8 * max(samples, self.longest_result) or 1

@@ -3,15 +3,16 @@
 import click
 
 from ...pipeline.steps.step import Common, Copying
+from ...units import Duration
 from ..command import Command, takes
 from ..options.jobs import Files, file_options
-from ..options.steps import length_options
+from ..options.steps import length_option
 
 
 @click.command(cls=Command)
-@takes("common", length_options)
+@length_option
 @takes("files", file_options)
-def convert(common: Common, files: Files) -> None:
+def convert(output_length: Duration | None, files: Files) -> None:
     """Copy traces to another format, sample type, byte order or length.
 
     \b
@@ -19,4 +20,4 @@ def convert(common: Common, files: Files) -> None:
       helicon convert line.sgy -o line.su
       helicon convert cube.sgy --output-format rsf | sfbandpass fhi=60 | helicon convert -o smooth.sgy
     """
-    files.run(Copying(common))
+    files.run(Copying(Common(output_length=output_length)))

@@ -4,45 +4,62 @@ import click
 
 from ...api.filter_files import check_filter_name, write_filter
 from ...filters.design.prediction import Prediction
-from ...pipeline.steps import predicting
+from ...pipeline import designing
+from ...traces.headers.words import Condition, Word
 from ...traces.options import ReadOptions
 from ...traces.output import refuse_overwriting
 from ...traces.source import name_of
 from ...units import milliseconds
 from .. import console
-from ..command import PATH, Command, takes
+from ..command import PATH, Command, option, parsed, takes, typed_options
 from ..options.filters import filter_output_option
 from ..options.prediction import prediction_options
 from ..options.running import Running, running_options
+from ..options.steps import where_option
 from ..options.traces import read_options
+
+
+@option(
+    "--per",
+    section="Traces",
+    **parsed("WORD", Word.named),
+    help="Design a filter for each value of this header word, such as fldr; or with `trace`, for each trace.",
+)
+@where_option("Design only on traces whose header word has one of these values. Repeat it to need all.")
+@option("--balance", section="Traces", is_flag=True, help="Give each trace the same weight, however loud it is.")
+def choice_options(per: Word | None, where: tuple[Condition, ...], balance: bool) -> designing.Choice:
+    return designing.Choice(where, per, balance)
 
 
 @click.command(cls=Command)
 @click.argument("source", type=PATH, default="-", metavar="[INPUT]")
 @takes("prediction", prediction_options)
+@takes("choice", choice_options)
 @takes("read", read_options)
 @filter_output_option
 @takes("running", running_options)
-def design(source: str, prediction: Prediction, read: ReadOptions, output: str, running: Running) -> None:
-    """Design one prediction-error filter for all traces.
+def design(
+    source: str, prediction: Prediction, choice: designing.Choice, read: ReadOptions, output: str, running: Running
+) -> None:
+    """Design a decon filter for all traces, or one for each gather.
 
-    It comes from their summed autocorrelation, and is written as a table. `filter` applies it, and
-    `deconvolve` undoes that.
+    It is the prediction-error filter of their summed autocorrelation, written as a table. `filter`
+    applies it, and `deconvolve` undoes that. Dead and auxiliary traces are left out.
 
     \b
     Examples:
       helicon design line.sgy --length 120ms -o spiking.txt
       helicon design line.sgy --gap 160ms --length 80ms --window 400ms:3s -o multiples.txt
+      helicon design line.sgy --length 120ms --per fldr --balance --velocity 2000 -o shots.txt
     """
-    refuse_overwriting(output, source)
+    refuse_overwriting(output, source, prediction.picks.name if prediction.picks else None)
     check_filter_name(output)
     with console.progress_bar([source], running.progress) as progress:
-        made = predicting.design(source, read, prediction, running.threads, progress)
-    predictor = made.predictor
-    interval = f" at {milliseconds(made.interval)}" if made.interval else ""
+        made = designing.design(source, read, prediction, choice, running.threads, progress)
+    interval = f" at {milliseconds(made.terms.dt)}" if made.terms.dt else ""
+    chosen = [word for parameter, typed in typed_options() if parameter.section == "Traces" for word in typed]
     comments = [
         f"Prediction-error filter by helicon design, from {made.traces:,} traces{interval} of {name_of(source)}",
-        f"In samples: --length {predictor.length} --gap {predictor.gap} "
-        f"--window {predictor.window.start}:{predictor.window.stop or ''} --prewhitening {predictor.prewhitening}",
+        " ".join([made.settings, *chosen]),
     ]
     write_filter(made.terms, comments, output)

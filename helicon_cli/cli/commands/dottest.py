@@ -4,6 +4,7 @@ import click
 
 from ...errors import about
 from ...filters.dottest import dot_tests
+from ...filters.stability.report import Report
 from .. import console
 from ..command import Command, takes
 from ..options.traces import samples_option
@@ -27,7 +28,8 @@ def dottest(trial: Trial, samples: int) -> None:
     """
     trial.check_helix(samples)
     with about(trial.source.name):
-        outcomes = dot_tests(trial.terms, samples, trial.traces_per_line, trial.prewhitening)
+        terms = Report(trial.terms, samples).terms if trial.terms.word else trial.terms  # the least stable member
+        outcomes = dot_tests(terms, samples, trial.traces_per_line, trial.prewhitening)
     console.say_table(
         {
             o.name: f"error {o.error:<8.2g} limit {o.tolerance:<6g} {'passed' if o.passed else 'FAILED'}"

@@ -4,9 +4,10 @@ from typing import Any
 
 import click
 
+from ...api import traces
+from ...errors import printable
 from ...traces.formats import FORMATS
 from ...traces.options import ReadOptions
-from ...traces.summary import summarise
 from ...units import milliseconds
 from .. import console
 from ..command import PATH, Command, option, takes
@@ -16,19 +17,29 @@ from ..options.traces import layout_options
 @click.command(cls=Command)
 @click.argument("source", type=PATH, default="-", metavar="[INPUT]")
 @takes("read", layout_options)
+@option("--text", is_flag=True, help="Print the text header instead.")
+@option(
+    "--ranges",
+    is_flag=True,
+    help="Add the ranges of amplitude and of the header words in use. It reads the whole file.",
+)
 @option("--json", "as_json", is_flag=True, help="Print JSON.")
-def info(source: str, read: ReadOptions, as_json: bool) -> None:
+def info(source: str, read: ReadOptions, text: bool, ranges: bool, as_json: bool) -> None:
     """Describe a trace file, as helicon reads it.
 
     \b
     Examples:
       helicon info line.sgy
+      helicon info line.sgy --ranges
       zcat shot.su.gz | helicon info --json
     """
-    summary = summarise(source, read)
+    summary = traces.info(source, read, ranges=ranges, text=text)
     if as_json:
         console.say_json(summary)
-    else:
+        return
+    if text:
+        console.say("\n".join("\t".join(map(printable, line.split("\t"))) for line in summary["text"].split("\n")))
+    if ranges or not text:
         console.say_table(_in_words(summary))
 
 
@@ -54,4 +65,11 @@ def _in_words(summary: dict[str, Any]) -> dict[str, str]:
         if cube["offsets"] > 1:
             sizes.append(f"{cube['offsets']} offsets")
         rows["geometry"] = f"{' by '.join(sizes)}, sorted by {cube['sorting']}"
+    if ends := summary.get("amplitude_range"):
+        rows["amplitude"] = f"{ends[0]:.6g} to {ends[1]:.6g}"
+    rows |= {
+        key.replace("_", " "): f"{summary[key]:,}" for key in ("zero_traces", "nonfinite_samples") if summary.get(key)
+    }
+    for word, (low, high) in summary.get("header_ranges", {}).items():
+        rows[f"  {word}"] = f"{low} to {high}" if low != high else str(low)
     return rows

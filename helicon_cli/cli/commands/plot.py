@@ -1,96 +1,79 @@
 """`helicon plot`"""
 
-import math
+from functools import partial
+from typing import Literal
 
 import click
 
-from ...errors import UsageError, extra
+from ...api import traces as api
+from ...errors import UsageError
 from ...traces.options import ReadOptions
-from ...traces.output import refuse_overwriting
-from ..command import PATH, Command, option, takes
+from ...units import Duration, Span
+from ..command import PATH, Command, choice, option, parsed, takes
 from ..options.traces import read_options
 
-_MOST_PANELS = 12
+_option = partial(option, section="Picture")
 
 
-def _trace_range(context: click.Context, parameter: click.Parameter, text: str | None) -> tuple[int, int | None]:
-    first, colon, last = (text or ":").partition(":")
-    if not colon or not all(part.isdecimal() and len(part) < 19 and int(part) for part in (first, last) if part):
-        raise click.BadParameter(f"{text!r} is not a range of traces, counted from 1, such as 101:200.")
-    if first and last and int(first) > int(last):
-        raise click.BadParameter(f"{text!r} is empty. Give the earlier trace first.")
-    return int(first or 1) - 1, int(last) if last else None
+def _trace_range(text: str) -> tuple[int | None, int | None]:
+    first, colon, last = text.partition(":")
+    if not colon or not all(part.isdecimal() and len(part) < 19 for part in (first, last) if part):
+        raise UsageError(f"{text!r} is not a range of traces, counted from 1, such as 101:200.")
+    return int(first) if first else None, int(last) if last else None
 
 
 @click.command(cls=Command)
 @click.argument("inputs", nargs=-1, type=PATH, metavar="[INPUT]...")
-@option(
-    "-o",
-    "--output",
-    section="Picture",
-    type=PATH,
-    metavar="PNG",
-    required=True,
-    help="The picture. A name ending in .pdf, .svg or .jpg picks that format.",
-)
-@option(
-    "--style",
-    section="Picture",
-    type=click.Choice(["image", "wiggle"]),
-    help="Default: wiggle for up to 64 traces, image for more.",
-)
-@option(
-    "--clip",
-    section="Picture",
-    type=click.FloatRange(0, 100, min_open=True),
-    default=99,
-    show_default=True,
-    metavar="PERCENTILE",
-    help="The percentile of amplitude at which all panels saturate.",
-)
-@option(
+@_option("-o", "--output", type=PATH, metavar="PNG", required=True, help="The picture; or a .pdf, .svg or .jpg.")
+@_option("--style", type=choice("image", "wiggle"), help="Default: wiggle for up to 64 traces, image for more.")
+@_option("--scale", type=choice("shared", "each"), help="Default: shared, unless a panel would look blank.")
+@_option("--clip", type=float, metavar="PERCENTILE", help="Where amplitudes saturate. Default: about 99.")
+@_option(
     "--tpow",
-    section="Picture",
-    type=click.FloatRange(0, 4),
+    type=float,
     metavar="POWER",
-    help="Show amplitudes times t to this power. Default: 0, but up to 2 if the first input fades like a field record.",
+    help="Multiply by t to this power. Default: 0, and up to 2 for a field gather.",
 )
-@option(
-    "--traces",
-    section="Picture",
-    metavar="FIRST:LAST",
-    callback=_trace_range,
-    help="Show only these traces, counted from 1, such as one line of a cube.",
-)
+@_option("--agc", **parsed("TIME", Duration.parse), help="Level the amplitudes over a moving window of this length.")
+@_option("--traces", **parsed("FIRST:LAST", _trace_range), help="Show only these traces, counted from 1.")
+@_option("--times", **parsed("T0:T1", partial(Span.parse, signed=True)), help="Show only these times, such as 0:3s.")
+@_option("--autocorrelation", **parsed("TIME", Duration.parse), help="Add each trace's autocorrelation, to this lag.")
+@_option("--difference", is_flag=True, help="Add a panel of the first input less the last.")
 @takes("read", read_options)
 def plot(
     inputs: tuple[str, ...],
     output: str,
-    traces: tuple[int, int | None],
-    style: str | None,
-    clip: float,
+    style: Literal["image", "wiggle"] | None,
+    scale: Literal["shared", "each"] | None,
+    clip: float | None,
     tpow: float | None,
+    agc: Duration | None,
+    traces: tuple[int | None, int | None] | None,
+    times: Span | None,
+    autocorrelation: Duration | None,
+    difference: bool,
     read: ReadOptions,
 ) -> None:
-    """Draw trace files side by side on one scale, with their mean spectra.
+    """Draw trace files side by side, with their mean spectra.
 
     A file of any size is thinned to what a picture can show.
 
     \b
     Examples:
-      helicon plot before.sgy after.sgy -o compare.png
+      helicon plot before.sgy after.sgy --agc 500ms --autocorrelation 300ms -o qc.png
       helicon plot cube.sgy --traces 1:180 --clip 98 -o inlines.png
     """
-    if len(inputs) > _MOST_PANELS:
-        raise UsageError(f"a picture has room for {_MOST_PANELS} inputs, not {len(inputs)}. Make several.")
-    if math.isnan(clip + (tpow or 0)):
-        raise UsageError("--clip and --tpow must be numbers.")
-    refuse_overwriting(output, *inputs)
-    with extra("plot", "plot"):
-        from ...plots.figures import picture_format
-        from ...plots.section import read_section
-        from ...plots.trace_figure import Look, plot_sections
-    picture_format(output)  # a wrong name is refused before any file is read
-    look = Look(style, clip, tpow)
-    sections = [read_section(source, read, *traces) for source in inputs or ["-"]]
-    plot_sections(sections, look, output)
+    api.plot(
+        inputs or ["-"],
+        output,
+        style=style,
+        scale=scale,
+        clip=clip,
+        tpow=tpow,
+        agc=agc,
+        traces=traces or (None, None),
+        times=times or Span(),
+        autocorrelation=autocorrelation,
+        difference=difference,
+        read=read,
+    )

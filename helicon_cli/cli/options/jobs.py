@@ -1,5 +1,6 @@
 """What the commands that write traces have in common: inputs, outputs, and where the work is done."""
 
+from collections.abc import Sequence
 from contextlib import AbstractContextManager, nullcontext
 from typing import NamedTuple
 
@@ -13,9 +14,11 @@ from ...pipeline.steps.step import Step
 from ...traces.options import ReadOptions, WriteOptions
 from ...traces.output import refuse_overwriting
 from .. import console
-from ..command import PATH, option, takes
+from ..command import PATH, option, takes, typed_options
 from .running import Running, running_options
 from .traces import read_options, write_options
+
+_NOT_HISTORY = ("output", "output_dir", "skip_existing", "history", "reader")
 
 
 class Files(NamedTuple):
@@ -29,9 +32,11 @@ class Files(NamedTuple):
     write: WriteOptions
     running: Running
     scheduler: str | None
+    history: bool
 
-    def run(self, step: Step) -> None:
-        job = Job(step, self.read, self.write, self.running.threads)
+    def run(self, step: Step, steps_in_file: Sequence[str] = ()) -> None:
+        history = _history(steps_in_file) if self.history else ""
+        job = Job(step, self.read, self.write, self.running.threads, history)
         pairs = self._pairs(step.files)
         if self.skip_existing:
             pairs = not_yet_done(pairs)
@@ -81,6 +86,9 @@ class Files(NamedTuple):
 )
 @option("--skip-existing", section="Output", is_flag=True, env=True, help="Leave outputs that exist, to resume a run.")
 @takes("write", write_options)
+@option(
+    "--history", section="Output", is_flag=True, env=True, help="Record the command in the text header's blank lines."
+)
 @takes("running", running_options)
 @option(
     "--scheduler", section="Running", metavar="ADDRESS", env=True, help="Run on the Dask cluster of this scheduler."
@@ -94,8 +102,22 @@ def file_options(
     write: WriteOptions,
     running: Running,
     scheduler: str | None,
+    history: bool,
 ) -> Files:
-    return Files(list(inputs) or ["-"], output, output_dir, skip_existing, read, write, running, scheduler)
+    return Files(list(inputs) or ["-"], output, output_dir, skip_existing, read, write, running, scheduler, history)
+
+
+def _history(steps_in_file: Sequence[str]) -> str:
+    """The command without what cannot change the traces, so that files, pipes, batches and clusters agree."""
+    import shlex
+
+    words = ["helicon", click.get_current_context().info_name or ""]
+    for parameter, typed in typed_options():
+        if parameter.name == "steps_file":
+            words += [word for step in steps_in_file for word in ("-e", step)]
+        elif parameter.section != "Running" and parameter.name not in _NOT_HISTORY:
+            words += typed
+    return shlex.join(words)
 
 
 def _runner(scheduler: str | None) -> AbstractContextManager[Runner]:

@@ -2,9 +2,10 @@
 
 from functools import partial
 
+from ...api.filter_files import read_picks
 from ...filters.design.prediction import Prediction
 from ...units import Duration, Span
-from ..command import option, parsed
+from ..command import PATH, option, parsed
 from .filters import prewhitening_option
 
 _option = partial(option, section="Prediction")
@@ -13,7 +14,7 @@ _option = partial(option, section="Prediction")
 @_option(
     "--length",
     **parsed("TIME", Duration.parse),
-    help="How many samples predict, or their time, such as 120ms. Needed; leave it out for a suggestion.",
+    help="The filter's length, such as 160ms. A bare 160 is samples, which is 640ms at 4ms. Omit it for a hint.",
 )
 @_option(
     "--gap",
@@ -27,6 +28,16 @@ _option = partial(option, section="Prediction")
     **parsed("T0:T1", Span.parse),
     help="The part of each trace to design on, counted from its first sample. Default: all.",
 )
+@_option("--velocity", type=float, metavar="V", help="Move the window later by |offset| / V, as the first breaks do.")
+@_option("--windows", type=PATH, metavar="FILE", help="Picked windows: a table of a header word, start and end.")
 @prewhitening_option("Prediction", 0.001, "White noise to add, as a fraction of the power.")
-def prediction_options(length: Duration | None, gap: Duration, window: Span | None, prewhitening: float) -> Prediction:
-    return Prediction(length, gap, *(window or Span()), prewhitening)
+def prediction_options(
+    length: Duration | None,
+    gap: Duration,
+    window: Span | None,
+    velocity: float | None,
+    windows: str | None,
+    prewhitening: float,
+) -> Prediction:
+    picks = None if windows is None else read_picks(windows)
+    return Prediction(length, gap, window or Span(), prewhitening, velocity, picks).checked()

@@ -1,18 +1,26 @@
 """The options that every step has."""
 
 from ...pipeline.steps.step import Common
+from ...traces.headers.words import Condition
 from ...units import Duration
-from ..command import option, parsed
+from ..command import Decorator, option, parsed
 
-
-@option(
+length_option = option(
     "--output-length",
     section="Traces",
     **parsed("TIME", Duration.parse),
     help="Cut or pad each result to this time, or to this many samples.",
 )
-def length_options(output_length: Duration | None) -> Common:
-    return Common(output_length=output_length)
 
 
-common_options = length_options
+def where_option(help: str) -> Decorator:
+    return option("--where", section="Traces", multiple=True, **parsed("WORD=A[:B],...", Condition.parse), help=help)
+
+
+@where_option("Work only on traces whose header word has one of these values; pass the others. Repeat it to need all.")
+@option(
+    "--keep-mute", section="Traces", is_flag=True, help="Keep zeros at the ends of a trace, and runs of 10 or more."
+)
+@length_option
+def common_options(where: tuple[Condition, ...], keep_mute: bool, output_length: Duration | None) -> Common:
+    return Common(where, keep_mute, output_length)

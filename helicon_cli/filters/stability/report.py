@@ -9,9 +9,11 @@ import numpy as np
 from ...errors import FilterError
 from ...kernels import Numbers
 from ...units import milliseconds
+from ..members import Members
 from ..operator import Operation, Operator
 from ..terms import Terms
 from .growth import norm
+from .tables import doubtful_members
 from .verdict import Precision, Stability
 from .zeros import Phase, nearest_zero
 
@@ -39,6 +41,13 @@ class Report:
         self.samples = samples or max(_USUAL_SAMPLES, enough)
         self.operation = Operation(Operator.DECONVOLVE, prewhitening)
         self.operation.check(terms.helix)
+        self.member = ""
+        """In a table by header word, the filter that is reported: the one nearest to being unstable."""
+        if terms.keys is not None:
+            members = Members(terms)
+            worst = int(doubtful_members(members, self.samples)[0])
+            self.member = f"{members.name(worst)}, the least stable of {len(members.values):,}"
+            terms = members.member(worst)
         self.kind = "bank" if terms.starts is not None else "helix" if terms.helix else "stationary"
         self.filters = 1 if terms.starts is None else len(np.unique(terms.starts))
         self.terms = terms
@@ -89,7 +98,7 @@ class Report:
             "growth_samples": stability.growth.samples,
             "noise_gain": _finite(self.noise_gain),
             "deconvolve": self.verdict,
-        }
+        } | ({"member": self.member} if self.member else {})
 
     def sentences(self) -> dict[str, str]:
         facts, stability = self.facts(), self.stability
@@ -103,6 +112,7 @@ class Report:
         if stability.singular_at is not None:
             inverse = "none: " + ("it has negative lags" if stability.band.lead else "the coefficient at lag 0 is 0")
         rows = {
+            "member": self.member,
             "filter": f"{kind}, {facts['terms']:,} terms, lags {facts['first_lag']:,} to {facts['longest_lag']:,}",
             "interval": milliseconds(self.terms.dt) if self.terms.dt else "",
             "phase": phase,

@@ -8,6 +8,7 @@ import numpy as np
 from ...errors import FilterError, UnstableFilterError
 from ...kernels import Band
 from ..matrix import band_of, stationary
+from ..operator import Operation
 from ..terms import Terms
 from .growth import Growth, bank_growth, stationary_growth
 from .zeros import Phase, leading, phase_of
@@ -43,13 +44,25 @@ class Precision(NamedTuple):
 DOUBLE = Precision.of("float64")
 
 
-def rounding_warning(noise_gain: float, precision: Precision, helix: bool = False) -> str:
+class Link(NamedTuple):
+    """An exact operator in a chain."""
+
+    name: str
+    terms: Terms
+    operation: Operation
+
+
+def rounding_warning(noise_gain: float, precision: Precision, helix: bool = False, in_chain: bool = False) -> str:
     error = noise_gain * precision.rounding
     return (
         f"the inverse has a noise gain of {noise_gain:.3g}, so the rounding of {precision.name} samples "
         + (f"may make the result {error:.1%} wrong. " if error < 1 else "may swamp the result. ")
         + ("--prewhitening would limit that, but not on the helix" if helix else "Set --prewhitening to limit that")
-        + "; if these traces come from another helicon command, join the two with `helicon chain`."
+        + (
+            "."
+            if in_chain
+            else "; if these traces come from another helicon command, join the two with `helicon chain`."
+        )
     )
 
 

@@ -25,12 +25,15 @@ class Header(NamedTuple):
     """As above the row numbers that pandas and R write."""
 
 
+KEY = "header_word"
+"""What a column that is named by a trace header word is called while the header is read."""
 _NAMES = {
     "coefficients": "coefficients?|coeff?s?|values?|amplitudes?",
     "trace_lags": "trace[ _-]?lags?",
     "line_lags": "line[ _-]?lags?",
     "starts": "starts?(?:[ _]time(?=[ _]*[(\\[]))?",
     "lags": "lags?",
+    "keys": KEY,
     "time": "times?",
 }
 _SEPARATORS = " \t,;\"'"
@@ -43,7 +46,7 @@ _COLUMN = pattern(
 _WORD = pattern(r"[^\W\d_]{2,}")
 _LONGEST = 1000
 """No header or title is longer, so the patterns never run over a long row of numbers."""
-_KNOWN = "coefficient, lag, time_ms, time_s, trace_lag, line_lag and start"
+_KNOWN = "coefficient, lag, time_ms, time_s, trace_lag, line_lag, start, and one trace header word"
 
 
 def _words(text: str) -> list[str]:
@@ -155,10 +158,16 @@ def refuse_as_header(title: Line, rows: int, width: int) -> None:
         raise unknown_column(title)
 
 
+class UnknownColumn(LineError):
+    name = ""
+
+
 def unknown_column(header: Line) -> LineError:
     name = (_words(leading_columns(header.text)[1]) or [header.text])[0]
-    return LineError(
+    error = UnknownColumn(
         header.number,
         f"the header has an unknown column {quote(name)}. Columns can be {_KNOWN}. "
         "If this line is only a title, add a header row under it.",
     )
+    error.name = name
+    return error

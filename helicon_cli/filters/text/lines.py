@@ -56,8 +56,8 @@ def _encoding(data: bytes) -> str:
     return encoding
 
 
-def decode(data: bytes) -> str:
-    """The text, with the plain forms of dashes, quotes and spaces."""
+def decode(data: bytes, *, as_typed: bool = False) -> str:
+    """The text; unless `as_typed`, with the plain forms of dashes, quotes and spaces."""
     try:
         text = data.decode(_encoding(data)).replace("\x85", "\n")
     except UnicodeDecodeError:
@@ -69,6 +69,8 @@ def decode(data: bytes) -> str:
             _line_at(text, control.start()),
             f"{control[0]!r} shows that this is not a text file. Save the filter as plain text or CSV.",
         )
+    if as_typed:
+        return text.removeprefix("\ufeff")
     return text if text.isascii() else _THOUSANDS_SPACE.sub("'", text).translate(_PLAIN)
 
 

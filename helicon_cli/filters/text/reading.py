@@ -9,6 +9,7 @@ from ...kernels import Numbers
 from ..table import Places, Table
 from . import cells, header
 from .header import Column, Header
+from .keys import HeaderWords, with_key_column
 from .lines import Line, LineError, decode, split_lines, whole_lines
 from .notes import without_notes
 from .numbers import as_number, as_seconds, number, quote
@@ -21,6 +22,7 @@ _RECORDED_INTERVAL = (
     r"sample interval *[:=] *([0-9.e+-]+ *[^\W\d]+)[,;\s]*$",
     r"Prediction-error filter by helicon design, from [0-9,]+ traces at (\S+) of ",  # as release 1.0.0 wrote it
 )
+_LONG_TEXT = 2**14
 _LONGEST_HEADING = 4
 """Numbers that a program may put before the values: a count, an interval, a first time."""
 
@@ -42,7 +44,7 @@ def table_from_taps(text: str) -> Table:
     return Table.listing("--taps", body.meaning(values))
 
 
-def parse_table(data: bytes, name: str) -> Table:
+def parse_table(data: bytes, name: str, words: HeaderWords) -> Table:
     text = decode(data)
     start = text[: 2**16].lower()
     if any(sign in start for sign in _SIGNS_OF_OTHER_PROGRAMS):
@@ -50,9 +52,29 @@ def parse_table(data: bytes, name: str) -> Table:
 
         if (every_line := whole_lines(text)) and (wavelet := read_wavelet(name, every_line)):
             return wavelet
-    lines, comments = split_lines(text)
-    table = _list_or_table(name, lines, comments)
+    plain = None
+    if len(text) > _LONG_TEXT:
+        from .plain import read_plain
+
+        plain = read_plain(text, name, words)
+    table, comments = plain or _with_any_key(text, name, words)
     return table._replace(interval=_recorded_interval(comments) or table.places["lags"].even_spacing())
+
+
+def _with_any_key(text: str, name: str, words: HeaderWords) -> tuple[Table, list[Line]]:
+    """A column under the name of a header word is a key, unless it only holds notes."""
+    lines, comments = split_lines(text)
+    in_header, in_comment = with_key_column(lines, words), with_key_column(comments[-1:], words)
+    if not (keyed := in_header or in_comment):
+        return _list_or_table(name, lines, comments), comments
+    try:
+        table = _list_or_table(name, keyed[0], comments) if in_header else _list_or_table(name, lines, keyed[0])
+    except FilterError as fault:
+        try:
+            table = _list_or_table(name, lines, comments)
+        except FilterError:
+            raise fault from None
+    return table._replace(word=keyed[1] if "keys" in table.places else None), comments
 
 
 def _recorded_interval(comments: list[Line]) -> float | None:
@@ -185,12 +207,12 @@ def _named_columns(name: str, named: Header, rows: list[list[str]], lines: list[
         if column.name == "coefficients":
             coefficients = np.array([number(cell, line) for cell, line in own])
         else:
-            found = np.fromiter((_place(column, cell, line) for cell, line in own), (float, 2), len(rows))
+            found = np.fromiter((place(column, cell, line) for cell, line in own), (float, 2), len(rows))
             places[column.name] = Places(found[:, 0], found[:, 1] > 0)
     return Table(name, coefficients, places, np.array(lines))
 
 
-def _place(column: Column, cell: str, line: int) -> tuple[float, bool]:
+def place(column: Column, cell: str, line: int) -> tuple[float, bool]:
     """A delay or a start, and whether it is in seconds."""
     if column.name in ("lags", "starts") and not cell[-1].isdigit() and (seconds := as_seconds(cell)) is not None:
         return seconds, True

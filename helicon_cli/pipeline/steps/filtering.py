@@ -1,17 +1,24 @@
 """The four operators as a step."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
 
 from ...errors import UsageError
 from ...filters.operator import Operation
 from ...filters.source import FilterSource
-from ...filters.stability.verdict import Stability
-from ...filters.sweep import Pass
+from ...filters.stability.verdict import DOUBLE, Link, Precision, Stability
+from ...filters.sweep import Pass, Sweep
 from ...filters.terms import Terms
 from ...traces.block import Block
 from .memo import Memo
 from .stage import Fitted, Stage, Traces
 from .step import Common, Step
+
+if TYPE_CHECKING:
+    from ...filters.members import Members
 
 
 class Filtering(Step):
@@ -34,6 +41,7 @@ class Filtering(Step):
         self._source, self._operation = source, operation
         self._allow_unstable, self._traces_per_line = allow_unstable, traces_per_line
         self._terms: Memo[Terms] = Memo()
+        self._members: Memo[Members] = Memo()
         self._passes: Memo[list[Pass]] = Memo()
         self._verdicts: Memo[str | None] = Memo()
         if not source.uses_interval:  # report a fault now, rather than after waiting for input
@@ -45,42 +53,96 @@ class Filtering(Step):
     def _fit_work(self, traces: Traces) -> Fitted:
         interval = traces.reader.interval() if self._source.uses_interval else None
         terms = self._terms_at(interval)
-
-        def judge(samples: int, per_line: int | None = None, count: int | None = None) -> None:
-            def verdict() -> str | None:
-                return Stability(terms, samples, per_line, count).check(self._allow_unstable, traces.precision)
-
-            key = interval, samples, per_line, count, traces.precision
-            if self._operation.is_recursion and (warning := self._verdicts.get(key, verdict)):
-                traces.note("stability", warning)
-
-        def passes(samples: int) -> list[Pass]:
-            return self._passes.get(
-                (interval, samples),
-                lambda: self._operation.sweeps(terms, samples),
-                lambda made: sum(one.nbytes for one in made),
-            )
-
-        stage: Stage
+        samples = 1 if traces.reader.is_empty else traces.samples  # an empty file's length is only its header's word
+        stages: list[Stage]
         if terms.helix:
             from .helix import HelixStage
 
-            stage = HelixStage(terms, self._operation.operator, traces, self._traces_per_line, judge)
-        else:  # the length of an empty file is only its header's word
-            stage = _TraceStage(1 if traces.reader.is_empty else traces.samples, judge, passes)
-        return Fitted([stage], traces._replace(is_complex=traces.is_complex or terms.coefficients.dtype.kind == "c"))
+            judge = partial(self._judge, traces, interval, traces.precision)
+            stages = [HelixStage(terms, self._operation.operator, traces, self._traces_per_line, judge)]
+        elif terms.keys is not None:
+            stages = self._by_word(traces, interval, samples)
+        else:
+            precision = traces.precision
+            if traces.links is not None and not self._operation.prewhitening:
+                traces.links.append(Link(traces.step, terms, self._operation))
+                precision = DOUBLE
+            stages = [
+                _Judging(samples, partial(self._judge, traces, interval, precision)),
+                _Sweeping(samples, partial(self._passes_for, interval)),
+            ]
+        return Fitted(stages, traces._replace(is_complex=traces.is_complex or terms.coefficients.dtype.kind == "c"))
+
+    def _by_word(self, traces: Traces, interval: float | None, samples: int) -> list[Stage]:
+        from ...filters.members import Members
+        from ...filters.stability.tables import check_members
+        from .by_word import ByWordStage
+
+        members = self._members.get(interval, lambda: Members(self._terms_at(interval)))
+        operation, (inverse, adjoint) = (
+            self._operation,
+            (self._operation.operator.inverse, self._operation.operator.adjoint),
+        )
+        is_plain = members.terms.starts is None and not operation.prewhitening
+
+        def judge(length: int) -> None:
+            verdict = partial(check_members, members, length, self._allow_unstable, traces.precision)
+            self._heed((interval, length, traces.precision), verdict, traces)
+
+        def passes(length: int, number: int) -> list[Pass]:
+            if is_plain and not (inverse and members.band(number).lead):
+                return [Sweep(members.band(number, adjoint), inverse, adjoint)]
+            return self._remembered(
+                (interval, length, number), lambda: operation.sweeps(members.member(number), length)
+            )
+
+        if operation.prewhitening:  # the longest filter is the one that may pass the limit
+            passes(samples, max(range(len(members.values)), key=lambda n: np.ptp(np.append(members.band(n).lags, 0))))
+        return [_Judging(samples, judge), ByWordStage(members, traces.reader.layout, passes)]
+
+    def _judge(
+        self,
+        traces: Traces,
+        interval: float | None,
+        precision: Precision,
+        samples: int,
+        per_line: int | None = None,
+        count: int | None = None,
+    ) -> None:
+        def verdict() -> str | None:
+            return Stability(self._terms_at(interval), samples, per_line, count).check(self._allow_unstable, precision)
+
+        self._heed((interval, samples, per_line, count, precision), verdict, traces)
+
+    def _heed(self, case: Hashable, verdict: Callable[[], str | None], traces: Traces) -> None:
+        if self._operation.is_recursion and (warning := self._verdicts.get(case, verdict)):
+            traces.note("stability", warning)
+
+    def _passes_for(self, interval: float | None, samples: int) -> list[Pass]:
+        return self._remembered((interval, samples), lambda: self._operation.sweeps(self._terms_at(interval), samples))
+
+    def _remembered(self, case: Hashable, make: Callable[[], list[Pass]]) -> list[Pass]:
+        return self._passes.get(case, make, lambda made: sum(one.nbytes for one in made))
 
 
-class _TraceStage(Stage):
-    def __init__(self, samples: int, judge: Callable[[int], None], passes: Callable[[int], list[Pass]]) -> None:
-        self._judged, self._judge, self._passes = samples, judge, passes
+class _Judging(Stage):
+    """Before the first byte, and again for a longer trace, which gives an inverse more room to grow."""
+
+    def __init__(self, samples: int, judge: Callable[[int], None]) -> None:
+        self._judged, self._judge = samples, judge
         judge(samples)
-        passes(samples)
 
     def apply(self, block: Block) -> None:
-        samples = block.samples.shape[1]
-        if samples > self._judged:  # a longer trace gives an inverse more room to grow
+        if (samples := block.samples.shape[1]) > self._judged:
             self._judge(samples)
             self._judged = samples
-        for sweep in self._passes(samples):
+
+
+class _Sweeping(Stage):
+    def __init__(self, samples: int, passes: Callable[[int], list[Pass]]) -> None:
+        self._passes = passes
+        passes(samples)  # whatever cannot be done is refused before the first byte
+
+    def apply(self, block: Block) -> None:
+        for sweep in self._passes(block.samples.shape[1]):
             sweep(block.samples)

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ...filters.stability.verdict import Precision
+from ...filters.stability.verdict import Link, Precision
 from ...traces.block import Block
+from ...traces.headers.words import Condition
 from ...traces.reader import TraceReader
 
 
@@ -38,6 +39,10 @@ class Traces(NamedTuple):
     """A step has given every trace that length."""
     step: str = ""
     """What messages call the step, in a chain."""
+    where: tuple[Condition, ...] = ()
+    """What the chain asks of a trace, for all its steps."""
+    links: list[Link] | None = None
+    """Where a chain collects its exact operators, to judge their rounding together."""
 
     @classmethod
     def of(cls, reader: TraceReader) -> "Traces":

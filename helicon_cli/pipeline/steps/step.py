@@ -4,15 +4,18 @@ from abc import ABC, abstractmethod
 from typing import NamedTuple
 
 from ...errors import UsageError
+from ...traces.headers.words import Condition
 from ...traces.options import MOST_SAMPLES
 from ...units import Duration
 from .stage import Fitted, Traces
-from .trimming import Cut, Pad, ToComplex
+from .trimming import Cut, NoteMutes, Pad, RestoreMutes, ToComplex
 
 
 class Common(NamedTuple):
     """The options that every step has."""
 
+    where: tuple[Condition, ...] = ()
+    keep_mute: bool = False
     output_length: Duration | None = None
 
 
@@ -35,11 +38,19 @@ class Step(ABC):
         """Raises, before anything is written, if the step cannot run on these traces."""
         length = self._length_for(traces)
         stages, leaving = self._fit_work(traces._replace(samples=max(traces.samples, length)))
+        if where := traces.where + self._common.where:
+            if any(stage.joins_traces for stage in stages):
+                raise UsageError("the helix joins all traces, so --where cannot leave any out.")
+            from .selecting import Where
+
+            stages = [Where(where, stages, traces)]
         if leaving.is_complex and not traces.is_complex:
             stages = [ToComplex(), *stages]
         if length:  # padding comes first, so that it keeps the tail of a convolution
             stages, leaving = [Pad(length), *stages, Cut(length)], leaving._replace(samples=length, all_cut=True)
             traces.reader.longest_result = max(traces.reader.longest_result, length)
+        if self._common.keep_mute:
+            stages = [NoteMutes(), *stages, RestoreMutes()]
         return Fitted(stages, leaving)
 
     def _length_for(self, traces: Traces) -> int:

@@ -1,0 +1,117 @@
+"""Prediction-error filters from Python, on arrays and on files."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..errors import DataError, Findings, UsageError
+from ..filters.arrays import as_numbers, check_axis, on_traces
+from ..filters.design.prediction import Prediction, Predictor
+from ..filters.design.summing import Sums
+from ..filters.design.windows import Words
+from ..filters.terms import recast
+from ..kernels import Integers, Numbers
+from ..pipeline import designing
+from ..traces.headers.words import PLACE, Word
+from ..traces.options import ReadOptions
+from ..units import Time, Times, check_interval
+from .filter import Filter
+from .steps import Where, conditions, prediction
+
+Headers = Mapping[str, ArrayLike]
+"""Header words by name, each with a value for every trace of an array."""
+
+
+def predictive_decon(
+    x: ArrayLike,
+    length: Time,
+    *,
+    gap: Time = 1,
+    window: Times = (None, None),
+    velocity: float | None = None,
+    windows: str | os.PathLike[str] | None = None,
+    prewhitening: float = 0.001,
+    dt: float | None = None,
+    headers: Headers | None = None,
+    axis: int = -1,
+) -> NDArray[Any]:
+    """Deconvolve each trace of an array with its own prediction-error filter.
+
+    A time such as "160ms" needs `dt`, and `velocity` needs `headers={"offset": ...}`.
+    """
+    array = as_numbers(x)
+    predictor = _predictor(array, axis, prediction(length, gap, window, prewhitening, velocity, windows), dt)
+
+    def deconvolve(traces: Numbers) -> None:
+        predictor.deconvolve(traces, _words(headers, len(traces)), ~_finite(traces))
+
+    return on_traces(deconvolve, array, axis)
+
+
+def design(
+    x: ArrayLike | os.PathLike[str],
+    length: Time | None = None,
+    *,
+    gap: Time = 1,
+    window: Times = (None, None),
+    velocity: float | None = None,
+    windows: str | os.PathLike[str] | None = None,
+    prewhitening: float = 0.001,
+    balance: bool = False,
+    per: str | None = None,
+    where: Where = (),
+    dt: float | None = None,
+    headers: Headers | None = None,
+    axis: int = -1,
+    read: ReadOptions | None = None,
+) -> Filter:
+    """One prediction-error filter for all traces of an array or a file, or one `per` value of a header word."""
+    wanted = prediction(length, gap, window, prewhitening, velocity, windows)
+    choice = designing.Choice(conditions(where), None if per is None else Word.named(per), balance)
+    if isinstance(x, str | os.PathLike):
+        options = read or ReadOptions()
+        options = replace(options, dt=dt or options.dt)
+        return recast(designing.design(os.fsdecode(x), options, wanted, choice, None, lambda done: None).terms, Filter)
+
+    if choice.where:
+        raise UsageError("--where chooses among the traces of a file. Index an array instead.")
+    array = as_numbers(x)
+    predictor = _predictor(array, axis, wanted, dt)
+    sums = Sums(predictor, choice.per.name if choice.per else None, balance)
+
+    def add(traces: Numbers) -> None:
+        words, chosen = _words(headers, len(traces)), _finite(traces)
+        keys = words(per) if per else np.zeros(len(traces), np.int64)
+        sums.add(predictor.correlate(traces, words, ~chosen), keys, chosen, np.zeros(len(traces), bool))
+
+    on_traces(add, array, axis)
+    return recast(sums.filters(dt), Filter)
+
+
+def _predictor(array: NDArray[Any], axis: int, wanted: Prediction, dt: float | None) -> Predictor:
+    check_axis(array.shape, axis)
+    check_interval(dt)
+    if array.dtype.kind == "c":
+        raise DataError("prediction filters are designed for real traces only, and these are complex.")
+    return wanted.for_traces(array.shape[axis], dt, Findings().note)
+
+
+def _finite(traces: Numbers) -> NDArray[np.bool_]:
+    return np.asarray(np.isfinite(traces).all(axis=1))
+
+
+def _words(headers: Headers | None, traces: int) -> Words:
+    def values(name: str) -> Integers:
+        if name.lower() == PLACE:
+            return np.arange(1, traces + 1)
+        given = [value for key, value in (headers or {}).items() if Word.named(key).field == Word.named(name).field]
+        column = np.ravel(given[0]) if given else np.empty(0)
+        if len(column) != traces or column.dtype.kind not in "iuf" or not np.isfinite(column).all():
+            raise UsageError(f"this needs a number for each of the {traces:,} traces in headers={{{name!r}: ...}}.")
+        return np.rint(column).astype(np.int64)
+
+    return values

@@ -1,0 +1,88 @@
+"""The steps of a chain, as Python makes them."""
+
+import os
+from collections.abc import Sequence
+from typing import Literal
+
+from ..errors import UsageError
+from ..filters.design.prediction import Prediction
+from ..filters.operator import Operation, Operator
+from ..filters.source import FilterSource
+from ..pipeline.steps.filtering import Filtering
+from ..pipeline.steps.predicting import PredictiveDeconvolution
+from ..pipeline.steps.step import Common
+from ..traces.headers.words import Condition
+from ..units import Duration, Span, Time, Times
+from .filter import Filter
+from .filter_files import read_picks
+
+OperatorName = Literal["filter", "adjoint-filter", "deconvolve", "adjoint-deconvolve"]
+Where = str | Sequence[str]
+"""As --where takes it: "offset=0:2000", or several such that must all hold."""
+
+
+def conditions(where: Where) -> tuple[Condition, ...]:
+    return tuple(map(Condition.parse, [where] if isinstance(where, str) else where))
+
+
+def common(where: Where, keep_mute: bool, output_length: Time | None) -> Common:
+    return Common(conditions(where), keep_mute, None if output_length is None else Duration.parse(output_length))
+
+
+def prediction(
+    length: Time | None,
+    gap: Time,
+    window: Times,
+    prewhitening: float,
+    velocity: float | None,
+    windows: str | os.PathLike[str] | None,
+) -> Prediction:
+    picks = None if windows is None else read_picks(os.fsdecode(windows))
+    wanted = None if length is None else Duration.parse(length)
+    return Prediction(wanted, Duration.parse(gap), Span.parse(window), prewhitening, velocity, picks).checked()
+
+
+class FilterStep(Filtering):
+    """One of a filter's four operators, for `stream`. The keywords are the command's options."""
+
+    def __init__(
+        self,
+        filter: Filter,
+        operator: OperatorName = "filter",
+        *,
+        prewhitening: float = 0,
+        allow_unstable: bool = False,
+        traces_per_line: int | None = None,
+        where: Where = (),
+        keep_mute: bool = False,
+        output_length: Time | None = None,
+    ) -> None:
+        if not isinstance(filter, Filter):
+            raise UsageError(
+                f"this takes a Filter, not {type(filter).__name__}. Make one with Filter(...) or Filter.read."
+            )
+        operation = Operation(Operator.named(operator), prewhitening)
+        super().__init__(
+            FilterSource.of(filter), operation, common(where, keep_mute, output_length), allow_unstable, traces_per_line
+        )
+
+
+class PredictiveDeconStep(PredictiveDeconvolution):
+    """`helicon predictive-decon`, for `stream`. The keywords are the command's options."""
+
+    def __init__(
+        self,
+        length: Time,
+        *,
+        gap: Time = 1,
+        window: Times = (None, None),
+        velocity: float | None = None,
+        windows: str | os.PathLike[str] | None = None,
+        prewhitening: float = 0.001,
+        where: Where = (),
+        keep_mute: bool = False,
+        output_length: Time | None = None,
+    ) -> None:
+        super().__init__(
+            prediction(length, gap, window, prewhitening, velocity, windows), common(where, keep_mute, output_length)
+        )

@@ -1,0 +1,91 @@
+"""Trace files from Python: their blocks, their description and their picture."""
+
+import os
+from collections.abc import Iterator, Sequence
+from typing import Any, Literal
+
+from numpy.typing import NDArray
+
+from ..errors import UsageError, check_choice, extra
+from ..traces.block import Block
+from ..traces.headers.words import Word
+from ..traces.layout import Layout
+from ..traces.options import ReadOptions
+from ..traces.output import refuse_overwriting
+from ..traces.reader import open_traces
+from ..traces.summary import summarise
+from ..units import Duration, Span, Time, Times
+
+Path = str | os.PathLike[str]
+_MOST_INPUTS = 12
+
+
+class TraceBlock:
+    """A run of traces of one length. `block["offset"]` gives a header word for each."""
+
+    def __init__(self, block: Block, layout: Layout) -> None:
+        self.samples: NDArray[Any] = block.samples.copy()
+        """A row for each trace, as float64 or complex128."""
+        self.first: int = block.first
+        """The index in the file of its first trace, from 0."""
+        self.dt: float | None = layout.interval
+        self._headers = Block(block.first, block.length, block.records[:, : layout.header_bytes].copy())
+        self._layout = layout
+
+    def __getitem__(self, word: str) -> NDArray[Any]:
+        return Word.named(word).values(self._headers, self._layout)
+
+
+def read_traces(path: Path, read: ReadOptions | None = None) -> Iterator[TraceBlock]:
+    """Go through a file of any size and format, a few megabytes at a time."""
+    with open_traces(os.fsdecode(path), read or ReadOptions()) as reader:
+        reader.interval()
+        count = 0
+        for block in reader.blocks():
+            count += len(reader.decode(block))
+            yield TraceBlock(block, reader.layout)
+        reader.trailer(count)
+
+
+def info(path: Path, read: ReadOptions | None = None, *, ranges: bool = False, text: bool = False) -> dict[str, Any]:
+    """What `helicon info --json` reports. `ranges` reads the whole file."""
+    return summarise(os.fsdecode(path), read or ReadOptions(), ranges=ranges, text=text)
+
+
+def plot(
+    inputs: Path | Sequence[Path],
+    target: Path,
+    *,
+    style: Literal["image", "wiggle"] | None = None,
+    scale: Literal["shared", "each"] | None = None,
+    clip: float | None = None,
+    tpow: float | None = None,
+    agc: Time | None = None,
+    traces: tuple[int | None, int | None] = (None, None),
+    times: Times = (None, None),
+    autocorrelation: Time | None = None,
+    difference: bool = False,
+    read: ReadOptions | None = None,
+) -> None:
+    """What `helicon plot` draws. `traces` are the first and the last, counted from 1."""
+    paths = [os.fsdecode(path) for path in ([inputs] if isinstance(inputs, str | os.PathLike) else inputs)]
+    check_choice(style, ("image", "wiggle"), "the style")
+    check_choice(scale, ("shared", "each"), "the scale")
+    if not 1 + difference <= len(paths) <= _MOST_INPUTS:
+        raise UsageError(f"a picture takes 1 to {_MOST_INPUTS} inputs, and --difference at least 2, not {len(paths)}.")
+    if not 0 < (99 if clip is None else clip) <= 100 or not 0 <= (tpow or 0) <= 4:
+        raise UsageError("--clip must be a percentile above 0, and --tpow a number from 0 to 4.")
+    first, last = 1 if traces[0] is None else traces[0], traces[1]
+    if first < 1 or (last is not None and last < first):
+        raise UsageError("--traces counts from 1, and takes the earlier trace first.")
+    refuse_overwriting(os.fsdecode(target), *paths)
+
+    with extra("plot", "plot"):
+        from ..plots.figures import picture_format
+        from ..plots.section import View, read_sections
+        from ..plots.trace_figure import Look, plot_sections
+    picture_format(os.fsdecode(target))  # a wrong name is refused before any file is read
+    gain, lags = (None if time is None else Duration.parse(time) for time in (agc, autocorrelation))
+    view = View(first - 1, last, Span.parse(times, signed=True), gain, lags)
+    sections = read_sections(paths, read or ReadOptions(), view, difference)
+    plot_sections(sections, Look(style, scale, clip, tpow, gain), os.fsdecode(target))

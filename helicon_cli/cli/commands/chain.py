@@ -1,0 +1,96 @@
+"""`helicon chain`"""
+
+import re
+import shlex
+from collections.abc import Callable
+
+import click
+
+from ...errors import HeliconError, UsageError, about
+from ...filters.operator import Operator
+from ...filters.text.lines import decode
+from ...filters.text.reading import LARGEST_FILE
+from ...pipeline.steps.chain import Chain
+from ...pipeline.steps.step import Common, Step
+from ...traces.source import open_source
+from ..command import PATH, Command, option, takes
+from ..options.jobs import Files, file_options
+from ..options.steps import common_options
+from .operators import operator_step
+from .predictive_decon import prediction_step
+
+_STEPS: dict[str, Callable[..., Step]] = {
+    **{operator.value: operator_step(operator) for operator in Operator},
+    "predictive-decon": prediction_step,
+}
+_BEFORE_COMMENT = r"""(?:\\.|'[^']*'|"(?:\\.|[^"\\])*"|(?<=\S)#|[^#])*+"""
+
+
+@click.command(cls=Command)
+@option("-e", "--step", "texts", section="Steps", multiple=True, metavar="STEP", help="A step. Repeat it for each.")
+@option("--steps", "steps_file", section="Steps", type=PATH, metavar="FILE", help="A step a line, with # comments.")
+@takes("common", common_options)
+@takes("files", file_options)
+def chain(texts: tuple[str, ...], steps_file: str | None, common: Common, files: Files) -> None:
+    """Run several steps in one pass, with no rounding between them.
+
+    A step is filter, adjoint-filter, deconvolve, adjoint-deconvolve or predictive-decon, with its own
+    options. It is split into words as a shell would, but no shell runs it. --where, --keep-mute and
+    --output-length serve one step inside it, and the whole chain outside.
+
+    \b
+    Example:
+      helicon chain -e "deconvolve -f ghost.txt" -e "predictive-decon --length 160ms" \\
+          -e "filter --bandpass 5,10,60,80" in.sgy -o out.sgy
+    """
+    if bool(texts) == (steps_file is not None):
+        raise UsageError("give the steps either with -e, or in a file with --steps.")
+    named = {f"step {n}": text for n, text in enumerate(texts, 1)} if steps_file is None else _read_steps(steps_file)
+    steps = []
+    for name, text in named.items():
+        with about(name, (HeliconError,)):
+            steps.append(_parse_step(text))
+    whole = Chain(steps, common, list(named))
+    whole.files += () if steps_file is None else (steps_file,)
+    files.run(whole, list(named.values()))
+
+
+def _read_steps(path: str) -> dict[str, str]:
+    """By what messages call each. A backslash at the end of a line continues it."""
+    with open_source(path, is_text=True) as source, about(source.name):
+        lines = decode(source.read(LARGEST_FILE), as_typed=True).splitlines()
+    steps: dict[str, str] = {}
+    begun, text = 1, ""
+    for number, line in enumerate([*lines, ""], 1):
+        text += next(re.finditer(_BEFORE_COMMENT, line))[0].strip()
+        if text.endswith("\\"):
+            text = text[:-1].rstrip() + " "
+            continue
+        if text:
+            steps[f"step {len(steps) + 1} (line {begun} of {source.name})"] = text.strip()
+        begun, text = number + 1, ""
+    if not steps:
+        raise UsageError(f"{source.name} holds no steps. Write one a line, such as: filter --bandpass 5,10,60,80")
+    return steps
+
+
+def _parse_step(text: str) -> Step:
+    try:
+        words = shlex.split(text)
+    except ValueError as error:
+        raise UsageError(f"{str(error).lower()} in: {text}") from None
+    name, *arguments = words[words[:1] == ["helicon"] :] or [""]
+    if name not in _STEPS:
+        raise UsageError(f"{name!r} is no step. A step begins with {', '.join(_STEPS)}.")
+    build = _STEPS[name]
+    command = Command(name, params=vars(build)["__click_params__"], add_help_option=False)
+    try:
+        with command.make_context(name, arguments, click.get_current_context(), allow_extra_args=True) as context:
+            if context.args:
+                raise UsageError(f"{context.args[0]!r} is no option. Inputs belong to the chain, outside the step.")
+            return build(**context.params)
+    except click.UsageError as error:
+        outer = {word for parameter in chain.params for word in parameter.opts}
+        if isinstance(error, click.NoSuchOption) and error.option_name in outer:
+            raise UsageError(f"{error.option_name} belongs to the chain. Give it outside the step.") from None
+        raise UsageError(error.format_message()) from None

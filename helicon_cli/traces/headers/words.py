@@ -1,0 +1,103 @@
+"""Trace header words by the names that segyio gives them, and choosing traces by their values."""
+
+import re
+from collections.abc import Iterable
+from functools import cache
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...errors import DataError, UsageError
+from ...kernels import Integers
+from ..block import Block
+from ..layout import Layout
+from . import fields
+from .byte_order import segy_widths
+from .fields import TRACE_HEADER_BYTES, Field
+
+PLACE = "trace"
+"""Not in the header: the trace's place in the file, from 1."""
+
+
+class Word(NamedTuple):
+    name: str
+    field: Field | None
+
+    @classmethod
+    def named(cls, name: str) -> "Word":
+        if name.lower() not in known_words():
+            raise UsageError(f"{name!r} is no trace header word.{suggestion(name) or ' Use a name such as fldr.'}")
+        return known_words()[name.lower()]
+
+    def check(self, layout: Layout) -> None:
+        if self.field and not layout.header_bytes:
+            raise DataError(
+                f"the traces have no headers, and so no {self.name}. Use `{PLACE}`, their place in the file."
+            )
+
+    def values(self, block: Block, layout: Layout) -> Integers:
+        if self.field is None:
+            return block.indices + 1
+        self.check(layout)
+        return self.field.column(block.records, layout.endian).astype(np.int64)
+
+
+@cache
+def known_words() -> dict[str, Word]:
+    """By their names in lower case. Seismic Unix's short names come first."""
+    from segyio import su, tracefield
+
+    codes = {start: "i" if stop - start == 4 else "h" for start, stop in pairwise([*segy_widths(), 237, 241])}
+    codes |= {unsigned.position: "H" for unsigned in (fields.TRACE_SAMPLES, fields.TRACE_INTERVAL)}
+    named = [*vars(su.words).items(), *tracefield.keys.items()]
+    places = [(name, place) for name, place in named if isinstance(place, int) and place <= TRACE_HEADER_BYTES]
+    words = {PLACE: Word(PLACE, None)}
+    for name, place in places:
+        words.setdefault(name.lower(), Word(name, Field(place, codes[place])))
+    return words
+
+
+def is_auxiliary(kinds: Integers) -> NDArray[np.bool_]:
+    """By identification code: dead, dummy, time break, uphole, sweep, timing, water break and gun signatures."""
+    return (kinds >= 2) & (kinds <= 10)
+
+
+def suggestion(name: str) -> str:
+    from difflib import get_close_matches
+
+    nearest = get_close_matches(name.lower(), known_words(), 1)
+    return f" The nearest header word is {known_words()[nearest[0]].name}." if nearest else ""
+
+
+class Condition(NamedTuple):
+    """A word has one of some values."""
+
+    word: Word
+    ranges: tuple[tuple[float, float], ...]
+    """Both ends are included."""
+
+    @classmethod
+    def parse(cls, text: str) -> "Condition":
+        name, _, values = str(text).partition("=")
+        ranges = []
+        for part in values.replace(" ", "").split(","):
+            if not (match := re.fullmatch("([+-]?[0-9]{1,18})?(?:(:)([+-]?[0-9]{1,18})?)?", part)) or not part:
+                raise UsageError(
+                    f"--where takes a header word with whole values or ranges, such as offset=0:2000, not {text!r}."
+                )
+            low, high = match[1], match[3] if match[2] else match[1]
+            ranges.append((float(low or "-inf"), float(high or "inf")))
+            if ranges[-1][0] > ranges[-1][1]:
+                raise UsageError(f"the range {part} of --where is empty. Give the lower value first.")
+        return cls(Word.named(name.strip()), tuple(ranges))
+
+
+def meeting(conditions: Iterable[Condition], block: Block, layout: Layout) -> NDArray[np.bool_]:
+    """Which of the block's traces meet them all."""
+    chosen = np.ones(len(block.records), bool)
+    for word, ranges in conditions:
+        values = word.values(block, layout)
+        chosen &= np.any([(values >= low) & (values <= high) for low, high in ranges], axis=0)
+    return chosen
