@@ -1,8 +1,9 @@
 """Fills missing traces by least squares, with and without the inverse helix filter as preconditioner.
 
-K keeps the recorded traces d, and A is a two-dimensional filter that dipping events nearly pass
-through as zero. Both runs minimise |K m - d|² + ε² |A m|². The second solves for p = A m, so each
-iteration spreads the data along the dip across a whole gap, not by one trace.
+K keeps the recorded traces d, and A is a two-dimensional prediction-error filter, estimated from
+those same traces, which turns their dipping events into next to nothing. Both runs minimise |K m -
+d|² + ε² |A m|². The second solves for p = A m, so each iteration spreads the data along the dip
+across a whole gap, not by one trace.
 
     python examples/fill_missing_traces.py
 """
@@ -12,7 +13,7 @@ from numpy.typing import NDArray
 from scipy.sparse import diags_array
 from scipy.sparse.linalg import LinearOperator, aslinearoperator, lsqr
 
-from helicon_cli import Filter
+from helicon_cli import design
 
 Vector = NDArray[np.float64]
 TRACES, SAMPLES, DIP = 120, 300, 1
@@ -27,7 +28,8 @@ recorded = np.ones((TRACES, SAMPLES))
 recorded[20:50] = recorded[70:105] = 0
 data = (recorded * truth).ravel()
 
-plane_wave = Filter([1, -0.998], lags=[0, DIP], trace_lags=[0, 1])
+# The gaps are holes to `design`, and `minphase` makes sure that the inverse is stable.
+plane_wave = design(recorded * truth, shape=(3, 2), prewhitening=1e-6).minphase(samples=SAMPLES)
 keep = aslinearoperator(diags_array(recorded.ravel()))
 roughen = plane_wave.as_operator(truth.shape)
 spread = plane_wave.as_operator(truth.shape, inverse=True)

@@ -111,13 +111,23 @@ class Filter(Terms):
             raise FilterError("resampling needs the filter's own interval. Make it with Filter(..., dt=seconds).")
         return recast(FilterSource.of(self)._replace(resample=True).terms(_needed(dt)), type(self))
 
-    def minphase(self, *, autocorrelation: bool = False) -> Self:
-        """The minimum-phase filter with the same amplitude spectrum; or with this one-sided autocorrelation."""
-        from ..filters.design.minphase import minimum_phase, warn_of_holes
+    def minphase(
+        self,
+        *,
+        autocorrelation: bool = False,
+        shape: Sequence[int] | None = None,
+        samples: int | None = None,
+        traces_per_line: int | None = None,
+    ) -> Self:
+        """The minimum-phase filter with the same amplitude spectrum; or with this one-sided autocorrelation.
 
-        factor = minimum_phase(self, is_autocorrelation=autocorrelation)
-        warn_of_holes(factor)
-        return recast(factor.terms, type(self))
+        A helix filter is factored into a box of this shape, and checked on the helix of the given size.
+        """
+        from ..filters.design.box import Box
+        from ..filters.design.factoring import factor
+
+        box = None if shape is None else Box.parse(shape)
+        return recast(factor(self, autocorrelation, box, samples, traces_per_line).terms, type(self))
 
     def shaping(
         self,

@@ -1,7 +1,7 @@
 """Prediction-error filters from Python, on arrays and on files."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,12 +10,15 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..errors import DataError, Findings, UsageError
 from ..filters.arrays import as_numbers, check_axis, on_traces
-from ..filters.design.prediction import Prediction, Predictor
+from ..filters.design.box import Box
+from ..filters.design.helix_prediction import NormalEquations
+from ..filters.design.prediction import REAL_ONLY, Prediction, Predictor
 from ..filters.design.summing import Sums
-from ..filters.design.windows import Words
-from ..filters.terms import recast
+from ..filters.design.windows import Window, Words
+from ..filters.terms import Terms, recast
 from ..kernels import Integers, Numbers
 from ..pipeline import designing
+from ..pipeline.designing_helix import check_for_box, design_on_helix
 from ..traces.headers.words import PLACE, Word
 from ..traces.options import ReadOptions
 from ..units import Time, Times, check_interval
@@ -61,6 +64,8 @@ def design(
     velocity: float | None = None,
     windows: str | os.PathLike[str] | None = None,
     prewhitening: float = 0.001,
+    shape: Sequence[int] | None = None,
+    traces_per_line: int | None = None,
     balance: bool = False,
     per: str | None = None,
     where: Where = (),
@@ -69,17 +74,29 @@ def design(
     axis: int = -1,
     read: ReadOptions | None = None,
 ) -> Filter:
-    """One prediction-error filter for all traces of an array or a file, or one `per` value of a header word."""
+    """One prediction-error filter for all traces of an array or a file, or one `per` value of a header word.
+
+    With a `shape` of samples, traces and perhaps lines in place of a `length`, it is a helix filter. The
+    other axes of an array are then (lines, traces), and traces that are all zero are holes.
+    """
+    box = None if shape is None else Box.parse(shape)
     wanted = prediction(length, gap, window, prewhitening, velocity, windows)
     choice = designing.Choice(conditions(where), None if per is None else Word.named(per), balance)
     if isinstance(x, str | os.PathLike):
         options = read or ReadOptions()
         options = replace(options, dt=dt or options.dt)
-        return recast(designing.design(os.fsdecode(x), options, wanted, choice, None, lambda done: None).terms, Filter)
+        if box:
+            made = design_on_helix(os.fsdecode(x), options, box, wanted, choice, traces_per_line, lambda done: None)
+        else:
+            made = designing.design(os.fsdecode(x), options, wanted, choice, None, lambda done: None)
+        return recast(made.terms, Filter)
 
     if choice.where:
         raise UsageError("--where chooses among the traces of a file. Index an array instead.")
     array = as_numbers(x)
+    if box:
+        check_for_box(wanted, choice)
+        return recast(_on_helix(array, axis, box, wanted, traces_per_line, dt), Filter)
     predictor = _predictor(array, axis, wanted, dt)
     sums = Sums(predictor, choice.per.name if choice.per else None, balance)
 
@@ -92,12 +109,30 @@ def design(
     return recast(sums.filters(dt), Filter)
 
 
+def _on_helix(
+    array: NDArray[Any], axis: int, box: Box, wanted: Prediction, per_line: int | None, dt: float | None
+) -> Terms:
+    _check(array, axis, dt)
+    per_line = per_line or (np.moveaxis(array, axis, -1).shape[-2] if array.ndim > 2 else None)
+    if box.lines > 1 and not per_line:
+        raise UsageError(f"--shape {box} crosses lines. Pass an array with three axes, or set --traces-per-line.")
+    window = Window.fitted(wanted.window, None, None, array.shape[axis] or 1, dt)
+    rows = slice(window.start, window.stop)
+    equations = NormalEquations(box, len(range(array.shape[axis])[rows]), per_line)
+    on_traces(lambda traces: equations.add(traces[:, rows], _finite(traces)), array, axis)
+    return equations.solve(wanted.prewhitening, dt)[0]
+
+
 def _predictor(array: NDArray[Any], axis: int, wanted: Prediction, dt: float | None) -> Predictor:
+    _check(array, axis, dt)
+    return wanted.for_traces(array.shape[axis], dt, Findings().note)
+
+
+def _check(array: NDArray[Any], axis: int, dt: float | None) -> None:
     check_axis(array.shape, axis)
     check_interval(dt)
     if array.dtype.kind == "c":
-        raise DataError("prediction filters are designed for real traces only, and these are complex.")
-    return wanted.for_traces(array.shape[axis], dt, Findings().note)
+        raise DataError(REAL_ONLY)
 
 
 def _finite(traces: Numbers) -> NDArray[np.bool_]:

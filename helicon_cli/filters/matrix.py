@@ -18,7 +18,7 @@ def band_of(terms: Terms, samples: int, traces_per_line: int | None = None, *, a
     coefficients = terms.coefficients.conj() if adjoint else terms.coefficients
     if terms.starts is not None:
         return _bank(terms, terms.starts, coefficients, adjoint)
-    return stationary(coefficients, _delays(terms, samples, traces_per_line) if terms.helix else terms.lags)
+    return stationary(coefficients, delays_of(terms, samples, traces_per_line) if terms.helix else terms.lags)
 
 
 def stationary(coefficients: Numbers, lags: Integers) -> Band:
@@ -39,7 +39,7 @@ def crosses_lines(terms: Terms) -> bool:
     return terms.line_lags is not None and bool(terms.line_lags.any())
 
 
-def _delays(terms: Terms, samples: int, traces_per_line: int | None) -> Integers:
+def delays_of(terms: Terms, samples: int, traces_per_line: int | None) -> Integers:
     """lag + N (trace_lag + M line_lag), in floating point because it could overflow an integer."""
     traces = np.zeros(len(terms.lags)) + (0 if terms.trace_lags is None else terms.trace_lags)
     if terms.line_lags is not None and crosses_lines(terms):

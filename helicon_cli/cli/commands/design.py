@@ -3,8 +3,10 @@
 import click
 
 from ...api.filter_files import check_filter_name, write_filter
+from ...filters.design.box import Box
 from ...filters.design.prediction import Prediction
 from ...pipeline import designing
+from ...pipeline.designing_helix import design_on_helix
 from ...traces.headers.words import Condition, Word
 from ...traces.options import ReadOptions
 from ...traces.output import refuse_overwriting
@@ -12,7 +14,7 @@ from ...traces.source import name_of
 from ...units import milliseconds
 from .. import console
 from ..command import PATH, Command, option, parsed, takes, typed_options
-from ..options.filters import filter_output_option
+from ..options.filters import filter_output_option, line_option
 from ..options.prediction import prediction_options
 from ..options.running import Running, running_options
 from ..options.steps import where_option
@@ -35,11 +37,25 @@ def choice_options(per: Word | None, where: tuple[Condition, ...], balance: bool
 @click.argument("source", type=PATH, default="-", metavar="[INPUT]")
 @takes("prediction", prediction_options)
 @takes("choice", choice_options)
+@option(
+    "--shape",
+    section="Helix",
+    **parsed("A,B[,C]", Box.parse),
+    help="In place of --length: a helix filter in a box of A samples, B traces and C lines, as sfhpef makes.",
+)
+@line_option("Helix", "Default: from the cube's headers.")
 @takes("read", read_options)
 @filter_output_option
 @takes("running", running_options)
 def design(
-    source: str, prediction: Prediction, choice: designing.Choice, read: ReadOptions, output: str, running: Running
+    source: str,
+    prediction: Prediction,
+    choice: designing.Choice,
+    shape: Box | None,
+    traces_per_line: int | None,
+    read: ReadOptions,
+    output: str,
+    running: Running,
 ) -> None:
     """Design a decon filter for all traces, or one for each gather.
 
@@ -51,11 +67,15 @@ def design(
       helicon design line.sgy --length 120ms -o spiking.txt
       helicon design line.sgy --gap 160ms --length 80ms --window 400ms:3s -o multiples.txt
       helicon design line.sgy --length 120ms --per fldr --balance --velocity 2000 -o shots.txt
+      helicon design cube.sgy --shape 5,3,2 -o helix.txt
     """
     refuse_overwriting(output, source, prediction.picks.name if prediction.picks else None)
     check_filter_name(output)
     with console.progress_bar([source], running.progress) as progress:
-        made = designing.design(source, read, prediction, choice, running.threads, progress)
+        if shape:
+            made = design_on_helix(source, read, shape, prediction, choice, traces_per_line, progress)
+        else:
+            made = designing.design(source, read, prediction, choice, running.threads, progress)
     interval = f" at {milliseconds(made.terms.dt)}" if made.terms.dt else ""
     chosen = [word for parameter, typed in typed_options() if parameter.section == "Traces" for word in typed]
     comments = [

@@ -4,6 +4,7 @@ import click
 
 from ...errors import about, extra
 from ...filters.stability.report import Report
+from ...filters.terms import spans_traces
 from ...traces.output import refuse_overwriting
 from .. import console
 from ..command import PATH, Command, option, takes
@@ -15,9 +16,16 @@ from ..options.trial import Trial, trial_options
 @click.command(cls=Command)
 @takes("trial", trial_options)
 @samples_option("Filter", "The trace length to judge it on. Default: 1000, or enough for its lags and starts.")
+@option(
+    "--traces",
+    section="Filter",
+    type=click.IntRange(1, 2**48),
+    metavar="T",
+    help="On the helix: the traces in the file. Default: no end.",
+)
 @option("--json", "as_json", is_flag=True, help="Print JSON.")
 @option("--plot", type=PATH, metavar="PNG", help="Draw coefficients, spectra, zeros and inverse.")
-def inspect(trial: Trial, samples: int | None, as_json: bool, plot: str | None) -> None:
+def inspect(trial: Trial, samples: int | None, traces: int | None, as_json: bool, plot: str | None) -> None:
     """Report a filter's phase, and what its inverse would do.
 
     \b
@@ -27,13 +35,14 @@ def inspect(trial: Trial, samples: int | None, as_json: bool, plot: str | None) 
     """
     trial.check_helix(samples)
     with about(trial.source.name):
-        report = Report(trial.terms, samples, trial.traces_per_line, None, trial.prewhitening)
+        report = Report(trial.terms, samples, trial.traces_per_line, traces, trial.prewhitening)
         facts = report.facts()
     if plot is not None:
         refuse_overwriting(plot, *trial.source.files)
         with extra("plot", "--plot"):
             from ...plots.filter_figure import plot_filter
-        plot_filter(report, described(trial.source), plot)
+            from ...plots.helix_figure import plot_helix_filter
+        (plot_helix_filter if spans_traces(trial.terms) else plot_filter)(report, described(trial.source), plot)
     if plot == "-":
         return
     if as_json:

@@ -4,10 +4,12 @@ import click
 
 from ...api.filter_files import check_filter_name, write_filter
 from ...errors import about
-from ...filters.design.minphase import minimum_phase, warn_of_holes
+from ...filters.design.box import Box
+from ...filters.design.factoring import factor
 from ...filters.source import FilterSource
-from ..command import Command, option, takes
-from ..options.filters import described, filter_interval_option, filter_output_option, wavelet_options
+from ..command import Command, option, parsed, takes
+from ..options.filters import described, filter_interval_option, filter_output_option, line_option, wavelet_options
+from ..options.traces import samples_option
 
 
 @click.command(cls=Command)
@@ -15,8 +17,25 @@ from ..options.filters import described, filter_interval_option, filter_output_o
 @option("--autocorrelation", section="Filter", is_flag=True, help="The values are an autocorrelation, from lag 0 up.")
 @option("--normalize", section="Filter", is_flag=True, help="Scale the result to 1 at lag 0.")
 @filter_interval_option
+@option(
+    "--shape",
+    section="Helix",
+    **parsed("A,B[,C]", Box.parse),
+    help="The box of samples, traces and lines that the factor has. Default: a few times the filter's width.",
+)
+@samples_option("Helix", "The trace length of the data, on which the inverse is checked.")
+@line_option("Helix", "The same for the length of its lines.")
 @filter_output_option
-def minphase(source: FilterSource, autocorrelation: bool, normalize: bool, dt: float | None, output: str) -> None:
+def minphase(
+    source: FilterSource,
+    autocorrelation: bool,
+    normalize: bool,
+    dt: float | None,
+    shape: Box | None,
+    samples: int | None,
+    traces_per_line: int | None,
+    output: str,
+) -> None:
     """Find the minimum-phase filter with the same amplitude spectrum.
 
     Its inverse does not grow. The phase changes, so it does not undo the original filter; `deconvolve
@@ -26,17 +45,19 @@ def minphase(source: FilterSource, autocorrelation: bool, normalize: bool, dt: f
     Examples:
       helicon minphase -f wavelet.txt -o stable.txt
       helicon minphase --taps 1334,867,242,24 --autocorrelation
+      helicon minphase -f laplacian.txt --autocorrelation --shape 41,2 -n 500 -o derivative.txt
     """
     check_filter_name(output)
     terms = source.without_data(dt)
     with about(source.name):
-        factor = minimum_phase(terms, is_autocorrelation=autocorrelation)
-    warn_of_holes(factor)
+        found = factor(terms, autocorrelation, shape, samples, traces_per_line)
     kept = "autocorrelation" if autocorrelation else "amplitude spectrum"
     comments = [
         f"Minimum-phase filter by helicon minphase, with the {kept} of {described(source)}"
         + ", then normalized" * normalize
     ]
-    if factor.noise:
-        comments.append(f"White noise of {factor.noise:g} of its power was added")
-    write_filter(factor.terms.normalized() if normalize else factor.terms, comments, output)
+    if found.noise:
+        comments.append(f"White noise of {found.noise:g} of its power was added")
+    if found.misfit is not None:
+        comments.append(f"Misfit of the power spectrum: {100 * found.misfit:.3g}% RMS")
+    write_filter(found.terms.normalized() if normalize else found.terms, comments, output)

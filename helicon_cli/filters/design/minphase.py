@@ -9,10 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...errors import FilterError, warn
+from ...errors import FilterError
 from ...kernels import Band, Integers, Numbers
 from ..matrix import stationary
-from ..stability.verdict import Precision, Stability
 from ..stability.zeros import MANY_ZEROS, Phase, phase_of, polynomial, step_down
 from ..terms import Terms, each_member
 
@@ -46,20 +45,6 @@ def minimum_phase(terms: Terms, *, is_autocorrelation: bool = False) -> Factor:
     return Factor(each_member(terms, factor), max(noises))
 
 
-def warn_of_holes(factor: Factor) -> None:
-    """Minimum phase keeps an inverse from growing, but cannot bring back frequencies that a wavelet lacks."""
-    terms = factor.terms
-    if terms.helix or terms.keys is not None:
-        return
-    stability = Stability(terms, max(1000, 4 * int(terms.lags.max())))
-    if stability.spoils(Precision.of("float32")):
-        added = f", even with the white noise of {factor.noise:g} that was added" if factor.noise else ""
-        warn(
-            f"the spectrum all but vanishes in places{added}, so the exact inverse magnifies noise "
-            f"{stability.growth.noise_gain:.3g} times. Deconvolve with --prewhitening."
-        )
-
-
 def _along_time(band: Band, is_autocorrelation: bool) -> Factor:
     if not len(band.lags):
         raise FilterError("every coefficient is 0, so there is no spectrum to factor.")
@@ -75,7 +60,7 @@ def _along_time(band: Band, is_autocorrelation: bool) -> Factor:
     root = 2.0 ** (np.frexp(np.abs(dense[0]).max())[1] // 2)  # a power of two changes no digit
     given = dense[0] / root / root
     if is_autocorrelation:
-        _check_spectrum(given)
+        check_spectrum(given)
     a, noise = _factor((given, np.zeros_like(given)) if is_autocorrelation else _autocorrelation(given))
     return Factor(_terms(a * root * (1 if is_autocorrelation else root), np.arange(len(a)) * dense[1]), noise)
 
@@ -109,8 +94,8 @@ def _autocorrelation(a: Numbers) -> Pair:
     return correlate(coarse, coarse), correlate(coarse, fine) + correlate(fine, a)
 
 
-def _check_spectrum(r: Numbers) -> None:
-    points = 64 * 2 ** len(r).bit_length()
+def check_spectrum(r: Numbers) -> None:
+    points = (64 if len(r) <= MANY_ZEROS + 1 else 4) * 2 ** len(r).bit_length()
     spectrum = 2 * np.fft.fft(r.astype(complex), points).real - float(r[0].real)
     if r[0].imag or spectrum.min() < -1e-13 * np.abs(spectrum).max():
         where = abs(np.fft.fftfreq(points)[spectrum.argmin()]) * 2

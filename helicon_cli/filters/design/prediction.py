@@ -17,6 +17,7 @@ from .windows import Picks, Window, Words
 NO_SOLUTION = (
     "has no prediction filter: its autocorrelation is singular or overflows. Raise --prewhitening, or scale it."
 )
+REAL_ONLY = "prediction filters are designed for real traces only, and these are complex."
 _FILTERS_IN_A_WINDOW = 3
 
 Note = Callable[[str, str], None]

@@ -8,6 +8,7 @@ import numpy as np
 from ... import kernels
 from ...kernels import Band, History, Numbers
 
+MOST_GROWTH = 1e6
 _CHUNK = 2**16
 _MOST_PRODUCTS = 2**30
 """About half a second. A count of work, not a clock, so that the verdict is repeatable."""
@@ -22,6 +23,8 @@ class Growth(NamedTuple):
     peak_at: int = 0
     noise_gain: float = math.inf
     """‖a‖ ‖h‖, for the filter a and that response h: how much the inverse magnifies white noise beside the signal."""
+    bearable: int | None = None
+    """How many samples pass before it grows too much, if it was seen to."""
 
     def __str__(self) -> str:
         factor = f"{self.factor:.3g} times" if math.isfinite(self.factor) else "more than 1e308 times"
@@ -51,7 +54,7 @@ def stationary_growth(band: Band, samples: int | None, *, extrapolate: bool = Fa
     history = History(band.reach, band.values.dtype)
     chunk = min(_CHUNK, followed // 4 + 1)
     growth, halfway, last_alive = Growth(1.0, followed), Growth(1.0, 0), 0
-    size = 0.0
+    size, bearable = 0.0, None
     for start in range(0, followed, chunk):
         response = np.zeros(min(chunk, followed - start), band.values.dtype)
         if start == 0:
@@ -59,6 +62,8 @@ def stationary_growth(band: Band, samples: int | None, *, extrapolate: bool = Fa
         kernels.sweep(response, band, solve=True, history=history)
         peak, at = _peak(response)
         size = math.hypot(size, norm(response))
+        if bearable is None and peak >= MOST_GROWTH:
+            bearable = start + int((np.abs(response) < MOST_GROWTH).argmin())
         if peak > growth.factor:
             growth = Growth(peak, followed, start + at)
         if 2 * start < followed:
@@ -74,7 +79,7 @@ def stationary_growth(band: Band, samples: int | None, *, extrapolate: bool = Fa
         factor = float(growth.factor * np.float64(growth.factor / halfway.factor) ** steps)
         peak_at = samples if factor > growth.factor else growth.peak_at
         return Growth(factor, samples, peak_at, gain * factor / growth.factor)
-    return Growth(growth.factor, followed, growth.peak_at, gain)
+    return Growth(growth.factor, followed, growth.peak_at, gain, bearable)
 
 
 @np.errstate(all="ignore")

@@ -83,6 +83,12 @@ class Report:
         except FilterError:
             return "refuses"
 
+    @property
+    def most_traces(self) -> int | None:
+        """For a helix filter that is refused: the largest file that it still runs on."""
+        bearable = self.stability.growth.bearable if self.terms.helix and self.verdict == "refuses" else None
+        return None if bearable is None else bearable // self.samples
+
     def facts(self) -> dict[str, Any]:
         stability = self.stability
         return {
@@ -98,6 +104,7 @@ class Report:
             "growth_samples": stability.growth.samples,
             "noise_gain": _finite(self.noise_gain),
             "deconvolve": self.verdict,
+            "most_traces": self.most_traces,
         } | ({"member": self.member} if self.member else {})
 
     def sentences(self) -> dict[str, str]:
@@ -128,4 +135,9 @@ class Report:
             return f"runs, damped by --prewhitening {self.operation.prewhitening:g}"
         if self.verdict != "refuses":
             return "runs" if self.verdict == "runs" else "runs, with a warning"
-        return "refuses; --prewhitening gives a stable inverse"
+        if not self.terms.helix:
+            return "refuses; --prewhitening gives a stable inverse"
+        if self.stability.singular_at is not None:
+            return "refuses"
+        where = f"runs on up to {self.most_traces:,} traces, and refuses more" if self.most_traces else "refuses"
+        return f"{where}; `helicon minphase` gives a stable filter, with another phase"

@@ -6,7 +6,8 @@ from ... import kernels
 from ...errors import about
 from ...kernels import Band, Integers, Reals
 from ..members import Members
-from .verdict import MOST_GROWTH, Precision, Stability
+from .growth import MOST_GROWTH
+from .verdict import Precision, Stability
 
 _MOST_AT_ONCE = 2**20
 _RUNNERS_UP = 8

@@ -10,10 +10,9 @@ from ...kernels import Band
 from ..matrix import band_of, stationary
 from ..operator import Operation
 from ..terms import Terms
-from .growth import Growth, bank_growth, stationary_growth
+from .growth import MOST_GROWTH, Growth, bank_growth, stationary_growth
 from .zeros import Phase, leading, phase_of
 
-MOST_GROWTH = 1e6
 NOTABLE_GROWTH = 100
 """Where zeros cannot tell, this much growth counts as not minimum phase."""
 MOST_ERROR = 1e-3

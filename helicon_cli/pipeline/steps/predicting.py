@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...errors import DataError
-from ...filters.design.prediction import Prediction, Predictor
+from ...filters.design.prediction import REAL_ONLY, Prediction, Predictor
 from ...traces.block import Block
 from ...traces.headers.words import Word
 from .stage import Fitted, Stage, Traces
@@ -14,7 +14,7 @@ _DEAD_AND_DUMMY = (2, 3)
 
 def predictor_for(prediction: Prediction, traces: Traces) -> Predictor:
     if traces.is_complex:
-        raise DataError("prediction filters are designed for real traces only, and these are complex.")
+        raise DataError(REAL_ONLY)
     interval = traces.reader.interval() if prediction.uses_interval else None
     predictor = prediction.for_traces(traces.samples, interval, traces.note)
     if predictor.window.word:

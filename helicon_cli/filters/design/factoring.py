@@ -1,0 +1,32 @@
+"""`minphase`: picks the method for a filter, and says what is doubtful about the result."""
+
+from ...errors import UsageError, warn
+from ..stability.verdict import Precision, Stability
+from ..terms import Terms, spans_traces
+from .box import Box
+from .minphase import Factor, minimum_phase
+from .wilson_burg import factor_on_helix
+
+
+def factor(
+    terms: Terms, is_autocorrelation: bool, box: Box | None, samples: int | None, traces_per_line: int | None
+) -> Factor:
+    if spans_traces(terms):
+        return factor_on_helix(terms, box, samples, traces_per_line, is_autocorrelation=is_autocorrelation)
+    if box:
+        raise UsageError("--shape is for a helix filter, and this one has no trace_lag or line_lag. Leave it out.")
+    found = minimum_phase(terms, is_autocorrelation=is_autocorrelation)
+    if not terms.helix and terms.keys is None:
+        _warn_of_holes(found, samples)
+    return found
+
+
+def _warn_of_holes(found: Factor, samples: int | None) -> None:
+    """Minimum phase keeps an inverse from growing, but cannot bring back frequencies that a wavelet lacks."""
+    stability = Stability(found.terms, samples or max(1000, min(4 * int(found.terms.lags.max()), 10**6)))
+    if stability.spoils(Precision.of("float32")):
+        added = f", even with the white noise of {found.noise:g} that was added" if found.noise else ""
+        warn(
+            f"the spectrum all but vanishes in places{added}, so the exact inverse magnifies noise "
+            f"{stability.growth.noise_gain:.3g} times. Deconvolve with --prewhitening."
+        )
