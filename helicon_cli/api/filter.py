@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 from ..errors import FilterError, UsageError, check_choice
 from ..filters.arrays import ArrayOperators, as_numbers
 from ..filters.design import zero_phase
-from ..filters.operator import Operation, Operator
+from ..filters.operator import Method, Operation, Operator
 from ..filters.source import FilterSource, parse_origin
 from ..filters.stability.report import Report
 from ..filters.terms import Interpolation, Nonstationarity, Terms, changed, places_of, recast
@@ -158,13 +158,13 @@ class Filter(Terms):
         """What `helicon inspect --json` reports."""
         return Report(self, samples, traces_per_line, traces, prewhitening).facts()
 
-    def filter(self, x: ArrayLike, axis: int = -1) -> NDArray[Any]:
+    def filter(self, x: ArrayLike, axis: int = -1, *, method: Method = "auto") -> NDArray[Any]:
         """y[k] = Σ a[i] x[k - i]"""
-        return self._apply(Operation(Operator.FILTER), x, axis)
+        return self._apply(Operation(Operator.FILTER, 0, method), x, axis)
 
-    def adjoint_filter(self, x: ArrayLike, axis: int = -1) -> NDArray[Any]:
+    def adjoint_filter(self, x: ArrayLike, axis: int = -1, *, method: Method = "auto") -> NDArray[Any]:
         """y[k] = Σ conj(a[i]) x[k + i]"""
-        return self._apply(Operation(Operator.ADJOINT_FILTER), x, axis)
+        return self._apply(Operation(Operator.ADJOINT_FILTER, 0, method), x, axis)
 
     def deconvolve(
         self, x: ArrayLike, axis: int = -1, *, prewhitening: float = 0, allow_unstable: bool = False

@@ -6,7 +6,7 @@ from typing import Literal
 
 from ..errors import UsageError
 from ..filters.design.prediction import Prediction
-from ..filters.operator import Operation, Operator
+from ..filters.operator import Method, Operation, Operator
 from ..filters.source import FilterSource
 from ..pipeline.steps.filtering import Filtering
 from ..pipeline.steps.predicting import PredictiveDeconvolution
@@ -51,6 +51,7 @@ class FilterStep(Filtering):
         operator: OperatorName = "filter",
         *,
         prewhitening: float = 0,
+        method: Method = "auto",
         allow_unstable: bool = False,
         traces_per_line: int | None = None,
         where: Where = (),
@@ -61,7 +62,7 @@ class FilterStep(Filtering):
             raise UsageError(
                 f"this takes a Filter, not {type(filter).__name__}. Make one with Filter(...) or Filter.read."
             )
-        operation = Operation(Operator.named(operator), prewhitening)
+        operation = Operation(Operator.named(operator), prewhitening, method)
         super().__init__(
             FilterSource.of(filter), operation, common(where, keep_mute, output_length), allow_unstable, traces_per_line
         )

@@ -4,6 +4,7 @@ import os
 from collections.abc import Sequence
 
 from ..errors import UsageError
+from ..filters.operator import Method
 from ..pipeline.job import Job
 from ..pipeline.run import run_locally
 from ..pipeline.steps.chain import Chain
@@ -25,6 +26,7 @@ def stream(
     read: ReadOptions | None = None,
     write: WriteOptions | None = None,
     prewhitening: float = 0,
+    method: Method = "auto",
     allow_unstable: bool = False,
     traces_per_line: int | None = None,
     where: Where = (),
@@ -45,8 +47,8 @@ def stream(
     if isinstance(filter, list | tuple):
         if not all(isinstance(one, Step) for one in filter):
             raise UsageError("stream takes a Filter, or a list of FilterStep and PredictiveDeconStep.")
-        if prewhitening or allow_unstable or traces_per_line:
-            raise UsageError("in a chain, --prewhitening, --allow-unstable and --traces-per-line belong to each step.")
+        if prewhitening or allow_unstable or traces_per_line or method != "auto":
+            raise UsageError("in a chain, the options of an operator, such as --prewhitening, belong to each step.")
         paths = [path for path in (operator, source, target) if path is not None]
         step = Chain(filter, common(where, keep_mute, output_length))
     else:
@@ -55,6 +57,7 @@ def stream(
             filter,  # type: ignore[arg-type]  # it checks both
             operator,  # type: ignore[arg-type]
             prewhitening=prewhitening,
+            method=method,
             allow_unstable=allow_unstable,
             traces_per_line=traces_per_line,
             where=where,

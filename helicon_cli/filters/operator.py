@@ -2,12 +2,17 @@
 
 import math
 from enum import Enum
-from typing import NamedTuple
+from typing import Literal, NamedTuple, get_args
 
-from ..errors import FilterError, UsageError, warn
+from ..errors import FilterError, UsageError, check_choice, warn
 from .matrix import band_of
 from .sweep import Pass, Sweep
 from .terms import Terms
+
+Method = Literal["auto", "direct", "fft"]
+MOST_ALWAYS_DIRECT = 256
+"""Terms. Short filters keep the bytes that they have always given."""
+_NO_FFT = "--method fft is for a product with one filter, and not for an inverse, a bank or the helix. Leave it out."
 
 
 class Operator(Enum):
@@ -46,6 +51,7 @@ class Operation(NamedTuple):
     operator: Operator
     prewhitening: float = 0
     """Above 0, an inverse is damped least squares."""
+    method: Method = "auto"
 
     @property
     def is_recursion(self) -> bool:
@@ -55,14 +61,25 @@ class Operation(NamedTuple):
         check_prewhitening(self.prewhitening)
         if self.prewhitening and not self.operator.inverse:
             raise UsageError(f"--prewhitening damps an inverse, and {self.operator.value} is none. Leave it out.")
+        check_choice(self.method, get_args(Method), "the method")
+        if self.method == "fft" and (self.operator.inverse or helix):
+            raise UsageError(_NO_FFT)
         if self.prewhitening and helix:
             raise FilterError(
                 "--prewhitening does not work on the helix, whose band is too wide to factor. Leave it out; "
                 "`helicon minphase` makes a helix filter that has a stable inverse."
             )
 
-    def sweeps(self, terms: Terms, samples: int, traces_per_line: int | None = None) -> list[Pass]:
-        """What to run, in turn, on traces of this length. On the helix they are joined into one."""
+    def is_one_sweep(self, most_terms: int) -> bool:
+        """Then it is the same for traces of every length."""
+        may_use_fft = self.method == "fft" or (self.method == "auto" and most_terms > MOST_ALWAYS_DIRECT)
+        return self.is_recursion or not (self.prewhitening or may_use_fft)
+
+    def sweeps(self, terms: Terms, samples: int, traces_per_line: int | None = None, kept: int = 0) -> list[Pass]:
+        """What to run, in turn, on traces of this length, of which only the first may be `kept`.
+
+        On the helix the traces are joined into one.
+        """
         if self.prewhitening:
             from .damped import damped_sweeps
 
@@ -70,4 +87,11 @@ class Operation(NamedTuple):
         band = band_of(terms, samples, traces_per_line, adjoint=self.operator.adjoint)
         if self.operator.inverse and band.lead:  # the verdict has seen to it that these terms reach nothing
             band = band.within(samples)
-        return [Sweep(band, self.operator.inverse, self.operator.adjoint)]
+        direct = Sweep(band, self.operator.inverse, self.operator.adjoint)
+        if band.varies is not None and self.method == "fft":
+            raise UsageError(_NO_FFT)
+        if self.is_one_sweep(len(band.lags)) or terms.helix or band.varies is not None:
+            return [direct]
+        from .fourier import cheaper_of
+
+        return [cheaper_of(direct, samples, min(kept or samples, samples), insist=self.method == "fft")]

@@ -3,13 +3,16 @@
 import importlib
 import os
 from types import ModuleType
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..errors import UsageError
-from . import twin
 from .band import Band, Bytes, Coding, Columns, Integers, Numbers, Pieces, Reals
 from .history import History
+
+if TYPE_CHECKING:
+    from .fourier import Segments
 
 __all__ = ["Band", "Bytes", "Coding", "Columns", "History", "Integers", "Numbers", "Pieces", "Reals"]
 
@@ -44,8 +47,8 @@ def name() -> str:
     return str(_chosen)
 
 
-def _routines() -> ModuleType:
-    return _native if name() != "numpy" and _native else twin
+def _routines(in_c: bool = True) -> ModuleType:
+    return _native if name() != "numpy" and _native and in_c else importlib.import_module(".twin", __name__)
 
 
 def sweep(
@@ -57,6 +60,13 @@ def sweep(
     """
     window = history.window(traces.shape[-1]) if history else None
     _routines().sweep(traces, band.astype(traces.dtype), solve, backward, window)
+
+
+def convolve(traces: Numbers, segments: "Segments", samples: int) -> tuple[Numbers, Bytes]:
+    """The first samples of each trace's product by FFT; and which traces have zeros, or samples that are not finite."""
+    results, needs_care = np.empty((len(traces), samples), traces.dtype), np.zeros(len(traces), np.uint8)
+    _routines(in_c=traces.dtype.kind == "f").convolve(traces, results, needs_care, segments)
+    return results, needs_care
 
 
 def decode(stored: Bytes, coding: Coding, samples: Reals) -> bool:

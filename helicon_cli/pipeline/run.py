@@ -29,7 +29,7 @@ def run_locally(job: Job, source: str, target: str, progress: Progress) -> None:
             _run_uncounted(transfer, output, progress)
         else:
             output.write(transfer.head(expected or 0))
-            output.write(transfer.trailer(transfer.run(reader.blocks(), output, progress)))
+            output.write(transfer.trailer(transfer.run(transfer.all_blocks(), output, progress)))
         transfer.finish()
 
 

@@ -34,7 +34,7 @@ def for_each_block(
         nonlocal traces
         deliver(block, result)
         traces += len(block.records)
-        progress(block.records.size)
+        progress(block.stored_bytes)
 
     def cancel() -> None:
         reader.source.cancelled = True
@@ -57,6 +57,10 @@ class Transfer:
         )
         self.layout = self._encoder.layout
         self._trace_bytes = self.layout.trace_bytes(leaving.samples)
+
+    def all_blocks(self) -> Iterator[Block]:
+        bears_padding = all(stage.bears_padding for stage in self._stages) and self.layout.header_bytes > 0
+        return self.reader.blocks(padded=bears_padding)
 
     def head(self, traces: int) -> bytes:
         return self._encoder.format.head_with_count(self.layout, traces)

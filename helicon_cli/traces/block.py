@@ -28,6 +28,18 @@ class Block:
     """How far each trace lies after the first, if they are not consecutive."""
     mutes: list[NDArray[np.bool_] | None] = field(default_factory=list)
     """Samples that steps still have to set back to zero."""
+    lengths: Integers | None = None
+    """Of each trace, if they differ. The shorter ones are then padded with zeros to `length`."""
+    padding_bytes: int = 0
+
+    @property
+    def stored_bytes(self) -> int:
+        return self.records.size - self.padding_bytes
+
+    def clear_padding(self) -> None:
+        if self.lengths is not None:
+            shortest = self.lengths.min()
+            np.copyto(self.samples[:, shortest:], 0, where=np.arange(shortest, self.length) >= self.lengths[:, None])
 
     @property
     def indices(self) -> Integers:

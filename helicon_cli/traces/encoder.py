@@ -5,7 +5,6 @@ import numpy as np
 from .. import kernels
 from ..errors import DataError
 from ..kernels import Bytes, Numbers
-from ..kernels.twin import fits
 from .block import Block, Scratch
 from .formats import FORMATS
 from .formats.format import Change
@@ -39,7 +38,7 @@ class Encoder:
         self._headers = HeaderWriter(given, layout, reader.options, widths, cut=bool(length))
 
     def encode(self, block: Block) -> Bytes:
-        """A row for each trace. Where the sizes allow, the block's own bytes are rewritten."""
+        """The bytes of the output. Where the sizes allow, the block's own bytes are rewritten."""
         given, layout = self._given, self.layout
         records, length = block.records, block.samples.shape[1]
         self._check_length(block.first, length)
@@ -51,9 +50,14 @@ class Encoder:
             kept = min(given.header_bytes, layout.header_bytes)
             records[:, :kept] = block.records[:, :kept]
         if layout.header_bytes:
-            self._headers.update(records[:, : layout.header_bytes], block.first, length)
+            lengths = length if block.lengths is None else block.lengths
+            self._headers.update(records[:, : layout.header_bytes], block.first, lengths)
         self._encode_samples(block, block.samples, records[:, layout.header_bytes :])
-        return records
+        if block.lengths is None:
+            return records
+        rows, size = records.reshape(-1).data, records.shape[1]
+        sizes = map(layout.trace_bytes, block.lengths.tolist())
+        return np.frombuffer(b"".join([rows[row * size : row * size + n] for row, n in enumerate(sizes)]), np.uint8)
 
     def _check_length(self, index: int, samples: int) -> None:
         if samples > MOST_IN_16_BITS and self.layout.header_bytes and not self.layout.has_file_header:
@@ -70,6 +74,8 @@ class Encoder:
         parts = samples.view(float)
         if kernels.encode(stored, coding, parts):
             return
+
+        from ..kernels.twin import fits
 
         faulty = ~fits(parts, coding)
         if sample_type.kind == "f":

@@ -45,7 +45,7 @@ class TraceReader:
         self.source = source
         self._segyio = self._segyio_decoder(files) if options.reader == "segyio" else None
         source.read(len(layout.head))
-        self._records, self._samples = Scratch(), Scratch()
+        self._records, self._samples, self._unpadded = Scratch(), Scratch(), Scratch()
         self._first_header = source.peek(0, TRACE_HEADER_BYTES)
         self._lengths = Lengths(source, layout)
         self._step_check = StepCheck(layout, self._first_header, lengths_are_overridden=bool(options.samples))
@@ -95,13 +95,25 @@ class TraceReader:
             return max(_LARGEST_BLOCK // size, 1)
         return max(BLOCK_BYTES // size // _SIDE_BY_SIDE, 1) * _SIDE_BY_SIDE
 
-    def blocks(self, first: int = 0, stop: int | None = None) -> Iterator[Block]:
-        """From the read position, which is at trace `first`. A block lasts until its thread takes another."""
+    def blocks(self, first: int = 0, stop: int | None = None, *, padded: bool = False) -> Iterator[Block]:
+        """From the read position, which is at trace `first`. A block lasts until its thread takes another.
+
+        Where lengths keep changing, a `padded` block holds several, since blocks of one trace are slow.
+        """
+        is_plain = self.layout.trailer_bytes == 0 and self.layout.header_bytes == TRACE_HEADER_BYTES
+        padded = padded and is_plain and not self._segyio and stop is None
         if stop is None and self.layout.trailer_bytes is None:
             stop = self.layout.declared_traces
         index, most = first, None
         while index != stop and (samples := self._next_length(index)):
             wanted = self.traces_per_block(samples)
+            may_pad = padded and self._lengths.varies and (most or wanted) < wanted and self._sample_check.knows_floats
+            if may_pad and (block := self._take_padded(index, wanted, samples)):
+                self._interval_check.look(block.records)
+                self._sample_check.look(block)
+                index += len(block.records)
+                yield block
+                continue
             wanted = min(wanted, most or wanted, stop - index if stop else wanted)
             block = Block(index, samples, self._take(wanted, samples))
             self._step_check.look(block)
@@ -146,6 +158,23 @@ class TraceReader:
         records = records[: self._lengths.leading_run(records, samples)]
         source.put_back(flat[records.size : filled])
         return records
+
+    def _take_padded(self, index: int, wanted: int, samples: int) -> Block | None:
+        layout = self.layout
+        data = self._unpadded.array(wanted, layout.trace_bytes(samples)).reshape(-1).data
+        data = data[: self.source.fill(data, layout.trace_bytes(samples))]
+        lengths = self._lengths.walk(data, 2 * len(data))
+        size, at = layout.trace_bytes(max(lengths, default=0)), 0
+        records: Bytes = self._records.array(len(lengths), size)
+        records[:, layout.trace_bytes(min(lengths, default=0)) :] = 0
+        rows = records.reshape(-1).data
+        for row, length in enumerate(map(layout.trace_bytes, lengths)):
+            rows[row * size : row * size + length] = data[at : at + length]
+            at += length
+        self.source.put_back(data[at:])
+        if not lengths:
+            return None
+        return Block(index, max(lengths), records, lengths=np.array(lengths), padding_bytes=records.size - at)
 
     def require_first_length(self, block: Block, why: str) -> None:
         if block.length != self.first_length:

@@ -59,6 +59,10 @@ class SampleCheck:
     def is_settled(self) -> bool:
         return not (self._doubts_floats or self._doubts_ibm)
 
+    @property
+    def knows_floats(self) -> bool:
+        return not self._doubts_floats
+
     def look(self, block: Block) -> None:
         """The source must stand just after the block."""
         if self._doubts_floats:

@@ -1,14 +1,15 @@
 """The four operator commands."""
 
 from collections.abc import Callable
+from typing import get_args
 
 import click
 
-from ...filters.operator import Operation, Operator
+from ...filters.operator import Method, Operation, Operator
 from ...filters.source import FilterSource
 from ...pipeline.steps.filtering import Filtering
 from ...pipeline.steps.step import Common, Step
-from ..command import Command, Decorator, option, takes
+from ..command import Command, choice, option, takes
 from ..options.filters import filter_options, line_option, prewhitening_option
 from ..options.jobs import Files, file_options
 from ..options.steps import common_options
@@ -56,15 +57,22 @@ _HELP = {
 }
 
 _damping = prewhitening_option("Inverse", 0, "Damp the inverse with this fraction of white noise, such as 0.001.")
+_method = option(
+    "--method",
+    section="Filter",
+    type=choice(*get_args(Method)),
+    default="auto",
+    help="Sum directly, or use an FFT. Default: whichever costs less; direct for up to 256 terms.",
+)
 
 
 def operator_step(operator: Operator) -> Callable[..., Step]:
     """The function that makes this operator's step of its options."""
-    damping: Decorator = _damping if operator.inverse else lambda function: function
+    own_option = _damping if operator.inverse else _method
 
     @takes("source", filter_options)
     @line_option("Filter", "For a filter with a line_lag. Default: from the cube's headers.")
-    @damping
+    @own_option
     @option(  # all four accept it, so that one set of flags can serve a whole flow
         "--allow-unstable",
         section="Inverse",
@@ -75,9 +83,14 @@ def operator_step(operator: Operator) -> Callable[..., Step]:
     )
     @takes("common", common_options)
     def step(
-        source: FilterSource, traces_per_line: int | None, allow_unstable: bool, common: Common, prewhitening: float = 0
+        source: FilterSource,
+        traces_per_line: int | None,
+        allow_unstable: bool,
+        common: Common,
+        prewhitening: float = 0,
+        method: Method = "auto",
     ) -> Step:
-        return Filtering(source, Operation(operator, prewhitening), common, allow_unstable, traces_per_line)
+        return Filtering(source, Operation(operator, prewhitening, method), common, allow_unstable, traces_per_line)
 
     return step
 

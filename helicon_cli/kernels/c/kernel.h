@@ -37,6 +37,14 @@ typedef struct {
     ptrdiff_t history; /* samples */
 } Sweep;
 
+/* A product by FFT; fourier.py describes the fields. */
+typedef struct {
+    Rows traces, results;
+    uint8_t *needs_care; /* for each trace */
+    ptrdiff_t points, hop, offset;
+    const double *roots, *gains; /* complex: one for each point, and two */
+} Convolution;
+
 /* How a file stores a sample. */
 typedef struct {
     char kind; /* 'f' IEEE float, 'x' IBM float, 'i' signed, 'u' unsigned */
@@ -48,6 +56,7 @@ typedef struct {
 typedef struct {
     const char *name;
     bool (*sweep)(const Sweep *);                      /* false: out of memory */
+    bool (*convolve)(const Convolution *);             /* false: out of memory */
     bool (*decode)(Rows bytes, Coding, Rows samples);  /* false: a sample is not finite */
     bool (*encode)(Rows bytes, Coding, Rows samples);  /* false: a sample does not fit */
     void (*autocorrelate)(Rows traces, Rows correlations);

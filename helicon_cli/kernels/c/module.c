@@ -131,6 +131,32 @@ static PyObject *py_sweep(PyObject *Py_UNUSED(module), PyObject *args) {
     return finish(&held, Py_None);
 }
 
+static PyObject *py_convolve(PyObject *Py_UNUSED(module), PyObject *args) {
+    PyObject *traces, *results, *needs_care, *spectrum, *roots, *gains;
+    Py_ssize_t hop, offset;
+    if (!PyArg_ParseTuple(args, "OOO(nnOOO)", &traces, &results, &needs_care, &hop, &offset, &spectrum, &roots, &gains))
+        return NULL;
+
+    Buffers held = {0};
+    Convolution job = {.traces = rows_of(&held, traces, REALS, READ), .hop = hop, .offset = offset};
+    job.results = rows_of(&held, results, REALS, WRITE);
+    const Rows flags = rows_of(&held, needs_care, BYTES, WRITE), root_row = rows_of(&held, roots, COMPLEXES, READ);
+    job.needs_care = (uint8_t *)flags.data, job.roots = (const double *)root_row.data, job.points = root_row.length;
+    job.gains = list_of(&held, gains, COMPLEXES, 2 * job.points);
+    require(&held, job.results.count == job.traces.count && flags.count == 1 && flags.length == job.traces.count,
+            "the arrays differ in their number of traces");
+    require(&held, root_row.count == 1 && job.points >= 8 && !(job.points & (job.points - 1)),
+            "the roots must number a power of two");
+    if (require(&held, hop > 0 && hop <= 2 * job.points && offset > -FARTHEST && offset < FARTHEST, "no such segments")) {
+        bool done;
+        Py_BEGIN_ALLOW_THREADS
+        done = kernel->convolve(&job);
+        Py_END_ALLOW_THREADS
+        require_memory(&held, done);
+    }
+    return finish(&held, Py_None);
+}
+
 static bool is_known(Coding coding) {
     if (coding.kind == 'x') return coding.width == 4;
     if (coding.kind == 'f') return coding.width == 4 || coding.width == 8;
@@ -201,6 +227,7 @@ static PyMethodDef functions[] = {
     {"available", py_available, METH_NOARGS, "The kernels this processor can run, fastest first."},
     {"use", py_use, METH_VARARGS, "Switch to the named kernel."},
     {"sweep", py_sweep, METH_VARARGS, NULL},
+    {"convolve", py_convolve, METH_VARARGS, NULL},
     {"decode", py_decode, METH_VARARGS, NULL},
     {"encode", py_encode, METH_VARARGS, NULL},
     {"autocorrelate", py_autocorrelate, METH_VARARGS, NULL},

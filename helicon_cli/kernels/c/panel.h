@@ -13,6 +13,7 @@ typedef struct {
     double *traces[ACROSS];
     ptrdiff_t samples;
     bool backward;
+    double *panel, *x; /* and the row that the sweep has reached in it */
 } Group;
 
 INLINE void exchange(double *in_panel, double *in_trace, size_t doubles, const bool gather) {

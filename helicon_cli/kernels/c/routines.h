@@ -5,4 +5,6 @@
 #include "prediction.h"
 #include "sweep.h"
 
-const Kernel KERNEL = {KERNEL_NAME, sweep, decode, encode, autocorrelate, levinson};
+#include "fft.h"
+
+const Kernel KERNEL = {KERNEL_NAME, sweep, convolve, decode, encode, autocorrelate, levinson};

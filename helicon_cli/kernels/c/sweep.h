@@ -6,10 +6,13 @@
 
 enum { TILE = 1024 }; /* doubles: a tile and its recent past stay in the first-level cache */
 
-/* Memory for one layout. The panel holds only as much past and future as the lags need. */
+/* Coefficients that vary are worked out once a tile for this many groups, if their panels are small. */
+enum { MOST_GROUPS = 8, ALL_PANELS = 64 * TILE };
+
+/* Memory for one layout. A panel holds only as much past and future as the lags need. */
 typedef struct {
-    double *panel, *table;
-    ptrdiff_t capacity, past; /* doubles in the panel, and how many to keep when it is full */
+    double *panels, *table;
+    ptrdiff_t capacity, past; /* doubles in a panel, and how many to keep when it is full */
     ptrdiff_t lead;           /* rows that negative lags read ahead */
     ptrdiff_t tile_rows;
     ptrdiff_t unused_terms;   /* their lags are longer than the trace */
@@ -28,33 +31,42 @@ static ptrdiff_t terms_reaching(const int64_t *lags, ptrdiff_t terms, ptrdiff_t 
     return t;
 }
 
-INLINE void sweep_group(const Sweep *job, const Group *group, const Workspace *space, Terms terms,
-                        const Mode mode) {
-    const int width = mode.width, parts = width == ALONG_COMPLEX ? 2 : 1;
-    double *x = space->panel + (MARGIN * parts + job->history * width);
+/* Rows k to k + rows of a group: copy in, sweep, copy out. */
+INLINE void sweep_rows(const Sweep *job, Group *group, const Workspace *space, Terms *terms, ptrdiff_t k,
+                       ptrdiff_t rows, const Mode mode) {
+    const int width = mode.width;
+    const ptrdiff_t doubles = round_up(rows * width, WIDE), ahead = space->lead * width;
+    if (group->x + ahead + doubles > group->panel + space->capacity) {
+        memmove(group->panel, group->x - space->past, (size_t)(space->past + ahead) * sizeof(double));
+        group->x = group->panel + space->past;
+    }
     double product[TILE] __attribute__((aligned(64)));
-    const ptrdiff_t ahead = space->lead * width;
-    if (!job->window) memset(space->panel, 0, MARGIN * (size_t)parts * sizeof(double));
-    exchange_rows(x, group, 0, space->lead, width, true);
+    double *x = group->x, *result = mode.solve ? x : product;
+    const ptrdiff_t arriving = MAX(MIN(rows, group->samples - k - space->lead), 0);
+    if (arriving) exchange_rows(x + ahead, group, k + space->lead, arriving, width, true);
+    memset(x + ahead + arriving * width, 0, (size_t)(doubles - arriving * width) * sizeof(double));
+    sweep_tile(x, result, doubles, (job->history + k) * width, terms, mode);
+    exchange_rows(result, group, k, rows, width, false);
+    group->x += rows * width;
+}
 
-    for (ptrdiff_t k = 0; k < group->samples; k += space->tile_rows) {
-        ptrdiff_t rows = MIN(space->tile_rows, group->samples - k);
-        ptrdiff_t doubles = round_up(rows * width, WIDE);
-        if (x + ahead + doubles > space->panel + space->capacity) {
-            memmove(space->panel, x - space->past, (size_t)(space->past + ahead) * sizeof(double));
-            x = space->panel + space->past;
-        }
+INLINE void sweep_groups(const Sweep *job, Group *groups, int count, const Workspace *space, Terms terms,
+                         const Mode mode) {
+    const int width = mode.width, parts = width == ALONG_COMPLEX ? 2 : 1;
+    for (Group *group = groups; group < groups + count; group++) {
+        group->x = group->panel + (MARGIN * parts + job->history * width);
+        if (!job->window) memset(group->panel, 0, MARGIN * (size_t)parts * sizeof(double));
+        exchange_rows(group->x, group, 0, space->lead, width, true);
+    }
+    for (ptrdiff_t k = 0; k < groups->samples; k += space->tile_rows) {
+        const ptrdiff_t rows = MIN(space->tile_rows, groups->samples - k), first = terms.first;
         if (mode.varying)
             fill_table(space->table, terms.table_stride, &job->band, space->unused_terms, terms.terms,
-                       group, k, (int)(doubles / width), parts);
-
-        double *result = mode.solve ? x : product;
-        const ptrdiff_t arriving = MAX(MIN(rows, group->samples - k - space->lead), 0);
-        if (arriving) exchange_rows(x + ahead, group, k + space->lead, arriving, width, true);
-        memset(x + ahead + arriving * width, 0, (size_t)(doubles - arriving * width) * sizeof(double));
-        sweep_tile(x, result, doubles, (job->history + k) * width, &terms, mode);
-        exchange_rows(result, group, k, rows, width, false);
-        x += rows * width;
+                       groups, k, (int)(round_up(rows * width, WIDE) / width), parts);
+        for (Group *group = groups; group < groups + count; group++) {
+            terms.first = first;
+            sweep_rows(job, group, space, &terms, k, rows, mode);
+        }
     }
 }
 
@@ -70,6 +82,10 @@ INLINE bool sweep_traces(const Sweep *job, ptrdiff_t from, ptrdiff_t to, const M
     terms.first = terms.terms;
     terms.near = terms_reaching(terms.lags, terms.terms, WIDE / width);
     terms.serial = terms_reaching(terms.lags, terms.terms, MAX(VECTOR / width, 1));
+    for (int lag = 0; lag < ROWS; lag++) {
+        const ptrdiff_t t = terms_reaching(terms.lags, terms.terms, lag + 1);
+        terms.term_at[lag] = t < terms.terms && terms.lags[t] == lag ? t : -1;
+    }
     /* From +0, terms that read the margin change nothing, whichever layout leaves them out. A lone
        term at lag 0 starts from -0, so that the identity keeps even the sign of a zero. */
     terms.zero = band->terms == 1 && band->lags[0] == 0 ? -0.0 : 0.0;
@@ -81,27 +97,33 @@ INLINE bool sweep_traces(const Sweep *job, ptrdiff_t from, ptrdiff_t to, const M
     space.capacity = MARGIN * parts + round_up((job->history + samples) * width, WIDE) + ahead;
     if (job->window) space.capacity = (2 * MARGIN + job->history + samples) * width;
     else space.capacity = MIN(space.capacity, MARGIN * parts + 2 * (space.past + ahead + TILE));
-    space.panel = job->window ? job->window : allocate(space.capacity);
+    const int together = mode.varying ? (int)MAX(MIN(MOST_GROUPS, ALL_PANELS / space.capacity), 1) : 1;
+    const ptrdiff_t spacing = round_up(space.capacity, VECTOR);
+    space.panels = job->window ? job->window : allocate(together * spacing);
     if (mode.varying) { /* the extra vector keeps the runs from sharing cache sets */
         terms.table_stride = space.tile_rows * parts + VECTOR;
         terms.table = space.table = allocate(MAX(terms.terms, 1) * parts * terms.table_stride);
     }
 
-    const bool enough_memory = space.panel && (space.table || !mode.varying);
+    const bool enough_memory = space.panels && (space.table || !mode.varying);
     const int lanes = width == ACROSS ? ACROSS : 1;
-    for (ptrdiff_t trace = from; enough_memory && trace < to; trace += lanes) {
-        Group group = {.samples = samples, .backward = job->backward};
-        for (int lane = 0; lane < lanes; lane++) /* spare lanes repeat the last trace */
-            group.traces[lane] = row(job->traces, MIN(trace + lane, to - 1));
+    for (ptrdiff_t trace = from; enough_memory && trace < to; trace += together * lanes) {
+        Group groups[MOST_GROUPS];
+        const int count = (int)MIN(together, (to - trace + lanes - 1) / lanes);
+        for (int g = 0; g < count; g++) {
+            groups[g] = (Group){.samples = samples, .backward = job->backward, .panel = space.panels + g * spacing};
+            for (int lane = 0; lane < lanes; lane++) /* spare lanes repeat the last trace */
+                groups[g].traces[lane] = row(job->traces, MIN(trace + g * lanes + lane, to - 1));
+        }
         if (!mode.varying) {
             const double *values = row(band->values, band->values.count > 1 ? trace : 0);
             terms.table = values + space.unused_terms * parts;
             const double *diagonal = values + (mode.solve ? band->terms - 1 : 0) * parts;
             terms.unit_diagonal = mode.solve && diagonal[0] == 1 && (parts == 1 || diagonal[1] == 0);
         }
-        sweep_group(job, &group, &space, terms, mode);
+        sweep_groups(job, groups, count, &space, terms, mode);
     }
-    if (!job->window) free(space.panel);
+    if (!job->window) free(space.panels);
     free(space.table);
     return enough_memory;
 }

@@ -7,6 +7,7 @@
    sizes only change how many chains advance together, so they all give the same bits. */
 
 enum { WIDE = 8 * VECTOR }; /* doubles that advance together: enough to keep the multipliers busy */
+enum { ROWS = WIDE / ACROSS, PER_ROW = ACROSS / VECTOR }; /* the same, where traces lie side by side */
 
 /* Constants at each call. */
 typedef struct {
@@ -21,6 +22,7 @@ typedef struct {
     /* In a recursion, terms from `near` on read what the same WIDE step writes, and terms from
        `serial` on read what the same vector writes. */
     ptrdiff_t near, serial;
+    ptrdiff_t term_at[ROWS]; /* the term with each of the shortest lags, or -1 */
     const double *table;    /* the coefficients: one a term, or a run of `table_stride` if varying */
     ptrdiff_t table_stride; /* in doubles; a complex term has two runs, the real part first */
     double zero;            /* where a sum starts; see `sweep` */
@@ -43,10 +45,32 @@ INLINE vector coefficient(const Terms *terms, ptrdiff_t t, int part, ptrdiff_t i
     return load(c + vectors_on * VECTOR);
 }
 
+/* ROWS terms of consecutive lags, from t on. They read mostly the same rows, so each is loaded once
+   and goes to every sum that needs it. Loads, not multipliers, would otherwise set the pace. */
+INLINE void add_run(vector *sums, const double *x, ptrdiff_t i, const Terms *terms, ptrdiff_t t,
+                    const Mode mode) {
+    const double *earliest = x + i - terms->lags[t] * ACROSS;
+    UNROLLED for (int j = 0; j < 2 * ROWS - 1; j++) {
+        vector samples[PER_ROW];
+        UNROLLED for (int v = 0; v < PER_ROW; v++) samples[v] = held(load(earliest + j * ACROSS + v * VECTOR));
+        UNROLLED for (int r = 0; r < ROWS; r++) {
+            if (j - r < 0 || j - r >= ROWS) continue;
+            const vector c = coefficient(terms, t + j - r, 0, i, r * PER_ROW, mode);
+            UNROLLED for (int v = 0; v < PER_ROW; v++)
+                sums[r * PER_ROW + v] = multiply_add(mode.solve ? -c : c, samples[v], sums[r * PER_ROW + v]);
+        }
+    }
+}
+
 /* The inner loop: terms `from` to `to`, added to the sums for `count` vectors at x[i]. */
 INLINE void add_terms(vector *sums, const int count, const double *x, ptrdiff_t i,
                       const Terms *terms, ptrdiff_t from, ptrdiff_t to, const Mode mode) {
     for (ptrdiff_t t = from; t < to; t++) {
+        if (mode.width == ACROSS) {
+            for (; t + ROWS <= to && terms->lags[t] - terms->lags[t + ROWS - 1] == ROWS - 1; t += ROWS)
+                add_run(sums, x, i, terms, t, mode);
+            if (t == to) break;
+        }
         const double *earlier = x + i - terms->lags[t] * mode.width;
         UNROLLED for (int v = 0; v < count; v++) {
             vector samples = load(earlier + v * VECTOR), c = coefficient(terms, t, 0, i, v, mode);
@@ -91,20 +115,32 @@ INLINE void solve_serial_complex(double *x, ptrdiff_t i, const Terms *terms, con
     }
 }
 
-/* Finishes the WIDE doubles at x[i], whose far terms are in: a row, or a vector, at a time. */
-INLINE void solve_near(double *x, ptrdiff_t i, const Terms *terms, const Mode mode) {
-    const int count = mode.width == ACROSS ? ACROSS / VECTOR : 1;
-    for (ptrdiff_t j = i; j < i + WIDE; j += count * VECTOR) {
-        vector sums[ACROSS / VECTOR];
-        UNROLLED for (int v = 0; v < count; v++) sums[v] = load(x + j + v * VECTOR);
-        add_terms(sums, count, x, j, terms, terms->near, terms->serial, mode);
-        UNROLLED for (int v = 0; v < count; v++) {
-            if (mode.width == ACROSS && !terms->unit_diagonal)
-                sums[v] /= coefficient(terms, terms->terms - 1, 0, j, v, mode);
-            store(x + j + v * VECTOR, sums[v]);
-        }
+/* Finishes the WIDE doubles of one trace at x[i], whose far terms are in, a vector at a time. */
+INLINE void solve_along(double *x, ptrdiff_t i, const Terms *terms, const Mode mode) {
+    for (ptrdiff_t j = i; j < i + WIDE; j += VECTOR) {
+        vector sum = load(x + j);
+        add_terms(&sum, 1, x, j, terms, terms->near, terms->serial, mode);
+        store(x + j, sum);
         if (mode.width == ALONG) solve_serial(x, j, terms, mode);
-        if (mode.width == ALONG_COMPLEX) solve_serial_complex(x, j, terms, mode);
+        else solve_serial_complex(x, j, terms, mode);
+    }
+}
+
+/* Finishes ROWS rows of traces side by side. Each passes to the next in registers. */
+INLINE void solve_across(vector *sums, const double *x, ptrdiff_t i, const Terms *terms, const Mode mode) {
+    UNROLLED for (int r = 0; r < ROWS; r++) {
+        vector *sum = sums + r * PER_ROW;
+        UNROLLED for (int lag = ROWS - 1; lag > 0; lag--) {
+            if (terms->term_at[lag] < 0) continue;
+            const vector c = coefficient(terms, terms->term_at[lag], 0, i, r * PER_ROW, mode);
+            UNROLLED for (int v = 0; v < PER_ROW; v++) {
+                const int earlier = (r - lag) * PER_ROW + v;
+                sum[v] = multiply_add(-c, earlier < 0 ? load(x + i + earlier * VECTOR) : sums[earlier], sum[v]);
+            }
+        }
+        if (!terms->unit_diagonal)
+            UNROLLED for (int v = 0; v < PER_ROW; v++)
+                sum[v] /= coefficient(terms, terms->term_at[0], 0, i, r * PER_ROW, mode);
     }
 }
 
@@ -122,7 +158,8 @@ INLINE void sweep_tile(double *x, double *result, ptrdiff_t doubles, ptrdiff_t b
             sums[v] = mode.solve ? load(x + i + v * VECTOR) + zero : zero;
         add_terms(sums, WIDE / VECTOR, x, i, terms, terms->first,
                   mode.solve ? terms->near : terms->terms, mode);
+        if (mode.solve && mode.width == ACROSS) solve_across(sums, x, i, terms, mode);
         UNROLLED for (int v = 0; v < WIDE / VECTOR; v++) store(result + i + v * VECTOR, sums[v]);
-        if (mode.solve) solve_near(x, i, terms, mode);
+        if (mode.solve && mode.width != ACROSS) solve_along(x, i, terms, mode);
     }
 }

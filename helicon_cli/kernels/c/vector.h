@@ -35,6 +35,14 @@ INLINE vector load(const double *from) {
 
 INLINE void store(double *to, vector v) { memcpy(to, &v, sizeof v); }
 
+/* Keeps a loaded vector in a register, where the compiler would load it again for each use. */
+INLINE vector held(vector v) {
+#ifdef __x86_64__
+    __asm__("" : "+v"(v));
+#endif
+    return v;
+}
+
 INLINE vector broadcast(double value) {
     vector v = {value};
     return SHUFFLE(v, v, EACH_LANE(FIRST));

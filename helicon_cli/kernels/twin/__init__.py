@@ -1,7 +1,8 @@
 """The kernel in NumPy: what the C computes, stated plainly, and the fallback without a compiler."""
 
 from .codec import decode, encode, fits
+from .fourier import convolve
 from .prediction import autocorrelate, levinson
 from .sweeps import sweep
 
-__all__ = ["autocorrelate", "decode", "encode", "fits", "levinson", "sweep"]
+__all__ = ["autocorrelate", "convolve", "decode", "encode", "fits", "levinson", "sweep"]

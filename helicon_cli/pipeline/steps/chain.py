@@ -42,7 +42,7 @@ class _Named(Stage):
     """Puts the step's name in front of its errors."""
 
     def __init__(self, stage: Stage, name: str) -> None:
-        self._stage, self._name = stage, name
+        self._stage, self._name, self.bears_padding = stage, name, stage.bears_padding
 
     def apply(self, block: Block) -> None:
         with about(self._name, _ALL):

@@ -69,7 +69,11 @@ class Filtering(Step):
                 precision = DOUBLE
             stages = [
                 _Judging(samples, partial(self._judge, traces, interval, precision)),
-                _Sweeping(samples, partial(self._passes_for, interval)),
+                _Sweeping(
+                    samples,
+                    partial(self._passes_for, interval, traces.kept),
+                    self._operation.is_one_sweep(len(terms.lags)),
+                ),
             ]
         return Fitted(stages, traces._replace(is_complex=traces.is_complex or terms.coefficients.dtype.kind == "c"))
 
@@ -83,7 +87,7 @@ class Filtering(Step):
             self._operation,
             (self._operation.operator.inverse, self._operation.operator.adjoint),
         )
-        is_plain = members.terms.starts is None and not operation.prewhitening
+        is_plain = members.terms.starts is None and operation.is_one_sweep(members.most_terms)
 
         def judge(length: int) -> None:
             verdict = partial(check_members, members, length, self._allow_unstable, traces.precision)
@@ -96,7 +100,7 @@ class Filtering(Step):
                 (interval, length, number), lambda: operation.sweeps(members.member(number), length)
             )
 
-        if operation.prewhitening:  # the longest filter is the one that may pass the limit
+        if not is_plain:  # the longest filter is the one that may pass the limit
             passes(samples, max(range(len(members.values)), key=lambda n: np.ptp(np.append(members.band(n).lags, 0))))
         return [_Judging(samples, judge), ByWordStage(members, traces.reader.layout, passes)]
 
@@ -118,8 +122,9 @@ class Filtering(Step):
         if self._operation.is_recursion and (warning := self._verdicts.get(case, verdict)):
             traces.note("stability", warning)
 
-    def _passes_for(self, interval: float | None, samples: int) -> list[Pass]:
-        return self._remembered((interval, samples), lambda: self._operation.sweeps(self._terms_at(interval), samples))
+    def _passes_for(self, interval: float | None, kept: int, samples: int) -> list[Pass]:
+        make = partial(self._operation.sweeps, self._terms_at(interval), samples, kept=kept)
+        return self._remembered((interval, samples, kept), make)
 
     def _remembered(self, case: Hashable, make: Callable[[], list[Pass]]) -> list[Pass]:
         return self._passes.get(case, make, lambda made: sum(one.nbytes for one in made))
@@ -127,6 +132,8 @@ class Filtering(Step):
 
 class _Judging(Stage):
     """Before the first byte, and again for a longer trace, which gives an inverse more room to grow."""
+
+    bears_padding = True
 
     def __init__(self, samples: int, judge: Callable[[int], None]) -> None:
         self._judged, self._judge = samples, judge
@@ -139,10 +146,11 @@ class _Judging(Stage):
 
 
 class _Sweeping(Stage):
-    def __init__(self, samples: int, passes: Callable[[int], list[Pass]]) -> None:
-        self._passes = passes
+    def __init__(self, samples: int, passes: Callable[[int], list[Pass]], bears_padding: bool) -> None:
+        self._passes, self.bears_padding = passes, bears_padding
         passes(samples)  # whatever cannot be done is refused before the first byte
 
     def apply(self, block: Block) -> None:
         for sweep in self._passes(block.samples.shape[1]):
             sweep(block.samples)
+        block.clear_padding()

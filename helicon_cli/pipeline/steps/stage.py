@@ -14,6 +14,8 @@ class Stage:
 
     joins_traces = False
     """A trace's result depends on others, so blocks must come `in_order`, and the file cannot be cut into ranges."""
+    bears_padding = False
+    """Zeros after the end of a trace change nothing, so traces of several lengths can share a block."""
 
     def apply(self, block: Block) -> None:
         """Overwrite or replace the block's samples. Several threads may be here at once."""
@@ -37,6 +39,8 @@ class Traces(NamedTuple):
     precision: Precision
     all_cut: bool = False
     """A step has given every trace that length."""
+    kept: int = 0
+    """How many samples of its result the step keeps, if it cuts them."""
     step: str = ""
     """What messages call the step, in a chain."""
     where: tuple[Condition, ...] = ()

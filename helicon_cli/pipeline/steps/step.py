@@ -37,7 +37,7 @@ class Step(ABC):
     def fit(self, traces: Traces) -> Fitted:
         """Raises, before anything is written, if the step cannot run on these traces."""
         length = self._length_for(traces)
-        stages, leaving = self._fit_work(traces._replace(samples=max(traces.samples, length)))
+        stages, leaving = self._fit_work(traces._replace(samples=max(traces.samples, length), kept=length))
         if where := traces.where + self._common.where:
             if any(stage.joins_traces for stage in stages):
                 raise UsageError("the helix joins all traces, so --where cannot leave any out.")

@@ -1,6 +1,7 @@
 """The length of each trace, in a file that does not promise they are all the same."""
 
 import math
+import struct
 from dataclasses import replace
 
 import numpy as np
@@ -51,7 +52,7 @@ class Lengths:
         self._layout = layout
         self._meaning_usual = [layout.samples, 0] if layout.has_file_header else [layout.samples]
         self._previous: bytes | None = None
-        self._varies = False
+        self.varies = False
 
     def _claims(self, headers: Bytes) -> Integers:
         layout = self._layout
@@ -77,14 +78,14 @@ class Lengths:
         claim = int(self._claims(np.frombuffer(header, np.uint8)[None])[0])
         if claim in self._meaning_usual:
             return layout.samples
-        if self._varies and 0 < claim <= MOST_SAMPLES and self._same_interval(header, layout.trace_bytes(claim)):
+        if self.varies and 0 < claim <= MOST_SAMPLES and self._same_interval(header, layout.trace_bytes(claim)):
             return claim
 
         support = self._support(claim)
         # A longer trace cannot have a header among its samples, so the shorter one is asked first.
         found = next((n for level in (STRONG, PLAUSIBLE) for n in sorted(support) if support[n] >= level), None)
         if found == claim:
-            self._varies = True
+            self.varies = True
             return claim
         if found and layout.has_file_header:
             if len(self._meaning_usual) < _MOST_STALE_VALUES:
@@ -113,6 +114,32 @@ class Lengths:
         following = self._source.peek(offset, TRACE_HEADER_BYTES)
         interval = fields.TRACE_INTERVAL.read(header, "big")
         return len(following) == TRACE_HEADER_BYTES and fields.TRACE_INTERVAL.read(following, "big") == interval != 0
+
+    def walk(self, data: memoryview, most_bytes: int) -> list[int]:
+        """The lengths of the traces that these bytes begin with, as far as the quick sign of a next header goes.
+
+        Padded to the longest, they take no more than `most_bytes`.
+        """
+        layout = self._layout
+        lengths: list[int] = []
+        unpack = struct.Struct(
+            f"{'>' if layout.endian == 'big' else '<'}{fields.TRACE_SAMPLES.position - 1}xHH"
+        ).unpack_from
+        width, last, at, longest = layout.sample_type.width, len(data) - TRACE_HEADER_BYTES, 0, 0
+        claim, interval = unpack(data) if last >= 0 else (0, 0)
+        while interval and (samples := layout.samples if claim in self._meaning_usual else claim):
+            following = at + TRACE_HEADER_BYTES + samples * width
+            longest = max(longest, following - at)
+            if following > last or longest * len(lengths) > most_bytes:
+                break
+            claim, next_interval = unpack(data, following)
+            if next_interval != interval:
+                break
+            lengths.append(samples)
+            previous, at = at, following
+        if lengths:
+            self._previous = bytes(data[previous : previous + TRACE_HEADER_BYTES])
+        return lengths
 
     def agree(self, headers: Bytes, samples: int) -> NDArray[np.bool_]:
         """Which headers mean the same as the first, whose trace has this length."""

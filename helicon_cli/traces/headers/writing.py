@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...errors import warn
-from ...kernels import Bytes
+from ...kernels import Bytes, Integers
 from ..layout import Layout
 from ..options import ReadOptions
 from . import fields
@@ -48,7 +48,7 @@ class HeaderWriter:
         self._fills_interval = self._converted or bool(read.dt and not layout.has_file_header)
         self._turner = Turner(layout.header_bytes, widths, given.endian) if widths else None
 
-    def update(self, headers: Bytes, first: int, length: int) -> None:
+    def update(self, headers: Bytes, first: int, length: int | Integers) -> None:
         """The rows hold the input's headers, if it has any. `first` is the index of the first in the file."""
         layout, endian = self._layout, self._layout.endian
         if not self._given.header_bytes:
@@ -64,7 +64,7 @@ class HeaderWriter:
         if self._sets_length:
             lengths = fields.TRACE_SAMPLES.column(headers, endian)
             stays_empty = lengths == 0 if not self._converted and layout.has_file_header else False
-            lengths[...] = np.where(stays_empty, 0, length if length <= MOST_IN_16_BITS else 0)
+            lengths[...] = np.where(stays_empty | (length > MOST_IN_16_BITS), 0, length)
             if (standard := first_extensions(headers)).any():
                 extended = fields.EXTENDED_SAMPLES.column(headers, endian)
                 extended[standard & (extended != 0)] = length

@@ -1,0 +1,71 @@
+"""A long filter as a product by FFT, with the promises of the direct sum."""
+
+import math
+
+import numpy as np
+
+from .. import kernels
+from ..errors import FilterError
+from ..kernels import Band, Numbers
+from ..kernels.fourier import SMALLEST_SEGMENT, Segments
+from .sweep import Pass, Sweep
+
+LARGEST_SEGMENT = 2**21
+_COST_OF_A_ROUND = 8
+"""For each sample of a segment and each doubling of its size, in multiply-adds of the direct sum. Measured."""
+_CACHED_SEGMENT = 2**17
+"""A segment of this size costs twice that, since it has outgrown the cache."""
+
+
+def cheaper_of(direct: Sweep, samples: int, kept: int, insist: bool) -> Pass:
+    """By the filter and the lengths alone, so that the same job gives the same bytes on any machine."""
+    band = direct.band.within(samples)
+    if not len(band.lags):
+        return direct
+    if direct.backward:
+        band = Band(-band.lags[::-1], band.values[::-1].copy())
+    span = int(band.lags[0] - band.lags[-1])
+    sizes = [2**power for power in range(LARGEST_SEGMENT.bit_length()) if 2**power >= max(span + 1, SMALLEST_SEGMENT)]
+    costs = {size: math.ceil(kept / (size - span)) * _cost_of_segment(size) for size in sizes}
+    if insist and not costs:
+        raise FilterError(f"the filter spans more than the {LARGEST_SEGMENT:,} samples of an FFT. Set --method direct.")
+    size = min(costs, key=costs.__getitem__, default=0)
+    if insist or (size and costs[size] < int((samples - np.maximum(direct.band.within(samples).lags, 0)).sum())):
+        return FourierProduct(direct, band, size, samples, kept)
+    return direct
+
+
+def _cost_of_segment(size: int) -> int:
+    return size * size.bit_length() * _COST_OF_A_ROUND * (_CACHED_SEGMENT + size) // _CACHED_SEGMENT
+
+
+class FourierProduct:
+    """An FFT spreads its rounding over a whole segment, so where the direct sum has only zeros this puts zeros back."""
+
+    def __init__(self, direct: Sweep, band: Band, size: int, samples: int, kept: int) -> None:
+        self._direct, self._kept = direct, kept
+        self._scale = 2.0 ** int(np.frexp(np.abs(band.values).max())[1] - 1)  # so that the spectrum cannot overflow
+        self._scale = 1 if 1e-100 < self._scale < 1e100 else self._scale
+        self._segments = Segments.of(Band(band.lags, band.values / self._scale), size)
+        self._support = Segments.of(Band(band.lags, np.ones(len(band.lags))), size)
+        self._unreached = np.flatnonzero(self._inputs_met(np.ones((1, samples)))[0] < 0.5)
+        self.nbytes = 4 * self._segments.spectrum.nbytes + direct.nbytes
+
+    def _inputs_met(self, is_live: Numbers) -> Numbers:
+        return kernels.convolve(is_live, self._support, self._kept)[0]
+
+    @np.errstate(all="ignore")
+    def __call__(self, traces: Numbers) -> None:
+        """Only the samples that are kept get their results."""
+        results, needs_care = kernels.convolve(traces, self._segments, self._kept)
+        if self._scale != 1:
+            results *= self._scale
+        results[:, self._unreached] = 0
+        if len(rows := np.flatnonzero(needs_care)):
+            given = traces[rows]
+            results[rows] = np.where(self._inputs_met((given != 0).astype(float)) < 0.5, 0, results[rows])
+            is_wild = ~(np.abs(given).max(axis=1) < 1e150)  # NaN may spread only as far as the filter reaches
+            if len(wild := given[is_wild]):
+                self._direct(wild)
+                results[rows[is_wild]] = wild[:, : self._kept]
+        traces[:, : self._kept] = results

@@ -1,0 +1,36 @@
+"""The tables for a product by FFT, in overlapping segments."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .band import Band, Numbers
+
+SMALLEST_SEGMENT = 16
+
+
+class Segments(NamedTuple):
+    """Results k to k + hop are the start of a circular convolution of the samples from k + offset on."""
+
+    hop: int
+    offset: int
+    spectrum: Numbers
+    """Of the filter, wrapped around a segment."""
+    roots: Numbers
+    gains: Numbers
+    """The same for the C, which packs a real segment into half as many complex numbers."""
+
+    @classmethod
+    def of(cls, band: Band, size: int) -> "Segments":
+        """`size` is a power of two, beyond the span of the lags."""
+        wrapped = np.zeros(size, band.values.dtype)
+        wrapped[band.lags - band.lags[0]] = band.values
+        spectrum, half = np.fft.fft(wrapped), size // 2
+
+        # With z[n] = x[2n] + i x[2n + 1], the product is Z'[k] = own[k] Z[k] + mirrored[k] conj(Z[-k]).
+        angle = 2 * np.pi * np.arange(half) / size
+        mean, difference = (spectrum[:half] + spectrum[half:]) / 2, (spectrum[:half] - spectrum[half:]) / 2
+        gains = np.column_stack([mean - difference * np.sin(angle), 1j * difference * np.cos(angle)]) / half
+        bit_reversed = np.arange(half).reshape((2,) * (half.bit_length() - 1)).T.ravel()
+        hop = size - int(band.lags[0] - band.lags[-1])
+        return cls(hop, -int(band.lags[0]), spectrum, np.exp(-2j * angle), gains[bit_reversed].ravel())

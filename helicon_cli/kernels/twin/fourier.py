@@ -1,0 +1,21 @@
+"""A product by FFT, in overlapping segments."""
+
+import numpy as np
+
+from ..band import Bytes, Numbers
+from ..fourier import Segments
+
+
+@np.errstate(all="ignore")
+def convolve(traces: Numbers, results: Numbers, needs_care: Bytes, segments: Segments) -> None:
+    """A trace needs care if it has a zero, or a sample that is huge or not finite."""
+    hop, offset, spectrum = segments[:3]
+    for row, trace in enumerate(traces):  # one at a time, since NumPy may round a batch in another way
+        needs_care[row] = not (trace.all() and np.abs(trace).max() < 1e150)
+        for start in range(0, results.shape[1], hop):
+            at = start + offset
+            segment = np.zeros(len(spectrum), traces.dtype)
+            present = trace[max(at, 0) : max(at + len(segment), 0)]
+            segment[max(-at, 0) :][: len(present)] = present
+            product = np.fft.ifft(np.fft.fft(segment) * spectrum)[: min(hop, results.shape[1] - start)]
+            results[row, start : start + hop] = product if results.dtype.kind == "c" else product.real
