@@ -28,7 +28,7 @@ def main() -> NoReturn:
     heeded = [number for number in _ENDING_SIGNALS if signal.getsignal(number) is not signal.SIG_IGN]
     for number in heeded:
         signal.signal(number, signal.SIG_DFL)
-    gc.set_threshold(100_000)  # imports make many objects and no garbage
+    gc.set_threshold(500_000)  # imports make many objects and no garbage
     from .cli.main import run
 
     try:
@@ -46,6 +46,8 @@ def main() -> NoReturn:
         signal.signal(fatal, signal.SIG_DFL)
         os.kill(os.getpid(), fatal)
         status = 128 + fatal
+    if "atexit" not in sys.modules:  # nothing has asked to run at the end, and `run` has flushed the streams
+        os._exit(status)
     gc.freeze()  # spares the exit a last walk through every object
     sys.exit(status)
 

@@ -7,11 +7,16 @@ native = pytest.importorskip("helicon_cli.kernels._native")
 LAGS, VALUES, X = np.array([2, 0]), np.ones(2), np.zeros((3, 10))
 PIECES = (np.array([0, 1, 2]), np.array([0, 0]), np.zeros(2))
 FLOAT32 = ("f", 4, True)
+FLAGS, ROOTS, GAINS = np.zeros(3, "u1"), np.ones(8, complex), np.ones(16, complex)
 READ_ONLY = np.frombuffer(bytes(80))[None]
 
 
 def sweep(traces=X, lags=LAGS, values=VALUES, pieces=None, solve=True, window=None):
     return native.sweep(traces, (lags, values, pieces), solve, False, window)
+
+
+def convolve(results=X, flags=FLAGS, hop=16, roots=ROOTS, gains=GAINS):
+    return native.convolve(X, results, flags, (hop, -3, None, roots, gains))
 
 
 BAD_CALLS = {
@@ -53,6 +58,12 @@ BAD_CALLS = {
     "few correlations": lambda: native.autocorrelate(X, np.zeros((2, 4))),
     "many weights": lambda: native.levinson(X, np.zeros((3, 10))),
     "no weights": lambda: native.levinson(X, np.zeros((3, 0))),
+    "few rows of results": lambda: convolve(results=np.zeros((2, 10))),
+    "few flags": lambda: convolve(flags=np.zeros(2, "u1")),
+    "few gains": lambda: convolve(gains=ROOTS),
+    "roots that are no power of two": lambda: convolve(roots=np.ones(12, complex), gains=np.ones(24, complex)),
+    "a hop beyond the segment": lambda: convolve(hop=17),
+    "no hop": lambda: convolve(hop=0),
     "unknown kernel": lambda: native.use("abacus"),
 }
 
@@ -65,4 +76,5 @@ def test_refused(name):
 
 def test_the_calls_that_those_spoil_are_accepted():
     assert sweep() is sweep(pieces=PIECES) is sweep(X[:1], window=np.zeros(138)) is None
+    assert convolve() is None
     assert native.decode(np.zeros((3, 40), "u1"), FLOAT32, X)

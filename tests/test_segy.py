@@ -2,10 +2,12 @@
 
 import numpy as np
 import pytest
-from answers import noise
+from answers import OPERATORS, noise
 from files import CODES, MAY_VARY, REV_0, REV_2, segy, su, text_record, through
 
-from helicon_cli import DataError, HeliconWarning, ReadOptions
+from helicon_cli import DataError, Filter, HeliconWarning, ReadOptions
+from helicon_cli.traces.block import Block
+from helicon_cli.traces.headers.lengths import Lengths
 from helicon_cli.traces.summary import summarise
 
 pytestmark = pytest.mark.usefixtures("small_blocks")
@@ -180,3 +182,28 @@ def test_ieee_labelled_as_ibm_is_noticed_after_dead_traces():
     x = np.vstack([np.zeros((40, 50)), X])
     with pytest.warns(HeliconWarning, match="dtype=.float32"):
         through(segy(x, (3225, "H", 1)))
+
+
+@pytest.mark.parametrize("operator", OPERATORS)
+@pytest.mark.parametrize("kind", ["su", "ibm", "int16", "to su"])
+def test_traces_of_many_lengths_share_blocks_and_get_the_same_bytes(operator, kind, monkeypatch):
+    traces = [(99 * noise(60 + n * 37 % 50, seed=n)).round() + 0 for n in range(150)]
+    data = su(traces) if kind == "su" else segy(traces, MAY_VARY, dtype=kind.replace("to su", "float32"))
+    a = Filter([-2, 0.5, 0.25], [0, 1, 7] if "deconvolve" in operator else [-9, 0, 7])
+    options = {"write": {"format": "su"} if kind == "to su" else {}, "threads": 3}
+    padded = []
+    monkeypatch.setattr(
+        Block, "clear_padding", lambda block, real=Block.clear_padding: padded.append(block.lengths) or real(block)
+    )
+    together = through(data, a, operator, **options)
+    assert sum(len(lengths) for lengths in padded if lengths is not None) > 200  # of the file and the pipe
+    monkeypatch.setattr(Lengths, "walk", lambda *_: [])
+    assert together == through(data, a, operator, **options)
+
+
+def test_padding_neither_overflows_nor_hides_damage():
+    traces = [np.eye(1, 60 + n % 7, 59 + n % 7)[0] for n in range(90)]
+    assert through(segy(traces, MAY_VARY), [1, 999], write={"dtype": "int8"}) == segy(traces, MAY_VARY, dtype="int8")
+    at = len(su(traces[:70])) + 300
+    with pytest.raises(DataError, match="trace 71"):
+        through(su(traces)[:at] + su(traces)[at + 20 :])

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..kernels import Band, Integers, Numbers
+from ..kernels import Band, Numbers
 from .terms import Terms, changed
 
 
@@ -13,17 +13,15 @@ class Members:
         assert terms.keys is not None
         self.terms = terms
         self._order = np.lexsort((-terms.lags, terms.keys))
-        self.values, firsts = np.unique(terms.keys[self._order], return_index=True)
+        keys = terms.keys[self._order]
+        firsts = np.flatnonzero(np.diff(keys, prepend=keys[0] - 1))
+        self.values = keys[firsts]
+        self.numbers: dict[int, int] = {value: number for number, value in enumerate(self.values.tolist())}
         self._bounds = np.append(firsts, len(self._order))
         used = terms.coefficients[self._order] != 0
         self._lags, self._coefficients = terms.lags[self._order][used], terms.coefficients[self._order][used]
         self._used_bounds: list[int] = np.append(0, np.cumsum(used))[self._bounds].tolist()
         self.most_terms = int(np.diff(self._bounds).max())
-
-    def find(self, values: Integers) -> Integers:
-        """The number of the filter for each value; -1 where there is none."""
-        places = np.minimum(np.searchsorted(self.values, values), len(self.values) - 1)
-        return np.where(self.values[places] == values, places, -1)
 
     def name(self, number: int) -> str:
         return f"{self.terms.word} {self.values[number]}"

@@ -1,7 +1,6 @@
 """A run of traces of one length on its way from bytes to numbers and back."""
 
 import threading
-from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -12,29 +11,25 @@ from ..kernels import Bytes, Integers, Numbers
 _NOT_DECODED = np.empty((0, 0))
 
 
-@dataclass
 class Block:
-    first: int
-    """The index in the file of its first trace."""
-    length: int
-    """Stored samples in each trace."""
-    records: Bytes
-    """A row for each trace: its header and its stored samples."""
-    samples: Numbers = field(default_factory=lambda: _NOT_DECODED)
-    """A row for each trace, once decoded. Steps overwrite or replace it."""
-    may_be_nonfinite: NDArray[np.bool_] | bool = False
-    """For each trace, or for all: NaN or infinity came in with it, and is to be kept."""
-    rows: Integers | None = None
-    """How far each trace lies after the first, if they are not consecutive."""
-    mutes: list[NDArray[np.bool_] | None] = field(default_factory=list)
-    """Samples that steps still have to set back to zero."""
-    lengths: Integers | None = None
-    """Of each trace, if they differ. The shorter ones are then padded with zeros to `length`."""
-    padding_bytes: int = 0
-
-    @property
-    def stored_bytes(self) -> int:
-        return self.records.size - self.padding_bytes
+    def __init__(self, first: int, length: int, records: Bytes) -> None:
+        self.first = first
+        """The index in the file of its first trace."""
+        self.length = length
+        """Stored samples in each trace."""
+        self.records = records
+        """A row for each trace: its header and its stored samples."""
+        self.samples: Numbers = _NOT_DECODED
+        """A row for each trace, once decoded. Steps overwrite or replace it."""
+        self.may_be_nonfinite: NDArray[np.bool_] | bool = False
+        """For each trace, or for all: NaN or infinity came in with it, and is to be kept."""
+        self.mutes: list[NDArray[np.bool_] | None] = []
+        """Samples that steps still have to set back to zero."""
+        self.lengths: Integers | None = None
+        """Of each trace, if they differ. The shorter ones are then padded with zeros to `length`."""
+        self.stored_bytes = records.size
+        """Without that padding."""
+        self._indices: Integers | None = None
 
     def clear_padding(self) -> None:
         if self.lengths is not None:
@@ -44,14 +39,18 @@ class Block:
     @property
     def indices(self) -> Integers:
         """In the file, of each of its traces."""
-        return self.first + (np.arange(len(self.records)) if self.rows is None else self.rows)
+        return np.arange(self.first, self.first + len(self.records)) if self._indices is None else self._indices
 
     def only(self, rows: slice | NDArray[np.bool_]) -> "Block":
         """Some of its traces. A mask copies them."""
-        nonfinite = self.may_be_nonfinite if isinstance(self.may_be_nonfinite, bool) else self.may_be_nonfinite[rows]
-        samples = self.samples[rows] if len(self.samples) else self.samples
         indices = self.indices[rows]
-        return Block(int(indices[0]), self.length, self.records[rows], samples, nonfinite, indices - indices[0])
+        part = Block(int(indices[0]), self.length, self.records[rows])
+        part._indices = indices
+        if len(self.samples):
+            part.samples = self.samples[rows]
+        nonfinite = self.may_be_nonfinite
+        part.may_be_nonfinite = nonfinite if isinstance(nonfinite, bool) else nonfinite[rows]
+        return part
 
     def place(self, faulty: NDArray[np.bool_]) -> tuple[str, tuple[int, int]]:
         """The first faulty sample, as a message numbers it and as an index."""

@@ -4,7 +4,6 @@ import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -50,13 +49,13 @@ def supplied_layout(source: Source, begun: Layout, options: ReadOptions) -> Layo
     with opened(source, begun) as file:
         if file is None:
             return None
-        layout = replace(begun, samples=len(file.samples), reader="segyio")
+        layout = begun._replace(samples=len(file.samples), reader="segyio")
         if begun.has_file_header:
             stanzas = file.ext_text_headers_count if hasattr(file, "ext_text_headers_count") else file.ext_headers
             if int(file.format) not in BY_FORMAT_CODE or stanzas < 0:
                 return None
             head = source.peek(0, FILE_HEADER_BYTES + stanzas * TEXT_BYTES)
-            layout = replace(layout, head=head, sample_type=BY_FORMAT_CODE[int(file.format)])
+            layout = layout._replace(head=head, sample_type=BY_FORMAT_CODE[int(file.format)])
         is_whole = len(layout.head) + file.tracecount * layout.trace_bytes() == source.size
         return layout if is_whole else None
 

@@ -1,6 +1,5 @@
 """Which format is this? Each gives its evidence and it is weighed here. A pipe offers the same as a file."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 from ..errors import DataError, UsageError
@@ -34,7 +33,7 @@ def find_layout(source: Source, options: ReadOptions) -> Layout:
     if options.dtype and SAMPLE_TYPES[options.dtype].is_complex and "complex64" not in format.sample_types:
         raise UsageError(f"{format.title} cannot hold {options.dtype} samples. Set --input-format raw.")
     layout = format.read_layout(source, options)
-    return with_users_word(replace(layout, sample_endian=options.sample_endian), source, options)
+    return with_users_word(layout._replace(sample_endian=options.sample_endian), source, options)
 
 
 def is_text_format(source: Source) -> bool:

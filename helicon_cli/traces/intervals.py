@@ -1,7 +1,5 @@
 """The sample interval: what the headers say, what the user says, and where they differ."""
 
-from dataclasses import replace
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -36,15 +34,15 @@ def differ(stated: Reals, interval: float) -> NDArray[np.bool_]:
 def with_users_word(layout: Layout, source: Source, options: ReadOptions) -> Layout:
     dt = options.dt
     if options.force_dt:
-        return replace(layout, interval=options.force_dt, rival_interval=None, is_chosen=True, corrects_interval=True)
+        return layout._replace(interval=options.force_dt, rival_interval=None, is_chosen=True, corrects_interval=True)
     if not dt or layout.interval is None:
-        return replace(layout, interval=layout.interval or dt)
+        return layout._replace(interval=layout.interval or dt)
     if layout.rival_interval and any(same_interval(dt, one) for one in (layout.interval, layout.rival_interval)):
-        return replace(layout, interval=dt, rival_interval=None, is_chosen=True, corrects_interval=True)
+        return layout._replace(interval=dt, rival_interval=None, is_chosen=True, corrects_interval=True)
     if same_interval(dt, layout.interval):
-        return replace(layout, is_chosen=True)
+        return layout._replace(is_chosen=True)
     if _stated_later(dt, layout, source):
-        return replace(layout, interval=dt, rival_interval=None, is_chosen=True)
+        return layout._replace(interval=dt, rival_interval=None, is_chosen=True)
     warn(
         f"{source.name}: --dt is not used, since the headers give an interval of {milliseconds(layout.interval)}. "
         "--force-dt overrides them."

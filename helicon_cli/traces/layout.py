@@ -1,12 +1,11 @@
 """Where everything is in a trace file."""
 
-from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from .samples import Endian, SampleType
 
 
-@dataclass(frozen=True)
-class Layout:
+class Layout(NamedTuple):
     """A file is its head, then traces of a header and samples each, then its trailer."""
 
     format: str
@@ -17,7 +16,7 @@ class Layout:
     interval: float | None = None
     """Seconds."""
     header_bytes: int = 0
-    head: bytes = field(default=b"", repr=False)
+    head: bytes = b""
     fixed_length: bool = True
     """False if each trace header has a say in its trace's length."""
     revision: int = 0
@@ -37,7 +36,7 @@ class Layout:
     """The headers' usual fields do not hold the true interval, so an output has to be given it."""
 
     # For a format that describes its traces only in text:
-    text: bytes = field(default=b"", repr=False)
+    text: bytes = b""
     data_file: str | None = None
     """Where the traces are, if not after the head."""
     traces_per_line: int | None = None

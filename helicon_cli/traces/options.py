@@ -22,22 +22,19 @@ def ending(name: str) -> str:
     return os.path.splitext(name)[1].lower()
 
 
+def _check_storage(options: "ReadOptions | WriteOptions") -> None:
+    check_choice(options.format, FORMAT_NAMES, "format")
+    check_choice(options.dtype, SAMPLE_TYPES, "dtype")
+    check_choice(options.endian, ENDIANS, "endian")
+
+
 @dataclass(frozen=True, kw_only=True)
-class _Storage:
+class ReadOptions:
+    """How to read traces. What is left as None is found from the content."""
+
     format: str | None = None
     dtype: str | None = None
     endian: Endian | None = None
-
-    def __post_init__(self) -> None:
-        check_choice(self.format, FORMAT_NAMES, "format")
-        check_choice(self.dtype, SAMPLE_TYPES, "dtype")
-        check_choice(self.endian, ENDIANS, "endian")
-
-
-@dataclass(frozen=True, kw_only=True)
-class ReadOptions(_Storage):
-    """How to read traces. What is left as None is found from the content."""
-
     samples: int | None = None
     dt: float | None = None
     """The sample interval in seconds, for an input that has none, or whose headers give two."""
@@ -51,7 +48,7 @@ class ReadOptions(_Storage):
     reader: Reader = "auto"
 
     def __post_init__(self) -> None:
-        super().__post_init__()
+        _check_storage(self)
         check_choice(self.nonfinite, get_args(Nonfinite), "nonfinite")
         check_choice(self.weighting, get_args(Weighting), "weighting")
         check_choice(self.reader, get_args(Reader), "reader")
@@ -65,5 +62,12 @@ class ReadOptions(_Storage):
 
 
 @dataclass(frozen=True, kw_only=True)
-class WriteOptions(_Storage):
+class WriteOptions:
     """How to write traces. What is left as None follows the input."""
+
+    format: str | None = None
+    dtype: str | None = None
+    endian: Endian | None = None
+
+    def __post_init__(self) -> None:
+        _check_storage(self)

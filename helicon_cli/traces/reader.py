@@ -24,8 +24,8 @@ from .options import ReadOptions
 from .sample_checks import SampleCheck
 from .source import FileSource, Source, open_regular_file, open_source
 
-BLOCK_BYTES = 3 * 2**20
-"""Stored and decoded together. Small enough for the cache, large enough that Python's share is slight."""
+BLOCK_BYTES = 8 * 2**20
+"""Stored and decoded together. Smaller blocks fit the cache better, but lose more to Python and to waking threads."""
 _SIDE_BY_SIDE = 16
 """The kernel is fastest on a multiple of this many traces."""
 _LARGEST_BLOCK = 12 * 2**20
@@ -174,7 +174,9 @@ class TraceReader:
         self.source.put_back(data[at:])
         if not lengths:
             return None
-        return Block(index, max(lengths), records, lengths=np.array(lengths), padding_bytes=records.size - at)
+        block = Block(index, max(lengths), records)
+        block.lengths, block.stored_bytes = np.array(lengths), at
+        return block
 
     def require_first_length(self, block: Block, why: str) -> None:
         if block.length != self.first_length:

@@ -41,7 +41,7 @@ def doubtful_members(members: Members, samples: int) -> Integers:
 @np.errstate(all="ignore")
 def _measure(bands: list[Band], samples: int) -> Reals:
     """For each: the peak of its inverse's impulse response, the peak of its second half, and its noise gain."""
-    lags = np.unique(np.concatenate([[0], *(band.lags for band in bands)]).astype(np.int64))
+    lags = np.array(sorted({0}.union(*(band.lags.tolist() for band in bands))))
     table = np.zeros((len(bands), len(lags)), bands[0].values.dtype)
     for row, band in zip(table, bands, strict=True):
         row[np.searchsorted(lags, band.lags)] = band.values

@@ -1,7 +1,5 @@
 """Drops a table's columns of words. A column of numbers is never dropped: it may be a misspelt delay."""
 
-import csv
-
 from .cells import tidy
 from .header import is_data, is_number, leading_columns, unknown_column
 from .lines import Line, LineError
@@ -23,6 +21,8 @@ def without_notes(lines: list[Line]) -> list[Line]:
 
 
 def _cells(line: Line, delimiter: str) -> list[str]:
+    import csv
+
     try:
         return next(csv.reader([line.text], delimiter=delimiter, skipinitialspace=True))
     except csv.Error:

@@ -44,7 +44,8 @@ INLINE void sweep_rows(const Sweep *job, Group *group, const Workspace *space, T
     double *x = group->x, *result = mode.solve ? x : product;
     const ptrdiff_t arriving = MAX(MIN(rows, group->samples - k - space->lead), 0);
     if (arriving) exchange_rows(x + ahead, group, k + space->lead, arriving, width, true);
-    memset(x + ahead + arriving * width, 0, (size_t)(doubles - arriving * width) * sizeof(double));
+    if (doubles > arriving * width)
+        memset(x + ahead + arriving * width, 0, (size_t)(doubles - arriving * width) * sizeof(double));
     sweep_tile(x, result, doubles, (job->history + k) * width, terms, mode);
     exchange_rows(result, group, k, rows, width, false);
     group->x += rows * width;

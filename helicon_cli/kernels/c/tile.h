@@ -45,16 +45,22 @@ INLINE vector coefficient(const Terms *terms, ptrdiff_t t, int part, ptrdiff_t i
     return load(c + vectors_on * VECTOR);
 }
 
-/* ROWS terms of consecutive lags, from t on. They read mostly the same rows, so each is loaded once
+enum { LONG_RUN = 12 };
+
+INLINE bool is_run(const Terms *terms, ptrdiff_t t, ptrdiff_t to, int run) {
+    return t + run <= to && terms->lags[t] - terms->lags[t + run - 1] == run - 1;
+}
+
+/* `run` terms of consecutive lags, from t on. They read mostly the same rows, so each is loaded once
    and goes to every sum that needs it. Loads, not multipliers, would otherwise set the pace. */
 INLINE void add_run(vector *sums, const double *x, ptrdiff_t i, const Terms *terms, ptrdiff_t t,
-                    const Mode mode) {
+                    const int run, const Mode mode) {
     const double *earliest = x + i - terms->lags[t] * ACROSS;
-    UNROLLED for (int j = 0; j < 2 * ROWS - 1; j++) {
+    UNROLLED for (int j = 0; j < run + ROWS - 1; j++) {
         vector samples[PER_ROW];
         UNROLLED for (int v = 0; v < PER_ROW; v++) samples[v] = held(load(earliest + j * ACROSS + v * VECTOR));
         UNROLLED for (int r = 0; r < ROWS; r++) {
-            if (j - r < 0 || j - r >= ROWS) continue;
+            if (j - r < 0 || j - r >= run) continue;
             const vector c = coefficient(terms, t + j - r, 0, i, r * PER_ROW, mode);
             UNROLLED for (int v = 0; v < PER_ROW; v++)
                 sums[r * PER_ROW + v] = multiply_add(mode.solve ? -c : c, samples[v], sums[r * PER_ROW + v]);
@@ -67,8 +73,8 @@ INLINE void add_terms(vector *sums, const int count, const double *x, ptrdiff_t 
                       const Terms *terms, ptrdiff_t from, ptrdiff_t to, const Mode mode) {
     for (ptrdiff_t t = from; t < to; t++) {
         if (mode.width == ACROSS) {
-            for (; t + ROWS <= to && terms->lags[t] - terms->lags[t + ROWS - 1] == ROWS - 1; t += ROWS)
-                add_run(sums, x, i, terms, t, mode);
+            for (; is_run(terms, t, to, LONG_RUN); t += LONG_RUN) add_run(sums, x, i, terms, t, LONG_RUN, mode);
+            for (; is_run(terms, t, to, ROWS); t += ROWS) add_run(sums, x, i, terms, t, ROWS, mode);
             if (t == to) break;
         }
         const double *earlier = x + i - terms->lags[t] * mode.width;

@@ -1,7 +1,7 @@
 """The four operators as a step."""
 
 from collections.abc import Callable, Hashable
-from functools import partial
+from functools import lru_cache, partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -67,14 +67,10 @@ class Filtering(Step):
             if traces.links is not None and not self._operation.prewhitening:
                 traces.links.append(Link(traces.step, terms, self._operation))
                 precision = DOUBLE
-            stages = [
-                _Judging(samples, partial(self._judge, traces, interval, precision)),
-                _Sweeping(
-                    samples,
-                    partial(self._passes_for, interval, traces.kept),
-                    self._operation.is_one_sweep(len(terms.lags)),
-                ),
-            ]
+            longer = _ForLongerTraces(samples, partial(self._judge, traces, interval, precision))
+            passes = partial(self._passes_for, interval, traces.kept)
+            passes(samples)  # whatever cannot be done is refused before the first byte
+            stages = [_Sweeping(longer, passes, self._operation.is_one_sweep(len(terms.lags)))]
         return Fitted(stages, traces._replace(is_complex=traces.is_complex or terms.coefficients.dtype.kind == "c"))
 
     def _by_word(self, traces: Traces, interval: float | None, samples: int) -> list[Stage]:
@@ -102,7 +98,7 @@ class Filtering(Step):
 
         if not is_plain:  # the longest filter is the one that may pass the limit
             passes(samples, max(range(len(members.values)), key=lambda n: np.ptp(np.append(members.band(n).lags, 0))))
-        return [_Judging(samples, judge), ByWordStage(members, traces.reader.layout, passes)]
+        return [ByWordStage(members, traces.reader.layout, _ForLongerTraces(samples, judge), passes)]
 
     def _judge(
         self,
@@ -130,27 +126,25 @@ class Filtering(Step):
         return self._passes.get(case, make, lambda made: sum(one.nbytes for one in made))
 
 
-class _Judging(Stage):
-    """Before the first byte, and again for a longer trace, which gives an inverse more room to grow."""
-
-    bears_padding = True
+class _ForLongerTraces:
+    """Judges before the first byte, and again for a longer trace, which gives an inverse more room to grow."""
 
     def __init__(self, samples: int, judge: Callable[[int], None]) -> None:
         self._judged, self._judge = samples, judge
         judge(samples)
 
-    def apply(self, block: Block) -> None:
-        if (samples := block.samples.shape[1]) > self._judged:
+    def __call__(self, samples: int) -> None:
+        if samples > self._judged:
             self._judge(samples)
             self._judged = samples
 
 
 class _Sweeping(Stage):
-    def __init__(self, samples: int, passes: Callable[[int], list[Pass]], bears_padding: bool) -> None:
-        self._passes, self.bears_padding = passes, bears_padding
-        passes(samples)  # whatever cannot be done is refused before the first byte
+    def __init__(self, judge: Callable[[int], None], passes: Callable[[int], list[Pass]], is_one_sweep: bool) -> None:
+        self._judge, self._passes, self.bears_padding = judge, lru_cache(1)(passes), is_one_sweep
 
     def apply(self, block: Block) -> None:
+        self._judge(block.samples.shape[1])
         for sweep in self._passes(block.samples.shape[1]):
             sweep(block.samples)
         block.clear_padding()

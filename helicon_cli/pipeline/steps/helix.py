@@ -2,7 +2,6 @@
 
 from collections import deque
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -81,7 +80,8 @@ class HelixStage(Stage):
         def signals() -> Iterator[Numbers]:
             for block in blocks:
                 signal = self._signal(block)
-                waiting.append(replace(block, records=block.records.copy(), samples=np.empty((0, 0))))
+                block.records, block.samples = block.records.copy(), np.empty((0, 0))
+                waiting.append(block)
                 yield signal
 
         queue = _SampleQueue(signals())

@@ -4,7 +4,6 @@ import math
 import os
 import re
 import sys
-from dataclasses import replace
 
 from ...errors import DataError, FilterError, printable, warn
 from ...units import PER_SECOND
@@ -117,7 +116,7 @@ class Rsf(Format):
         entry += [f'data_format="{form}_{kind}"', f"esize={plain.sample_type.width}", 'in="stdin"']
         inherited = b"" if is_new else given.text + b"\n"
         text = "helicon\n\n" + "".join(f"\t{word}\n" for word in entry) + "\n"
-        return replace(plain, head=inherited + text.encode() + _END_OF_HEADER, awaits_count=is_new)
+        return plain._replace(head=inherited + text.encode() + _END_OF_HEADER, awaits_count=is_new)
 
     def head_with_count(self, layout: Layout, traces: int) -> bytes:
         return layout.head.replace(_COUNT.format(0).encode(), _COUNT.format(traces).encode(), 1)

@@ -46,7 +46,7 @@ class Su(Format):
         layout = with_trace_headers(plain, change.given, self.title)
         if layout.interval and abs(microseconds(layout) / 1e6 / layout.interval - 1) > 1e-9:
             if change.read.force_dt and change.given.format == self.name:
-                return replace(layout, corrects_interval=False)
+                return layout._replace(corrects_interval=False)
             warn(f"SU cannot hold an interval of {milliseconds(layout.interval)}, and gets {microseconds(layout)} µs.")
         return layout
 

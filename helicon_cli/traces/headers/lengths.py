@@ -2,7 +2,6 @@
 
 import math
 import struct
-from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -105,7 +104,7 @@ class Lengths:
         """How well the length that a header claims, and the usual one, lead to a next header."""
         source, layout = self._source, self._layout
         support = {n: leads_on(source, layout, n) for n in (claim, layout.samples) if 0 < n <= MOST_SAMPLES}
-        if PLAUSIBLE <= support.get(claim, 0) < STRONG and links(source, replace(layout, samples=claim))[0] > 1:
+        if PLAUSIBLE <= support.get(claim, 0) < STRONG and links(source, layout._replace(samples=claim))[0] > 1:
             support[claim] = STRONG
         return support
 

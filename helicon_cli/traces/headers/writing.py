@@ -1,7 +1,5 @@
 """Keeps trace headers true when the samples, the format or the byte order change."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from ...errors import warn
@@ -25,7 +23,7 @@ def with_trace_headers(plain: Layout, given: Layout, title: str) -> Layout:
     if abs(given.start_time * 1e3 - _delay(given)) > 1e-3:
         warn(f"the {title} headers cannot hold a start at {given.start_time:g} s, and get {_delay(given)} ms.")
     corrects = given.corrects_interval or bool(given.rival_interval)
-    return replace(plain, header_bytes=TRACE_HEADER_BYTES, fixed_length=given.fixed_length, corrects_interval=corrects)
+    return plain._replace(header_bytes=TRACE_HEADER_BYTES, fixed_length=given.fixed_length, corrects_interval=corrects)
 
 
 def _delay(layout: Layout) -> int:

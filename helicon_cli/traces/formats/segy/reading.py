@@ -1,7 +1,5 @@
 """Reads the layout of a SEG-Y file, rev 0 to 2.1, believing its header only where the content agrees."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from ....errors import DataError
@@ -41,12 +39,11 @@ def read_layout(source: Source, options: ReadOptions) -> Layout:
         revision=revision,
     )
     if revision == 2:
-        layout = replace(
-            layout,
+        layout = layout._replace(
             declared_traces=fields.TRACE_COUNT.read(header, endian) or None,
             trailer_bytes=_trailer_bytes(header, endian),
         )
-    layout = replace(layout, head=header)
+    layout = layout._replace(head=header)
     layout = _by_segyio(source, layout, options) or _by_own_reading(source, layout, options)
     _refuse_if_contradicted(source, layout, options)
     return _with_interval(source, layout)
@@ -65,13 +62,13 @@ def _by_segyio(source: Source, begun: Layout, options: ReadOptions) -> Layout | 
     is_confirmed = len(layout.head) == start and layout.sample_type == begun.sample_type
     return (
         layout
-        if is_confirmed and _sample_counts(source, replace(begun, head=layout.head), options) == [layout.samples]
+        if is_confirmed and _sample_counts(source, begun._replace(head=layout.head), options) == [layout.samples]
         else None
     )
 
 
 def _by_own_reading(source: Source, begun: Layout, options: ReadOptions) -> Layout:
-    return _with_trace_size(source, replace(begun, head=_head(source, begun, begun.head)), options)
+    return _with_trace_size(source, begun._replace(head=_head(source, begun, begun.head)), options)
 
 
 def _first_header(source: Source, layout: Layout) -> bytes:
@@ -158,7 +155,7 @@ def _with_trace_size(source: Source, layout: Layout, options: ReadOptions) -> La
     """Of the sizes that the headers offer, the first that leads to a second trace."""
     counts = _sample_counts(source, layout, options)
     candidates = [
-        replace(layout, samples=samples, header_bytes=TRACE_HEADER_BYTES * (1 + extra))
+        layout._replace(samples=samples, header_bytes=TRACE_HEADER_BYTES * (1 + extra))
         for samples in counts
         if samples <= MOST_SAMPLES
         for extra in _extra_header_counts(layout)
@@ -242,10 +239,10 @@ def _refuse_if_contradicted(source: Source, layout: Layout, options: ReadOptions
             )
 
     if own:
-        refuse(replace(layout, samples=own), f"Set --samples {own}, as the trace headers say")
+        refuse(layout._replace(samples=own), f"Set --samples {own}, as the trace headers say")
     if not options.dtype and not options.samples:
         for name in "int8", "int16", "int24", "float32", "float64":
-            rival = replace(layout, sample_type=SAMPLE_TYPES[name])
+            rival = layout._replace(sample_type=SAMPLE_TYPES[name])
             refuse(rival, f"Set --dtype to a type of {rival.sample_type.width} bytes, such as {name}")
 
 
@@ -264,4 +261,4 @@ def _with_interval(source: Source, layout: Layout) -> Layout:
     ]
     interval, *others = [seconds for seconds in stated if 1e-12 < seconds < 1e6] or [0.0]
     rival = next((other for other in others if differ(np.array(other), interval)), None)
-    return replace(layout, interval=interval or None, rival_interval=rival)
+    return layout._replace(interval=interval or None, rival_interval=rival)

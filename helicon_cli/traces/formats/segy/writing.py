@@ -1,7 +1,5 @@
 """Makes the file header of a SEG-Y output."""
 
-from dataclasses import replace
-
 from ....errors import warn
 from ...headers import fields
 from ...headers.fields import FILE_HEADER_BYTES, MOST_IN_16_BITS, TRACE_HEADER_BYTES
@@ -17,7 +15,7 @@ _NEW_IN_REV_2 = slice(3260, 3300), slice(3506, 3532)
 def corrected(plain: Layout, change: Change) -> Layout:
     """The input's headers, changed only where they would be untrue."""
     given, endian = change.given, plain.endian
-    layout = replace(given, sample_type=plain.sample_type, endian=endian, samples=plain.samples)
+    layout = given._replace(sample_type=plain.sample_type, endian=endian, samples=plain.samples)
     if endian != given.endian and given.header_bytes > 2 * TRACE_HEADER_BYTES:
         warn("extra trace headers after the first have no standard fields, so they keep their byte order.")
     head = bytearray(given.head) if endian == given.endian else reversed_head(given, endian)
@@ -27,7 +25,7 @@ def corrected(plain: Layout, change: Change) -> Layout:
         or (change.length or 0) > MOST_IN_16_BITS
     )
     if needs_rev_2 and layout.revision < 2:
-        layout = _promote(head, replace(layout, samples=given.samples), plain.samples)
+        layout = _promote(head, layout._replace(samples=given.samples), plain.samples)
     fields.FORMAT_CODE.write(head, endian, layout.sample_type.code or 0)
     if change.length or change.read.samples:
         long = fields.LONG_SAMPLES.read(head, endian)
@@ -35,7 +33,7 @@ def corrected(plain: Layout, change: Change) -> Layout:
         if (long if long_counts else fields.SAMPLES.read(head, endian)) != layout.samples:
             _write_samples(head, layout, also_long=long_counts)
     if given.corrects_interval and not _write_interval(head, layout):
-        layout = replace(layout, corrects_interval=False)
+        layout = layout._replace(corrects_interval=False)
     return _with_head(layout, head, change.history)
 
 
@@ -49,7 +47,7 @@ def _with_head(layout: Layout, head: bytearray, history: str) -> Layout:
         from .history import write_history
 
         write_history(head, history)
-    return replace(layout, head=bytes(head))
+    return layout._replace(head=bytes(head))
 
 
 def _promote(head: bytearray, layout: Layout, samples: int) -> Layout:
@@ -70,7 +68,7 @@ def _promote(head: bytearray, layout: Layout, samples: int) -> Layout:
     fields.FIXED_LENGTH.write(head, endian, int(fields.FIXED_LENGTH.read(head, endian) == 1))
     if len(head) == FILE_HEADER_BYTES:
         fields.TEXT_HEADERS.write(head, endian, 0)
-    return replace(layout, revision=2, samples=samples)
+    return layout._replace(revision=2, samples=samples)
 
 
 def _write_interval(head: bytearray, layout: Layout) -> bool:
