@@ -9,11 +9,15 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from inputs import Shape, stable_filter, write_rsf, write_table, write_traces, write_varying
+from inputs import Shape, number_shots, stable_filter, write_rsf, write_sweep, write_table, write_traces, write_varying
 
 PYTHON = shlex.quote(sys.executable)
 SCRIPT = f"{PYTHON} {shlex.quote(str(Path(__file__).resolve().with_name('script.py')))}"
+VIBROSEIS = SCRIPT.replace("script.py", "vibroseis.py")
 STANDARD = Shape("ibm", 50_000, 2000)
+PEERS = "suconv", "supef", "sufilter", "sucddecon", "sfhelicon", "sfhpef"
+MANY_ROUNDS = 9
+"""For cases whose times wander, as those of `cp` do."""
 
 
 class Run(NamedTuple):
@@ -28,6 +32,11 @@ class Case(NamedTuple):
     runs: dict[str, Run]
     """helicon's comes first."""
     tolerance: float = 1e-5
+    compared: slice = slice(None)
+    """The samples that have to agree."""
+    rounds: int | None = None
+    is_new: bool = False
+    """Release 1.0.0 cannot run it."""
 
 
 def _input(shape: Shape, live: float = 1) -> Shape:
@@ -75,8 +84,10 @@ def main_job(shape: Shape) -> Iterator[Case]:
 def large(shape: Shape) -> Iterator[Case]:
     two_gigabytes = _input(shape._replace(traces=5 * shape.traces))
     a = _filter(32)
-    for operator in "deconvolve", "adjoint-deconvolve":
-        yield Case(f"{operator}, 2 GB IBM", {"helicon": _helicon(f"{operator} -f {a}"), "cp": COPY})
+    yield Case("deconvolve, 2 GB IBM", {"helicon": _helicon(f"deconvolve -f {a}"), "cp": COPY}, rounds=MANY_ROUNDS)
+    discarded = Run(f"helicon deconvolve -f {a} in -o /dev/null")
+    yield Case("deconvolve, 2 GB IBM, to /dev/null", {"helicon": discarded}, rounds=MANY_ROUNDS)
+    yield Case("adjoint-deconvolve, 2 GB IBM", {"helicon": _helicon(f"adjoint-deconvolve -f {a}"), "cp": COPY})
     su = _input(two_gigabytes._replace(kind="su"))
     for length in 32, 3:
         peer = Run(f"{_suconv(length)} < in > out", _lengthened(su, length), ("suconv",))
@@ -107,7 +118,7 @@ def helix(shape: Shape) -> Iterator[Case]:
     write_table(Path("cube.txt"), lag=lags, trace_lag=trace_lags == 1, line_lag=trace_lags == 2, coefficient=a)
     for operator in "filter", "adjoint-filter", "deconvolve", "adjoint-deconvolve":
         run = _helicon(f"{operator} -f cube.txt --traces-per-line 500 {raw_options}")
-        yield Case(f"helix {operator}, 4 GB cube", {"helicon": run})
+        yield Case(f"helix {operator}, 4 GB cube", {"helicon": run}, rounds=1)
 
 
 def banks(shape: Shape) -> Iterator[Case]:
@@ -130,6 +141,69 @@ def prediction(shape: Shape) -> Iterator[Case]:
     peer = Run(f"supef minlag=0.004 maxlag=0.128 maxcorr={0.004 * (su.samples - 1)} < in > out", su, ("supef",))
     runs = {"helicon": _helicon("predictive-decon --length 32", su), "Seismic Unix": peer}
     yield Case("predictive-decon, 412 MB SU", runs, tolerance=1e-3)
+
+
+def _everyday(shape: Shape) -> Iterator[Case]:
+    def su(command: str, result: Shape | None = None) -> Run:
+        return Run(f"< in {command} > out", result, tuple(word for word in command.split() if word in PEERS))
+
+    raw = _input(Shape("su", shape.traces * 6 // 25, 8001))
+    write_sweep(Path("sweep.su"))
+    correlated = raw._replace(samples=2001)
+    runs = {
+        "helicon": _helicon("adjoint-filter -f sweep.su --output-length 2001", correlated),
+        "FFT script": Run(f"{VIBROSEIS} sweep.su in out 2001", correlated),
+    }
+    yield Case("vibroseis, 388 MB", runs, is_new=True)
+
+    data, band, corners = _input(shape._replace(kind="su")), "filter --bandpass 5,10,60,80", "sufilter f=5,10,60,80"
+    runs = {"helicon": _helicon(band, data), "Seismic Unix": su(corners, data)}
+    yield Case("band-pass", runs, 0.01, slice(100, -100), is_new=True)  # sufilter wraps around
+    # sucddecon's result has another scale, and damping that grows from trace to trace, so it is not compared.
+    runs = {
+        "helicon": _helicon(f"deconvolve -f {_filter(128)} --prewhitening 0.01"),
+        "Seismic Unix": su(f"sucddecon pnoise=0.01 {_suconv(128).split()[1]}"),
+    }
+    yield Case("damped inverse, 128 coefficients", runs, is_new=True)
+    steps = f"-e 'filter --taps 1,0,0,-0.8' -e 'predictive-decon --length 32' -e '{band}'"
+    pipe = f"suconv filter=1,0,0,-0.8 | supef minlag=0.004 maxlag=0.128 maxcorr=7.996 | {corners}"
+    runs = {"helicon": _helicon(f"chain {steps}", data), "Seismic Unix": su(pipe, _lengthened(data, 4))}
+    yield Case("ghost, decon and band-pass", runs, 0.01, slice(100, 1900), is_new=True)
+
+    shots = number_shots(Path("in"), data, 500)
+    filters = np.concatenate([stable_filter(32, seed) for seed in range(shots)])
+    write_table(Path("shots.txt"), fldr=np.arange(shots).repeat(32), lag=np.tile(range(32), shots), coefficient=filters)
+    for operator in "filter", "deconvolve":
+        runs = {"helicon": _helicon(f"{operator} -f shots.txt"), "one filter": _helicon(f"{operator} -f {_filter(32)}")}
+        yield Case(f"{operator}, a filter for each of 500 shots", runs, is_new=True)
+
+    os.replace("in", "alike")
+    write_varying(Path("in"), shape)
+    a = _filter(32)
+    runs = {"helicon": _helicon(f"filter -f {a}"), "one length": Run(f"helicon filter -f {a} alike -o out")}
+    yield Case("filter, every trace another length", runs)
+    os.remove("alike")
+
+
+def everyday(shape: Shape) -> Iterator[Case]:
+    for case in _everyday(shape):
+        yield case._replace(rounds=MANY_ROUNDS)
+
+
+def ten_times(shape: Shape) -> Iterator[Case]:
+    """For their memory."""
+    for case in _everyday(shape._replace(traces=10 * shape.traces)):
+        yield Case(f"{case.name}, ten times the size", {"helicon": case.runs["helicon"]}, rounds=0, is_new=True)
+
+
+def helix_design(shape: Shape) -> Iterator[Case]:
+    raw = _input(Shape("raw", shape.traces // 10, shape.samples))
+    write_rsf(Path("in.rsf"), Path("in").resolve(), "float", raw.samples, raw.traces)
+    runs = {
+        "helicon": Run("helicon design --shape 5,3 in.rsf -o out"),
+        "Madagascar": Run("sfhpef a=5,3 lag=lag.rsf < in.rsf > pef.rsf", None, ("sfhpef",)),
+    }
+    yield Case("helix design, 40 MB", runs, is_new=True)
 
 
 def tiny(shape: Shape) -> Iterator[Case]:
@@ -164,8 +238,6 @@ def cliffs(shape: Shape) -> Iterator[Case]:
     yield from both("traces of 75 samples", f"-f {a}")
     _input(Shape("raw", max(total // 10**6, 1), 10**6))
     yield from both("traces of a million samples", f"-f {a} --input-format raw -n 1000000")
-    write_varying(Path("in"), shape)
-    yield Case("filter, SU, every trace another length", {"helicon": _helicon(f"filter -f {a}")})
     _input(shape._replace(kind="int16"))
     yield from both("int16 input", f"-f {a}")
     _input(shape._replace(kind="ieee"), live=0.05)
@@ -174,7 +246,7 @@ def cliffs(shape: Shape) -> Iterator[Case]:
     yield Case("deconvolve, not muted, 2 coefficients", {"helicon": _helicon("deconvolve --taps 1,-0.6")})
 
 
-def losses(shape: Shape) -> Iterator[Case]:
+def extremes(shape: Shape) -> Iterator[Case]:
     su = _input(Shape("su", 10, shape.samples))
     peer = Run(f"{_suconv(32)} < in > out", _lengthened(su, 32), ("suconv",))
     yield Case("filter, a tiny SU file", {"helicon": _helicon(f"filter -f {_filter(32)}", su), "suconv": peer})
@@ -206,5 +278,19 @@ def many(shape: Shape) -> Iterator[Case]:
 
 
 GROUPS: dict[str, Callable[[Shape], Iterator[Case]]] = {
-    group.__name__: group for group in (main_job, large, helix, banks, prediction, tiny, cliffs, losses, many)
+    group.__name__: group
+    for group in (
+        everyday,
+        ten_times,
+        helix_design,
+        main_job,
+        large,
+        helix,
+        banks,
+        prediction,
+        tiny,
+        cliffs,
+        extremes,
+        many,
+    )
 }

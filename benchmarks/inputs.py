@@ -61,6 +61,20 @@ def write_varying(path: Path, shape: Shape) -> None:
             file.write(struct.pack("=i110xHH122x", number + 1, samples, 4000) + noise[:samples].tobytes())
 
 
+def write_sweep(path: Path) -> None:
+    """24 s at 4 ms, from 8 to 80 Hz, as one trace of SU."""
+    time = np.arange(6001) * 0.004
+    sweep = np.sin(0.1 + 2 * np.pi * (8 * time + 1.5 * time**2))
+    path.write_bytes(struct.pack("=114xHH122x", len(time), 4000) + sweep.astype("f4").tobytes())
+
+
+def number_shots(path: Path, shape: Shape, shots: int) -> int:
+    """Divides an SU file into this many field records, or as many as it can hold, and returns their number."""
+    words = np.memmap(path, "=i4", "r+").reshape(shape.traces, -1)
+    words[:, 2] = np.arange(shape.traces) // max(shape.traces // shots, 1)
+    return int(words[-1, 2]) + 1
+
+
 def read_some(path: Path, shape: Shape) -> Reals:
     """Traces from all over a file, the first and the last among them."""
     records = np.memmap(path, shape.record, "r", shape.head)

@@ -117,7 +117,19 @@ def vibroseis() -> tuple[Traces, Traces]:
     return sweep, raw + 0.3 * np.random.default_rng(2001).standard_normal(raw.shape)
 
 
+def cube() -> Traces:
+    """Ten lines of 50 traces of 100 samples: gently folded layers, cut by a fault, with noise."""
+    random = np.random.default_rng(2002)
+    line, trace, sample = np.indices((10, 50, 100))
+    depth = sample - 0.35 * trace - 0.5 * line - 3 * np.sin(trace / 9) - 7 * (trace + 0.15 * sample > 36)
+    layers = np.convolve(random.standard_t(4, 260), ringing(np.arange(1, 30) * INTERVAL, 26, 0.025), "same")
+    return np.interp(depth, np.arange(260) - 100, layers) + 0.12 * random.standard_normal(depth.shape)
+
+
 def write_segy(path: Path, traces: Traces, text: list[str], offsets: ArrayLike = 0, kinds: ArrayLike = 1) -> None:
+    """Three axes make a cube."""
+    per_line = traces.shape[1] if traces.ndim == 3 else 0
+    traces = traces.reshape(-1, traces.shape[-1])
     count, samples = traces.shape
     spec = segyio.spec()
     spec.format, spec.tracecount, spec.samples = 1, count, np.arange(samples) * INTERVAL * 1000
@@ -134,6 +146,10 @@ def write_segy(path: Path, traces: Traces, text: list[str], offsets: ArrayLike =
                 segyio.su.ns: samples,
                 segyio.su.dt: round(INTERVAL * 1e6),
             }
+            if per_line:
+                file.header[index].update(
+                    {segyio.su.iline: 1 + index // per_line, segyio.su.xline: 1 + index % per_line}
+                )
             file.trace[index] = trace
 
 
@@ -146,6 +162,7 @@ def write(folder: Path) -> None:
     traces, offsets = field_record()
     text = ["SYNTHETIC LAND SHOT RECORD", "TRACE 1 IS THE TIME BREAK"]
     write_segy(folder / "field.sgy", traces, text, offsets, np.where(offsets == 0, 4, 1))
+    write_segy(folder / "cube.sgy", cube(), ["SYNTHETIC STACKED CUBE"])
     sweep, raw = vibroseis()
     write_segy(folder / "sweep.sgy", sweep[None], ["SYNTHETIC SWEEP, 8 TO 70 HZ IN 2 S"], kinds=6)
     write_segy(folder / "uncorrelated.sgy", raw, ["SYNTHETIC UNCORRELATED VIBROSEIS RECORD"], OFFSETS[:48:2])

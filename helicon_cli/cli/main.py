@@ -51,10 +51,11 @@ class _Group(click.Group):
     help="Show the version and the kernel in use.",
 )
 def helicon() -> None:
-    """Filter and exactly deconvolve seismic traces: SEG-Y, SU or raw, in files or pipes of any size.
+    """Filter and deconvolve seismic traces: SEG-Y, SU, RSF or raw, in files or pipes of any size.
 
     \b
-    Example:
+    Examples:
+      helicon predictive-decon --length 160ms shot.sgy -o spiked.sgy
       helicon deconvolve -f ghost.txt shot.sgy -o deghosted.sgy
     """
 
