@@ -6,7 +6,16 @@ from answers import TAPS, assert_close, by_scipy, each_operator, noise
 from files import helicon, samples_of, segy, su, text_record, through
 from scipy.signal import butter, lfilter
 
-from helicon_cli import Filter, FilterStep, HeliconWarning, PredictiveDeconStep, UsageError, predictive_decon, stream
+from helicon_cli import (
+    Filter,
+    FilterStep,
+    HeliconWarning,
+    PredictiveDeconStep,
+    UsageError,
+    design,
+    predictive_decon,
+    stream,
+)
 
 pytestmark = pytest.mark.usefixtures("small_blocks")
 X = by_scipy("deconvolve", [1, -0.8], noise(40, 200))
@@ -164,3 +173,23 @@ def test_history_stays_text_in_an_rsf_header(folder):
     header = (folder / "out.rsf").read_bytes().partition(b"\f\f\x04")[0]
     assert (header.count(b"n1="), header.count(b"in="), header.count(b'"') % 2) == (1, 1, 0)
     assert b"\x1b" not in helicon("info", "--text", "in").stdout
+
+
+@pytest.mark.parametrize(("inner", "outer"), [(100, 250), (100, 150), (250, 100), (300, 250)])
+def test_a_chains_length_holds_whatever_its_steps_cut(folder, inner, outer):
+    (folder / "in.sgy").write_bytes(doubles(X))
+    step = f"filter --taps 1,1 --output-length {inner}"
+    out = helicon("chain", "-e", step, "--output-length", str(outer), "in.sgy").stdout
+    stepped = lfilter([1, 1], 1, np.pad(X, ((0, 0), (0, 100))))[:, :inner]
+    assert_close(samples_of(out, outer, ">f8"), np.pad(stepped, ((0, 0), (0, 200)))[:, :outer])
+
+
+def test_arrays_pass_dead_traces_and_design_without_them():
+    trid = np.tile([1, 2], 20)
+    got = predictive_decon(X, 10, headers={"trid": trid})
+    assert (got[1::2] == X[1::2]).all()
+    assert_close(got[::2], predictive_decon(X[::2], 10))
+    assert_close(design(X, 10, headers={"trid": trid}).coefficients, design(X[::2], 10).coefficients)
+    holes = np.where(np.arange(40) == 7, 2, 1)
+    with_hole = design(X, shape=(3, 2), headers={"trid": holes})
+    assert_close(with_hole.coefficients, design(X * (holes == 1)[:, None], shape=(3, 2)).coefficients)

@@ -19,7 +19,8 @@ from ..filters.terms import Terms, recast
 from ..kernels import Integers, Numbers
 from ..pipeline import designing
 from ..pipeline.designing_helix import check_for_box, design_on_helix
-from ..traces.headers.words import PLACE, Word
+from ..pipeline.steps.predicting import DEAD_AND_DUMMY
+from ..traces.headers.words import PLACE, Word, is_auxiliary
 from ..traces.options import ReadOptions
 from ..units import Time, Times, check_interval
 from .filter import Filter
@@ -44,13 +45,15 @@ def predictive_decon(
 ) -> NDArray[Any]:
     """Deconvolve each trace of an array with its own prediction-error filter.
 
-    A time such as "160ms" needs `dt`, and `velocity` needs `headers={"offset": ...}`.
+    A time such as "160ms" needs `dt`, and `velocity` needs `headers={"offset": ...}`. With `trid` among the
+    headers, dead traces pass unchanged.
     """
     array = as_numbers(x)
     predictor = _predictor(array, axis, prediction(length, gap, window, prewhitening, velocity, windows), dt)
 
     def deconvolve(traces: Numbers) -> None:
-        predictor.deconvolve(traces, _words(headers, len(traces)), ~_finite(traces))
+        passing = ~_finite(traces) | np.isin(_kinds(headers, len(traces)), DEAD_AND_DUMMY)
+        predictor.deconvolve(traces, _words(headers, len(traces)), passing)
 
     return on_traces(deconvolve, array, axis)
 
@@ -96,21 +99,28 @@ def design(
     array = as_numbers(x)
     if box:
         check_for_box(wanted, choice)
-        return recast(_on_helix(array, axis, box, wanted, traces_per_line, dt), Filter)
+        return recast(_on_helix(array, axis, box, wanted, traces_per_line, dt, headers), Filter)
     predictor = _predictor(array, axis, wanted, dt)
     sums = Sums(predictor, choice.per.name if choice.per else None, balance)
 
     def add(traces: Numbers) -> None:
         words, chosen = _words(headers, len(traces)), _finite(traces)
         keys = words(per) if per else np.zeros(len(traces), np.int64)
-        sums.add(predictor.correlate(traces, words, ~chosen), keys, chosen, np.zeros(len(traces), bool))
+        auxiliary = is_auxiliary(_kinds(headers, len(traces)))
+        sums.add(predictor.correlate(traces, words, ~chosen), keys, chosen, auxiliary)
 
     on_traces(add, array, axis)
     return recast(sums.filters(dt), Filter)
 
 
 def _on_helix(
-    array: NDArray[Any], axis: int, box: Box, wanted: Prediction, per_line: int | None, dt: float | None
+    array: NDArray[Any],
+    axis: int,
+    box: Box,
+    wanted: Prediction,
+    per_line: int | None,
+    dt: float | None,
+    headers: Headers | None,
 ) -> Terms:
     _check(array, axis, dt)
     per_line = per_line or (np.moveaxis(array, axis, -1).shape[-2] if array.ndim > 2 else None)
@@ -119,7 +129,11 @@ def _on_helix(
     window = Window.fitted(wanted.window, None, None, array.shape[axis] or 1, dt)
     rows = slice(window.start, window.stop)
     equations = NormalEquations(box, len(range(array.shape[axis])[rows]), per_line)
-    on_traces(lambda traces: equations.add(traces[:, rows], _finite(traces)), array, axis)
+
+    def add(traces: Numbers) -> None:
+        equations.add(traces[:, rows], _finite(traces) & ~is_auxiliary(_kinds(headers, len(traces))))
+
+    on_traces(add, array, axis)
     return equations.solve(wanted.prewhitening, dt)[0]
 
 
@@ -137,6 +151,12 @@ def _check(array: NDArray[Any], axis: int, dt: float | None) -> None:
 
 def _finite(traces: Numbers) -> NDArray[np.bool_]:
     return np.asarray(np.isfinite(traces).all(axis=1))
+
+
+def _kinds(headers: Headers | None, traces: int) -> Integers:
+    """Each trace's identification code; 0, for unknown, where none is given."""
+    is_given = any(Word.named(name).field == Word.named("trid").field for name in headers or {})
+    return _words(headers, traces)("trid") if is_given else np.zeros(traces, np.int64)
 
 
 def _words(headers: Headers | None, traces: int) -> Words:

@@ -9,7 +9,7 @@ from ...traces.headers.words import Word
 from .stage import Fitted, Stage, Traces
 from .step import Common, Step
 
-_DEAD_AND_DUMMY = (2, 3)
+DEAD_AND_DUMMY = (2, 3)
 
 
 def predictor_for(prediction: Prediction, traces: Traces) -> Predictor:
@@ -42,7 +42,7 @@ class _PredictionStage(Stage):
         reader = self._traces.reader
         kinds = reader.kinds(block)
         # Nothing can be predicted from NaN, so such a trace passes too.
-        passing = np.logical_or.reduce([kinds == kind for kind in _DEAD_AND_DUMMY]) | block.may_be_nonfinite
+        passing = np.logical_or.reduce([kinds == kind for kind in DEAD_AND_DUMMY]) | block.may_be_nonfinite
         if self._predictor.deconvolve(block.samples, reader.words(block), passing):
             self._traces.note("life")
 

@@ -47,7 +47,8 @@ class Step(ABC):
         if leaving.is_complex and not traces.is_complex:
             stages = [ToComplex(), *stages]
         if length:  # padding comes first, so that it keeps the tail of a convolution
-            stages, leaving = [Pad(length), *stages, Cut(length)], leaving._replace(samples=length, all_cut=True)
+            stages = [Pad(length), *stages, *[Pad(length)] * leaving.all_cut, Cut(length)]  # a step within may have cut
+            leaving = leaving._replace(samples=length, all_cut=True)
             traces.reader.longest_result = max(traces.reader.longest_result, length)
         if self._common.keep_mute:
             stages = [NoteMutes(), *stages, RestoreMutes()]
