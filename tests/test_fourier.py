@@ -94,3 +94,12 @@ def test_the_choice(lags, samples, method, is_fft):
 def test_what_has_no_fft(a):
     with pytest.raises(UsageError, match="bank or the helix"):
         a.filter(np.ones(20), method="fft")
+
+
+@each_product
+def test_a_glitch_spreads_only_as_far_as_the_filter_reaches(operator, kernel):
+    x = noise(3, 4000)
+    x[1, 2000] = 1e30
+    got, want = (getattr(LONG, operator.replace("-", "_"))(x, method=method) for method in ("fft", "direct"))
+    assert_close(got[:, :1000], want[:, :1000])
+    assert_close(got[:, 3000:], want[:, 3000:])

@@ -3,10 +3,11 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .. import kernels
 from ..errors import FilterError
-from ..kernels import Band, Numbers
+from ..kernels import Band, Numbers, Reals
 from ..kernels.fourier import SMALLEST_SEGMENT, Segments
 from .sweep import Pass, Sweep
 
@@ -39,6 +40,13 @@ def _cost_of_segment(size: int) -> int:
     return size * size.bit_length() * _COST_OF_A_ROUND * (_CACHED_SEGMENT + size) // _CACHED_SEGMENT
 
 
+def _is_wild(sizes: Reals) -> NDArray[np.bool_]:
+    """NaN, or a glitch whose rounding would drown the trace, may spread only as far as the filter reaches."""
+    peak = sizes.max(axis=1, keepdims=True)
+    drowned = 2 * np.count_nonzero(sizes > peak / 2**30, axis=1) < np.count_nonzero(sizes, axis=1)
+    return np.asarray(drowned | ~(peak[:, 0] < 1e150))
+
+
 class FourierProduct:
     """An FFT spreads its rounding over a whole segment, so where the direct sum has only zeros this puts zeros back."""
 
@@ -64,7 +72,7 @@ class FourierProduct:
         if len(rows := np.flatnonzero(needs_care)):
             given = traces[rows]
             results[rows] = np.where(self._inputs_met((given != 0).astype(float)) < 0.5, 0, results[rows])
-            is_wild = ~(np.abs(given).max(axis=1) < 1e150)  # NaN may spread only as far as the filter reaches
+            is_wild = _is_wild(np.abs(given))
             if len(wild := given[is_wild]):
                 self._direct(wild)
                 results[rows[is_wild]] = wild[:, : self._kept]

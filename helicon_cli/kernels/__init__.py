@@ -63,7 +63,7 @@ def sweep(
 
 
 def convolve(traces: Numbers, segments: "Segments", samples: int) -> tuple[Numbers, Bytes]:
-    """The first samples of each trace's product by FFT; and which traces have zeros, or samples that are not finite."""
+    """The first samples of each trace's product by FFT; and which traces have zeros or extreme samples."""
     results, needs_care = np.empty((len(traces), samples), traces.dtype), np.zeros(len(traces), np.uint8)
     _routines(in_c=traces.dtype.kind == "f").convolve(traces, results, needs_care, segments)
     return results, needs_care

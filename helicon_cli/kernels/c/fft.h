@@ -88,11 +88,17 @@ INLINE void store_within(double *samples, ptrdiff_t at, ptrdiff_t length, vector
     for (ptrdiff_t k = at; at + VECTOR > length && k < length; k++) samples[k] = part[k - at];
 }
 
-/* Whether a trace has a zero, or a sample that is huge or not finite. */
+/* Whether a trace has a sample that is zero, huge, not finite, or 2^30 times smaller than another. */
 INLINE bool needs_care(const double *samples, ptrdiff_t length) {
-    int64_t odd = 0;
-    for (ptrdiff_t k = 0; k < length; k++) odd |= !(__builtin_fabs(samples[k]) < 1e150) | (samples[k] == 0);
-    return odd;
+    const int64_t doubling = INT64_C(1) << 52; /* the bits of sizes are in the order of the sizes */
+    int64_t least = INT64_MAX, most = 0;
+    for (ptrdiff_t k = 0; k < length; k++) {
+        int64_t size;
+        __builtin_memcpy(&size, samples + k, sizeof size);
+        size &= INT64_MAX;
+        least = MIN(least, size), most = MAX(most, size);
+    }
+    return !least || most - least >= 30 * doubling || most >= (1023 + 498) * doubling;
 }
 
 static bool convolve(const Convolution *job) {

@@ -11,7 +11,7 @@ def convolve(traces: Numbers, results: Numbers, needs_care: Bytes, segments: Seg
     """A trace needs care if it has a zero, or a sample that is huge or not finite."""
     hop, offset, spectrum = segments[:3]
     for row, trace in enumerate(traces):  # one at a time, since NumPy may round a batch in another way
-        needs_care[row] = not (trace.all() and np.abs(trace).max() < 1e150)
+        needs_care[row] = not np.abs(trace).max() < min(1e150, np.abs(trace).min() * 2**30)
         for start in range(0, results.shape[1], hop):
             at = start + offset
             segment = np.zeros(len(spectrum), traces.dtype)
