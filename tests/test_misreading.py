@@ -277,3 +277,10 @@ def test_segyio_may_not_decode_what_it_gets_wrong():
 def test_whatever_segyio_raises_the_file_is_read(monkeypatch):
     monkeypatch.setattr(segyio, "open", lambda *_, **__: {}["no such key"])
     assert through(segy(X), [2]) == segy(2 * X)
+
+
+@pytest.mark.parametrize("lost", [100, 200, 300])
+def test_bytes_lost_in_the_first_trace_are_not_taken_for_another_sample_type(lost):
+    data = segy(X)
+    with pytest.raises(DataError, match="lost or gained in trace 1,"):
+        through(data[:3900] + data[3900 + lost :])

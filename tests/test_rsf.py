@@ -148,3 +148,11 @@ def test_a_damaged_header_gives_one_outcome_from_file_and_pipe(changes, format):
         data = data[:place] + fragment + data[place + length :]
     with contextlib.suppress(HeliconError):
         assert isinstance(through(data, write={"format": format}), bytes)
+
+
+@pytest.mark.parametrize("command", ["convert t.rsf", "design t.rsf --length 5", "export -f t.rsf --filter-trace 1"])
+def test_no_output_replaces_the_binary_of_an_input(folder, command):
+    (folder / "t.rsf@").write_bytes(X.astype("f4").tobytes())
+    (folder / "t.rsf").write_text('n1=30 n2=40 d1=0.004 data_format="native_float" in="t.rsf@"\n')
+    assert "is an input, and would be lost" in helicon(*command.split(), "-o", "t.rsf@", status=2).stderr
+    assert (folder / "t.rsf@").read_bytes() == X.astype("f4").tobytes()

@@ -16,7 +16,7 @@ from typing import Any
 import distributed
 
 from ..errors import ClusterError, HeliconError, UsageError
-from ..traces.output import open_output
+from ..traces.output import open_output, refuse_overwriting
 from ..traces.reader import open_traces
 from ..traces.target import format_for
 from ..version import __version__
@@ -104,6 +104,7 @@ class _Cluster:
         if source == "-" or (os.path.exists(source) and not os.path.isfile(source)):
             raise UsageError("a pipe cannot be cut into ranges. Name an input file, or run without --scheduler.")
         with open_output(target) as output, open_traces(source, job.read) as reader:
+            refuse_overwriting(target, reader.layout.data_file)
             if output.temporary is None:
                 raise UsageError("workers cannot write to a pipe. Name a file with -o, or run without --scheduler.")
             order = Order(job, os.path.realpath(source), fingerprint(reader), output.temporary, target, rounding())

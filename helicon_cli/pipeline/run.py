@@ -5,7 +5,7 @@ import stat
 from contextlib import ExitStack
 
 from ..errors import UsageError
-from ..traces.output import Output, open_output
+from ..traces.output import Output, open_output, refuse_overwriting
 from ..traces.reader import TraceReader, open_traces
 from ..traces.target import format_for
 from .job import Job, Progress
@@ -17,6 +17,7 @@ def run_locally(job: Job, source: str, target: str, progress: Progress) -> None:
     job = job._replace(write=format_for(source, target, job.write))
     with open_output(target) as output, open_traces(source, job.read) as reader:
         _refuse_loop(reader, output)
+        refuse_overwriting(target, reader.layout.data_file)
         if job.step.runs_backward:
             from .backward import run_backward
 

@@ -68,7 +68,7 @@ class IntervalCheck:
     def use(self) -> float | None:
         layout = self._layout
         if layout.rival_interval:
-            self._report(layout.rival_interval, "the file's headers give both")
+            self._report(layout.rival_interval, "the file's headers give both", "--dt chooses")
         self._is_watching = bool(layout.header_bytes) and not (layout.is_chosen or layout.corrects_interval)
         return layout.interval
 
@@ -76,10 +76,11 @@ class IntervalCheck:
         if self._is_watching and (interval := self._layout.interval):
             stated = trace_intervals(headers, self._layout)
             if len(others := stated[np.flatnonzero(differ(stated, interval))]):
-                self._report(others[0], "the traces differ in their sample interval, with both")
+                cure = "--dt chooses one that the first 16 MiB state, and --force-dt sets any"
+                self._report(others[0], "the traces differ in their sample interval, with both", cure)
 
-    def _report(self, other: float, finding: str) -> None:
+    def _report(self, other: float, finding: str, cure: str) -> None:
         used = milliseconds(self._layout.interval or 0)
         self._findings.note(
-            "interval", f"{self._name}: {finding} {used} and {milliseconds(other)}; {used} is used. --dt chooses."
+            "interval", f"{self._name}: {finding} {used} and {milliseconds(other)}; {used} is used. {cure}."
         )

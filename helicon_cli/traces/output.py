@@ -152,6 +152,11 @@ def _copy_permissions(path: str, existing: os.stat_result, descriptor: int) -> N
 
 def refuse_overwriting(target: str | None, *sources: str | None) -> None:
     """For an output of another kind than its inputs, which could only destroy them."""
-    for source in sources:
-        if target and source and os.path.isfile(target) and os.path.exists(source) and os.path.samefile(source, target):
+    if not target or not os.path.isfile(target):
+        return
+    from .formats.rsf import binary_of
+
+    files = [source for source in sources if source and os.path.isfile(source)]
+    for path in filter(None, [*files, *map(binary_of, files)]):
+        if os.path.samefile(path, target):
             raise UsageError(f"{target} is an input, and would be lost. Name another output.")

@@ -4,13 +4,14 @@ import math
 import os
 import re
 import sys
+from contextlib import suppress
 
-from ...errors import DataError, FilterError, printable, warn
+from ...errors import DataError, FilterError, HeliconError, printable, warn
 from ...units import PER_SECOND
 from ..layout import Layout
 from ..options import MOST_SAMPLES, ReadOptions
 from ..samples import SAMPLE_TYPES, Endian
-from ..source import Source
+from ..source import Source, open_regular_file
 from .format import DECISIVE, Change, Evidence, Format
 
 LARGEST_HEADER = 2**22
@@ -170,6 +171,14 @@ def _storage(words: dict[str, str], options: ReadOptions) -> tuple[str, Endian]:
             f"{', '.join(_TYPES)}. Say what the samples are with --dtype."
         )
     return options.dtype or _TYPES[kind], "big" if form == "xdr" else sys.byteorder
+
+
+def binary_of(path: str) -> str | None:
+    """The file that holds the samples, if this is an RSF header with one."""
+    with suppress(HeliconError), open_regular_file(path, path) as source:
+        if (header := _header(source)) and b"n1=" in header and _words(header).get("in", "stdin") != "stdin":
+            return _binary_file(_words(header)["in"], source)
+    return None
 
 
 def _binary_file(written: str, source: Source) -> str:

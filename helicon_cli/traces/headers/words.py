@@ -27,6 +27,8 @@ class Word(NamedTuple):
 
     @classmethod
     def named(cls, name: str) -> "Word":
+        if not isinstance(name, str):
+            raise UsageError(f"a trace header word goes by its name, such as 'offset', not by {name!r}.")
         if name.lower() not in known_words():
             raise UsageError(f"{name!r} is no trace header word.{suggestion(name) or ' Use a name such as fldr.'}")
         return known_words()[name.lower()]

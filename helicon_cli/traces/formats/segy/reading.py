@@ -227,12 +227,20 @@ def _refuse_if_contradicted(source: Source, layout: Layout, options: ReadOptions
     if is_blank(first) or (not layout.fixed_length and own not in (0, layout.samples) and lands(own)):
         return
 
+    def has_header(offset: int) -> bool:
+        found = source.peek(start + offset, TRACE_HEADER_BYTES)
+        return len(found) == TRACE_HEADER_BYTES and kinship(first, found) >= STRONG
+
     def refuse(rival: Layout, cure: str) -> None:
         spacing = rival.trace_bytes()
         if spacing >= layout.trace_bytes() and (spacing == layout.trace_bytes() or lands(layout.samples)):
             return
-        second = source.peek(start + spacing, TRACE_HEADER_BYTES)
-        if len(second) == TRACE_HEADER_BYTES and kinship(first, second) >= STRONG:
+        if has_header(spacing):
+            if layout.fixed_length and has_header(spacing + layout.trace_bytes()) and not has_header(2 * spacing):
+                raise DataError(
+                    "the headers fall out of step at trace 2: bytes were lost or gained in trace 1, or it has another "
+                    "length than the file's header promises. Copy the file again from its source."
+                )
             raise DataError(
                 f"the traces are {spacing:,} bytes apart, which does not fit {layout.samples:,} samples "
                 f"of {layout.sample_type.name}. {cure}."
