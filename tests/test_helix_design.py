@@ -139,3 +139,13 @@ def test_minphase_refuses():
         Filter([1, -2]).minphase(shape=(5, 2))
     with pytest.warns(HeliconWarning, match="misses the spectrum"):
         LAPLACIAN.minphase(autocorrelation=True, shape=(5, 1))
+
+
+def test_the_usual_box_shrinks_to_what_can_be_factored():
+    stable = Filter([1, 0.5], [0, 700], trace_lags=[0, 3])
+    assert stable.minphase().coefficients.tolist() == [1, 0.5]
+    with pytest.raises(FilterError, match="the filter's box, 1401,4, holds more"):
+        Filter([1, 2], [0, 700], trace_lags=[0, 3]).minphase()
+    factor = Filter([1, 2], [0, 150], trace_lags=[0, 3]).minphase()
+    strong = np.abs(factor.coefficients) > 1e-3
+    assert factor.coefficients[strong] == pytest.approx([2, 1], abs=1e-3)

@@ -8,7 +8,7 @@ import numpy as np
 import pylops
 import pytest
 from answers import TAPS, assert_close, by_scipy, call, each_operator, noise
-from files import SAMPLE_DATA
+from files import SAMPLE_DATA, segy
 from scipy.sparse.linalg import lsqr
 
 import helicon_cli
@@ -129,3 +129,18 @@ def test_the_main_job_imports_nothing_heavy(tmp_path):
     assert log.returncode == 0
     assert "numpy" in imported
     assert not imported & {"scipy", "matplotlib", "distributed", "tqdm"}
+
+
+@pytest.mark.parametrize(
+    "mistake",
+    [
+        lambda: Filter([1, 0.5]).deconvolve([1.0, 2.0], prewhitening=None),
+        lambda: Filter([1, 0.5]).inspect(-5),
+        lambda: next(helicon_cli.read_traces("in.sgy"))[37],
+        lambda: helicon_cli.plot("in.sgy", "out.png", traces=3),
+    ],
+)
+def test_an_argument_of_the_wrong_kind_is_a_usage_error(folder, mistake):
+    (folder / "in.sgy").write_bytes(segy(noise(3, 10)))
+    with pytest.raises(helicon_cli.UsageError):
+        mistake()

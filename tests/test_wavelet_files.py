@@ -41,6 +41,7 @@ LAYOUTS = {  # of the values, the index of the one at time zero, and the interva
     "units in a row": lambda v, zero, ms: f"Time,Amplitude\n(ms),(bar m)\n{rows(v, -zero * ms, ms, ',')}",
     "units in the header": lambda v, zero, ms: f"Time [ms]\tAmplitude [Pa]\n{rows(v, -zero * ms, ms)}",
 }
+NUMBERING_TIME_ZERO = ["landmark", "hampson-russell", "opendtect"]
 VALUES = noise(9).tolist()
 FCF = "% Coefficient Format: Decimal\n% Filter Length : 9\n\nNumerator:\n" + column(VALUES)
 
@@ -54,7 +55,9 @@ FCF = "% Coefficient Format: Decimal\n% Filter Length : 9\n\nNumerator:\n" + col
     st.sampled_from(["utf-8", "utf-8-sig", "utf-16"]),
 )
 def test_each_layout_reads_back(layout, values, zero, ms, line_end, encoding):
-    a = read(LAYOUTS[layout](values, zero, ms).replace("\n", line_end).encode(encoding), dt=None)
+    is_doubted = zero >= len(values) and layout in NUMBERING_TIME_ZERO
+    with pytest.warns(HeliconWarning, match="outside the wavelet") if is_doubted else contextlib.nullcontext():
+        a = read(LAYOUTS[layout](values, zero, ms).replace("\n", line_end).encode(encoding), dt=None)
     assert (a.coefficients.tolist(), a.lags.tolist()) == (values, list(range(-zero, len(values) - zero)))
     assert a.dt == pytest.approx(ms / 1e3)
 
@@ -159,3 +162,41 @@ def test_vibroseis(folder):
     got = np.frombuffer(out, "<f4").reshape(5, 160)[:, 60:]
     assert_close(got, [np.correlate(trace, sweep) for trace in raw], 1e-6)
     assert out == su(got)
+
+
+@pytest.mark.parametrize("label", ["Gain:", "# Gain:"])
+def test_a_matlab_gain_scales_the_filter(label):
+    assert_close(read(f"Numerator:\n1\n2\n1\n{label}\n0.25\n").coefficients, np.array([0.25, 0.5, 0.25]))
+    with pytest.raises(FilterError, match=r"--taps=0\.25,0\.5' -e 'deconvolve --taps=1\.0,0\.2'$"):
+        read(f"Numerator:\n1\n2\nDenominator:\n1\n0.2\n{label}\n0.25\n")
+
+
+@pytest.mark.parametrize("title", ["Numerator:", "Landmark ASCII Wavelet"])
+def test_a_table_may_have_another_programs_words_as_its_title(title):
+    a = read(f"{title}\nlag coefficient\n0 1\n3 0.5\n")
+    assert (a.lags.tolist(), a.coefficients.tolist()) == ([0, 3], [1, 0.5])
+
+
+def test_columns_under_a_matlab_label_are_not_run_together():
+    with pytest.raises(FilterError):
+        read("Numerator\n0 1\n1 0.5\n2 0.25\n")
+
+
+@pytest.mark.parametrize("layout", NUMBERING_TIME_ZERO)
+@pytest.mark.parametrize("zero", [-2, 500])
+def test_a_time_zero_outside_the_wavelet_draws_a_warning(layout, zero):
+    with pytest.warns(HeliconWarning, match="time zero outside the wavelet"):
+        assert read(LAYOUTS[layout]([1.0, 2.0, 3.0], zero, 4)).lags[0] == -zero
+
+
+def test_resampling_asks_whether_times_far_apart_are_spikes():
+    train = "time_ms coefficient\n" + rows((-0.5) ** np.arange(8.0).astype(object), 0, 130)
+    with pytest.warns(HeliconWarning, match="`# sample interval: 4ms`"):
+        read(train, resample=True)
+    cured = read("# sample interval: 4ms\n" + train, resample=True)
+    assert cured.coefficients[cured.lags == 0] == pytest.approx(1)
+
+
+def test_resampling_keeps_starts_that_count_the_datas_samples():
+    bank = "start time_ms coefficient\n" + "".join(f"{start} {2 * k} 1\n" for start in (0, 80) for k in range(8))
+    assert set(read(bank, dt=0.001, resample=True).starts) == {0, 80}

@@ -156,6 +156,8 @@ class Filter(Terms):
         prewhitening: float = 0,
     ) -> dict[str, Any]:
         """What `helicon inspect --json` reports."""
+        if any(count is not None and count < 1 for count in (samples, traces, traces_per_line)):
+            raise UsageError("samples, traces and traces_per_line must each be 1 or more.")
         return Report(self, samples, traces_per_line, traces, prewhitening).facts()
 
     def filter(self, x: ArrayLike, axis: int = -1, *, method: Method = "auto") -> NDArray[Any]:

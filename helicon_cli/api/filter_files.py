@@ -88,7 +88,10 @@ def _from_traces(source: Source, files: ExitStack, wanted: int | None) -> Table:
     if table is None:
         raise FilterError(f"there is no trace {index + 1:,} to take the filter from: the file has {count:,}.")
     if count > 1 and wanted is None:
-        raise FilterError("the file has several traces. Choose the filter with --filter-trace, counted from 1.")
+        raise FilterError(
+            "the file has several traces. Choose the filter with --filter-trace, counted from 1. "
+            "For the target of `shape`, first write that trace to a file with `helicon export`."
+        )
     if not np.any(table.coefficients):
         raise FilterError(f"trace {index + 1:,} is all zero. Choose another with --filter-trace.")
     return table

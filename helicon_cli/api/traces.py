@@ -75,6 +75,8 @@ def plot(
         raise UsageError(f"a picture takes 1 to {_MOST_INPUTS} inputs, and --difference at least 2, not {len(paths)}.")
     if not 0 < (99 if clip is None else clip) <= 100 or not 0 <= (tpow or 0) <= 4:
         raise UsageError("--clip must be a percentile above 0, and --tpow a number from 0 to 4.")
+    if not isinstance(traces, tuple | list) or len(traces) != 2:
+        raise UsageError(f"--traces is a pair, the first and the last, not {traces!r}.")
     first, last = 1 if traces[0] is None else traces[0], traces[1]
     if first < 1 or (last is not None and last < first):
         raise UsageError("--traces counts from 1, and takes the earlier trace first.")

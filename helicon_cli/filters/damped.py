@@ -28,6 +28,10 @@ _ROUNDING = np.finfo(float).eps
 _NEGLIGIBLE = 1e-25
 _MOST_HARM = 1e-9
 _DOUBTFUL_PREWHITENING = 1e-9
+_LIMIT_AND_CURE = (
+    "its factor would pass the limit of 2^26 values. "
+    "Raise --prewhitening, shorten the filter, or make an inverse filter with `helicon shape --to spike`."
+)
 
 Gram = Callable[[Integers], Numbers]
 """These columns of A′A, from the diagonal down: the band as LAPACK stores it."""
@@ -37,6 +41,8 @@ def damped_sweeps(terms: Terms, samples: int, prewhitening: float, adjoint: bool
     peak = float(np.abs(terms.coefficients).max())
     if not peak:
         raise FilterError("every coefficient is 0, so there is nothing to invert.")
+    if peak < 1e-300:
+        raise FilterError("the coefficients are so small that their inverse overflows. Scale them up.")
     unit = changed(terms, coefficients=terms.coefficients / peak)  # so that no square overflows
     band = band_of(changed(unit, coefficients=unit.coefficients / peak), samples, adjoint=not adjoint)
     product = Sweep(band, backward=not adjoint)
@@ -88,7 +94,7 @@ def _factor(terms: Terms, samples: int, damping: float) -> Band:
             raise _too_large(
                 width,
                 samples,
-                "in a bank, samples × length is limited to 2^26, and × length² to 2^35",
+                "in a bank, samples × length is limited to 2^26, and × length² to 2^35. Shorten the filters.",
             )
         return _cholesky(partial(_bank_gram, band, samples, width), width, samples, damping, range(0), samples)
 
@@ -101,10 +107,10 @@ def _factor(terms: Terms, samples: int, damping: float) -> Band:
     return _cholesky(partial(_stationary_gram, *dense(band), samples, width), width, samples, damping, alike, expected)
 
 
-def _too_large(width: int, samples: int, limit: str = "its factor would pass the limit of 2^26 values") -> FilterError:
+def _too_large(width: int, samples: int, limit_and_cure: str = _LIMIT_AND_CURE) -> FilterError:
     return FilterError(
-        f"the damped inverse of a filter {width + 1:,} samples long, on traces of {samples:,}, is too large: {limit}. "
-        "Raise --prewhitening, shorten the filter, or make an inverse filter with `helicon shape --to spike`."
+        f"the damped inverse of a filter {width + 1:,} samples long, on traces of {samples:,}, is too large: "
+        + limit_and_cure
     )
 
 

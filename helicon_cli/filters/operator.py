@@ -39,7 +39,7 @@ class Operator(Enum):
 
 
 def check_prewhitening(fraction: float) -> None:
-    if isinstance(fraction, str) or not (math.isfinite(fraction) and fraction >= 0):
+    if isinstance(fraction, str | None | complex) or not (math.isfinite(fraction) and fraction >= 0):
         raise UsageError(f"--prewhitening must be a fraction of 0 or more, not {fraction!r}.")
     if fraction >= 1:
         warn(f"--prewhitening is a fraction, so {fraction:g} adds {fraction:.0%} white noise.")

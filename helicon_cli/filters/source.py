@@ -57,8 +57,7 @@ class FilterSource(NamedTuple):
 
     @property
     def on_helix(self) -> bool:
-        places = self.given.places if isinstance(self.given, Table) else {}
-        return self.helix or "trace_lags" in places or "line_lags" in places
+        return self.helix or (isinstance(self.given, Table) and self.given.spans_traces)
 
     @property
     def uses_interval(self) -> bool:
@@ -136,7 +135,8 @@ def _in_samples(table: Table, interval: float | None) -> dict[str, Any]:
             f"--resample; if not, begin it with the line `# sample interval: {milliseconds(interval or 0)}`."
         )
     elif differs:
-        warn(f"{table.name}: {finding}, which shifts all its frequencies. Set --resample to keep them.")
+        cure = "Design it on this data" if table.spans_traces else "Set --resample"
+        warn(f"{table.name}: {finding}, which shifts all its frequencies. {cure} to keep them.")
     dt = (None if timed else own) or interval
     if "keys" in columns and table.word is None:
         raise FilterError("name the column header_word by the trace header word that it holds, such as fldr.")

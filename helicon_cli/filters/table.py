@@ -73,6 +73,8 @@ class Table(NamedTuple):
     """Data of another interval is refused, where otherwise it draws a warning."""
     word: str | None = None
     """The header word that names the column `keys`."""
+    is_inferred: bool = False
+    """The interval is only that of evenly spaced times, and the file does not state it."""
 
     @classmethod
     def listing(cls, name: str, coefficients: Numbers, lines: Integers | None = None) -> "Table":
@@ -93,6 +95,10 @@ class Table(NamedTuple):
     @property
     def has_times(self) -> bool:
         return any(column.in_seconds.any() for column in self.places.values())
+
+    @property
+    def spans_traces(self) -> bool:
+        return "trace_lags" in self.places or "line_lags" in self.places
 
     def column(self, name: str) -> Reals | None:
         return self.places[name].values if name in self.places else None

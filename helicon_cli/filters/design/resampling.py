@@ -6,7 +6,7 @@ hold, sampled at the new one. So one rule serves wavelets and a ghost between tw
 
 import numpy as np
 
-from ...errors import FilterError
+from ...errors import FilterError, warn
 from ...kernels import Integers, Numbers, Reals
 from ...units import ON_SAMPLE, milliseconds, same_interval
 from ..table import Places, Table
@@ -15,6 +15,8 @@ from ..terms import LONGEST_LAG, members_of
 _LOBES, _KAISER = 13, 7.8
 """The sinc is flat to 80% of its cutoff and gone by 120%, both to about 1e-4."""
 MOST_PRODUCTS = 2**24
+_COARSEST_WAVELET = 0.0081
+"""In seconds. Times that are farther apart may well be those of a reverberation."""
 
 
 def resampled(table: Table, interval: float | None) -> Table:
@@ -27,6 +29,12 @@ def resampled(table: Table, interval: float | None) -> Table:
             "Give it in a file with a time_ms column, or with a first line such as `# sample interval: 2ms`."
         )
     own = own or interval
+    if table.is_inferred and own > max(2 * interval, _COARSEST_WAVELET):
+        warn(
+            f"{table.name}: its times are {milliseconds(own)} apart, so it is taken for a wavelet with nothing above "
+            f"{0.5 / own:.3g} Hz. If it is a train of spikes, begin it with the line "
+            f"`# sample interval: {milliseconds(interval)}`."
+        )
     width = 1 if same_interval(own, interval) else max(own / interval, 1)
     with np.errstate(all="ignore"):
         places = lags.seconds(own) / (own if same_interval(own, interval) else interval)
@@ -35,10 +43,11 @@ def resampled(table: Table, interval: float | None) -> Table:
 
     others = {name: column for name, column in table.places.items() if name != "lags"}
     if "starts" in others:
-        others["starts"] = Places.of(np.rint(others["starts"].seconds(own) / interval))
+        counted_at = interval if table.is_inferred else own
+        others["starts"] = Places.of(np.rint(others["starts"].seconds(counted_at) / interval))
     if width == 1 and own >= interval * (1 - 1e-5) and (np.abs(places - np.rint(places)) <= ON_SAMPLE).all():
         return table._replace(places=others | {"lags": Places.of(np.rint(places))}, interval=interval)
-    if "trace_lags" in others or "line_lags" in others:
+    if table.spans_traces:
         raise FilterError("a helix filter cannot be resampled, since it would reach forward. Design it on this data.")
 
     members = members_of(table.column("starts"), table.column("keys"), rows=len(places))

@@ -6,6 +6,8 @@ Both divisions are sweeps, and the product is wanted only at the terms in the bo
 keeps the ends of its traces well apart. The cost then follows the terms, and not the data.
 """
 
+import math
+
 import numpy as np
 
 from ... import kernels
@@ -15,7 +17,7 @@ from ..matrix import band_of, crosses_lines, delays_of, stationary
 from ..stability.verdict import Stability
 from ..stability.zeros import Phase
 from ..terms import Terms
-from .box import Box
+from .box import MOST_TERMS, Box
 from .minphase import Factor, check_spectrum
 
 _APART = 6
@@ -44,6 +46,8 @@ def factor_on_helix(
     if may_stay and all(_is_stable(terms, helix) for helix in helices):
         return Factor(terms, misfit=0)
 
+    if math.prod(box) > MOST_TERMS:
+        raise FilterError(f"the filter's box, {box}, holds more than the {MOST_TERMS:,} samples that can be factored.")
     peak = np.abs(terms.coefficients).max()
     given = band_of(terms, *small)
     given = Band(given.lags, given.values / peak)
@@ -74,14 +78,17 @@ def _extent(column: Integers | None) -> int:
 def _usual_box(terms: Terms, samples: int | None, traces_per_line: int | None) -> Box:
     """A factor reaches no farther than its filter on the slowest axis, but spreads along the others."""
 
-    def spread(column: Integers | None, least: int, room: int | None) -> int:
-        wanted = max(4 * _extent(column) + 1, least)
+    def spread(column: Integers | None, times: int, least: int, room: int | None) -> int:
+        wanted = max(times * _extent(column) + 1, least)
         return min(wanted, room or wanted)
 
-    if crosses_lines(terms):
-        across = spread(terms.trace_lags, 11, traces_per_line)
-        return Box(spread(terms.lags, 11, samples), across, _extent(terms.line_lags) + 1).checked()
-    return Box(spread(terms.lags, 41, samples), _extent(terms.trace_lags) + 1).checked()
+    def box(times: int) -> Box:
+        if crosses_lines(terms):
+            across = spread(terms.trace_lags, times, 11, traces_per_line)
+            return Box(spread(terms.lags, times, 11, samples), across, _extent(terms.line_lags) + 1)
+        return Box(spread(terms.lags, times, 41, samples), _extent(terms.trace_lags) + 1)
+
+    return next((box(times) for times in (4, 3) if math.prod(box(times)) <= MOST_TERMS), box(2))
 
 
 def _working_helix(terms: Terms, box: Box, samples: int | None, traces_per_line: int | None) -> Helix:

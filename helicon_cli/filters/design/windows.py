@@ -46,7 +46,7 @@ class Window(NamedTuple):
         if picks:
             if interval is None and (picks.starts.in_seconds.any() or picks.stops.in_seconds.any()):
                 raise DataError(f"{picks.name} holds times, but the sample interval is not known. Set --dt.")
-            with about(picks.name):
+            with about(picks.name), np.errstate(over="ignore"):
                 starts, stops = (
                     np.where(column.in_seconds, column.values / (interval or 1), column.values)
                     for column in (picks.starts, picks.stops)

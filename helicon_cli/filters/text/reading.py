@@ -58,7 +58,9 @@ def parse_table(data: bytes, name: str, words: HeaderWords) -> Table:
 
         plain = read_plain(text, name, words)
     table, comments = plain or _with_any_key(text, name, words)
-    return table._replace(interval=_recorded_interval(comments) or table.places["lags"].even_spacing())
+    if recorded := _recorded_interval(comments):
+        return table._replace(interval=recorded)
+    return table._replace(interval=table.places["lags"].even_spacing(), is_inferred=True)
 
 
 def _with_any_key(text: str, name: str, words: HeaderWords) -> tuple[Table, list[Line]]:

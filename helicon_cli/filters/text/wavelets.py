@@ -6,10 +6,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...errors import FilterError
+from ...errors import FilterError, warn
 from ...kernels import Numbers
-from ...units import ON_SAMPLE, PER_SECOND
+from ...units import ON_SAMPLE, PER_SECOND, milliseconds
 from ..table import Table
+from .header import as_header
 from .lines import Line, LineError
 from .numbers import number, quote
 
@@ -78,11 +79,26 @@ def _find(lines: list[Line], pattern: str) -> int | None:
     return next((i for i, line in enumerate(lines) if re.fullmatch(pattern, line.text.strip(), re.IGNORECASE)), None)
 
 
+def _around_zero(name: str, values: Numbers, zero: int, interval: float) -> Table:
+    """`zero` is the index of the value at time zero."""
+    if not 0 <= zero < len(values):
+        warn(
+            f"{name}: its header puts time zero outside the wavelet, which then begins at "
+            f"{milliseconds(-zero * interval)}. If that is not meant, set --origin."
+        )
+    return Table.sampled(name, values, -zero * interval, interval)
+
+
+def _heads_a_table(lines: list[Line], title: int) -> bool:
+    """Then the line is only the title of a table of our own."""
+    return any(map(as_header, lines[title + 1 : title + 2]))
+
+
 def _landmark(name: str, lines: list[Line]) -> Table | None:
-    if (title := _find(lines, r"landmark ascii wavelet\W*")) is None:
+    if (title := _find(lines, r"landmark ascii wavelet\W*")) is None or _heads_a_table(lines, title):
         return None
     count, zero, step, cells = _header_and_values(lines[title + 1 :], "a count, a sample for time zero, an interval")
-    return Table.sampled(name, _counted(count, cells), (1 - _sample_number(zero)) * _interval(step), _interval(step))
+    return _around_zero(name, _counted(count, cells), _sample_number(zero) - 1, _interval(step))
 
 
 def _hampson_russell(name: str, lines: list[Line]) -> Table | None:
@@ -91,7 +107,7 @@ def _hampson_russell(name: str, lines: list[Line]) -> Table | None:
     lines = lines[start + 1 :]
     values = _cells([line for line in lines if line.text.lstrip()[0] not in "~#"])
     interval, zero = _interval(_setting(lines, "~SR")), _sample_number(_setting(lines, "~TZ"))
-    return Table.sampled(name, _counted(_setting(lines, "~NS"), values), (1 - zero) * interval, interval)
+    return _around_zero(name, _counted(_setting(lines, "~NS"), values), zero - 1, interval)
 
 
 def _petrel(name: str, lines: list[Line]) -> Table | None:
@@ -131,25 +147,26 @@ def _opendtect(name: str, lines: list[Line]) -> Table | None:
         raise FilterError("an OpendTect wavelet has a line with ! before its values. The file may be cut short.")
     values = _cells([line for line in lines[start + end :] if line.text.strip() != "!"])
     interval, first = _interval(_setting(lines, "Sample Rate")), _sample_number(_setting(lines, "Index First Sample"))
-    return Table.sampled(name, _counted(_setting(lines, "Length"), values), first * interval, interval)
+    return _around_zero(name, _counted(_setting(lines, "Length"), values), -first, interval)
 
 
 def _matlab(name: str, lines: list[Line]) -> Table | None:
     """A label counts behind a # too: with its labels made comments, a recursive filter would read as one list."""
     sections: dict[str, list[Cell]] = {}
-    is_labelled, label = False, ""
+    is_labelled, label, widths = False, "", []
     for line in lines:
         text = line.text.strip()
-        if match := re.fullmatch(
-            r"([#%!\s]*)(numerator|denominator|sos matrix|scale values)\s*:?", text, re.IGNORECASE
-        ):
-            is_labelled, label = is_labelled or not match[1], match[2].lower()
+        labels = "numerator|denominator|sos matrix|scale values" + "|gain" * bool(label)
+        if match := re.fullmatch(rf"([#%!\s]*)({labels})\s*:?", text, re.IGNORECASE):
+            is_labelled, label = is_labelled or not match[1], match[2].lower().replace("gain", "scale values")
             if label in sections:
                 raise LineError(line.number, "a second filter begins here. Save each in a file of its own.")
         elif text[0] not in "%#!":
             sections.setdefault(label, []).extend(_cells([line]))
+            widths.append(len(_cells([line])))
     is_recursive = sections.keys() >= {"numerator", "denominator"} or "sos matrix" in sections
-    if not is_labelled and not is_recursive:
+    has_columns = len(widths) > 1 and max(widths) > 1 and len(sections) == 1  # a table of our own, under a title
+    if not is_recursive and (has_columns or not is_labelled):
         return None
 
     comments = [Line(n, text.lstrip("%# ")) for n, text in lines]
@@ -159,13 +176,19 @@ def _matlab(name: str, lines: list[Line]) -> Table | None:
             raise LineError(written_as.number, f"the coefficients are in {written_as.text}. Export them as decimals.")
     if is_recursive:
         raise FilterError(
-            f"this filter is recursive, so it takes more than one step. Apply it with: {_chain(sections)}"
+            "this filter is recursive, so it takes more than one step. To remove it, exchange the operators below; "
+            f"for its adjoint, use their adjoints. Apply it with: {_chain(sections)}"
         )
-    if sections.keys() - {"numerator"}:
+    if sections.keys() - {"numerator", "scale values"}:
         raise FilterError("a MATLAB filter must hold only a Numerator. Export it again, in direct form.")
     cells = sections.get("numerator", [])
     has_count = _find(comments, r"Filter Length\s*:.*") is not None
-    return Table.listing(name, _counted(_setting(comments, "Filter Length"), cells) if has_count else _values(cells))
+    values = _counted(_setting(comments, "Filter Length"), cells) if has_count else _values(cells)
+    return Table.listing(name, np.array([_gain(sections) * value for value in values.tolist()]))
+
+
+def _gain(sections: dict[str, list[Cell]]) -> complex:
+    return math.prod(_values(sections["scale values"]).tolist()) if "scale values" in sections else 1
 
 
 def _chain(sections: dict[str, list[Cell]]) -> str:
@@ -175,10 +198,9 @@ def _chain(sections: dict[str, list[Cell]]) -> str:
         if len(matrix) % 6:
             raise FilterError("each row of an SOS Matrix has six numbers. The file may be cut short.")
         pairs = matrix.reshape(-1, 2, 3).tolist()
-        gain = math.prod(_values(sections["scale values"]).tolist()) if "scale values" in sections else 1
-        pairs[0][0] = [gain * value for value in pairs[0][0]]
     else:
         pairs = [[_values(sections[label]).tolist() for label in ("numerator", "denominator")]]
+    pairs[0][0] = [_gain(sections) * value for value in pairs[0][0]]
     steps = (
         f"-e '{operator} --taps={','.join(str(value).strip('()') for value in taps)}'"
         for pair in pairs
