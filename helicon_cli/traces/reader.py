@@ -56,7 +56,7 @@ class TraceReader:
         self.first_length = first_length or layout.samples
         """Samples in the first trace, which is known to be all there."""
         self.longest_result = 0
-        """Samples that a job pads a trace to, which blocks have to allow for."""
+        """Samples that a job holds for a trace, as when it pads it, which blocks have to allow for."""
 
     def _segyio_decoder(self, files: ExitStack) -> by_segyio.SegyioDecoder:
         if self.source.size is None:

@@ -43,6 +43,8 @@ class HelixStage(Stage):
                 raise
             judge(self._samples, per_line, max(left // reader.layout.trace_bytes(reader.first_length or 1), 1))
         self._band = band_of(terms, self._samples, per_line, adjoint=operator.adjoint)
+        if operator is Operator.ADJOINT_FILTER:  # it holds several copies of a block, so blocks must be smaller
+            reader.longest_result = max(reader.longest_result, 4 * self._samples)
 
     def in_order(self, blocks: Iterator[Block]) -> Iterator[Block]:
         swept = self._looking_ahead(blocks) if self._operator is Operator.ADJOINT_FILTER else self._remembering(blocks)
