@@ -19,8 +19,7 @@ from ..filters.terms import Terms, recast
 from ..kernels import Integers, Numbers
 from ..pipeline import designing
 from ..pipeline.designing_helix import check_for_box, design_on_helix
-from ..pipeline.steps.predicting import DEAD_AND_DUMMY
-from ..traces.headers.words import PLACE, Word, is_auxiliary
+from ..traces.headers.words import PLACE, Word, is_auxiliary, is_dead
 from ..traces.options import ReadOptions
 from ..units import Time, Times, check_interval
 from .filter import Filter
@@ -52,7 +51,7 @@ def predictive_decon(
     predictor = _predictor(array, axis, prediction(length, gap, window, prewhitening, velocity, windows), dt)
 
     def deconvolve(traces: Numbers) -> None:
-        passing = ~_finite(traces) | np.isin(_kinds(headers, len(traces)), DEAD_AND_DUMMY)
+        passing = ~_finite(traces) | is_dead(_kinds(headers, len(traces)))
         predictor.deconvolve(traces, _words(headers, len(traces)), passing)
 
     return on_traces(deconvolve, array, axis)

@@ -1,15 +1,11 @@
 """Predictive deconvolution as a step: each trace gets a filter designed on itself."""
 
-import numpy as np
-
 from ...errors import DataError
 from ...filters.design.prediction import REAL_ONLY, Prediction, Predictor
 from ...traces.block import Block
-from ...traces.headers.words import Word
+from ...traces.headers.words import Word, is_dead
 from .stage import Fitted, Stage, Traces
 from .step import Common, Step
-
-DEAD_AND_DUMMY = (2, 3)
 
 
 def predictor_for(prediction: Prediction, traces: Traces) -> Predictor:
@@ -40,9 +36,8 @@ class _PredictionStage(Stage):
 
     def apply(self, block: Block) -> None:
         reader = self._traces.reader
-        kinds = reader.kinds(block)
         # Nothing can be predicted from NaN, so such a trace passes too.
-        passing = np.logical_or.reduce([kinds == kind for kind in DEAD_AND_DUMMY]) | block.may_be_nonfinite
+        passing = is_dead(reader.kinds(block)) | block.may_be_nonfinite
         if self._predictor.deconvolve(block.samples, reader.words(block), passing):
             self._traces.note("life")
 

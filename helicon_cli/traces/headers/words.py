@@ -61,6 +61,11 @@ def known_words() -> dict[str, Word]:
     return words
 
 
+def is_dead(kinds: Integers) -> NDArray[np.bool_]:
+    """By the identification code: dead, or a dummy."""
+    return (kinds >= 2) & (kinds <= 3)
+
+
 def is_auxiliary(kinds: Integers) -> NDArray[np.bool_]:
     """By identification code: dead, dummy, time break, uphole, sweep, timing, water break and gun signatures."""
     return (kinds >= 2) & (kinds <= 10)
