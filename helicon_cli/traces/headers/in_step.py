@@ -37,7 +37,7 @@ class StepCheck:
         for row in np.flatnonzero(is_odd).tolist():
             record = block.records[row].tobytes()
             if self._is_shifted(record):
-                raise self._out_of_step(block.first + row)
+                raise out_of_step(block.first + row)
             claim = fields.TRACE_SAMPLES.read(record, self._layout.endian)
             if self._states_length and claim not in (0, block.length) and kinship(self._first, record) < PLAUSIBLE:
                 raise DataError(
@@ -54,7 +54,7 @@ class StepCheck:
             return self._is_shifted(source.peek(index * size, size))
 
         if traces > 1 and self._landmark and is_shifted(traces - 1):
-            raise self._out_of_step(bisect_left(range(traces), True, 1, key=is_shifted))
+            raise out_of_step(bisect_left(range(traces), True, 1, key=is_shifted))
 
     def _is_shifted(self, record: bytes) -> bool:
         """A header lies elsewhere in these bytes. Their two ends join up, since neighbouring headers are alike."""
@@ -73,9 +73,11 @@ class StepCheck:
                 return True
         return False
 
-    def _out_of_step(self, index: int) -> DataError:
-        return DataError(
-            f"the headers fall out of step at trace {index + 1:,}: bytes were lost or gained in trace {index:,}, or it "
-            "has another length than the file's header promises. Copy the file again from its source; "
-            f"the {max(index - 1, 0):,} traces before are whole."
-        )
+
+def out_of_step(index: int) -> DataError:
+    """`index` is that of the first trace whose header is out of place, from 0."""
+    return DataError(
+        f"the headers fall out of step at trace {index + 1:,}: bytes were lost or gained in trace {index:,}, or it "
+        "has another length than the file's header promises. Copy the file again from its source; "
+        f"the {max(index - 1, 0):,} traces before are whole."
+    )

@@ -7,6 +7,7 @@ from ...by_segyio import supplied_layout
 from ...headers import fields
 from ...headers.evidence import PLAUSIBLE, STRONG, header_votes, is_blank, kinship, leads_on
 from ...headers.fields import FILE_HEADER_BYTES, TEXT_BYTES, TRACE_HEADER_BYTES
+from ...headers.in_step import out_of_step
 from ...headers.lengths import extended_length
 from ...intervals import differ, trace_intervals
 from ...layout import Layout
@@ -237,10 +238,7 @@ def _refuse_if_contradicted(source: Source, layout: Layout, options: ReadOptions
             return
         if has_header(spacing):
             if layout.fixed_length and has_header(spacing + layout.trace_bytes()) and not has_header(2 * spacing):
-                raise DataError(
-                    "the headers fall out of step at trace 2: bytes were lost or gained in trace 1, or it has another "
-                    "length than the file's header promises. Copy the file again from its source."
-                )
+                raise out_of_step(1)
             raise DataError(
                 f"the traces are {spacing:,} bytes apart, which does not fit {layout.samples:,} samples "
                 f"of {layout.sample_type.name}. {cure}."
