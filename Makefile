@@ -16,7 +16,7 @@ demo: $(VENV)/.plot  ## Take the ghost out of the sample gather, and show that i
 	$(BIN)/helicon plot sample_data/shot.sgy build/demo/deghosted.sgy -o build/demo/before-after.png
 
 test: $(VENV)/.test
-	$(BIN)/pytest
+	$(BIN)/pytest -n auto
 
 lint: $(VENV)/.dev  ## ruff, mypy, and the C with warnings as errors
 	$(BIN)/ruff check .
