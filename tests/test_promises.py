@@ -1,4 +1,4 @@
-"""What release 1.0.0 offered and wrote still works. The folder release_1_0_0 holds its files."""
+"""What each release offered and wrote still works. The folders release_* hold their files."""
 
 import inspect
 import json
@@ -10,25 +10,29 @@ import click
 import numpy as np
 import pytest
 from answers import assert_close
-from files import ROOT, helicon
+from files import ROOT, helicon, su
 
 import helicon_cli
-from helicon_cli import Filter, kernels
+from helicon_cli import Filter, FilterError, kernels, stream
 from helicon_cli.cli.main import helicon as group
 
-RELEASE = ROOT / "tests/release_1_0_0"
-COMMANDS = [line.split() for line in (RELEASE / "commands.txt").read_text().splitlines()[1:]]
-INTERFACE = json.loads((RELEASE / "interface.json").read_text())
+RELEASES = sorted((ROOT / "tests").glob("release_*"))
+COMMANDS = [(path, line.split()) for path in RELEASES for line in (path / "commands.txt").read_text().splitlines()[1:]]
+INTERFACES = [json.loads((path / "interface.json").read_text()) for path in RELEASES]
+
+
+def promised(kind):
+    return [pytest.param(name, words.split(), id=name) for one in INTERFACES for name, words in one[kind].items()]
 
 
 def written_rows(path):
     return np.array([line.split() for line in path.read_text().partition("coefficient\n")[2].splitlines()], complex)
 
 
-@pytest.mark.parametrize("words", COMMANDS, ids=lambda words: words[-1])
-def test_a_command_gives_what_it_gave(words, folder):
-    shutil.copytree(RELEASE, folder, dirs_exist_ok=True)
-    then, now = RELEASE / words[-1], folder / words[-1]
+@pytest.mark.parametrize(("release", "words"), COMMANDS, ids=[words[-1] for _, words in COMMANDS])
+def test_a_command_gives_what_it_gave(release, words, folder):
+    shutil.copytree(release, folder, dirs_exist_ok=True)
+    then, now = release / words[-1], folder / words[-1]
     now.unlink()
     if then.suffix == ".json":
         found = json.loads(helicon(*words[:-2]).stdout)
@@ -44,26 +48,35 @@ def test_a_command_gives_what_it_gave(words, folder):
         assert len(now.read_bytes()) == len(then.read_bytes())
 
 
-@pytest.mark.parametrize("name", ["pef.txt", "stable.txt", "complex.txt"])
-def test_a_stored_filter_opens_whole(name):
-    a = Filter.read(RELEASE / name)
-    assert np.array_equal(np.column_stack([a.lags, a.coefficients]), written_rows(RELEASE / name))
+@pytest.mark.parametrize(
+    "path", [path / words[-1] for path, words in COMMANDS if words[-1].endswith(".txt")], ids=lambda path: path.name
+)
+def test_a_stored_filter_opens_whole(path):
+    a = Filter.read(path, interpolate="linear") if path.name == "bank.txt" else Filter.read(path)
+    columns = [column for column in (a.keys, a.starts, a.lags, a.trace_lags, a.coefficients) if column is not None]
+    assert np.array_equal(np.column_stack(columns), written_rows(path))
 
 
-def test_a_pickled_filter_opens():
-    assert pickle.loads((RELEASE / "filter.pickle").read_bytes()).filter([1, 0, 0, 0]).tolist() == [1, 0, 0, -0.8]
+@pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
+def test_a_pickled_filter_opens(release):
+    assert pickle.loads((release / "filter.pickle").read_bytes()).filter([1, 0, 0, 0]).tolist() == [1, 0, 0, -0.8]
 
 
-@pytest.mark.parametrize("name", INTERFACE["commands"])
-def test_flags_and_variables_remain(name):
+def test_a_pickled_wavelet_still_insists_on_its_interval(folder):
+    ricker = pickle.loads((ROOT / "tests/release_1_1_0/ricker.pickle").read_bytes())
+    (folder / "in.su").write_bytes(su(np.eye(1, 50), dt=2000))
+    with pytest.raises(FilterError, match="sampled at 4ms"):
+        stream(ricker, "filter", "in.su", "out.su")
+
+
+@pytest.mark.parametrize(("name", "then"), promised("commands"))
+def test_flags_and_variables_remain(name, then):
     parameters = group.get_command(click.Context(group), name).params
-    offered = {word for p in parameters for word in (*p.opts, *p.secondary_opts, p.envvar)}
-    assert offered >= set(INTERFACE["commands"][name].split())
+    assert {word for p in parameters for word in (*p.opts, *p.secondary_opts, p.envvar)} >= set(then)
 
 
-@pytest.mark.parametrize("name", INTERFACE["calls"])
-def test_arguments_keep_their_names_and_places(name):
-    then = INTERFACE["calls"][name].split()
+@pytest.mark.parametrize(("name", "then"), promised("calls"))
+def test_arguments_keep_their_names_and_places(name, then):
     now = inspect.signature(operator.attrgetter(name)(helicon_cli)).parameters
     positional = [name for name, parameter in now.items() if parameter.kind is not parameter.KEYWORD_ONLY]
     assert set(now) >= set(then)
@@ -71,4 +84,4 @@ def test_arguments_keep_their_names_and_places(name):
 
 
 def test_names_remain():
-    assert set(helicon_cli.__all__) >= set(INTERFACE["names"].split())
+    assert set(helicon_cli.__all__) >= {name for one in INTERFACES for name in one["names"].split()}
