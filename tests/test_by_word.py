@@ -16,7 +16,7 @@ import helicon_cli
 from helicon_cli import DataError, Filter, FilterError, HeliconError, HeliconWarning, PredictiveDeconStep, design
 from helicon_cli.api.filter_files import read_picks
 from helicon_cli.filters.design import summing
-from helicon_cli.filters.text import reading
+from helicon_cli.filters.written import reading
 
 pytestmark = pytest.mark.usefixtures("small_blocks")
 X = by_scipy("deconvolve", [1, -0.8], noise(40, 300))

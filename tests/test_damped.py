@@ -10,7 +10,7 @@ from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
 from helicon_cli import Filter, FilterError, UsageError
-from helicon_cli.filters import damped
+from helicon_cli.filters.passes import damped
 
 each_inverse = pytest.mark.parametrize("operator", OPERATORS[2:])
 RICKER = Filter.ricker(30, 0.004)

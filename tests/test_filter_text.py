@@ -9,8 +9,8 @@ from answers import noise
 from files import SAMPLE_DATA, pipe_with
 
 from helicon_cli import Filter, FilterError, HeliconWarning
-from helicon_cli.filters.text.reading import table_from_taps
-from helicon_cli.filters.text.writing import format_filter
+from helicon_cli.filters.written.reading import table_from_taps
+from helicon_cli.filters.written.writing import format_filter
 
 
 def read(text, **options):

@@ -6,7 +6,8 @@ import pytest
 from files import SAMPLE_DATA, helicon
 
 from helicon_cli import Filter
-from helicon_cli.filters import dottest, matrix, operator
+from helicon_cli.filters.passes import matrix, operator
+from helicon_cli.filters.stability import dottest
 
 FILTERS = [
     ["-f", SAMPLE_DATA / name, "--dt=4ms", "-n", 500] for name in ("ghost.txt", "dereverb.txt", "bank.txt", "helix.txt")

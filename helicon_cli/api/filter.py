@@ -10,15 +10,15 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 from ..errors import FilterError, UsageError, check_choice
 from ..filters.arrays import ArrayOperators, as_numbers
 from ..filters.design import zero_phase
-from ..filters.operator import Method, Operation, Operator
-from ..filters.source import FilterSource, parse_origin
+from ..filters.passes.operator import Method, Operation, Operator
 from ..filters.stability.report import Report
 from ..filters.terms import Interpolation, Nonstationarity, Terms, changed, places_of, recast
+from ..filters.written.source import FilterSource, parse_origin
 from ..units import Span, Time, Times, check_interval, same_interval
 from .filter_files import read_table, write_filter
 
 if TYPE_CHECKING:
-    from ..filters.linear_operator import LinearOperator
+    from ..filters.passes.linear_operator import LinearOperator
 
 
 class Filter(Terms):
@@ -194,7 +194,7 @@ class Filter(Terms):
         allow_unstable: bool = False,
     ) -> "LinearOperator[Any]":
         """`filter`, or `deconvolve` if `inverse`, with its adjoint, for flattened arrays of this shape."""
-        from ..filters.linear_operator import linear_operator
+        from ..filters.passes.linear_operator import linear_operator
 
         sizes = np.atleast_1d(shape)
         if sizes.ndim != 1 or sizes.dtype.kind not in "iu" or (sizes < 0).any():

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..errors import DataError, FilterError, UsageError, about
-from ..filters.table import Table
 from ..filters.terms import Terms
-from ..filters.text.header import UnknownColumn
-from ..filters.text.lines import begins_as_text
-from ..filters.text.reading import LARGEST_FILE, parse_table
+from ..filters.written.header import UnknownColumn
+from ..filters.written.lines import begins_as_text
+from ..filters.written.reading import LARGEST_FILE, parse_table
+from ..filters.written.table import Table
 from ..traces.detect import is_text_format
 from ..traces.formats import format_by_ending
 from ..traces.headers.words import known_words, suggestion
@@ -43,7 +43,7 @@ def read_table(path: str, trace: int | None = None) -> Table:
 
 
 def read_picks(path: str) -> "Picks":
-    from ..filters.text.picks import parse_picks
+    from ..filters.written.picks import parse_picks
 
     with open_source(path, is_text=True) as source, about(source.name):
         _check_size(source)
@@ -98,7 +98,7 @@ def _from_traces(source: Source, files: ExitStack, wanted: int | None) -> Table:
 
 
 def write_filter(terms: Terms, comments: list[str], target: str) -> None:
-    from ..filters.text.writing import format_filter
+    from ..filters.written.writing import format_filter
 
     check_filter_name(target)
     text = format_filter(terms, comments)

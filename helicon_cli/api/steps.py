@@ -6,8 +6,8 @@ from typing import Literal
 
 from ..errors import UsageError
 from ..filters.design.prediction import Prediction
-from ..filters.operator import Method, Operation, Operator
-from ..filters.source import FilterSource
+from ..filters.passes.operator import Method, Operation, Operator
+from ..filters.written.source import FilterSource
 from ..pipeline.steps.filtering import Filtering
 from ..pipeline.steps.predicting import PredictiveDeconvolution
 from ..pipeline.steps.step import Common

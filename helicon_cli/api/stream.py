@@ -4,7 +4,7 @@ import os
 from collections.abc import Sequence
 
 from ..errors import UsageError
-from ..filters.operator import Method
+from ..filters.passes.operator import Method
 from ..pipeline.job import Job
 from ..pipeline.run import run_locally
 from ..pipeline.steps.chain import Chain

@@ -1,1 +1,1 @@
-"""What a filter is: the value, its text file, its stability, and how to make one."""
+"""A filter as it is `written`, in samples (`terms`), and as `passes`; its `stability`; and its `design`."""

@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from ..errors import DataError, UsageError, warn
 from ..kernels import Numbers
-from .operator import Operation
+from .passes.operator import Operation
+from .passes.sweep import Pass
 from .stability.verdict import Precision, Stability
-from .sweep import Pass
 from .terms import Terms
 
 

@@ -7,9 +7,9 @@ from collections.abc import Callable
 import click
 
 from ...errors import HeliconError, UsageError, about
-from ...filters.operator import Operator
-from ...filters.text.lines import decode
-from ...filters.text.reading import LARGEST_FILE
+from ...filters.passes.operator import Operator
+from ...filters.written.lines import decode
+from ...filters.written.reading import LARGEST_FILE
 from ...pipeline.steps.chain import Chain
 from ...pipeline.steps.step import Common, Step
 from ...traces.source import open_source

@@ -3,7 +3,7 @@
 import click
 
 from ...errors import about
-from ...filters.dottest import dot_tests
+from ...filters.stability.dottest import dot_tests
 from ...filters.stability.report import Report
 from .. import console
 from ..command import Command, takes

@@ -3,7 +3,7 @@
 import click
 
 from ...api.filter_files import write_filter
-from ...filters.source import FilterSource
+from ...filters.written.source import FilterSource
 from ...traces.output import refuse_overwriting
 from ..command import Command, takes
 from ..options.filters import described, filter_interval_option, filter_options, filter_output_option

@@ -6,7 +6,7 @@ from ...api.filter_files import check_filter_name, write_filter
 from ...errors import about
 from ...filters.design.box import Box
 from ...filters.design.factoring import factor
-from ...filters.source import FilterSource
+from ...filters.written.source import FilterSource
 from ..command import Command, option, parsed, takes
 from ..options.filters import described, filter_interval_option, filter_output_option, line_option, wavelet_options
 from ..options.traces import samples_option

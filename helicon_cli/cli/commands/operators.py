@@ -5,8 +5,8 @@ from typing import get_args
 
 import click
 
-from ...filters.operator import Method, Operation, Operator
-from ...filters.source import FilterSource
+from ...filters.passes.operator import Method, Operation, Operator
+from ...filters.written.source import FilterSource
 from ...pipeline.steps.filtering import Filtering
 from ...pipeline.steps.step import Common, Step
 from ..command import Command, choice, option, takes

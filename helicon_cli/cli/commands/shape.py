@@ -7,8 +7,8 @@ import click
 from ...api.filter_files import check_filter_name, read_table, write_filter
 from ...errors import about
 from ...filters.design.shaping import NAMED_TARGETS, shaping
-from ...filters.source import FilterSource
 from ...filters.terms import Terms
+from ...filters.written.source import FilterSource
 from ...traces.output import refuse_overwriting
 from ...units import Span
 from ..command import PATH, Command, option, parsed, takes

@@ -7,10 +7,10 @@ import click
 
 from ...api.filter_files import read_table
 from ...errors import UsageError
-from ...filters.source import FilterSource, Formula, Origin, parse_origin
-from ...filters.table import Table
 from ...filters.terms import Interpolation, Nonstationarity
-from ...filters.text.reading import table_from_taps
+from ...filters.written.reading import table_from_taps
+from ...filters.written.source import FilterSource, Formula, Origin, parse_origin
+from ...filters.written.table import Table
 from ..command import PATH, Decorator, choice, option, parsed, takes
 from .traces import interval_option
 

@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 from ...errors import UsageError
-from ...filters.matrix import crosses_lines
-from ...filters.source import FilterSource
+from ...filters.passes.matrix import crosses_lines
 from ...filters.terms import Terms, spans_traces
+from ...filters.written.source import FilterSource
 from ..command import takes
 from .filters import filter_interval_option, filter_options, line_option, prewhitening_option
 

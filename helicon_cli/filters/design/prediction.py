@@ -11,7 +11,7 @@ from ... import kernels
 from ...errors import DataError, UsageError
 from ...kernels import Band, Integers, Reals
 from ...units import Duration, Span, milliseconds
-from ..operator import check_prewhitening
+from ..passes.operator import check_prewhitening
 from .windows import Picks, Window, Words
 
 NO_SOLUTION = (

@@ -9,8 +9,8 @@ import numpy as np
 from ...errors import FilterError, warn
 from ...kernels import Integers, Numbers, Reals
 from ...units import ON_SAMPLE, milliseconds, same_interval
-from ..table import Places, Table
 from ..terms import LONGEST_LAG, members_of
+from ..written.table import Places, Table
 
 _LOBES, _KAISER = 13, 7.8
 """The sinc is flat to 80% of its cutoff and gone by 120%, both to about 1e-4."""

@@ -8,8 +8,8 @@ from scipy.linalg import LinAlgError, solve_toeplitz
 from ...errors import FilterError, UsageError, warn
 from ...kernels import Numbers
 from ...units import Span, milliseconds, same_interval
-from ..matrix import dense, stationary
-from ..operator import check_prewhitening
+from ..passes.matrix import dense, stationary
+from ..passes.operator import check_prewhitening
 from ..terms import Terms, changed, each_member
 from .minphase import minimum_phase
 

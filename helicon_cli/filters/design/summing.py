@@ -6,8 +6,8 @@ from numpy.typing import NDArray
 from ...errors import DataError
 from ...kernels import Integers, Reals
 from ..terms import Terms
-from ..text.reading import LARGEST_FILE
-from ..text.writing import too_many_filters
+from ..written.reading import LARGEST_FILE
+from ..written.writing import too_many_filters
 from .prediction import NO_SOLUTION, Predictor
 
 _FEWEST_BYTES_IN_A_ROW = 22

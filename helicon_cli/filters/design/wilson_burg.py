@@ -13,7 +13,7 @@ import numpy as np
 from ... import kernels
 from ...errors import FilterError, warn
 from ...kernels import Band, Integers, Numbers
-from ..matrix import band_of, crosses_lines, delays_of, stationary
+from ..passes.matrix import band_of, crosses_lines, delays_of, stationary
 from ..stability.verdict import Stability
 from ..stability.zeros import Phase
 from ..terms import Terms

@@ -8,7 +8,7 @@ import numpy as np
 from ...errors import DataError, UsageError, about
 from ...kernels import Integers, Reals
 from ...units import Span, milliseconds
-from ..table import Places
+from ..written.table import Places
 
 Words = Callable[[str], Integers]
 """Gives the value of a header word for each trace in hand."""

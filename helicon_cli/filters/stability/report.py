@@ -10,7 +10,7 @@ from ...errors import FilterError
 from ...kernels import Numbers
 from ...units import milliseconds
 from ..members import Members
-from ..operator import Operation, Operator
+from ..passes.operator import Operation, Operator
 from ..terms import Terms
 from .growth import norm
 from .tables import doubtful_members

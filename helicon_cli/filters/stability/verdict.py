@@ -7,8 +7,8 @@ import numpy as np
 
 from ...errors import FilterError, UnstableFilterError
 from ...kernels import Band
-from ..matrix import band_of, stationary
-from ..operator import Operation
+from ..passes.matrix import band_of, stationary
+from ..passes.operator import Operation
 from ..terms import Terms
 from .growth import MOST_GROWTH, Growth, bank_growth, stationary_growth
 from .zeros import Phase, leading, phase_of

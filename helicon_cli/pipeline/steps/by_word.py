@@ -6,7 +6,7 @@ import numpy as np
 
 from ...errors import DataError
 from ...filters.members import Members
-from ...filters.sweep import Pass
+from ...filters.passes.sweep import Pass
 from ...kernels import Integers
 from ...traces.block import Block
 from ...traces.headers.words import Word

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ...errors import UsageError
-from ...filters.operator import Operation
-from ...filters.source import FilterSource
+from ...filters.passes.operator import Operation
+from ...filters.passes.sweep import Pass, Sweep
 from ...filters.stability.verdict import DOUBLE, Link, Precision, Stability
-from ...filters.sweep import Pass, Sweep
 from ...filters.terms import Terms
+from ...filters.written.source import FilterSource
 from ...traces.block import Block
 from .memo import Memo
 from .stage import Fitted, Stage, Traces

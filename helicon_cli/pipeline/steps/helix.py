@@ -7,8 +7,8 @@ import numpy as np
 
 from ... import kernels
 from ...errors import DataError, UnstableFilterError
-from ...filters.matrix import band_of, crosses_lines
-from ...filters.operator import Operator
+from ...filters.passes.matrix import band_of, crosses_lines
+from ...filters.passes.operator import Operator
 from ...filters.terms import Terms
 from ...kernels import Band, History, Numbers
 from ...traces.block import Block

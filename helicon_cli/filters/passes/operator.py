@@ -4,10 +4,10 @@ import math
 from enum import Enum
 from typing import Literal, NamedTuple, get_args
 
-from ..errors import FilterError, UsageError, check_choice, warn
+from ...errors import FilterError, UsageError, check_choice, warn
+from ..terms import Terms
 from .matrix import band_of
 from .sweep import Pass, Sweep
-from .terms import Terms
 
 Method = Literal["auto", "direct", "fft"]
 MOST_ALWAYS_DIRECT = 256

@@ -7,11 +7,11 @@ import numpy as np
 from ...errors import FilterError
 from ...units import PER_SECOND, UNIT
 from ..design.windows import Picks
-from ..table import Places
 from . import cells
 from .header import Column, is_data
 from .lines import Line, LineError, decode, split_lines
 from .reading import place
+from .table import Places
 
 _HEADING = rf"(\w+?)(?:[ _]*[(\[]?({UNIT})[)\]]?)?(?:[\s,;\"']+|$)"
 _EXAMPLE = "such as `offset start end`, with rows such as `500 400ms 2s`"

@@ -5,10 +5,10 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import kernels
-from ..errors import FilterError
-from ..kernels import Band, Numbers, Reals
-from ..kernels.fourier import SMALLEST_SEGMENT, Segments
+from ... import kernels
+from ...errors import FilterError
+from ...kernels import Band, Numbers, Reals
+from ...kernels.fourier import SMALLEST_SEGMENT, Segments
 from .sweep import Pass, Sweep
 
 LARGEST_SEGMENT = 2**21

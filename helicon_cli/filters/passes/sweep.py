@@ -2,8 +2,8 @@
 
 from typing import NamedTuple, Protocol
 
-from .. import kernels
-from ..kernels import Band, Numbers
+from ... import kernels
+from ...kernels import Band, Numbers
 
 
 class Pass(Protocol):

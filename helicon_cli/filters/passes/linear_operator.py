@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 from scipy.sparse.linalg import LinearOperator
 
-from .arrays import ArrayOperators
+from ..arrays import ArrayOperators
 from .operator import Operation, Operator
 
 __all__ = ["LinearOperator", "linear_operator"]

@@ -6,7 +6,6 @@ import numpy as np
 
 from ...errors import FilterError, warn
 from ...kernels import Numbers
-from ..table import Places, Table
 from . import cells, header
 from .header import Column, Header
 from .keys import HeaderWords, with_key_column
@@ -14,6 +13,7 @@ from .lines import Line, LineError, decode, split_lines, whole_lines
 from .notes import without_notes
 from .numbers import as_number, as_seconds, number, quote
 from .printed import Body, body_of, could_be_lags
+from .table import Places, Table
 
 LARGEST_FILE = 64 * 2**20
 _NO_COEFFICIENTS = "there are no coefficients. Write them in one row or one column, as in `1 -0.9`."

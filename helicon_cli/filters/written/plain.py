@@ -6,10 +6,10 @@ import re
 import numpy as np
 
 from ...kernels import Reals
-from ..table import Places, Table
 from .header import Header, as_header, check
 from .keys import HeaderWords, with_key_column
 from .lines import Line, split_lines
+from .table import Places, Table
 
 
 def read_plain(text: str, name: str, words: HeaderWords) -> tuple[Table, list[Line]] | None:

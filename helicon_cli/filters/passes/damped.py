@@ -12,12 +12,12 @@ import numpy as np
 from scipy.linalg import LinAlgError, cholesky_banded
 from threadpoolctl import ThreadpoolController
 
-from .. import kernels
-from ..errors import FilterError
-from ..kernels import Band, Columns, Integers, Numbers
+from ... import kernels
+from ...errors import FilterError
+from ...kernels import Band, Columns, Integers, Numbers
+from ..terms import Terms, changed, mean_power
 from .matrix import band_of, dense
 from .sweep import Pass, Sweep
-from .terms import Terms, changed, mean_power
 
 MOST_VALUES = 2**26
 """In a factor: 512 MiB, and twice that if it is complex."""

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels import Numbers
-from .matrix import band_of
-from .operator import Operation, Operator
-from .terms import Terms, mean_power
+from ...kernels import Numbers
+from ..passes.matrix import band_of
+from ..passes.operator import Operation, Operator
+from ..terms import Terms, mean_power
 
 DOT_TOLERANCE = 1e-12
 ROUND_TRIP_TOLERANCE = 1e-7

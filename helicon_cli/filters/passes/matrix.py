@@ -6,9 +6,9 @@ diagonals vary, the helix makes the lags long, and a two-sided filter has diagon
 
 import numpy as np
 
-from ..errors import FilterError
-from ..kernels import Band, Integers, Numbers, Pieces
-from .terms import LONGEST_LAG, Terms, refuse_rows, repeats
+from ...errors import FilterError
+from ...kernels import Band, Integers, Numbers, Pieces
+from ..terms import LONGEST_LAG, Terms, refuse_rows, repeats
 
 _BEFORE_ANY_SAMPLE = -(2**40)
 

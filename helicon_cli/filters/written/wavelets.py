@@ -9,10 +9,10 @@ import numpy as np
 from ...errors import FilterError, warn
 from ...kernels import Numbers
 from ...units import ON_SAMPLE, PER_SECOND, milliseconds
-from ..table import Table
 from .header import as_header
 from .lines import Line, LineError
 from .numbers import number, quote
+from .table import Table
 
 Cell = Line
 """One word, with the number of its line."""

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import FilterError, about
-from ..kernels import Integers, Numbers, Reals
-from ..units import ON_SAMPLE, between_samples, milliseconds, needs_interval
-from .terms import LONGEST_LAG, TermError, Terms, insists_on_dt, places_of, refuse_rows
+from ...errors import FilterError, about
+from ...kernels import Integers, Numbers, Reals
+from ...units import ON_SAMPLE, between_samples, milliseconds, needs_interval
+from ..terms import LONGEST_LAG, TermError, Terms, insists_on_dt, places_of, refuse_rows
 
 _FEWEST_SAMPLED = 8
 """This many evenly spaced times are a sampled wavelet, and fewer are spikes."""

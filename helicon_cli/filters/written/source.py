@@ -5,10 +5,10 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from ..errors import FilterError, UsageError, warn
-from ..units import Duration, Time, milliseconds, same_interval
+from ...errors import FilterError, UsageError, warn
+from ...units import Duration, Time, milliseconds, same_interval
+from ..terms import Interpolation, Nonstationarity, Terms, insisting, members_of
 from .table import Places, Table
-from .terms import Interpolation, Nonstationarity, Terms, insisting, members_of
 
 Origin = Duration | Literal["center", "peak"]
 
@@ -80,7 +80,7 @@ class FilterSource(NamedTuple):
             if self.origin is not None:
                 table = _with_origin(table, self.origin, table.interval or interval)
             if self.resample:
-                from .design.resampling import resampled
+                from ..design.resampling import resampled
 
                 table = resampled(table, interval)
         with table.naming_lines():

@@ -1,0 +1,1 @@
+"""A filter as it is written. Bytes become lines, lines become cells, and cells become a table, still in seconds."""
