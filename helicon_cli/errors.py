@@ -1,7 +1,6 @@
 """One family of errors. Each message names the cause and, where there is one, the cure."""
 
 import errno
-import warnings
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 
@@ -50,27 +49,6 @@ class HeliconWarning(_Message, UserWarning):
 def check_choice(value: str | None, choices: Collection[str], name: str = "") -> None:
     if value is not None and value not in choices:
         raise UsageError(f"{f'{name} ' * bool(name)}{value!r} is not one of {', '.join(choices)}.")
-
-
-def warn(message: str) -> None:
-    warnings.warn(HeliconWarning(message), stacklevel=2)
-
-
-class Findings:
-    """What has been noticed about one input, by topic, so that each is said once, whoever notices it."""
-
-    def __init__(self, *, aloud: bool = True) -> None:
-        self._aloud = aloud
-        self.by_topic: dict[str, str] = {}
-
-    def note(self, topic: str, warning: str = "") -> None:
-        if (
-            topic not in self.by_topic
-            and self.by_topic.setdefault(topic, warning) is warning
-            and warning
-            and self._aloud
-        ):
-            warn(warning)
 
 
 @contextmanager

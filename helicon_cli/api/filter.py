@@ -2,18 +2,24 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
+from ..account import Account
 from ..errors import FilterError, UsageError, check_choice
-from ..filters.arrays import ArrayOperators, as_numbers
 from ..filters.design import zero_phase
+from ..filters.passes.matrix import crosses_lines
 from ..filters.passes.operator import Method, Operation, Operator
 from ..filters.stability.report import Report
 from ..filters.terms import Interpolation, Nonstationarity, Terms, changed, places_of, recast
 from ..filters.written.source import FilterSource, parse_origin
+from ..pipeline.arrays import Arrays, as_numbers
+from ..pipeline.steps.filtering import Filtering
+from ..pipeline.steps.step import Common
+from ..traces.time_axis import TimeAxis
 from ..units import Span, Time, Times, check_interval, same_interval
 from .filter_files import read_table, write_filter
 
@@ -199,16 +205,28 @@ class Filter(Terms):
         sizes = np.atleast_1d(shape)
         if sizes.ndim != 1 or sizes.dtype.kind not in "iu" or (sizes < 0).any():
             raise UsageError(f"{shape!r} is not the shape of an array.")
-        operation = Operation(Operator.DECONVOLVE if inverse else Operator.FILTER, prewhitening)
-        operators = ArrayOperators(self, tuple(sizes.tolist()), axis)
-        operators.prepare(operation, dtype, allow_unstable)
-        return linear_operator(operators, operation, dtype)
+        forward = Operation(Operator.DECONVOLVE if inverse else Operator.FILTER, prewhitening)
+        adjoint = forward._replace(operator=Operator.ADJOINT_DECONVOLVE if inverse else Operator.ADJOINT_FILTER)
+        arrays = Arrays(tuple(sizes.tolist()), dtype, axis, TimeAxis(self.dt))
+        steps = [self._step(operation, len(sizes), allow_unstable) for operation in (forward, adjoint)]
+        arrays.check(steps[0])  # here it warns, and not at every product
+        there, back = (partial(arrays.run, step, account=Account(aloud=False)) for step in steps)
+        least = np.complex64 if self.coefficients.dtype.kind == "c" else np.float32
+        return linear_operator(there, back, tuple(sizes.tolist()), np.result_type(dtype, least))
+
+    def _step(self, operation: Operation, axes: int, allow_unstable: bool) -> Filtering:
+        if crosses_lines(self) and axes < 3:
+            raise FilterError("a line_lag needs a cube. Pass an array with three axes.")
+        if self.keys is not None:
+            raise UsageError(f"this is a filter for each {self.word}, and an array has no headers. Use .member(value).")
+        return Filtering(FilterSource.of(self), operation, Common(), allow_unstable)
 
     def _apply(self, operation: Operation, x: ArrayLike, axis: int, allow_unstable: bool = False) -> NDArray[Any]:
+        """An array is taken to be at the filter's own interval."""
         array = as_numbers(x)
-        operators = ArrayOperators(self, array.shape, axis)
-        operators.prepare(operation, array.dtype, allow_unstable)
-        return operators.apply(operation, array)
+        return Arrays(array.shape, array.dtype, axis, TimeAxis(self.dt)).run(
+            self._step(operation, array.ndim, allow_unstable), array
+        )
 
     def __repr__(self) -> str:
         shown = [np.array2string(self.coefficients, separator=", ")]

@@ -11,6 +11,7 @@ from ..filters.written.header import UnknownColumn
 from ..filters.written.lines import begins_as_text
 from ..filters.written.reading import LARGEST_FILE, parse_table
 from ..filters.written.table import Table
+from ..traces.decoder import Decoder
 from ..traces.detect import is_text_format
 from ..traces.formats import format_by_ending
 from ..traces.headers.words import known_words, suggestion
@@ -76,15 +77,15 @@ def _from_traces(source: Source, files: ExitStack, wanted: int | None) -> Table:
         if block.first <= index < count:
             row = slice(index - block.first, index - block.first + 1)
             trace = block.only(row)
-            values = reader.decode(trace)[0].copy()
-            interval = reader.interval()
+            values, start = Decoder(reader).decode(trace)[0].copy(), float(reader.headers.starts(trace)[0])
             table = Table.listing(source.name, values)
-            if interval:
-                table = Table.sampled(source.name, values, reader.start_time(trace), interval)
-            elif reader.start_time(trace):
+            if interval := reader.layout.time.interval:
+                table = Table.sampled(source.name, values, start, interval)
+            elif start:
                 raise FilterError(
                     "the trace has a delay but no sample interval. Give it one with `helicon convert --dt`."
                 )
+    reader.account.close()
     if table is None:
         raise FilterError(f"there is no trace {index + 1:,} to take the filter from: the file has {count:,}.")
     if count > 1 and wanted is None:

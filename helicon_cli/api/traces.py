@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from ..errors import UsageError, check_choice, extra
 from ..traces.block import Block
-from ..traces.headers.words import Word
+from ..traces.decoder import Decoder
+from ..traces.headers.words import StoredHeaders, Word
 from ..traces.layout import Layout
 from ..traces.options import ReadOptions
 from ..traces.output import refuse_overwriting
@@ -28,21 +29,20 @@ class TraceBlock:
         """A row for each trace, as float64 or complex128."""
         self.first: int = block.first
         """The index in the file of its first trace, from 0."""
-        self.dt: float | None = layout.interval
-        self._headers = Block(block.first, block.length, block.records[:, : layout.header_bytes].copy())
-        self._layout = layout
+        self.dt: float | None = layout.time.interval
+        self._block = Block(block.first, block.length, block.records[:, : layout.header_bytes].copy())
+        self._headers = StoredHeaders(layout)
 
     def __getitem__(self, word: str) -> NDArray[Any]:
-        return Word.named(word).values(self._headers, self._layout)
+        return self._headers.values(Word.named(word), self._block)
 
 
 def read_traces(path: Path, read: ReadOptions | None = None) -> Iterator[TraceBlock]:
     """Go through a file of any size and format, a few megabytes at a time."""
     with open_traces(os.fsdecode(path), read or ReadOptions()) as reader:
-        reader.interval()
-        count = 0
+        decoder, count = Decoder(reader), 0
         for block in reader.blocks():
-            count += len(reader.decode(block))
+            count += len(decoder.decode(block))
             yield TraceBlock(block, reader.layout)
         reader.trailer(count)
 

@@ -5,7 +5,7 @@ from contextlib import ExitStack
 
 from ..traces.block import Block
 from ..traces.output import Output
-from ..traces.reader import TraceReader
+from ..traces.reader import TraceReader, traces_per_block
 from .job import Job, Progress
 from .spool import copy, new_spool, rewound
 from .steps.helix import ONE_LENGTH
@@ -33,7 +33,7 @@ def run_backward(job: Job, reader: TraceReader, output: Output, progress: Progre
 
 
 def _last_to_first(transfer: Transfer, traces: int) -> Iterator[Block]:
-    step = transfer.reader.traces_per_block(transfer.reader.first_length)
+    step = traces_per_block(transfer.reader.layout, transfer.reader.first_length, transfer.room)
     ranges = [(0, traces)] if traces else []
     while ranges:
         first, stop = ranges.pop()

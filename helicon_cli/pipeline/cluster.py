@@ -107,7 +107,9 @@ class _Cluster:
             refuse_overwriting(target, reader.layout.data_file)
             if output.temporary is None:
                 raise UsageError("workers cannot write to a pipe. Name a file with -o, or run without --scheduler.")
-            order = Order(job, os.path.realpath(source), fingerprint(reader), output.temporary, target, rounding())
+            order = Order(
+                job, os.path.realpath(source), source, fingerprint(reader), output.temporary, target, rounding()
+            )
             transfer = Transfer(job, reader)
             if transfer.joins_traces:
                 raise UsageError(
@@ -119,8 +121,7 @@ class _Cluster:
             trace_bytes = reader.layout.trace_bytes(reader.first_length)
             for first, stop, filled in self._fill(order, traces, trace_bytes):
                 seams.add(filled, transfer.offset_of(stop))
-                for topic, warning in filled.findings.items():
-                    reader.findings.note(topic, warning.replace(order.source, source, 1))
+                reader.account.merge(filled.entries)
                 progress((stop - first) * trace_bytes)
             seams.finish(trailer)
             transfer.finish()
@@ -144,7 +145,7 @@ class _Cluster:
                 first, stop, future = running.popleft()
                 outcome = self._outcome(future)
                 if isinstance(outcome, HeliconError):  # the worker has put its name for the file in front
-                    outcome.args = (outcome.args[0].removeprefix(f"{order.source}: "),)
+                    outcome.args = (outcome.args[0].removeprefix(f"{order.source_name}: "),)
                     raise outcome
                 yield first, stop, outcome
                 threads = self._threads()  # workers may come and go

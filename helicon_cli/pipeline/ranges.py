@@ -3,11 +3,13 @@
 import os
 import pickle
 import zlib
+from copy import deepcopy
 from functools import lru_cache
 from typing import NamedTuple
 
 from .. import kernels
-from ..errors import ClusterError, FileError, Findings, system_errors
+from ..account import Account, Entries
+from ..errors import ClusterError, FileError, system_errors
 from ..traces.output import Output
 from ..traces.reader import TraceReader, open_traces
 from .job import Job
@@ -34,6 +36,7 @@ class Order(NamedTuple):
 
     job: Job
     source: str
+    source_name: str
     fingerprint: tuple[int | None, int]
     temporary: str
     target_name: str
@@ -46,7 +49,7 @@ class Filled(NamedTuple):
     before: bytes
     after: bytes
     """The ends of its range, which share a page with a neighbour, and which it has not written."""
-    findings: dict[str, str]
+    entries: Entries
 
 
 class _WholePages(Output):
@@ -112,13 +115,14 @@ def fill_range(order: Order, first: int, stop: int) -> Filled:
         raise ClusterError(f"a worker cannot see a file: {error.args[0].partition('. Check')[0]}. {_SHARE}") from None
 
     try:
-        with open_traces(order.source, order.job.read, Findings(aloud=False)) as reader:
+        with Account(aloud=False).opened(), open_traces(order.source, order.job.read, order.source_name) as reader:
             if fingerprint(reader) != order.fingerprint:
                 raise ClusterError(f"a worker sees another file under the name {order.source}. {_SHARE}")
             transfer = Transfer(order.job, reader)
             pages = _WholePages(output, transfer.offset_of(first), transfer.offset_of(stop))
             transfer.run(transfer.blocks_between(first, stop, CANNOT_BE_CUT), pages, lambda done: None, in_place=True)
+            entries = deepcopy(reader.account.entries)  # before they are closed, with counts of this range alone
         output.sync()  # or the range could die with this machine after it is counted
-        return Filled(bytes(pages.before), bytes(pages.after), reader.findings.by_topic)
+        return Filled(bytes(pages.before), bytes(pages.after), entries)
     finally:
         output.close()

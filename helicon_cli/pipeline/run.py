@@ -1,15 +1,25 @@
-"""Runs a job on one file, on this machine."""
+"""Runs a job or a design on one file, on this machine."""
 
 import os
 import stat
+from collections.abc import Callable
 from contextlib import ExitStack
+from typing import TYPE_CHECKING
 
 from ..errors import UsageError
+from ..traces.block import Block
+from ..traces.counting import count_by_size
+from ..traces.decoder import Decoder
+from ..traces.options import ReadOptions
 from ..traces.output import Output, open_output, refuse_overwriting
 from ..traces.reader import TraceReader, open_traces
 from ..traces.target import format_for
+from .fitting import fit_to_file
 from .job import Job, Progress
-from .transfer import Transfer
+from .transfer import Transfer, for_each_block
+
+if TYPE_CHECKING:
+    from .steps.designing import Design, Designing
 
 
 def run_locally(job: Job, source: str, target: str, progress: Progress) -> None:
@@ -24,9 +34,9 @@ def run_locally(job: Job, source: str, target: str, progress: Progress) -> None:
             run_backward(job, reader, output, progress)
             return
         # A file that is cut short fails now, not hours from now.
-        expected = reader.count_by_size() if reader.layout.fixed_length else None
+        expected = count_by_size(reader) if reader.layout.fixed_length else None
         transfer = Transfer(job, reader)
-        if transfer.layout.awaits_count and (expected := expected or reader.count_by_size()) is None:
+        if transfer.layout.awaits_count and (expected := expected or count_by_size(reader)) is None:
             _run_uncounted(transfer, output, progress)
         else:
             output.write(transfer.head(expected or 0))
@@ -41,7 +51,7 @@ def _run_uncounted(transfer: Transfer, output: Output, progress: Progress) -> No
     with ExitStack() as spools:
         target = output if output.temporary else new_spool(spools)
         target.write(transfer.head(0))
-        traces = transfer.run(transfer.reader.blocks(), target, progress)
+        traces = transfer.run(transfer.all_blocks(), target, progress)
         target.write(transfer.trailer(traces))
         target.write(transfer.head(traces), 0)
         if target is not output:
@@ -52,3 +62,18 @@ def _refuse_loop(reader: TraceReader, output: Output) -> None:
     reading, writing = os.fstat(reader.source.descriptor), os.fstat(output.descriptor)
     if stat.S_ISREG(reading.st_mode) and os.path.samestat(reading, writing):
         raise UsageError(f"{output.name} is the input file itself. To replace the input safely, name it with -o.")
+
+
+def design_on_file(
+    wanted: "Designing", path: str, read: ReadOptions, threads: int | None, progress: Progress
+) -> "Design":
+    with open_traces(path, read) as reader:
+        decoder = Decoder(reader)
+        designer = fit_to_file(wanted.fit, wanted.needs, reader)
+
+        def measure(block: Block) -> Callable[[], None]:
+            decoder.decode(block)
+            return designer.measure(block)
+
+        reader.trailer(for_each_block(reader, reader.blocks(), measure, lambda _, add: add(), threads, progress))
+        return designer.finish()

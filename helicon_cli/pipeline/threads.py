@@ -6,6 +6,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from contextvars import copy_context
 from typing import Generic, TypeVar
 
 from ..errors import HeliconError
@@ -55,7 +56,9 @@ class OrderedThreads(Generic[Item, Result]):
         try:
             with suppress(RuntimeError):  # where the system allows fewer threads, fewer do the work
                 while len(carriers) < threads and not self._stopped.is_set():
-                    carrier = threading.Thread(target=self._carry, name="helicon", daemon=True)
+                    carrier = threading.Thread(
+                        target=copy_context().run, args=[self._carry], name="helicon", daemon=True
+                    )
                     carrier.start()
                     carriers.append(carrier)
             if not carriers:

@@ -6,11 +6,13 @@ from typing import TypeVar
 from ..errors import UsageError
 from ..kernels import Bytes
 from ..traces.block import Block
+from ..traces.counting import count_by_size
+from ..traces.decoder import Decoder
 from ..traces.encoder import Encoder
 from ..traces.output import Output
 from ..traces.reader import TraceReader
+from .fitting import fit_to_file
 from .job import Job, Progress
-from .steps.stage import Traces
 from .threads import OrderedThreads, usable_cores
 
 Result = TypeVar("Result")
@@ -49,18 +51,20 @@ class Transfer:
 
     def __init__(self, job: Job, reader: TraceReader) -> None:
         self.reader = reader
-        self._stages, leaving = job.step.fit(Traces.of(reader))
+        self._stages, leaving = fit_to_file(job.step.fit, job.step.needs, reader)
+        self.room = max((stage.room for stage in self._stages), default=0)
         self.joins_traces = any(stage.joins_traces for stage in self._stages)
         self._threads = job.threads
         self._encoder = Encoder(
             reader, job.write, leaving.is_complex, leaving.samples if leaving.all_cut else None, job.history
         )
         self.layout = self._encoder.layout
+        self._decoder = Decoder(reader, uses_interval=job.step.needs.interval or self._encoder.converts)
         self._trace_bytes = self.layout.trace_bytes(leaving.samples)
 
     def all_blocks(self) -> Iterator[Block]:
         bears_padding = all(stage.bears_padding for stage in self._stages) and self.layout.header_bytes > 0
-        return self.reader.blocks(padded=bears_padding)
+        return self.reader.blocks(padded=bears_padding, room=self.room)
 
     def head(self, traces: int) -> bytes:
         return self._encoder.format.head_with_count(self.layout, traces)
@@ -80,7 +84,7 @@ class Transfer:
 
         def work(block: Block) -> Bytes:
             if not serial:
-                self.reader.decode(block)
+                self._decoder.decode(block)
             for stage in self._stages[serial:]:
                 stage.apply(block)
             return self._encoder.encode(block)
@@ -91,7 +95,7 @@ class Transfer:
         return for_each_block(self.reader, blocks, work, write, self._threads, progress)
 
     def _decoded(self, block: Block) -> Block:
-        self.reader.decode(block)
+        self._decoder.decode(block)
         return block
 
     def finish(self) -> None:
@@ -101,17 +105,17 @@ class Transfer:
     def trailer(self, traces: int) -> bytes:
         """Checks the end of the input. Another format has no place for what follows the traces."""
         trailer = self.reader.trailer(traces)
-        return trailer if self.layout.format == self.reader.layout.format else b""
+        return b"" if self._encoder.converts else trailer
 
     def count(self, purpose: str) -> int:
         """The number of traces in a file on disk, for a job that finds them by position."""
         self.reader.examine()
-        if (traces := self.reader.count_by_size()) is not None:
+        if (traces := count_by_size(self.reader)) is not None:
             return traces
         return sum(len(block.records) for block in self.blocks_between(0, None, purpose))
 
     def blocks_between(self, first: int, stop: int | None, purpose: str) -> Iterator[Block]:
         self.reader.seek(first)
-        for block in self.reader.blocks(first, stop):
+        for block in self.reader.blocks(first, stop, room=self.room):
             self.reader.require_first_length(block, purpose)
             yield block

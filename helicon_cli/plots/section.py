@@ -9,6 +9,7 @@ import numpy as np
 from .. import kernels
 from ..errors import DataError, UsageError
 from ..kernels import Reals
+from ..traces.decoder import Decoder
 from ..traces.headers.words import is_auxiliary
 from ..traces.options import ReadOptions
 from ..traces.reader import open_traces
@@ -64,16 +65,16 @@ def read_sections(paths: list[str], options: ReadOptions, view: View, difference
 def _chosen_traces(path: str, options: ReadOptions, panel: "_Panel") -> Iterator[Reals]:
     """Each has to be added to the panel, which then says which is next."""
     with open_traces(path, options) as reader:
-        seen, stop = 0, panel.view.stop
+        seen, stop, decoder = 0, panel.view.stop, Decoder(reader)
         for block in reader.blocks(0, stop):
             seen = block.first + len(block.records)
             if panel.next_index < seen:
-                samples = reader.decode(block).real
+                samples = decoder.decode(block).real
                 if not panel.kept:
-                    start_time = reader.start_time(block.only(slice(panel.next_index - block.first, None)))
-                    panel.begin(reader.interval(), start_time, block.length)
+                    start_time = float(reader.headers.starts(block)[panel.next_index - block.first])
+                    panel.begin(reader.layout.time.interval, start_time, block.length)
             while (row := panel.next_index - block.first) < len(block.records):
-                if is_auxiliary(reader.kinds(block))[row]:
+                if is_auxiliary(reader.headers.kinds(block))[row]:
                     panel.auxiliary.add(panel.next_index)
                 yield np.nan_to_num(samples[row], nan=0, posinf=0, neginf=0)
         if seen != stop:

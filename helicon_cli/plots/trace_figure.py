@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from ..errors import warn
+from ..account import warn
 from ..kernels import Reals
 from ..units import Duration
 from . import scaling

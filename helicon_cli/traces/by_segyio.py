@@ -3,7 +3,7 @@
 import threading
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
 import numpy as np
@@ -62,6 +62,14 @@ def supplied_layout(source: Source, begun: Layout, options: ReadOptions) -> Layo
 
 def refusal(why: str) -> DataError:
     return DataError(f"segyio cannot read this input rightly: {why}. Leave out --reader segyio.")
+
+
+def decoder_for(source: Source, layout: Layout, files: ExitStack) -> "SegyioDecoder":
+    if source.size is None:
+        raise refusal("it is a pipe")
+    if layout.reader != "segyio" or layout.sample_endian not in (None, layout.endian):
+        raise refusal("it is no SEG-Y or SU file of the ordinary kind, whole and with true headers")
+    return SegyioDecoder(files.enter_context(opened(source, layout)), layout)
 
 
 class SegyioDecoder:

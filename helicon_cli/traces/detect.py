@@ -33,7 +33,8 @@ def find_layout(source: Source, options: ReadOptions) -> Layout:
     if options.dtype and SAMPLE_TYPES[options.dtype].is_complex and "complex64" not in format.sample_types:
         raise UsageError(f"{format.title} cannot hold {options.dtype} samples. Set --input-format raw.")
     layout = format.read_layout(source, options)
-    return with_users_word(layout._replace(sample_endian=options.sample_endian), source, options)
+    time = with_users_word(format.read_time(source, layout), layout, source, options)
+    return layout._replace(time=time, sample_endian=options.sample_endian)
 
 
 def is_text_format(source: Source) -> bool:

@@ -23,11 +23,10 @@ class Encoder:
         """`length` is that of every result, if the job sets it."""
         self._given = given = reader.layout
         self._reader, self._length = reader, length
-        change = Change(given, reader.options, options, length, reader.start_time(), history)
+        change = Change(given, reader.options, options, length, history)
         self.layout = layout = output_layout(change, is_complex)
         self.format = FORMATS[layout.format]
-        if layout.format != given.format:
-            reader.interval()
+        self.converts = layout.format != given.format
         self._check_length(0, length or reader.first_length)
         self._records = Scratch()
         widths = None

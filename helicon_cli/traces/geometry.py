@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import DataError
 from .by_segyio import opened
+from .counting import count_by_size
 from .reader import TraceReader
 
 _TRACES_AT_ONCE = 2**18
@@ -27,7 +27,7 @@ class Geometry(NamedTuple):
 
 def find_geometry(reader: TraceReader, *, verify: bool) -> Geometry | None:
     """segyio judges by a few traces. To `verify` is to see that every trace is in its place."""
-    if not reader.layout.header_bytes or reader.options.reader == "builtin" or not (count := reader.count_by_size()):
+    if not reader.layout.header_bytes or reader.options.reader == "builtin" or not (count := count_by_size(reader)):
         return None
     with opened(reader.source, reader.layout, geometry=True) as file:
         if file is None or file.unstructured or (file.tracecount, len(file.samples)) != (count, reader.first_length):
@@ -59,16 +59,9 @@ def find_geometry(reader: TraceReader, *, verify: bool) -> Geometry | None:
         return geometry
 
 
-def traces_per_line(reader: TraceReader, needed_by: str = "") -> int | None:
-    """None if the traces are no regular cube; but if something needs it, that is an error."""
+def traces_per_line(reader: TraceReader) -> int | None:
+    """None if the traces are no regular cube."""
     if reader.layout.traces_per_line:
         return reader.layout.traces_per_line
     geometry = find_geometry(reader, verify=True)
-    if geometry is None and needed_by:
-        raise DataError(
-            f"{needed_by}, but "
-            + ("a pipe shows no geometry" if reader.source.size is None else "the traces are no regular cube")
-            + " (by the line numbers at bytes 189 and 193). Set --traces-per-line; if lines differ in "
-            "length, first pad them with dead traces."
-        )
     return geometry.traces_per_line if geometry else None

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from .samples import Endian, SampleType
+from .time_axis import TimeAxis
 
 
 class Layout(NamedTuple):
@@ -13,8 +14,6 @@ class Layout(NamedTuple):
     endian: Endian
     samples: int
     """In a trace; where lengths may vary, the usual number."""
-    interval: float | None = None
-    """Seconds."""
     header_bytes: int = 0
     head: bytes = b""
     fixed_length: bool = True
@@ -27,20 +26,13 @@ class Layout(NamedTuple):
     """`segyio` if it supplied this layout."""
     sample_endian: Endian | None = None
     """If the samples are not in the byte order of the headers."""
-
-    rival_interval: float | None = None
-    """Another interval that the headers give."""
-    is_chosen: bool = False
-    """The user has said which interval holds."""
-    corrects_interval: bool = False
-    """The headers' usual fields do not hold the true interval, so an output has to be given it."""
+    time: TimeAxis = TimeAxis()
 
     # For a format that describes its traces only in text:
     text: bytes = b""
     data_file: str | None = None
     """Where the traces are, if not after the head."""
     traces_per_line: int | None = None
-    start_time: float = 0.0
     awaits_count: bool = False
     """The head of this output is not complete without the number of traces."""
 
@@ -48,6 +40,11 @@ class Layout(NamedTuple):
     def has_file_header(self) -> bool:
         """Then it speaks for all traces, and a trace header's own length may be 0 or stale."""
         return bool(self.head)
+
+    @property
+    def has_time_scalar(self) -> bool:
+        """Bytes 215-216 of a trace header are one only in SEG-Y, from rev 1."""
+        return self.revision > 0
 
     def trace_bytes(self, samples: int | None = None) -> int:
         """The size of a trace with its header."""

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import DataError, Findings
+from ..account import Account
+from ..errors import DataError
 from ..kernels import Bytes
 from .block import Block
 from .headers import fields
@@ -48,8 +49,8 @@ def _look_like_integers(words: Words) -> bool:
 class SampleCheck:
     """The first live trace decides, so that blocks and pipes do not. An explicit --dtype is believed."""
 
-    def __init__(self, source: Source, layout: Layout, options: ReadOptions, findings: Findings) -> None:
-        self._source, self._layout, self._findings = source, layout, findings
+    def __init__(self, source: Source, layout: Layout, options: ReadOptions, account: Account) -> None:
+        self._source, self._layout, self._account = source, layout, account
         sample_type = layout.sample_type
         self._coding = sample_type.coding(layout.sample_endian or layout.endian)
         self._doubts_floats = not options.dtype and not sample_type.is_integer
@@ -118,10 +119,9 @@ class SampleCheck:
         fractions = fractions[fractions != 0]
         if np.count_nonzero(fractions < 0x100000) >= max(4, 0.02 * len(fractions)):
             self._doubts_ibm = False
-            self._findings.note(
-                "ibm",
-                f"{self._source.name}: the header says IBM floats, but many are unnormalised, as when IEEE floats "
-                "are mislabelled. If so, set --dtype float32; if they are IBM, --dtype ibm confirms it.",
+            self._account.doubt_input(
+                "the header says IBM floats, but many are unnormalised, as when IEEE floats are mislabelled. "
+                "If so, set --dtype float32; if they are IBM, --dtype ibm confirms it."
             )
         elif len(fractions) > 2000:
             self._doubts_ibm = False

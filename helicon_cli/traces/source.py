@@ -140,9 +140,9 @@ def name_of(path: str) -> str:
 
 
 @contextmanager
-def open_source(path: str, *, is_text: bool = False) -> Iterator[Source]:
+def open_source(path: str, *, is_text: bool = False, name: str = "") -> Iterator[Source]:
     """`-` is standard input. Only text may come from a terminal."""
-    name = name_of(path)
+    name = name or name_of(path)
     with system_errors(name, "read"):
         file = open(0 if path == "-" else path, "rb", buffering=0, closefd=path != "-")  # noqa: SIM115
     with file:

@@ -7,6 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .block import Block
+from .counting import count_by_size
+from .decoder import Decoder
 from .geometry import find_geometry
 from .headers.words import known_words
 from .options import ReadOptions
@@ -16,17 +18,20 @@ from .reader import TraceReader, open_traces
 def summarise(path: str, options: ReadOptions, *, ranges: bool = False, text: bool = False) -> dict[str, Any]:
     """A pipe, or a file of varying lengths, is read to its end to count the traces."""
     with open_traces(path, replace(options, nonfinite="keep", weighting=options.weighting or "ignore")) as reader:
-        layout, interval = reader.layout, reader.interval()
+        layout, decoder = reader.layout, Decoder(reader)
         geometry = find_geometry(reader, verify=False)
         shortest = longest = reader.first_length
-        traces = reader.count_by_size()
+        traces = count_by_size(reader)
         header_text = reader.format.text(layout) if text else None
         extremes = _Extremes(reader) if ranges else None
         if traces is None or extremes:
             traces = 0
             for block in reader.blocks():
                 if extremes:
+                    decoder.decode(block)
                     extremes.add(block)
+                else:
+                    decoder.look(block)
                 traces += len(block.records)
                 shortest, longest = min(shortest, block.length), max(longest, block.length)
         else:
@@ -38,7 +43,7 @@ def summarise(path: str, options: ReadOptions, *, ranges: bool = False, text: bo
         "format": layout.format,
         "traces": traces,
         "samples": reader.first_length,
-        "interval_s": interval,
+        "interval_s": layout.time.interval,
         "dtype": layout.sample_type.name,
         "endian": layout.endian,
         "reader": layout.reader if shortest == longest == layout.samples else "builtin",
@@ -57,15 +62,14 @@ class _Extremes:
     """The least and the greatest amplitude, and the same for each header word."""
 
     def __init__(self, reader: TraceReader) -> None:
-        self._reader = reader
+        self._headers = reader.headers
         named = reversed(known_words().values()) if reader.layout.header_bytes else ()
         self._words = sorted({word.field: word for word in named if word.field}.items())
         self._ranges: dict[str, list[float]] = {}
         self._dead = self._not_finite = 0
 
     def add(self, block: Block) -> None:
-        samples = self._reader.decode(block)
-        samples = np.abs(samples) if samples.dtype.kind == "c" else samples
+        samples = np.abs(block.samples) if block.samples.dtype.kind == "c" else block.samples
         self._dead += int(np.count_nonzero(~samples.any(axis=1)))
         if np.any(block.may_be_nonfinite):
             self._not_finite += int(np.count_nonzero(~np.isfinite(samples)))
@@ -73,7 +77,7 @@ class _Extremes:
         if samples.size:
             self._widen("", samples)
         for _, word in self._words:
-            self._widen(word.name, word.values(block, self._reader.layout))
+            self._widen(word.name, self._headers.values(word, block))
 
     def _widen(self, name: str, values: NDArray[Any]) -> None:
         both = [values.min().item(), values.max().item(), *self._ranges.get(name, [])]

@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from ..errors import DataError, UsageError, warn
+from ..account import warn
+from ..errors import DataError, UsageError
 from .formats import FORMATS, format_by_ending
 from .formats.format import Change, Format
 from .layout import Layout
@@ -36,7 +37,7 @@ def output_layout(change: Change, is_complex: bool) -> Layout:
         raise UsageError(f"{format.title} is only read. Set --output-format {format.written_as}.")
     endian = write.endian or (given.endian if format.name == given.format else format.usual_endian(given))
     sample_type = _sample_type(change, format, is_complex)
-    plain = Layout(format.name, sample_type, endian, change.length or given.samples, given.interval)
+    plain = Layout(format.name, sample_type, endian, change.length or given.samples, time=given.time)
     layout = format.output_layout(plain, change)
     if change.history and not layout.head:
         warn(f"{format.title} has no text header, so --history is not written.")

@@ -5,8 +5,9 @@ import click
 from ...api.filter_files import check_filter_name, write_filter
 from ...filters.design.box import Box
 from ...filters.design.prediction import Prediction
-from ...pipeline import designing
-from ...pipeline.designing_helix import design_on_helix
+from ...pipeline.run import design_on_file
+from ...pipeline.steps.designing import AlongTime, Choice
+from ...pipeline.steps.designing_helix import InBox
 from ...traces.headers.words import Condition, Word
 from ...traces.options import ReadOptions
 from ...traces.output import refuse_overwriting
@@ -29,8 +30,8 @@ from ..options.traces import read_options
 )
 @where_option("Design only on traces whose header word has one of these values. Repeat it to need all.")
 @option("--balance", section="Traces", is_flag=True, help="Give each trace the same weight, however loud it is.")
-def choice_options(per: Word | None, where: tuple[Condition, ...], balance: bool) -> designing.Choice:
-    return designing.Choice(where, per, balance)
+def choice_options(per: Word | None, where: tuple[Condition, ...], balance: bool) -> Choice:
+    return Choice(where, per, balance)
 
 
 @click.command(cls=Command)
@@ -50,7 +51,7 @@ def choice_options(per: Word | None, where: tuple[Condition, ...], balance: bool
 def design(
     source: str,
     prediction: Prediction,
-    choice: designing.Choice,
+    choice: Choice,
     shape: Box | None,
     traces_per_line: int | None,
     read: ReadOptions,
@@ -69,13 +70,11 @@ def design(
       helicon design line.sgy --length 120ms --per fldr --balance --velocity 2000 -o shots.txt
       helicon design cube.sgy --shape 5,3,2 -o helix.txt
     """
-    refuse_overwriting(output, source, prediction.picks.name if prediction.picks else None)
+    wanted = InBox(shape, prediction, choice, traces_per_line) if shape else AlongTime(prediction, choice)
+    refuse_overwriting(output, source, *prediction.files)
     check_filter_name(output)
     with console.progress_bar([source], running.progress) as progress:
-        if shape:
-            made = design_on_helix(source, read, shape, prediction, choice, traces_per_line, progress)
-        else:
-            made = designing.design(source, read, prediction, choice, running.threads, progress)
+        made = design_on_file(wanted, source, read, running.threads, progress)
     interval = f" at {milliseconds(made.terms.dt)}" if made.terms.dt else ""
     chosen = [word for parameter, typed in typed_options() if parameter.section == "Traces" for word in typed]
     comments = [

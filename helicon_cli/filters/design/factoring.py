@@ -1,6 +1,7 @@
 """`minphase`: picks the method for a filter, and says what is doubtful about the result."""
 
-from ...errors import UsageError, warn
+from ...account import warn
+from ...errors import UsageError
 from ..stability.verdict import Precision, Stability
 from ..terms import Terms, spans_traces
 from .box import Box

@@ -4,7 +4,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from ...errors import DataError, warn
+from ...account import warn
+from ...errors import DataError
 from ...kernels import Reals
 from ..terms import Terms
 from .box import Box

@@ -6,7 +6,8 @@ hold, sampled at the new one. So one rule serves wavelets and a ghost between tw
 
 import numpy as np
 
-from ...errors import FilterError, warn
+from ...account import warn
+from ...errors import FilterError
 from ...kernels import Integers, Numbers, Reals
 from ...units import ON_SAMPLE, milliseconds, same_interval
 from ..terms import LONGEST_LAG, members_of

@@ -5,7 +5,8 @@ from typing import Literal, NamedTuple, get_args
 import numpy as np
 from scipy.linalg import LinAlgError, solve_toeplitz
 
-from ...errors import FilterError, UsageError, warn
+from ...account import warn
+from ...errors import FilterError, UsageError
 from ...kernels import Numbers
 from ...units import Span, milliseconds, same_interval
 from ..passes.matrix import dense, stationary

@@ -11,7 +11,8 @@ import math
 import numpy as np
 
 from ... import kernels
-from ...errors import FilterError, warn
+from ...account import warn
+from ...errors import FilterError
 from ...kernels import Band, Integers, Numbers
 from ..passes.matrix import band_of, crosses_lines, delays_of, stationary
 from ..stability.verdict import Stability

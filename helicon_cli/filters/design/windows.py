@@ -1,6 +1,5 @@
 """The part of each trace that a filter is designed on. It may move from trace to trace."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -9,9 +8,6 @@ from ...errors import DataError, UsageError, about
 from ...kernels import Integers, Reals
 from ...units import Span, milliseconds
 from ..written.table import Places
-
-Words = Callable[[str], Integers]
-"""Gives the value of a header word for each trace in hand."""
 
 _TO_THE_END = 2**40
 
@@ -76,12 +72,11 @@ class Window(NamedTuple):
         """The header word that moves it."""
         return self.picks.word if self.picks else "offset" if self.slowness else None
 
-    def cut(self, traces: Reals, words: Words) -> tuple[Reals, Integers]:
-        """Each trace's part, padded with zeros; and how long each is."""
-        if self.word is None:
+    def cut(self, traces: Reals, values: Integers | None) -> tuple[Reals, Integers]:
+        """Each trace's part, padded with zeros; and how long each is. `values` are those of its word."""
+        if values is None:
             part = traces[:, self.start : self.stop]
             return part, np.full(len(part), part.shape[1])
-        values = words(self.word)
         if self.picks:
             starts, stops = (
                 _nearest(np.interp(values, self.picks.values, column.values))

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...errors import FilterError, UsageError, warn
+from ...account import warn
+from ...errors import FilterError, UsageError
 from ...kernels import Reals
 from ...units import milliseconds
 from ..terms import Terms, insisting

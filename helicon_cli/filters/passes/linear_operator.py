@@ -1,30 +1,26 @@
-"""A filter as a SciPy LinearOperator."""
+"""An operator and its adjoint as a SciPy LinearOperator."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numpy.typing import DTypeLike, NDArray
+from numpy.typing import NDArray
 from scipy.sparse.linalg import LinearOperator
-
-from ..arrays import ArrayOperators
-from .operator import Operation, Operator
 
 __all__ = ["LinearOperator", "linear_operator"]
 
+OnArray = Callable[[NDArray[Any]], NDArray[Any]]
 
-def linear_operator(operators: ArrayOperators, forward: Operation, dtype: DTypeLike) -> "LinearOperator[Any]":
-    inverse = forward.operator.inverse
-    adjoint = forward._replace(operator=Operator.ADJOINT_DECONVOLVE if inverse else Operator.ADJOINT_FILTER)
 
-    def product(operation: Operation, x: NDArray[Any]) -> NDArray[Any]:
-        return operators.apply(operation, np.asarray(x).reshape(operators.shape)).ravel()
-
-    size = math.prod(operators.shape)
-    is_complex = operators.terms.coefficients.dtype.kind == "c"
+def linear_operator(
+    forward: OnArray, adjoint: OnArray, shape: tuple[int, ...], dtype: np.dtype[Any]
+) -> "LinearOperator[Any]":
+    """It takes flattened arrays of this shape."""
+    size = math.prod(shape)
     return LinearOperator(
         (size, size),
-        matvec=lambda x: product(forward, x),
-        rmatvec=lambda x: product(adjoint, x),
-        dtype=np.result_type(dtype, np.complex64 if is_complex else np.float32),
+        matvec=lambda x: forward(np.asarray(x).reshape(shape)).ravel(),
+        rmatvec=lambda x: adjoint(np.asarray(x).reshape(shape)).ravel(),
+        dtype=dtype,
     )

@@ -4,7 +4,8 @@ import math
 from enum import Enum
 from typing import Literal, NamedTuple, get_args
 
-from ...errors import FilterError, UsageError, check_choice, warn
+from ...account import warn
+from ...errors import FilterError, UsageError, check_choice
 from ..terms import Terms
 from .matrix import band_of
 from .sweep import Pass, Sweep

@@ -1,34 +1,43 @@
 """The noise gain of several operators in a row, where a filter may cancel what an inverse magnifies."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from ..terms import mean_power
+from ..passes.operator import Operation
+from ..terms import Terms, mean_power
 from .growth import norm
-from .verdict import Link, Precision, Stability, rounding_warning
+from .verdict import Precision, Stability, noise_warning
+
+
+class Link(NamedTuple):
+    """An exact operator in a chain, on traces of this length."""
+
+    name: str
+    terms: Terms
+    operation: Operation
+    samples: int
+
+
+def check_noise(links: list[Link], precision: Precision) -> str | None:
+    """The warning that is due, if the noise in the input comes out magnified."""
+    for link in links:
+        if link.operation.is_recursion and (stability := Stability(link.terms, link.samples)).spoils(precision):
+            has_products = any(not one.operation.is_recursion and len(one.terms.lags) > 1 for one in links)
+            gain = _joint_gain(links) if has_products else stability.growth.noise_gain
+            warning = noise_warning(gain, precision, in_chain=True)
+            return warning and f"{link.name}: {warning}"
+    return None
 
 
 @np.errstate(all="ignore")
-def check_rounding(links: list[Link], samples: int, precision: Precision) -> str | None:
-    """The warning that is due, if the rounding of the input comes out magnified."""
-    inverses = [(link, Stability(link.terms, samples)) for link in links if link.operation.is_recursion]
-    culprits = [(link, stability) for link, stability in inverses if stability.spoils(precision)]
-    if not culprits:
-        return None
-    gain = culprits[0][1].growth.noise_gain
-    products = [link for link in links if not link.operation.is_recursion and len(link.terms.lags) > 1]
-    if products:
-        # Together they are a recursive filter, whose denominator begins with 1.
-        links = products + [
-            link._replace(terms=link.terms.normalized()) for link, _ in inverses if 0 in link.terms.lags
-        ]
-        response, scale = np.eye(1, samples, samples // 2, complex), 1.0
-        for link in links:
-            for sweep in link.operation.sweeps(link.terms, samples):
-                sweep(response)
-            scale *= mean_power(link.terms) ** (-0.5 if link.operation.is_recursion else 0.5)
-        gain = norm(response) / max(scale, 1)
-    return (
-        f"{culprits[0][0].name}: {rounding_warning(gain, precision, in_chain=True)}"
-        if precision.spoilt_by(gain)
-        else None
-    )
+def _joint_gain(links: list[Link]) -> float:
+    """Together they are a recursive filter, whose denominator begins with 1."""
+    longest = max(link.samples for link in links)
+    response, scale = np.eye(1, longest, min(link.samples for link in links) // 2, complex), 1.0
+    for link in sorted(links, key=lambda link: link.operation.is_recursion):
+        terms = link.terms.normalized() if link.operation.is_recursion else link.terms
+        for sweep in link.operation.sweeps(terms, link.samples):
+            sweep(response[:, : link.samples])
+        scale *= mean_power(terms) ** (-0.5 if link.operation.is_recursion else 0.5)
+    return norm(response) / max(scale, 1)

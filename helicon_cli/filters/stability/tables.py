@@ -17,19 +17,21 @@ def check_members(members: Members, samples: int, allow_unstable: bool, precisio
     """Raise if any member's inverse may not run. Returns the first warning that is due."""
     warning = None
     for number in doubtful_members(members, samples).tolist():
-        with about(members.name(number)):
+        with about(name := members.name(number)):
             found = Stability(members.member(number), samples).check(allow_unstable, precision)
-        warning = warning or (found and f"{members.name(number)}: {found}")
+        warning = warning or (f"{name}: {found}" if name and found else found)
     return warning
 
 
 def doubtful_members(members: Members, samples: int) -> Integers:
     """All that could be refused, and the few that come closest, the worst first."""
+    if len(members) == 1:
+        return np.zeros(1, np.int64)
     if members.terms.starts is not None:
-        growths = [Stability(members.member(number), samples).growth.factor for number in range(len(members.values))]
+        growths = [Stability(members.member(number), samples).growth.factor for number in range(len(members))]
         return np.argsort(-np.array(growths), kind="stable")[:_RUNNERS_UP]
     step = min(max(_MOST_AT_ONCE // samples, 1), 256)
-    count = len(members.values)
+    count = len(members)
     peaks, tails, gains = np.hstack(
         [_measure([members.band(n) for n in range(at, min(at + step, count))], samples) for at in range(0, count, step)]
     )

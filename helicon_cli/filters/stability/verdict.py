@@ -8,7 +8,6 @@ import numpy as np
 from ...errors import FilterError, UnstableFilterError
 from ...kernels import Band
 from ..passes.matrix import band_of, stationary
-from ..passes.operator import Operation
 from ..terms import Terms
 from .growth import MOST_GROWTH, Growth, bank_growth, stationary_growth
 from .zeros import Phase, leading, phase_of
@@ -43,15 +42,9 @@ class Precision(NamedTuple):
 DOUBLE = Precision.of("float64")
 
 
-class Link(NamedTuple):
-    """An exact operator in a chain."""
-
-    name: str
-    terms: Terms
-    operation: Operation
-
-
-def rounding_warning(noise_gain: float, precision: Precision, helix: bool = False, in_chain: bool = False) -> str:
+def noise_warning(noise_gain: float, precision: Precision, helix: bool = False, in_chain: bool = False) -> str | None:
+    if not precision.spoilt_by(noise_gain):
+        return None
     error = noise_gain * precision.rounding
     return (
         f"the inverse has a noise gain of {noise_gain:.3g}, so the rounding of {precision.name} samples "
@@ -121,9 +114,9 @@ class Stability:
     def check(self, allow_unstable: bool, precision: Precision = DOUBLE) -> str | None:
         """Raise if the inverse may not run. Returns the warning that is due, if any."""
         finding = self._phase_warning(allow_unstable)
-        if not self.spoils(precision):
+        noise = noise_warning(self.growth.noise_gain, precision, self._terms.helix) if self.spoils(precision) else None
+        if not noise:
             return finding
-        noise = rounding_warning(self.growth.noise_gain, precision, self._terms.helix)
         return f"{finding} T{noise[1:]}" if finding else noise
 
     def spoils(self, precision: Precision) -> bool:

@@ -4,7 +4,8 @@ import re
 
 import numpy as np
 
-from ...errors import FilterError, warn
+from ...account import warn
+from ...errors import FilterError
 from ...kernels import Numbers
 from . import cells, header
 from .header import Column, Header

@@ -5,7 +5,8 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from ...errors import FilterError, UsageError, warn
+from ...account import warn
+from ...errors import FilterError, UsageError
 from ...units import Duration, Time, milliseconds, same_interval
 from ..terms import Interpolation, Nonstationarity, Terms, insisting, members_of
 from .table import Places, Table
@@ -58,6 +59,11 @@ class FilterSource(NamedTuple):
     @property
     def on_helix(self) -> bool:
         return self.helix or (isinstance(self.given, Table) and self.given.spans_traces)
+
+    @property
+    def crosses_lines(self) -> bool:
+        lines = self.given.column("line_lags") if isinstance(self.given, Table) else None
+        return lines is not None and bool(lines.any())
 
     @property
     def uses_interval(self) -> bool:

@@ -6,7 +6,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...errors import FilterError, warn
+from ...account import warn
+from ...errors import FilterError
 from ...kernels import Numbers
 from ...units import ON_SAMPLE, PER_SECOND, milliseconds
 from .header import as_header

@@ -1,52 +1,71 @@
 """Several steps as one."""
 
 from collections.abc import Sequence
+from functools import reduce
 
+from ...account import Account
 from ...errors import HeliconError, UsageError, about
-from ...filters.stability.chains import check_rounding
-from ...filters.stability.verdict import Link
+from ...filters.stability.chains import check_noise
 from ...traces.block import Block
-from .stage import Fitted, Stage, Traces
-from .step import Common, Step
+from .stage import Fitted, Needs, Stage, Traces
+from .step import Common, Scope, Step
 
 _ALL = (HeliconError,)
 
 
 class Chain(Step):
     def __init__(self, steps: Sequence[Step], common: Common, names: Sequence[str] = ()) -> None:
-        super().__init__(common._replace(where=()))
-        self._where = common.where
+        super().__init__(common, reduce(Needs.union, (step.needs for step in steps), Needs()))
         self._steps = dict(zip(names or [f"step {number}" for number in range(1, len(steps) + 1)], steps, strict=True))
         self.files = tuple(path for step in steps for path in step.files)
         self.runs_backward = any(step.runs_backward for step in steps)
 
-    def _fit_work(self, traces: Traces) -> Fitted:
+    def _fit_inside(self, traces: Traces, account: Account, scope: Scope) -> Fitted:
+        inner = Scope(scope.where, may_cancel=any(step.is_product for step in self._steps.values()))
         stages: list[Stage] = []
-        links: list[Link] = []
-        leaving = traces._replace(where=self._where, links=links)
         for name, step in self._steps.items():
             with about(name, _ALL):
-                fitted, leaving = step.fit(leaving._replace(step=name))
+                fitted, traces = step.fit(traces, account.of_step(name), inner)
                 if self.runs_backward and not step.runs_backward and any(stage.joins_traces for stage in fitted):
                     raise UsageError(
                         "a helix step runs from the first trace to the last, and adjoint-deconvolve on the helix "
                         "the other way, so they cannot share a chain. Pipe one command into the other."
                     )
             stages += [stage if stage.joins_traces else _Named(stage, name) for stage in fitted]
-        if not traces.reader.is_empty and (warning := check_rounding(links, traces.samples, traces.precision)):
-            traces.note("rounding", warning)
-        return Fitted(stages, leaving._replace(step=traces.step, where=traces.where, links=traces.links))
+        if inner.may_cancel and traces.total != 0:
+            stages.append(_JudgedTogether(traces, account))
+        return Fitted(stages, traces)
 
 
 class _Named(Stage):
     """Puts the step's name in front of its errors."""
 
     def __init__(self, stage: Stage, name: str) -> None:
-        self._stage, self._name, self.bears_padding = stage, name, stage.bears_padding
+        self._stage, self._name = stage, name
+        self.bears_padding, self.room = stage.bears_padding, stage.room
 
     def apply(self, block: Block) -> None:
         with about(self._name, _ALL):
             self._stage.apply(block)
 
     def finish(self) -> None:
-        self._stage.finish()
+        with about(self._name, _ALL):
+            self._stage.finish()
+
+
+class _JudgedTogether(Stage):
+    """Judges the noise that the exact operators add: before the first byte, and again if longer traces came."""
+
+    bears_padding = True
+
+    def __init__(self, traces: Traces, account: Account) -> None:
+        self._traces, self._account = traces, account
+        self._lengths: list[int] = []
+        self.finish()
+
+    def finish(self) -> None:
+        links = [link() for link in self._traces.links]
+        if self._lengths != (lengths := [link.samples for link in links]):
+            self._lengths = lengths
+            if warning := check_noise(links, self._traces.precision):
+                self._account.doubt(warning, "noise")

@@ -1,26 +1,37 @@
 """Runs an operator through a file as if it were one long trace."""
 
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
 from ... import kernels
-from ...errors import DataError, UnstableFilterError
+from ...account import Account
+from ...errors import DataError
 from ...filters.passes.matrix import band_of, crosses_lines
 from ...filters.passes.operator import Operator
-from ...filters.terms import Terms
 from ...kernels import Band, History, Numbers
 from ...traces.block import Block
-from ...traces.geometry import traces_per_line as find_traces_per_line
+from .plan import Plan
 from .stage import Stage, Traces
+from .sweeping import CHANGED
 
 ONE_LENGTH = "The helix needs traces of one length; pad them first, with `helicon convert --output-length`."
 _LEAD_IN_STEP = 2**17
-_SHORT_PIPE = 2**24
+_COPIES_LOOKING_AHEAD = 4
 
-Judge = Callable[[int, int | None, int | None], None]
-"""Refuses or warns, given the samples in a trace, the traces in a line and the traces in all."""
+
+def no_lines(needed_by: str) -> DataError:
+    return DataError(
+        f"{needed_by}, but the length of a line is not known. A pipe shows no geometry, nor does a file that is "
+        "no regular cube by the line numbers at bytes 189 and 193. "
+        "Set --traces-per-line; if lines differ in length, first pad them with dead traces."
+    )
+
+
+def check_length(block: Block, samples: int) -> None:
+    if (length := block.samples.shape[1]) != samples:
+        raise DataError(f"trace {block.first + 1:,} has {length:,} samples and the first has {samples:,}. {ONE_LENGTH}")
 
 
 class HelixStage(Stage):
@@ -28,35 +39,26 @@ class HelixStage(Stage):
 
     joins_traces = True
 
-    def __init__(self, terms: Terms, operator: Operator, traces: Traces, per_line: int | None, judge: Judge) -> None:
-        self._operator, self._samples = operator, traces.samples or 1
+    def __init__(self, plan: Plan, traces: Traces, account: Account, per_line: int | None) -> None:
+        self._operator, self._samples, self._account = plan.operation.operator, traces.samples or 1, account
         self._met_nonfinite = False
-        reader = traces.reader
-        if per_line is None and crosses_lines(terms):
-            per_line = find_traces_per_line(reader, needed_by="the filter has a line_lag")
-        count = reader.count_by_size()
-        try:
-            judge(self._samples, per_line, count)
-        except UnstableFilterError:
-            # A helix of unknown length is taken to be long, but a short pipe deserves the verdict of its file.
-            if count is not None or (left := reader.source.available(_SHORT_PIPE)) == _SHORT_PIPE:
-                raise
-            judge(self._samples, per_line, max(left // reader.layout.trace_bytes(reader.first_length or 1), 1))
-        self._band = band_of(terms, self._samples, per_line, adjoint=operator.adjoint)
-        if operator is Operator.ADJOINT_FILTER:  # it holds several copies of a block, so blocks must be smaller
-            reader.longest_result = max(reader.longest_result, 4 * self._samples)
+        if per_line is None and crosses_lines(plan.terms):
+            raise no_lines("the filter has a line_lag")
+        if warning := plan.verdict(self._samples, traces.precision, per_line, traces.total):
+            account.doubt(warning, "stability")
+        self._band = band_of(plan.terms, self._samples, per_line, adjoint=self._operator.adjoint)
+        if self._operator is Operator.ADJOINT_FILTER:
+            self.room = _COPIES_LOOKING_AHEAD * self._samples
 
     def in_order(self, blocks: Iterator[Block]) -> Iterator[Block]:
         swept = self._looking_ahead(blocks) if self._operator is Operator.ADJOINT_FILTER else self._remembering(blocks)
         for block in swept:
             block.may_be_nonfinite = self._met_nonfinite
+            self._account.count(CHANGED, block.indices)
             yield block
 
     def _signal(self, block: Block) -> Numbers:
-        if (length := block.samples.shape[1]) != self._samples:
-            raise DataError(
-                f"trace {block.first + 1:,} has {length:,} samples and the first has {self._samples:,}. {ONE_LENGTH}"
-            )
+        check_length(block, self._samples)
         self._met_nonfinite |= bool(np.any(block.may_be_nonfinite))
         block.samples = np.ascontiguousarray(block.samples)
         return block.samples.reshape(-1)

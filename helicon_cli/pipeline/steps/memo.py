@@ -2,30 +2,43 @@
 
 import threading
 from collections.abc import Callable, Hashable
-from typing import Any, Generic, TypeVar
+from typing import Any, NamedTuple, TypeVar, cast
+
+from ...account import Account, warn
 
 Value = TypeVar("Value")
 _MOST_BYTES = 2**25
 _OVERHEAD_BYTES = 1000
 
 
-class Memo(Generic[Value]):
+class _Entry(NamedTuple):
+    value: Any
+    nbytes: int
+    doubts: list[str]
+    """Those that making it raised. They hold for every file that uses it."""
+
+
+class Memo:
     """It forgets the oldest values beyond a budget of memory, and all of them when it is sent to another machine."""
 
     def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._values: dict[Hashable, tuple[Value, int]] = {}
+        self._lock = threading.RLock()
+        self._entries: dict[Hashable, _Entry] = {}
         self._bytes = 0
 
     def get(self, key: Hashable, make: Callable[[], Value], nbytes: Callable[[Value], int] = lambda _: 0) -> Value:
         with self._lock:
-            if key not in self._values:
-                value = make()
-                self._values[key] = value, nbytes(value) + _OVERHEAD_BYTES
-                self._bytes += self._values[key][1]
-                while self._bytes > _MOST_BYTES and len(self._values) > 1:
-                    self._bytes -= self._values.pop(next(iter(self._values)))[1]
-            return self._values[key][0]
+            if (entry := self._entries.get(key)) is None:
+                with Account(aloud=False).opened() as account:
+                    value = make()
+                entry = _Entry(value, nbytes(value) + _OVERHEAD_BYTES, list(account.entries.doubts.values()))
+                self._entries[key] = entry
+                self._bytes += entry.nbytes
+                while self._bytes > _MOST_BYTES and len(self._entries) > 1:
+                    self._bytes -= self._entries.pop(next(iter(self._entries))).nbytes
+        for doubt in entry.doubts:
+            warn(doubt)
+        return cast(Value, entry.value)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Memo, ()

@@ -1,20 +1,24 @@
 """--where: works on some traces, and passes the others."""
 
+from ...account import Account
 from ...traces.block import Block
-from ...traces.headers.words import Condition, meeting
-from .stage import Stage, Traces
+from ...traces.headers.words import Condition, Headers, meeting
+from .stage import Stage
+
+CHOSEN, LEFT_OUT = "chosen by --where", "left out by --where"
 
 
 class Where(Stage):
-    def __init__(self, conditions: tuple[Condition, ...], stages: list[Stage], traces: Traces) -> None:
-        self._conditions, self._stages, self._traces = conditions, stages, traces
+    def __init__(self, conditions: tuple[Condition, ...], stages: list[Stage], headers: Headers, account: Account):
+        self._conditions, self._stages, self._headers, self._account = conditions, stages, headers, account
         for condition in conditions:
-            condition.word.check(traces.reader.layout)
+            headers.check(condition.word)
 
     def apply(self, block: Block) -> None:
-        chosen = meeting(self._conditions, block, self._traces.reader.layout)
+        chosen = meeting(self._conditions, block, self._headers)
+        self._account.count(CHOSEN, block.indices[chosen])
+        self._account.count(LEFT_OUT, block.indices[~chosen])
         if chosen.any():
-            self._traces.note("chosen")
             part = block if chosen.all() else block.only(chosen)
             for stage in self._stages:
                 stage.apply(part)
@@ -22,8 +26,10 @@ class Where(Stage):
                 block.samples[chosen] = part.samples
 
     def finish(self) -> None:
-        if self._traces.noted("chosen"):
+        if self._account.counted(CHOSEN):
             for stage in self._stages:
                 stage.finish()
-        elif not (reader := self._traces.reader).is_empty:
-            self._traces.note("none chosen", f"{reader.source.name}: no trace meets --where, so none was changed.")
+        elif self._account.counted(LEFT_OUT):
+            self._account.doubt_input(
+                "no trace meets --where, so none was changed. `helicon info --ranges` shows the values in use."
+            )

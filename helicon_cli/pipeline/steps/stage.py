@@ -1,12 +1,44 @@
 """The one small interface between the steps of a job and what carries blocks through them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from ...filters.stability.verdict import Link, Precision
+from ...filters.stability.chains import Link
+from ...filters.stability.verdict import Precision
 from ...traces.block import Block
-from ...traces.headers.words import Condition
-from ...traces.reader import TraceReader
+from ...traces.headers.words import Headers
+from ...traces.time_axis import TimeAxis
+
+
+class Traces(NamedTuple):
+    """All that a step knows of the traces that will reach it, from a file or an array."""
+
+    samples: int
+    """In the first trace."""
+    is_complex: bool
+    precision: Precision
+    time: TimeAxis
+    headers: Headers
+    may_vary: bool = False
+    """Later traces may have other lengths."""
+    total: int | None = None
+    traces_per_line: int | None = None
+    """These two are looked for only if a step `Needs` them, but a total of 0 is always known."""
+    all_cut: bool = False
+    """A step has given every trace that length."""
+    links: tuple[Callable[[], Link], ...] = ()
+    """The exact operators that they have been through."""
+
+
+class Needs(NamedTuple):
+    """What a step has to be told of its input, beyond what is known at a glance."""
+
+    interval: bool = False
+    total: bool = False
+    lines: bool = False
+
+    def union(self, other: "Needs") -> "Needs":
+        return Needs(*map(any, zip(self, other, strict=True)))
 
 
 class Stage:
@@ -16,6 +48,8 @@ class Stage:
     """A trace's result depends on others, so blocks must come `in_order`, and the file cannot be cut into ranges."""
     bears_padding = False
     """Zeros after the end of a trace change nothing, so traces of several lengths can share a block."""
+    room = 0
+    """The samples that it holds for each trace, if that may be more than the trace has. Blocks allow for it."""
 
     def apply(self, block: Block) -> None:
         """Overwrite or replace the block's samples. Several threads may be here at once."""
@@ -26,41 +60,7 @@ class Stage:
             yield block
 
     def finish(self) -> None:
-        """After the last block."""
-
-
-class Traces(NamedTuple):
-    """The traces as they reach a step, or leave it."""
-
-    reader: TraceReader
-    samples: int
-    """In the first trace."""
-    is_complex: bool
-    precision: Precision
-    all_cut: bool = False
-    """A step has given every trace that length."""
-    kept: int = 0
-    """How many samples of its result the step keeps, if it cuts them."""
-    step: str = ""
-    """What messages call the step, in a chain."""
-    where: tuple[Condition, ...] = ()
-    """What the chain asks of a trace, for all its steps."""
-    links: list[Link] | None = None
-    """Where a chain collects its exact operators, to judge their rounding together."""
-
-    @classmethod
-    def of(cls, reader: TraceReader) -> "Traces":
-        stored = reader.layout.sample_type
-        return cls(reader, reader.first_length, stored.is_complex, Precision.of(stored.name))
-
-    def note(self, topic: str, warning: str = "") -> None:
-        """Remembers a fact about this step, and gives its warning once."""
-        self.reader.findings.note(
-            f"{self.step} {topic}", f"{self.step}: {warning}" if self.step and warning else warning
-        )
-
-    def noted(self, topic: str) -> bool:
-        return f"{self.step} {topic}" in self.reader.findings.by_topic
+        """After the last block. On a cluster only the account has seen the blocks."""
 
 
 class Fitted(NamedTuple):

@@ -3,12 +3,14 @@
 from abc import ABC, abstractmethod
 from typing import NamedTuple
 
+from ...account import Account
 from ...errors import UsageError
 from ...traces.headers.words import Condition
 from ...traces.options import MOST_SAMPLES
 from ...units import Duration
-from .stage import Fitted, Traces
-from .trimming import Cut, NoteMutes, Pad, RestoreMutes, ToComplex
+from .selecting import Where
+from .stage import Fitted, Needs, Traces
+from .trimming import NoteMutes, Resize, RestoreMutes, ToComplex
 
 
 class Common(NamedTuple):
@@ -19,6 +21,20 @@ class Common(NamedTuple):
     output_length: Duration | None = None
 
 
+class Scope(NamedTuple):
+    """What is settled around a step's own work."""
+
+    where: tuple[Condition, ...] = ()
+    """Its own conditions, and those of its chain."""
+    kept: int = 0
+    """How many samples of the result are kept, if it is cut."""
+    may_cancel: bool = False
+    """Its chain has a filter that may take back the noise that an inverse adds, so the chain judges that."""
+
+
+_ALONE = Scope()
+
+
 class Step(ABC):
     """What to do to traces, as a value that can be sent to another machine."""
 
@@ -26,43 +42,59 @@ class Step(ABC):
     """What it was read from, which no output may replace."""
     runs_backward = False
     """It needs the blocks from the last to the first."""
+    is_product = False
+    """It multiplies by a filter."""
 
-    def __init__(self, common: Common) -> None:
+    def __init__(self, common: Common, needs: Needs) -> None:
         self._common = common
+        self.needs = needs.union(Needs(interval=bool(common.output_length and common.output_length.in_seconds)))
 
-    @abstractmethod
-    def _fit_work(self, traces: Traces) -> Fitted:
-        """The step's own work."""
-
-    def fit(self, traces: Traces) -> Fitted:
+    def fit(self, traces: Traces, account: Account, outer: Scope = _ALONE) -> Fitted:
         """Raises, before anything is written, if the step cannot run on these traces."""
         length = self._length_for(traces)
-        stages, leaving = self._fit_work(traces._replace(samples=max(traces.samples, length), kept=length))
-        if where := traces.where + self._common.where:
-            if any(stage.joins_traces for stage in stages):
-                raise UsageError("the helix joins all traces, so --where cannot leave any out.")
-            from .selecting import Where
-
-            stages = [Where(where, stages, traces)]
-        if leaving.is_complex and not traces.is_complex:
-            stages = [ToComplex(), *stages]
+        scope = outer._replace(where=outer.where + self._common.where, kept=length)
+        stages, leaving = self._fit_inside(traces._replace(samples=max(traces.samples, length)), account, scope)
         if length:  # padding comes first, so that it keeps the tail of a convolution
-            stages = [Pad(length), *stages, *[Pad(length)] * leaving.all_cut, Cut(length)]  # a step within may have cut
-            leaving = leaving._replace(samples=length, all_cut=True)
-            traces.reader.longest_result = max(traces.reader.longest_result, length)
+            stages = [Resize(length, cuts=False), *stages, Resize(length, cuts=True)]
+            leaving = leaving._replace(samples=length, may_vary=False, all_cut=True)
         if self._common.keep_mute:
             stages = [NoteMutes(), *stages, RestoreMutes()]
         return Fitted(stages, leaving)
 
+    @abstractmethod
+    def _fit_inside(self, traces: Traces, account: Account, scope: Scope) -> Fitted:
+        """All but --output-length and --keep-mute."""
+
     def _length_for(self, traces: Traces) -> int:
         if (wanted := self._common.output_length) is None:
             return 0
-        length = wanted.nearest(traces.reader.interval() if wanted.in_seconds else None, "--output-length")
+        length = wanted.nearest(traces.time.interval, "--output-length")
         if not 0 < length <= MOST_SAMPLES:
             raise UsageError(f"--output-length {wanted} must be from one sample to the limit of 100 million.")
         return length
 
 
-class Copying(Step):
-    def _fit_work(self, traces: Traces) -> Fitted:
+class SingleStep(Step):
+    """A step that is no chain."""
+
+    @abstractmethod
+    def _fit_work(self, traces: Traces, account: Account, scope: Scope) -> Fitted:
+        """Its own work, on the traces that --where chooses."""
+
+    def _fit_inside(self, traces: Traces, account: Account, scope: Scope) -> Fitted:
+        stages, leaving = self._fit_work(traces, account, scope)
+        if scope.where:
+            if any(stage.joins_traces for stage in stages):
+                raise UsageError("the helix joins all traces, so --where cannot leave any out.")
+            stages = [Where(scope.where, stages, traces.headers, account)]
+        if leaving.is_complex and not traces.is_complex:
+            stages = [ToComplex(), *stages]
+        return Fitted(stages, leaving)
+
+
+class Copying(SingleStep):
+    def __init__(self, common: Common) -> None:
+        super().__init__(common, Needs())
+
+    def _fit_work(self, traces: Traces, account: Account, scope: Scope) -> Fitted:
         return Fitted([], traces)

@@ -10,6 +10,7 @@ from ..layout import Layout
 from ..options import ReadOptions, WriteOptions
 from ..samples import Endian
 from ..source import Source
+from ..time_axis import TimeAxis
 
 Evidence = dict[str, int]
 """Reasons to believe in a format, each with its weight."""
@@ -28,8 +29,6 @@ class Change(NamedTuple):
     write: WriteOptions
     length: int | None = None
     """Of every trace, if the job sets it."""
-    start_time: float = 0.0
-    """Of the first trace's first sample."""
     history: str = ""
     """The command, if it is to be recorded."""
 
@@ -57,6 +56,10 @@ class Format(ABC):
     @abstractmethod
     def read_layout(self, source: Source, options: ReadOptions) -> Layout:
         """Reads nothing: it only looks ahead."""
+
+    def read_time(self, source: Source, layout: Layout) -> TimeAxis:
+        """What the headers say."""
+        return TimeAxis()
 
     def read_trailer(self, source: Source, layout: Layout, traces: int, first_header: bytes) -> bytes:
         """Checks the end of the input, after this many traces. Returns what an output of the same format keeps."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...errors import DataError
-from ..headers import fields
+from ..headers import fields, times
 from ..headers.byte_order import Widths
 from ..headers.evidence import could_be_header, header_votes
 from ..headers.fields import TRACE_HEADER_BYTES, Field
@@ -11,6 +11,7 @@ from ..layout import Layout
 from ..options import MOST_SAMPLES, ReadOptions
 from ..samples import ENDIANS, SAMPLE_TYPES, Endian
 from ..source import Source
+from ..time_axis import TimeAxis
 from .format import CONVINCING, Evidence, Format
 
 LONG_INTERVAL = Field(201, "i")
@@ -54,6 +55,13 @@ class Passcal(Format):
 
         return max(readings, key=support)
 
+    def read_time(self, source: Source, layout: Layout) -> TimeAxis:
+        header = times.first_header(source, layout)
+        interval = fields.TRACE_INTERVAL.read(header.tobytes(), layout.endian)
+        if interval == _SEE_LONG_INTERVAL:
+            interval = max(LONG_INTERVAL.read(header.tobytes(), layout.endian), 0)
+        return TimeAxis(interval / 1e6 or None, float(times.starts(header, layout)[0]), needs_writing=True)
+
     def header_widths(self, usual: Widths) -> Widths:
         return [*(position for position in usual if position < _OWN_FIELDS[0]), *_OWN_FIELDS]
 
@@ -61,17 +69,13 @@ class Passcal(Format):
         readings = []
         endians: tuple[Endian, ...] = (options.endian,) if options.endian else ENDIANS
         for endian in endians:
-            samples, interval = fields.TRACE_SAMPLES.read(header, endian), fields.TRACE_INTERVAL.read(header, endian)
+            samples = fields.TRACE_SAMPLES.read(header, endian)
             if samples == _SEE_LONG_SAMPLES and LONG_SAMPLES.read(header, endian) > 0:
                 samples = LONG_SAMPLES.read(header, endian)
-            if interval == _SEE_LONG_INTERVAL:
-                interval = max(LONG_INTERVAL.read(header, endian), 0)
             samples, dtype = options.samples or samples, _TYPES.get(SAMPLE_CODE.read(header, endian))
             if dtype and 0 < samples <= MOST_SAMPLES:
-                stored, seconds = SAMPLE_TYPES[options.dtype or dtype], interval / 1e6 or None
-                readings.append(
-                    Layout(self.name, stored, endian, samples, seconds, TRACE_HEADER_BYTES, corrects_interval=True)
-                )
+                stored = SAMPLE_TYPES[options.dtype or dtype]
+                readings.append(Layout(self.name, stored, endian, samples, TRACE_HEADER_BYTES))
         return readings
 
 

@@ -1,6 +1,7 @@
 """Samples, and nothing else. They offer no evidence, so raw is what remains when a length is given."""
 
-from ...errors import UsageError, warn
+from ...account import warn
+from ...errors import UsageError
 from ..layout import Layout
 from ..options import ReadOptions
 from ..samples import IBM, SAMPLE_TYPES

@@ -6,12 +6,14 @@ import re
 import sys
 from contextlib import suppress
 
-from ...errors import DataError, FilterError, HeliconError, printable, warn
+from ...account import warn
+from ...errors import DataError, FilterError, HeliconError, printable
 from ...units import PER_SECOND
 from ..layout import Layout
 from ..options import MOST_SAMPLES, ReadOptions
 from ..samples import SAMPLE_TYPES, Endian
 from ..source import Source, open_regular_file
+from ..time_axis import TimeAxis
 from .format import DECISIVE, Change, Evidence, Format
 
 LARGEST_HEADER = 2**22
@@ -57,23 +59,25 @@ class Rsf(Format):
         is_packed = words["in"] == "stdin"
         if is_packed and source.peek(len(header), len(_END_OF_HEADER)) != _END_OF_HEADER:
             raise DataError('the header says in="stdin", but no data follows it. The file may be cut short.')
-        per_second = PER_SECOND.get(words.get("unit1", "").lower().removesuffix("s").removesuffix("ond") or "s")
-        per_second = PER_SECOND.get(words.get("unit1", "").lower(), per_second)
-        interval = _real(words, "d1") / per_second if per_second else 0
         return Layout(
             self.name,
             SAMPLE_TYPES[dtype],
             options.endian or endian,
             options.samples or samples,
-            interval if 1e-15 <= interval < 1e15 else None,
             head=header + _END_OF_HEADER if is_packed else b"",
             text=header,
             data_file=None if is_packed else _binary_file(words["in"], source),
             declared_traces=traces or None,
             trailer_bytes=None if traces else 0,
             traces_per_line=counts[0] or None if options.samples in (None, samples) else None,
-            start_time=_real(words, "o1") / per_second if per_second else 0,
         )
+
+    def read_time(self, source: Source, layout: Layout) -> TimeAxis:
+        words = _words(layout.text)
+        if not (unit := _time_unit(words)):
+            return TimeAxis()
+        interval = _real(words, "d1") / unit
+        return TimeAxis(interval if 1e-15 <= interval < 1e15 else None, _real(words, "o1") / unit)
 
     def read_trailer(self, source: Source, layout: Layout, traces: int, first_header: bytes) -> bytes:
         if traces != (declared := layout.declared_traces or 0):
@@ -104,10 +108,11 @@ class Rsf(Format):
         entry = [f"n1={plain.samples}"] if is_new or change.length or change.read.samples else []
         if change.read.samples and not is_new and given.traces_per_line is None:
             entry += [f"n2={given.declared_traces or 0}", *(f"n{axis}=1" for axis in _AXES[1:])]
-        if plain.interval and (is_new or given.corrects_interval):
-            entry += [f"d1={plain.interval!r}", f"o1={change.start_time!r}", 'unit1="s"']
+        time = plain.time
+        if time.interval and (is_new or time.needs_writing):
+            entry += [f"d1={time.interval!r}", f"o1={time.start!r}", 'unit1="s"']
         if is_new:
-            entry += [_COUNT.format(0), *(['label1="Time"'] if plain.interval else [])]
+            entry += [_COUNT.format(0), *(['label1="Time"'] if time.interval else [])]
         if change.history:  # one quoted word, with nothing in it that any reader could take for a key
             entry.append('command="{}"'.format(printable(change.history).replace('"', "'").replace("=", "\\x3d")))
         kind = next(kind for kind, name in _TYPES.items() if name == plain.sample_type.name)
@@ -144,6 +149,12 @@ def _words(header: bytes) -> dict[str, str]:
     """The last value of a key holds. Quotes keep a value together, and hide what is in it."""
     pairs = (os.fsdecode(word).partition("=") for word in re.findall(rb'(?:"[^"\n]*+"|\S)++', header))
     return {key: value.strip('"') for key, equals, value in pairs if equals}
+
+
+def _time_unit(words: dict[str, str]) -> float | None:
+    """How many of the first axis's unit make a second; None if it is no time."""
+    unit = words.get("unit1", "").lower()
+    return PER_SECOND.get(unit, PER_SECOND.get(unit.removesuffix("s").removesuffix("ond") or "s"))
 
 
 def _count(words: dict[str, str], key: str) -> int:

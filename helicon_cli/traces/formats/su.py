@@ -4,18 +4,20 @@ import math
 import sys
 from dataclasses import replace
 
-from ...errors import DataError, warn
+from ...account import warn
+from ...errors import DataError
 from ...units import milliseconds
 from ..by_segyio import supplied_layout
-from ..headers import fields
+from ..headers import fields, times
 from ..headers.byte_order import Widths
 from ..headers.evidence import STRONG, could_be_header, header_votes, headers_follow, leads_on, links, roughness
 from ..headers.fields import TRACE_HEADER_BYTES
-from ..headers.writing import microseconds, with_trace_headers
+from ..headers.writing import with_trace_headers
 from ..layout import Layout
 from ..options import ReadOptions
 from ..samples import ENDIANS, FLOAT32, SAMPLE_TYPES, Endian
 from ..source import Source
+from ..time_axis import TimeAxis
 from .format import Change, Evidence, Format
 
 _BYTES_EXAMINED = 2**22
@@ -39,15 +41,20 @@ class Su(Format):
     def read_layout(self, source: Source, options: ReadOptions) -> Layout:
         return _read_layout(source, options)
 
+    def read_time(self, source: Source, layout: Layout) -> TimeAxis:
+        header = times.first_header(source, layout)
+        return TimeAxis(float(times.intervals(header, layout)[0]) or None, float(times.starts(header, layout)[0]))
+
     def usual_endian(self, given: Layout) -> Endian:
         return sys.byteorder
 
     def output_layout(self, plain: Layout, change: Change) -> Layout:
         layout = with_trace_headers(plain, change.given, self.title)
-        if layout.interval and abs(microseconds(layout) / 1e6 / layout.interval - 1) > 1e-9:
+        interval, held = layout.time.interval, times.microseconds(layout)
+        if interval and abs(held / 1e6 / interval - 1) > 1e-9:
             if change.read.force_dt and change.given.format == self.name:
-                return layout._replace(corrects_interval=False)
-            warn(f"SU cannot hold an interval of {milliseconds(layout.interval)}, and gets {microseconds(layout)} µs.")
+                return layout._replace(time=layout.time._replace(needs_writing=False))
+            warn(f"SU cannot hold an interval of {milliseconds(interval)}, and gets {held} µs.")
         return layout
 
     def header_widths(self, usual: Widths) -> Widths:
@@ -109,7 +116,6 @@ def _readings(header: bytes, options: ReadOptions) -> list[Layout]:
             SAMPLE_TYPES[options.dtype or "float32"],
             endian,
             samples,
-            fields.TRACE_INTERVAL.read(header, endian) / 1e6 or None,
             TRACE_HEADER_BYTES,
             fixed_length=bool(options.samples),
         )

@@ -68,6 +68,12 @@ class Lengths:
             claims = np.where(extended > 0, extended, claims)
         return claims
 
+    def claimed(self, header: bytes) -> int:
+        """The length that a header gives, unchecked."""
+        if self._layout.fixed_length:
+            return self._layout.samples
+        return int(self._claims(np.frombuffer(header, np.uint8)[None])[0]) or self._layout.samples
+
     def of_next(self, index: int) -> int:
         """The length of the trace at the read position."""
         source, layout = self._source, self._layout

@@ -1,6 +1,7 @@
 """Trace header words by the names that segyio gives them, and choosing traces by their values."""
 
 import re
+from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from functools import cache
 from itertools import pairwise
@@ -9,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...errors import DataError, UsageError
-from ...kernels import Integers
+from ...errors import DataError, HeliconError, UsageError
+from ...kernels import Integers, Reals
 from ..block import Block
 from ..layout import Layout
-from . import fields
+from . import fields, times
 from .byte_order import segy_widths
 from .fields import TRACE_HEADER_BYTES, Field
 
@@ -33,17 +34,60 @@ class Word(NamedTuple):
             raise UsageError(f"{name!r} is no trace header word.{suggestion(name) or ' Use a name such as fldr.'}")
         return known_words()[name.lower()]
 
-    def check(self, layout: Layout) -> None:
-        if self.field and not layout.header_bytes:
-            raise DataError(
-                f"the traces have no headers, and so no {self.name}. Use `{PLACE}`, their place in the file."
-            )
 
-    def values(self, block: Block, layout: Layout) -> Integers:
-        if self.field is None:
+class Headers(ABC):
+    """What the traces of one input tell of themselves."""
+
+    @abstractmethod
+    def has(self, word: Word) -> bool: ...
+
+    @abstractmethod
+    def _lacking(self, word: Word) -> HeliconError: ...
+
+    @abstractmethod
+    def _column(self, field: Field, block: Block) -> Integers: ...
+
+    @abstractmethod
+    def starts(self, block: Block) -> Reals:
+        """The time of each trace's first sample."""
+
+    def check(self, word: Word) -> None:
+        if not self.has(word):
+            raise self._lacking(word)
+
+    def values(self, word: Word, block: Block) -> Integers:
+        if word.field is None:
             return block.indices + 1
-        self.check(layout)
-        return self.field.column(block.records, layout.endian).astype(np.int64)
+        self.check(word)
+        return self._column(word.field, block)
+
+    def kinds(self, block: Block) -> Integers:
+        """Each trace's identification code; 0, for unknown, where there is none."""
+        return self.values(KIND, block) if self.has(KIND) else np.zeros(len(block.records), np.int64)
+
+
+class StoredHeaders(Headers):
+    """Those of a file, which are in each block's bytes."""
+
+    def __init__(self, layout: Layout) -> None:
+        self._layout = layout
+
+    def has(self, word: Word) -> bool:
+        return word.field is None or self._layout.header_bytes > 0
+
+    def _lacking(self, word: Word) -> HeliconError:
+        return DataError(f"the traces have no headers, and so no {word.name}. Use `{PLACE}`, their place in the file.")
+
+    def _column(self, field: Field, block: Block) -> Integers:
+        return field.column(block.records, self._layout.endian).astype(np.int64)
+
+    def starts(self, block: Block) -> Reals:
+        if not self._layout.header_bytes:
+            return np.full(len(block.records), self._layout.time.start)
+        return times.starts(block.records, self._layout)
+
+
+KIND = Word("trid", fields.TRACE_KIND)
 
 
 @cache
@@ -101,10 +145,15 @@ class Condition(NamedTuple):
         return cls(Word.named(name.strip()), tuple(ranges))
 
 
-def meeting(conditions: Iterable[Condition], block: Block, layout: Layout) -> NDArray[np.bool_]:
+def picks_by_kind(conditions: Iterable[Condition]) -> bool:
+    """Then the user has said which kinds of trace are meant."""
+    return any(condition.word.field == KIND.field for condition in conditions)
+
+
+def meeting(conditions: Iterable[Condition], block: Block, headers: Headers) -> NDArray[np.bool_]:
     """Which of the block's traces meet them all."""
     chosen = np.ones(len(block.records), bool)
     for word, ranges in conditions:
-        values = word.values(block, layout)
+        values = headers.values(word, block)
         chosen &= np.any([(values >= low) & (values <= high) for low, high in ranges], axis=0)
     return chosen

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...errors import warn
+from ...account import warn
 from ...kernels import Bytes, Integers
 from ..layout import Layout
 from ..options import ReadOptions
@@ -10,6 +10,7 @@ from . import fields
 from .byte_order import Turner, Widths
 from .fields import MOST_IN_16_BITS, TRACE_HEADER_BYTES
 from .lengths import first_extensions
+from .times import microseconds
 
 _SEISMIC_DATA = 1
 
@@ -18,23 +19,17 @@ def with_trace_headers(plain: Layout, given: Layout, title: str) -> Layout:
     """The layout of an output that has the standard trace header, and no others."""
     if given.header_bytes > TRACE_HEADER_BYTES:
         warn(f"{title} has no place for the extra trace headers, so they are left out.")
-    if given.format != plain.format and given.interval is None:
+    time = given.time
+    if given.format != plain.format and time.interval is None:
         warn(f"the input has no sample interval, so the {title} headers get 0. Set --dt.")
-    if abs(given.start_time * 1e3 - _delay(given)) > 1e-3:
-        warn(f"the {title} headers cannot hold a start at {given.start_time:g} s, and get {_delay(given)} ms.")
-    corrects = given.corrects_interval or bool(given.rival_interval)
-    return plain._replace(header_bytes=TRACE_HEADER_BYTES, fixed_length=given.fixed_length, corrects_interval=corrects)
+    if not given.header_bytes and abs(time.start * 1e3 - _delay(given)) > 1e-3:
+        warn(f"the {title} headers cannot hold a start at {time.start:g} s, and get {_delay(given)} ms.")
+    time = time._replace(needs_writing=time.needs_writing or bool(time.rival))
+    return plain._replace(header_bytes=TRACE_HEADER_BYTES, fixed_length=given.fixed_length, time=time)
 
 
 def _delay(layout: Layout) -> int:
-    return round(layout.start_time * 1e3) if abs(layout.start_time) < 32.767 else 0
-
-
-def microseconds(layout: Layout) -> int:
-    """The interval for a 16-bit field; 0 if it is unknown or too long."""
-    rounded = round((layout.interval or 0) * 1e6)
-    is_unsigned = not layout.has_file_header or fields.INTERVAL.read(layout.head, layout.endian) % 2**16 == rounded
-    return rounded if rounded <= (MOST_IN_16_BITS if is_unsigned else 2**15 - 1) else 0
+    return round(layout.time.start * 1e3) if abs(layout.time.start) < 32.767 else 0
 
 
 class HeaderWriter:
@@ -66,11 +61,11 @@ class HeaderWriter:
             if (standard := first_extensions(headers)).any():
                 extended = fields.EXTENDED_SAMPLES.column(headers, endian)
                 extended[standard & (extended != 0)] = length
-        if layout.corrects_interval:
+        if layout.time.needs_writing:
             fields.TRACE_INTERVAL.column(headers, endian)[...] = microseconds(layout)
             if (standard := first_extensions(headers)).any():
                 exact = fields.EXTENDED_INTERVAL.column(headers, endian)
-                exact[standard & (exact != 0)] = (layout.interval or 0) * 1e6
+                exact[standard & (exact != 0)] = (layout.time.interval or 0) * 1e6
         elif self._fills_interval:
             intervals = fields.TRACE_INTERVAL.column(headers, endian)
             negative = intervals >= 2**15 if self._given.has_file_header else False

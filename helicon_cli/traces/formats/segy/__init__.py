@@ -3,7 +3,8 @@
 import re
 from typing import Any
 
-from ....errors import DataError, warn
+from ....account import warn
+from ....errors import DataError
 from ...headers import fields
 from ...headers.evidence import STRONG, headers_follow, is_blank, is_text, kinship
 from ...headers.fields import FILE_HEADER_BYTES, TEXT_BYTES, TRACE_HEADER_BYTES
@@ -11,6 +12,7 @@ from ...layout import Layout
 from ...options import ReadOptions
 from ...samples import BY_FORMAT_CODE, ENDIANS, Endian
 from ...source import Source
+from ...time_axis import TimeAxis
 from ..format import CONVINCING, DECISIVE, Change, Evidence, Format
 from . import reading, writing
 from .text_headers import MOST_TEXT_RECORDS
@@ -37,7 +39,7 @@ class Segy(Format):
                 stated = fields.SAMPLES.read(header, endian)
                 if is_blank(text):
                     reasons["its text header is blank"] = 2 if stated == options.samples else 1
-                guess = Layout(self.name, sample_type, endian, options.samples or stated, None, TRACE_HEADER_BYTES)
+                guess = Layout(self.name, sample_type, endian, options.samples or stated, TRACE_HEADER_BYTES)
                 expected = is_blank(text) and stated == guess.samples
                 is_filled_in = guess.samples and (stated or fields.INTERVAL.read(header, endian) > 0)
                 if is_filled_in and headers_follow(source, guess, FILE_HEADER_BYTES, expected=expected):
@@ -46,6 +48,9 @@ class Segy(Format):
 
     def read_layout(self, source: Source, options: ReadOptions) -> Layout:
         return reading.read_layout(source, options)
+
+    def read_time(self, source: Source, layout: Layout) -> TimeAxis:
+        return reading.read_time(source, layout)
 
     def read_trailer(self, source: Source, layout: Layout, traces: int, first_header: bytes) -> bytes:
         if layout.declared_traces and traces < layout.declared_traces:

@@ -4,7 +4,8 @@ import re
 import textwrap
 from itertools import groupby
 
-from ....errors import printable, warn
+from ....account import warn
+from ....errors import printable
 from ...headers.fields import TEXT_BYTES
 
 _COLUMNS = 80

@@ -4,16 +4,16 @@ import numpy as np
 
 from ....errors import DataError
 from ...by_segyio import supplied_layout
-from ...headers import fields
+from ...headers import fields, times
 from ...headers.evidence import PLAUSIBLE, STRONG, header_votes, is_blank, kinship, leads_on
 from ...headers.fields import FILE_HEADER_BYTES, TEXT_BYTES, TRACE_HEADER_BYTES
 from ...headers.in_step import out_of_step
 from ...headers.lengths import extended_length
-from ...intervals import differ, trace_intervals
 from ...layout import Layout
 from ...options import MOST_SAMPLES, ReadOptions
 from ...samples import BY_FORMAT_CODE, ENDIANS, FLOAT32, SAMPLE_TYPES, Endian, SampleType
 from ...source import Source
+from ...time_axis import TimeAxis
 from .text_headers import MOST_TEXT_RECORDS, count_extended
 
 _FIXED_POINT_WITH_GAIN = 4
@@ -34,7 +34,6 @@ def read_layout(source: Source, options: ReadOptions) -> Layout:
         _sample_type(header, endian, options),
         endian,
         samples=options.samples or fields.SAMPLES.read(header, endian),
-        interval=None,
         header_bytes=TRACE_HEADER_BYTES,
         fixed_length=bool(options.samples) or fields.FIXED_LENGTH.read(header, endian) == 1,
         revision=revision,
@@ -47,7 +46,7 @@ def read_layout(source: Source, options: ReadOptions) -> Layout:
     layout = layout._replace(head=header)
     layout = _by_segyio(source, layout, options) or _by_own_reading(source, layout, options)
     _refuse_if_contradicted(source, layout, options)
-    return _with_interval(source, layout)
+    return layout
 
 
 def _by_segyio(source: Source, begun: Layout, options: ReadOptions) -> Layout | None:
@@ -94,9 +93,7 @@ def _byte_order(source: Source, header: bytes, options: ReadOptions) -> Endian:
 
     def support(endian: Endian) -> tuple[bool, int]:
         samples = options.samples or fields.SAMPLES.read(header, endian)
-        guess = Layout(
-            "segy", SAMPLE_TYPES[options.dtype or "float32"], endian, samples, None, TRACE_HEADER_BYTES, header
-        )
+        guess = Layout("segy", SAMPLE_TYPES[options.dtype or "float32"], endian, samples, TRACE_HEADER_BYTES, header)
         chained = leads_on(source, guess, samples, FILE_HEADER_BYTES) >= PLAUSIBLE
         return chained, header_votes(_first_header(source, guess), endian)
 
@@ -252,11 +249,10 @@ def _refuse_if_contradicted(source: Source, layout: Layout, options: ReadOptions
             refuse(rival, f"Set --dtype to a type of {rival.sample_type.width} bytes, such as {name}")
 
 
-def _with_interval(source: Source, layout: Layout) -> Layout:
+def read_time(source: Source, layout: Layout) -> TimeAxis:
     """Rev 2's floats come first, then the binary header, then the first trace."""
-    first = source.peek(len(layout.head), layout.header_bytes) if any(_first_header(source, layout)) else b""
-    first = first.ljust(layout.header_bytes, b"\0")
-    in_trace = float(trace_intervals(np.frombuffer(first, np.uint8)[None], layout)[0])
+    header = times.first_header(source, layout)
+    first, in_trace = header.tobytes(), float(times.intervals(header, layout)[0])
     exact = fields.EXACT_INTERVAL.read(layout.head, layout.endian) if layout.revision == 2 else 0
     has_extension = first[fields.EXTENSION_NAME] in fields.FIRST_EXTENSION
     stated = [
@@ -266,5 +262,5 @@ def _with_interval(source: Source, layout: Layout) -> Layout:
         in_trace,
     ]
     interval, *others = [seconds for seconds in stated if 1e-12 < seconds < 1e6] or [0.0]
-    rival = next((other for other in others if differ(np.array(other), interval)), None)
-    return layout._replace(interval=interval or None, rival_interval=rival)
+    rival = next((other for other in others if times.differ(np.array(other), interval)), None)
+    return TimeAxis(interval or None, float(times.starts(header, layout)[0]), rival)

@@ -1,6 +1,6 @@
 """Makes the file header of a SEG-Y output."""
 
-from ....errors import warn
+from ....account import warn
 from ...headers import fields
 from ...headers.fields import FILE_HEADER_BYTES, MOST_IN_16_BITS, TRACE_HEADER_BYTES
 from ...headers.writing import with_trace_headers
@@ -32,8 +32,8 @@ def corrected(plain: Layout, change: Change) -> Layout:
         long_counts = long > 0 and (layout.revision == 2 or not fields.SAMPLES.read(head, endian))
         if (long if long_counts else fields.SAMPLES.read(head, endian)) != layout.samples:
             _write_samples(head, layout, also_long=long_counts)
-    if given.corrects_interval and not _write_interval(head, layout):
-        layout = layout._replace(corrects_interval=False)
+    if given.time.needs_writing and not _write_interval(head, layout):
+        layout = layout._replace(time=layout.time._replace(needs_writing=False))
     return _with_head(layout, head, change.history)
 
 
@@ -73,7 +73,7 @@ def _promote(head: bytearray, layout: Layout, samples: int) -> Layout:
 
 def _write_interval(head: bytearray, layout: Layout) -> bool:
     """Returns whether it fits."""
-    exact = (layout.interval or 0) * 1e6
+    exact = (layout.time.interval or 0) * 1e6
     rounded = round(exact) if round(exact) <= MOST_IN_16_BITS else 0
     is_whole = abs(rounded - exact) <= 1e-9 * exact
     if layout.revision == 2 and (not is_whole or fields.EXACT_INTERVAL.read(head, layout.endian)):
@@ -92,7 +92,7 @@ def _write_samples(head: bytearray, layout: Layout, also_long: bool = False) -> 
 
 def _new_head(layout: Layout) -> bytearray:
     """Rev 1, or rev 2 for what only that can say. It names no file, so a pipe gives the same bytes."""
-    endian, exact = layout.endian, (layout.interval or 0) * 1e6
+    endian, exact = layout.endian, (layout.time.interval or 0) * 1e6
     rounded = round(exact) if round(exact) < 2**15 else 0
     needs_exact = abs(rounded - exact) > 1e-9 * exact
     fits_rev_1 = endian == "big" and layout.sample_type.code in _REV_1_CODES and layout.samples <= MOST_IN_16_BITS

@@ -1,0 +1,124 @@
+"""Carries a NumPy array through a step or a design."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike, NDArray
+
+from ..account import Account
+from ..errors import DataError, UsageError
+from ..filters.stability.verdict import Precision
+from ..kernels import Numbers
+from ..traces.block import Block
+from ..traces.headers.given import GivenHeaders
+from ..traces.time_axis import TimeAxis
+from .steps.stage import Stage, Traces
+from .steps.step import Step
+
+if TYPE_CHECKING:
+    from .steps.designing import Design, Designing
+
+
+_HELIX_SAMPLES = 2**18
+
+
+class Arrays:
+    """Arrays of one shape, with time along `axis`. The other axes, in order, end with (lines, traces)."""
+
+    def __init__(
+        self,
+        shape: tuple[int, ...],
+        dtype: DTypeLike,
+        axis: int,
+        time: TimeAxis,
+        headers: Mapping[str, ArrayLike] | None = None,
+    ) -> None:
+        if not -len(shape) <= axis < len(shape):
+            raise UsageError(f"an array of shape {shape} has no axis {axis}.")
+        others = list(shape)
+        samples, count = others.pop(axis), math.prod(others)
+        given = GivenHeaders(headers or {}, count)
+        self._axis = axis
+        self._traces = Traces(
+            samples,
+            np.dtype(dtype).kind == "c",
+            Precision.of(np.dtype(dtype).name),
+            time._replace(start=given.first_start),
+            given,
+            total=count if samples else 0,
+            traces_per_line=others[-1] if len(others) > 1 else None,
+        )
+
+    def run(self, step: Step, x: NDArray[Any], account: Account | None = None) -> NDArray[Any]:
+        """A new array. The arithmetic is in double precision, and single precision is rounded once."""
+        account = account or Account()
+        stages, leaving = step.fit(self._traces._replace(is_complex=x.dtype.kind == "c"), account)
+        result = self._copy(x, leaving.is_complex)
+        if x.size:
+            _carry(result.reshape(-1, result.shape[-1]), stages)
+        account.close()
+        if x.dtype.type in (np.float32, np.complex64):
+            with np.errstate(all="ignore"):
+                result = result.astype(np.complex64 if leaving.is_complex else np.float32)
+        if place := _first_not_finite(result):
+            raise DataError(f"{place} of the result overflows {result.dtype}. Use a stable filter, or scale the input.")
+        return np.moveaxis(result, -1, self._axis)
+
+    def check(self, step: Step) -> None:
+        """Raises or warns as running it would."""
+        step.fit(self._traces, Account())
+
+    def design(self, wanted: "Designing", x: NDArray[Any]) -> "Design":
+        account = Account()
+        designer = wanted.fit(self._traces, account)
+        if x.size:
+            designer.measure(_block(self._copy(x, False).reshape(-1, self._traces.samples), 0))()
+        design = designer.finish()
+        account.close()
+        return design
+
+    def _copy(self, x: NDArray[Any], is_complex: bool) -> Numbers:
+        given = np.moveaxis(x, self._axis, -1)
+        if place := _first_not_finite(given):
+            raise DataError(f"{place} of the input is not finite. Replace such values first, as np.nan_to_num does.")
+        return given.astype(complex if is_complex else float, order="C")
+
+
+def _block(samples: Numbers, first: int) -> Block:
+    block = Block(first, samples.shape[1], np.empty((len(samples), 0), np.uint8))
+    block.samples = samples
+    return block
+
+
+def _carry(traces: Numbers, stages: list[Stage]) -> None:
+    """In place. The helix keeps a copy of what passes, so it is given a few traces at a time."""
+    step = max(_HELIX_SAMPLES // traces.shape[1], 1) if any(stage.joins_traces for stage in stages) else len(traces)
+    blocks: Iterator[Block] = (_block(traces[first : first + step], first) for first in range(0, len(traces), step))
+    for stage in stages:
+        blocks = stage.in_order(blocks)
+    for block in blocks:
+        if not np.may_share_memory(block.samples, traces):
+            traces[block.first : block.first + step] = block.samples
+    for stage in stages:
+        stage.finish()
+
+
+def _first_not_finite(traces: NDArray[Any]) -> str | None:
+    if (is_finite := np.isfinite(traces)).all():
+        return None
+    trace, sample = divmod(int(is_finite.argmin()), traces.shape[-1])
+    return f"trace {trace + 1:,}, sample {sample + 1:,}"
+
+
+def as_numbers(x: ArrayLike) -> NDArray[Any]:
+    if isinstance(x, np.ndarray) and np.any(getattr(x, "mask", False)):
+        raise UsageError("the traces have masked samples. Fill them first, as in x.filled(0).")
+    try:
+        array = np.asarray(x)
+    except ValueError:
+        raise UsageError("the traces must all have one length.") from None
+    if array.dtype.kind not in "biufc":
+        raise UsageError(f"traces must be numbers, not {array.dtype}.")
+    return array

@@ -1,0 +1,36 @@
+"""Describes an open file's traces, so that a step or a design can be fitted to them without seeing the file."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+from ..account import Account
+from ..errors import UnstableFilterError
+from ..filters.stability.verdict import Precision
+from ..traces.counting import count_by_size, look_ahead
+from ..traces.geometry import traces_per_line
+from ..traces.reader import TraceReader
+from .steps.stage import Needs, Traces
+
+Result = TypeVar("Result")
+
+
+def fit_to_file(fit: Callable[[Traces, Account], Result], needs: Needs, reader: TraceReader) -> Result:
+    layout = reader.layout
+    traces = Traces(
+        reader.first_length,
+        layout.sample_type.is_complex,
+        Precision.of(layout.sample_type.name),
+        layout.time,
+        reader.headers,
+        may_vary=not layout.fixed_length,
+        total=0 if reader.is_empty else count_by_size(reader) if needs.total else None,
+        traces_per_line=traces_per_line(reader) if needs.lines else None,
+    )
+    try:
+        return fit(traces, reader.account)
+    except UnstableFilterError:
+        # A helix of unknown length is taken to be long, but a short pipe deserves the verdict of its file.
+        if not needs.total or traces.total is not None:
+            raise
+        ahead, is_all = look_ahead(reader)
+        return fit(traces._replace(total=len(ahead.records) if is_all else None), reader.account)

@@ -1,0 +1,47 @@
+"""An operator with its filter at one sample interval. What it works out serves every file of a batch."""
+
+from ...filters.members import Members
+from ...filters.passes.operator import Operation
+from ...filters.passes.sweep import Pass, Sweep
+from ...filters.stability.tables import check_members
+from ...filters.stability.verdict import Precision, Stability
+from ...filters.terms import Terms
+from .memo import Memo
+
+
+class Plan:
+    def __init__(self, terms: Terms, operation: Operation, allow_unstable: bool) -> None:
+        self.terms, self.operation, self.members = terms, operation, Members(terms)
+        self.is_one_sweep = operation.is_one_sweep(self.members.most_terms)
+        self._allow_unstable = allow_unstable
+        self._memo = Memo()
+
+    def verdict(
+        self, samples: int, precision: Precision, traces_per_line: int | None = None, traces: int | None = None
+    ) -> str | None:
+        """Raises if the inverse may not run. Returns the warning that is due, if any."""
+
+        def judge() -> str | None:
+            if self.terms.helix:
+                return Stability(self.terms, samples, traces_per_line, traces).check(self._allow_unstable, precision)
+            return check_members(self.members, samples, self._allow_unstable, precision)
+
+        if not self.operation.is_recursion:
+            return None
+        return self._memo.get(("verdict", samples, precision, traces_per_line, traces), judge)
+
+    def passes(self, member: int, samples: int, kept: int) -> list[Pass]:
+        operator = self.operation.operator
+        if self.is_one_sweep and self.terms.starts is None:  # too cheap to remember, for a filter on every trace
+            band = self.members.band(member, operator.adjoint)
+            if not (operator.inverse and band.lead):
+                return [Sweep(band, operator.inverse, operator.adjoint)]
+        return self._memo.get(
+            ("passes", member, samples, kept),
+            lambda: self.operation.sweeps(self.members.member(member), samples, kept=kept),
+            lambda passes: sum(one.nbytes for one in passes),
+        )
+
+    def prepare(self, samples: int, kept: int) -> None:
+        """Refuses what cannot be done. The longest filter is the one that may pass a limit."""
+        self.passes(self._memo.get("longest", self.members.longest), samples, kept)

@@ -1,0 +1,79 @@
+"""Runs an operator along each trace, with the filter for its header word if there are several."""
+
+import threading
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...account import Account
+from ...errors import DataError
+from ...filters.stability.chains import Link
+from ...filters.stability.verdict import DOUBLE
+from ...kernels import Integers
+from ...traces.block import Block
+from ...traces.headers.words import Word
+from .plan import Plan
+from .stage import Stage, Traces
+from .step import Scope
+
+CHANGED = "changed"
+
+
+class Sweeping(Stage):
+    def __init__(self, plan: Plan, traces: Traces, account: Account, scope: Scope) -> None:
+        self._plan, self._traces, self._account, self._kept = plan, traces, account, scope.kept
+        self.bears_padding = plan.is_one_sweep
+        self.is_link = scope.may_cancel and plan.terms.keys is None and not plan.operation.prewhitening
+        self._precision = DOUBLE if self.is_link else traces.precision
+        self._word = Word.named(plan.terms.word) if plan.terms.word else None
+        if self._word:
+            traces.headers.check(self._word)
+        self._longest = 1 if traces.total == 0 else traces.samples  # an empty file's length is only its header's word
+        self._lock = threading.Lock()
+        self._judge()
+        plan.prepare(self._longest, self._kept)
+
+    def link(self) -> Link:
+        return Link(self._account.step, self._plan.terms, self._plan.operation, self._longest)
+
+    def _judge(self) -> None:
+        if warning := self._plan.verdict(self._longest, self._precision):
+            self._account.doubt(warning, "stability")
+
+    def apply(self, block: Block) -> None:
+        samples = block.samples
+        length = samples.shape[1]
+        if length > self._longest:  # that gives an inverse more room to grow, and it may have to be refused
+            self._plan.verdict(length, self._precision)
+            with self._lock:
+                self._longest = max(self._longest, length)
+        for rows, member in self._shares(block):
+            traces = samples[rows]
+            for sweep in self._plan.passes(member, length, self._kept):
+                sweep(traces)
+            if not isinstance(rows, slice):
+                samples[rows] = traces
+        block.clear_padding()
+        self._account.count(CHANGED, block.indices)
+
+    def finish(self) -> None:
+        self._judge()
+
+    def _shares(self, block: Block) -> Iterator[tuple[slice | Integers, int]]:
+        """The rows of each member in the block, as a slice where they are consecutive."""
+        if self._word is None:
+            yield slice(None), 0
+            return
+        members, values = self._plan.members, self._traces.headers.values(self._word, block)
+        order = values.argsort(kind="stable")
+        rising = values[order]
+        starts = [0, *((rising[1:] != rising[:-1]).nonzero()[0] + 1).tolist()]
+        for start, stop in zip(starts, [*starts[1:], len(order)], strict=True):
+            first, last = int(order[start]), int(order[stop - 1])
+            if (number := members.numbers.get(int(rising[start]))) is None:
+                row = int(np.isin(values, members.values).argmin())
+                raise DataError(
+                    f"trace {block.indices[row] + 1:,} has {self._word.name} {values[row]}, and the table has no "
+                    "filter for that value. Add its rows, or pass such traces through with --where."
+                )
+            yield slice(first, last + 1) if last - first == stop - start - 1 else order[start:stop], number

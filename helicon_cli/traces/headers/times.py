@@ -1,0 +1,62 @@
+"""The times in a trace header: its sample interval, and its delay with the scalar."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...kernels import Bytes, Reals
+from ..layout import Layout
+from ..source import Source
+from . import fields
+from .fields import MOST_IN_16_BITS
+from .lengths import first_extensions
+
+_SCALARS = (10, 100, 1000, 10000)
+
+
+def first_header(source: Source, layout: Layout) -> Bytes:
+    """As a block of one row; all zeros in a file without traces."""
+    size = layout.header_bytes + (layout.trailer_bytes or 0)
+    data = source.peek(len(layout.head), size)
+    return np.frombuffer(data[: layout.header_bytes] if len(data) == size else bytes(layout.header_bytes), np.uint8)[
+        None
+    ]
+
+
+def intervals(headers: Bytes, layout: Layout) -> Reals:
+    """In seconds, and 0 where a header gives none."""
+    stated: Reals = fields.TRACE_INTERVAL.column(headers, layout.endian).astype(float)
+    if layout.has_file_header:  # in SEG-Y the field is signed, and large values count only if both headers agree
+        stated[(stated >= 2**15) & (stated != fields.INTERVAL.read(layout.head, layout.endian) % 2**16)] = 0
+    if layout.header_bytes > fields.TRACE_HEADER_BYTES:
+        exact = fields.EXTENDED_INTERVAL.column(headers, layout.endian)
+        stated = np.where(first_extensions(headers) & (exact > 1e-6) & (exact < 1e12), exact, stated)
+    return stated / 1e6
+
+
+def differ(stated: Reals, interval: float) -> NDArray[np.bool_]:
+    """Sixteen bits hold only whole microseconds, and not every number of them."""
+    return (stated > 0) & (abs(stated - interval) > 0.999e-6) & (0.5e-6 <= interval <= 65535e-6)
+
+
+def microseconds(layout: Layout) -> int:
+    """The interval for a 16-bit field; 0 if it is unknown or too long."""
+    rounded = round((layout.time.interval or 0) * 1e6)
+    is_unsigned = not layout.has_file_header or fields.INTERVAL.read(layout.head, layout.endian) % 2**16 == rounded
+    return rounded if rounded <= (MOST_IN_16_BITS if is_unsigned else 2**15 - 1) else 0
+
+
+def scaled(times: NDArray[np.integer], scalars: NDArray[np.integer]) -> Reals:
+    """A positive scalar multiplies and a negative one divides. One that is no power of ten is junk."""
+    if not scalars.any():
+        return np.asarray(times, float)
+    sizes = np.abs(scalars.astype(float))
+    sizes[~np.isin(sizes, _SCALARS)] = 1
+    return np.asarray(np.where(scalars > 0, times * sizes, times / sizes))
+
+
+def starts(headers: Bytes, layout: Layout) -> Reals:
+    """Of each trace, in seconds."""
+    delays = fields.DELAY.column(headers, layout.endian)
+    if not layout.has_time_scalar:
+        return np.asarray(delays / 1e3)
+    return scaled(delays, fields.TIME_SCALAR.column(headers, layout.endian)) / 1e3
