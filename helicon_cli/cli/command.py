@@ -1,11 +1,14 @@
 """What helicon adds to Click: headings, typed groups of options, and the library's usage errors."""
 
+import copy
 from collections.abc import Callable
 from functools import wraps
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
+from ..account import open_account, warn
 from ..errors import UsageError, printable
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
@@ -24,17 +27,47 @@ class Option(click.Option):
         self.section = section
 
 
-class Command(click.Command):
+class Parsing(click.Command):
+    """Notices an option that is given twice, where Click lets the last one win in silence."""
+
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         if not ctx.resilient_parsing:
             values, _, given = self.make_parser(ctx).parse_args(list(args))
-            for parameter in given:
-                # Click lets the last one win, and `-f a -f b` would silently leave out a filter.
-                if parameter.name in _ONLY_ONCE and given.count(parameter) > 1:
-                    cure = "Name one." if parameter.name == "output" else "To apply two filters, use `helicon chain`."
-                    ctx.fail(f"{parameter.opts[0]} is given twice. {cure}")
+            for parameter in dict.fromkeys(given):
+                if given.count(parameter) > 1 and not parameter.multiple:
+                    self._judge_repeated(ctx, parameter, args)
             ctx.meta.setdefault(_TYPED, [(parameter, values.get(parameter.name)) for parameter in dict.fromkeys(given)])
         return super().parse_args(ctx, args)
+
+    def _judge_repeated(self, ctx: click.Context, parameter: click.Parameter, args: list[str]) -> None:
+        if parameter.name in _ONLY_ONCE:
+            cure = "Name one." if parameter.name == "output" else "To apply two filters, use `helicon chain`."
+            ctx.fail(f"{parameter.opts[0]} is given twice. {cure}")
+        collecting = copy.copy(parameter)
+        collecting.multiple = True
+        twin = click.Command(self.name, params=[collecting if one is parameter else one for one in self.params])
+        if len(set(twin.make_parser(ctx).parse_args(list(args))[0][parameter.name or ""])) > 1:
+            name = max(parameter.opts, key=len)
+            warn(f"{name} is given twice, with different values, and only the last holds. Leave out the other.")
+
+
+def _be_strict(context: click.Context, parameter: click.Parameter, wanted: bool) -> None:
+    open_account().is_strict = wanted
+
+
+class Command(Parsing):
+    def __init__(self, *arguments: Any, **settings: Any) -> None:
+        super().__init__(*arguments, **settings)
+        strict = Option(
+            ["--strict"],
+            section="Running",
+            is_flag=True,
+            envvar="HELICON_STRICT",
+            expose_value=False,
+            callback=_be_strict,
+            help="Make every warning an error: status 1, and no output file.",
+        )
+        self.params.append(strict)
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         sections: dict[str, list[tuple[str, str]]] = {}
@@ -71,9 +104,15 @@ def typed_options() -> list[tuple[Option, list[str]]]:
     found = []
     for parameter, value in click.get_current_context().meta[_TYPED]:
         if isinstance(parameter, Option):
-            name, values = parameter.opts[0], value if parameter.multiple else [value]
+            name = parameter.secondary_opts[0] if value is False else parameter.opts[0]
+            values = value if parameter.multiple else [value]
             found.append((parameter, [name] if parameter.is_flag else [word for one in values for word in (name, one)]))
     return found
+
+
+def is_typed(name: str) -> bool:
+    """Whether this parameter is on the command line. What the environment says is meant for many jobs."""
+    return click.get_current_context().get_parameter_source(name) is ParameterSource.COMMANDLINE
 
 
 def parsed(metavar: str, parse: Callable[[str], object]) -> dict[str, Any]:

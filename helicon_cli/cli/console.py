@@ -16,7 +16,6 @@ if TYPE_CHECKING:
     from tqdm import tqdm
 
 _bar: "tqdm[NoReturn] | None" = None
-_warned: set[str] = set()
 
 
 def say(text: str, target: str = "-") -> None:
@@ -52,11 +51,8 @@ def complain(message: str, details: list[str] | None = None) -> None:
 
 
 def show_warning(message: Warning | str, *origin: Any, **more: Any) -> None:
-    """Stands in for `warnings.showwarning`: one line, once."""
-    text = message.args[0] if isinstance(message, HeliconWarning) else str(message)
-    if text not in _warned:
-        _warned.add(text)
-        _tell(f"helicon: warning: {text}")
+    """Stands in for `warnings.showwarning`."""
+    _tell(f"helicon: warning: {message.args[0] if isinstance(message, HeliconWarning) else message}")
 
 
 def drop_output() -> None:

@@ -8,6 +8,7 @@ from importlib import import_module
 import click
 
 from .. import kernels
+from ..account import Account
 from ..errors import HeliconError, HeliconWarning, UsageError
 from ..version import __version__
 from . import console
@@ -65,7 +66,8 @@ def run() -> int:
     warnings.simplefilter("always", HeliconWarning)
     warnings.showwarning = console.show_warning
     try:
-        return int(helicon.main(prog_name="helicon", standalone_mode=False) or 0)
+        with Account().opened():
+            return int(helicon.main(prog_name="helicon", standalone_mode=False) or 0)
     except click.ClickException as error:
         with suppress(OSError):
             error.show()

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import NamedTuple
 
+from ..account import Account
 from ..errors import ClusterError, HeliconError, UsageError, system_errors
 from .job import Job, Progress
 
@@ -69,7 +70,8 @@ def run_batch(run: Runner, job: Job, pairs: list[Pair], progress: Progress) -> l
             progress(done)
 
         try:
-            run(job, source, target, count)
+            with Account().opened():  # each file answers for its own doubts
+                run(job, source, target, count)
         except ClusterError:
             raise
         except HeliconError as error:

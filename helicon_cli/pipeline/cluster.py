@@ -15,6 +15,7 @@ from typing import Any
 
 import distributed
 
+from ..account import refuse_doubts
 from ..errors import ClusterError, HeliconError, UsageError
 from ..traces.output import open_output, refuse_overwriting
 from ..traces.reader import open_traces
@@ -104,12 +105,11 @@ class _Cluster:
         if source == "-" or (os.path.exists(source) and not os.path.isfile(source)):
             raise UsageError("a pipe cannot be cut into ranges. Name an input file, or run without --scheduler.")
         with open_output(target) as output, open_traces(source, job.read) as reader:
-            refuse_overwriting(target, reader.layout.data_file)
+            refuse_overwriting(target, reader.data_file, *job.step.files)
             if output.temporary is None:
                 raise UsageError("workers cannot write to a pipe. Name a file with -o, or run without --scheduler.")
-            order = Order(
-                job, os.path.realpath(source), source, fingerprint(reader), output.temporary, target, rounding()
-            )
+            place = Place(os.path.realpath(source), source, reader.data_file and os.path.realpath(reader.data_file))
+            order = Order(job, place, fingerprint(reader), output.temporary, target, rounding())
             transfer = Transfer(job, reader)
             if transfer.joins_traces:
                 raise UsageError(
@@ -122,6 +122,7 @@ class _Cluster:
             for first, stop, filled in self._fill(order, traces, trace_bytes):
                 seams.add(filled, transfer.offset_of(stop))
                 reader.account.merge(filled.entries)
+                refuse_doubts()
                 progress((stop - first) * trace_bytes)
             seams.finish(trailer)
             transfer.finish()
@@ -145,7 +146,7 @@ class _Cluster:
                 first, stop, future = running.popleft()
                 outcome = self._outcome(future)
                 if isinstance(outcome, HeliconError):  # the worker has put its name for the file in front
-                    outcome.args = (outcome.args[0].removeprefix(f"{order.source_name}: "),)
+                    outcome.args = (outcome.args[0].removeprefix(f"{order.source.name}: "),)
                     raise outcome
                 yield first, stop, outcome
                 threads = self._threads()  # workers may come and go

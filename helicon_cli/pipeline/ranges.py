@@ -11,7 +11,7 @@ from .. import kernels
 from ..account import Account, Entries
 from ..errors import ClusterError, FileError, system_errors
 from ..traces.output import Output
-from ..traces.reader import TraceReader, open_traces
+from ..traces.reader import Place, TraceReader, open_traces
 from .job import Job
 from .transfer import Transfer
 
@@ -35,8 +35,7 @@ class Order(NamedTuple):
     """What all ranges of one file have in common."""
 
     job: Job
-    source: str
-    source_name: str
+    source: Place
     fingerprint: tuple[int | None, int]
     temporary: str
     target_name: str
@@ -106,8 +105,9 @@ def fill_range(order: Order, first: int, stop: int) -> Filled:
             "Install helicon with a C compiler everywhere, or set HELICON_KERNEL to one that all can run."
         )
     try:
-        with system_errors(order.source, "read"):
-            os.stat(order.source)
+        for path in filter(None, [order.source.path, order.source.data_file]):
+            with system_errors(path, "read"):
+                os.stat(path)
         with system_errors(order.target_name, "write"):
             # Never created here, so that a late worker cannot bring back what was cleaned away.
             output = Output(os.open(order.temporary, os.O_WRONLY), order.target_name, order.temporary)
@@ -115,9 +115,9 @@ def fill_range(order: Order, first: int, stop: int) -> Filled:
         raise ClusterError(f"a worker cannot see a file: {error.args[0].partition('. Check')[0]}. {_SHARE}") from None
 
     try:
-        with Account(aloud=False).opened(), open_traces(order.source, order.job.read, order.source_name) as reader:
+        with Account(aloud=False).opened(), open_traces(order.source, order.job.read) as reader:
             if fingerprint(reader) != order.fingerprint:
-                raise ClusterError(f"a worker sees another file under the name {order.source}. {_SHARE}")
+                raise ClusterError(f"a worker sees another file under the name {order.source.path}. {_SHARE}")
             transfer = Transfer(order.job, reader)
             pages = _WholePages(output, transfer.offset_of(first), transfer.offset_of(stop))
             transfer.run(transfer.blocks_between(first, stop, CANNOT_BE_CUT), pages, lambda done: None, in_place=True)

@@ -27,7 +27,7 @@ def run_locally(job: Job, source: str, target: str, progress: Progress) -> None:
     job = job._replace(write=format_for(source, target, job.write))
     with open_output(target) as output, open_traces(source, job.read) as reader:
         _refuse_loop(reader, output)
-        refuse_overwriting(target, reader.layout.data_file)
+        refuse_overwriting(target, reader.data_file, *job.step.files)
         if job.step.runs_backward:
             from .backward import run_backward
 

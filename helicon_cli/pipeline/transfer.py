@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import TypeVar
 
+from ..account import refuse_doubts
 from ..errors import UsageError
 from ..kernels import Bytes
 from ..traces.block import Block
@@ -34,6 +35,7 @@ def for_each_block(
 
     def deliver_and_count(block: Block, result: Result) -> None:
         nonlocal traces
+        refuse_doubts()
         deliver(block, result)
         traces += len(block.records)
         progress(block.stored_bytes)
@@ -61,6 +63,7 @@ class Transfer:
         self.layout = self._encoder.layout
         self._decoder = Decoder(reader, uses_interval=job.step.needs.interval or self._encoder.converts)
         self._trace_bytes = self.layout.trace_bytes(leaving.samples)
+        refuse_doubts()
 
     def all_blocks(self) -> Iterator[Block]:
         bears_padding = all(stage.bears_padding for stage in self._stages) and self.layout.header_bytes > 0

@@ -30,8 +30,6 @@ class Layout(NamedTuple):
 
     # For a format that describes its traces only in text:
     text: bytes = b""
-    data_file: str | None = None
-    """Where the traces are, if not after the head."""
     traces_per_line: int | None = None
     awaits_count: bool = False
     """The head of this output is not complete without the number of traces."""

@@ -8,6 +8,7 @@ import stat
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
+from ..account import refuse_doubts
 from ..errors import UsageError, system_errors
 from .source import widen_pipe
 
@@ -86,6 +87,7 @@ def _own_descriptor(path: str) -> int | None:
 def open_output(path: str, *, is_text: bool = False) -> Iterator[Output]:
     """`-` is standard output. Only text may go to a terminal."""
     name = "standard output" if path == "-" else path
+    refuse_doubts()
     with system_errors(name, "write"):
         own = _own_descriptor(path)
         existing = None
@@ -99,12 +101,14 @@ def open_output(path: str, *, is_text: bool = False) -> Iterator[Output]:
     if stream is None:
         with _replacing(os.path.realpath(path), name, existing) as output:
             yield output
+            refuse_doubts()
         return
     try:
         if not is_text and os.isatty(stream.descriptor):
             raise UsageError(f"{name} is a terminal, and the output is not text. Name a file with -o, or use a pipe.")
         widen_pipe(stream.descriptor)
         yield stream
+        refuse_doubts()
     finally:
         with system_errors(name, "write"):
             stream.close()
@@ -154,9 +158,9 @@ def refuse_overwriting(target: str | None, *sources: str | None) -> None:
     """For an output of another kind than its inputs, which could only destroy them."""
     if not target or not os.path.isfile(target):
         return
-    from .formats.rsf import binary_of
+    from .formats.rsf import binaries_of
 
     files = [source for source in sources if source and os.path.isfile(source)]
-    for path in filter(None, [*files, *map(binary_of, files)]):
+    for path in [*files, *(binary for file in files for binary in binaries_of(file))]:
         if os.path.samefile(path, target):
             raise UsageError(f"{target} is an input, and would be lost. Name another output.")

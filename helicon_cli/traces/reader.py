@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
@@ -39,16 +40,25 @@ def traces_per_block(layout: Layout, samples: int, room: int = 0) -> int:
     return max(BLOCK_BYTES // size // _SIDE_BY_SIDE, 1) * _SIDE_BY_SIDE
 
 
+class Place(NamedTuple):
+    """Where an input was found, for a machine that works in another folder."""
+
+    path: str
+    name: str
+    data_file: str | None
+
+
 class TraceReader:
-    def __init__(self, source: Source, options: ReadOptions, files: ExitStack):
+    def __init__(self, source: Source, options: ReadOptions, files: ExitStack, data_file: str | None = None):
         """Whatever else has to be opened is closed with `files`."""
         self.options = options
         self.account = Account(source.name)
         self.layout = layout = find_layout(source, options)
         self.headers = StoredHeaders(layout)
         self.format = FORMATS[layout.format]
-        if layout.data_file:
-            source = files.enter_context(open_regular_file(layout.data_file, source.name))
+        self.data_file = data_file or self.format.data_file(source, layout)
+        if self.data_file:
+            source = files.enter_context(open_regular_file(self.data_file, source.name))
         self.source = source
         self.segyio = by_segyio.decoder_for(source, layout, files) if options.reader == "segyio" else None
         source.read(len(layout.head))
@@ -183,10 +193,11 @@ def cut_short(index: int, present: int, size: int) -> DataError:
 
 
 @contextmanager
-def open_traces(path: str, options: ReadOptions, name: str = "") -> Iterator[TraceReader]:
-    """Whatever is found wrong with the data inside this context is reported under the file's name, or this one."""
-    with open_source(path, name=name) as source, about(source.name), ExitStack() as files:
-        reader = TraceReader(source, options, files)
+def open_traces(path: str | Place, options: ReadOptions) -> Iterator[TraceReader]:
+    """Whatever is found wrong with the data inside this context is reported under the file's name."""
+    place = path if isinstance(path, Place) else Place(path, "", None)
+    with open_source(place.path, name=place.name) as source, about(source.name), ExitStack() as files:
+        reader = TraceReader(source, options, files, place.data_file)
         layout = reader.layout
         stored = f"{reader.format.title}, {layout.endian}-endian {layout.sample_type.name}"
         reader.account.tell(f"{stored}; {reader.first_length:,} samples {layout.time}")

@@ -13,7 +13,7 @@ from ...filters.written.reading import LARGEST_FILE
 from ...pipeline.steps.chain import Chain
 from ...pipeline.steps.step import Common, Step
 from ...traces.source import open_source
-from ..command import PATH, Command, option, takes
+from ..command import PATH, Command, Parsing, option, takes
 from ..options.jobs import Files, file_options
 from ..options.steps import common_options
 from .operators import operator_step
@@ -83,7 +83,7 @@ def _parse_step(text: str) -> Step:
     if name not in _STEPS:
         raise UsageError(f"{name!r} is no step. A step begins with {', '.join(_STEPS)}.")
     build = _STEPS[name]
-    command = Command(name, params=vars(build)["__click_params__"], add_help_option=False)
+    command = Parsing(name, params=vars(build)["__click_params__"], add_help_option=False)
     try:
         with command.make_context(name, arguments, click.get_current_context(), allow_extra_args=True) as context:
             if context.args:

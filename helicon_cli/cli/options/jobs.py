@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import click
 
+from ...account import refuse_doubts, warn
 from ...errors import UsageError, extra
 from ...pipeline.batch import Pair, Runner, not_yet_done, pairs_in_folder, run_batch
 from ...pipeline.job import Job
@@ -14,7 +15,7 @@ from ...pipeline.steps.step import Step
 from ...traces.options import ReadOptions, WriteOptions
 from ...traces.output import refuse_overwriting
 from .. import console
-from ..command import PATH, option, takes, typed_options
+from ..command import PATH, is_typed, option, takes, typed_options
 from .running import Running, running_options
 from .traces import read_options, write_options
 
@@ -40,6 +41,7 @@ class Files(NamedTuple):
         pairs = self._pairs(step.files)
         if self.skip_existing:
             pairs = not_yet_done(pairs)
+        refuse_doubts()
         if not pairs:
             return
 
@@ -104,6 +106,8 @@ def file_options(
     scheduler: str | None,
     history: bool,
 ) -> Files:
+    if skip_existing and is_typed("skip_existing") and output in (None, "-") and output_dir is None:
+        warn("--skip-existing has no effect on standard output. Name the output with -o, or leave it out.")
     return Files(list(inputs) or ["-"], output, output_dir, skip_existing, read, write, running, scheduler, history)
 
 

@@ -1,11 +1,12 @@
-"""Threads and the progress bar."""
+"""Threads, and what is shown meanwhile."""
 
 from typing import NamedTuple
 
 import click
-from click.core import ParameterSource
 
-from ..command import option
+from ...account import open_account
+from .. import console
+from ..command import is_typed, option
 
 
 class Running(NamedTuple):
@@ -37,8 +38,17 @@ class Running(NamedTuple):
     env=True,
     help="No progress bar. Warnings and errors still appear.",
 )
-def running_options(threads: int | None, progress: bool | None, quiet: bool) -> Running:
-    typed = click.get_current_context().get_parameter_source
-    if quiet and typed("progress") is ParameterSource.COMMANDLINE and typed("quiet") is not ParameterSource.COMMANDLINE:
+@option(
+    "-v",
+    "--verbose",
+    section="Running",
+    is_flag=True,
+    env=True,
+    help="Tell what was understood, and how many traces each step changed or passed.",
+)
+def running_options(threads: int | None, progress: bool | None, quiet: bool, verbose: bool) -> Running:
+    if verbose:
+        open_account().listener = console.complain
+    if is_typed("progress") and not is_typed("quiet"):
         quiet = False  # the command line beats the environment
     return Running(threads, False if quiet else progress)

@@ -61,6 +61,10 @@ class Format(ABC):
         """What the headers say."""
         return TimeAxis()
 
+    def data_file(self, source: Source, layout: Layout) -> str | None:
+        """Where the traces are, if not after the head."""
+        return None
+
     def read_trailer(self, source: Source, layout: Layout, traces: int, first_header: bytes) -> bytes:
         """Checks the end of the input, after this many traces. Returns what an output of the same format keeps."""
         return b""

@@ -66,7 +66,6 @@ class Rsf(Format):
             options.samples or samples,
             head=header + _END_OF_HEADER if is_packed else b"",
             text=header,
-            data_file=None if is_packed else _binary_file(words["in"], source),
             declared_traces=traces or None,
             trailer_bytes=None if traces else 0,
             traces_per_line=counts[0] or None if options.samples in (None, samples) else None,
@@ -78,6 +77,21 @@ class Rsf(Format):
             return TimeAxis()
         interval = _real(words, "d1") / unit
         return TimeAxis(interval if 1e-15 <= interval < 1e15 else None, _real(words, "o1") / unit)
+
+    def data_file(self, source: Source, layout: Layout) -> str | None:
+        if (written := _words(layout.text)["in"]) == "stdin":
+            return None
+        if not (found := _binaries(written, source)):
+            raise DataError(
+                f"the samples should be in {written}, which is no regular file, here or beside the header. "
+                "Put it beside the header, or add its true place as in=."
+            )
+        if not os.path.isabs(written) and not os.path.samefile(found[0], found[-1]):
+            warn(
+                f"{source.name}: the samples are read from {written}, though {found[-1]} lies beside the header. "
+                "Add the full path of the right one to the header, as in=."
+            )
+        return found[0]
 
     def read_trailer(self, source: Source, layout: Layout, traces: int, first_header: bytes) -> bytes:
         if traces != (declared := layout.declared_traces or 0):
@@ -184,27 +198,18 @@ def _storage(words: dict[str, str], options: ReadOptions) -> tuple[str, Endian]:
     return options.dtype or _TYPES[kind], "big" if form == "xdr" else sys.byteorder
 
 
-def binary_of(path: str) -> str | None:
-    """The file that holds the samples, if this is an RSF header with one."""
+def binaries_of(path: str) -> list[str]:
+    """The files that may hold the samples, if this is an RSF header."""
     with suppress(HeliconError), open_regular_file(path, path) as source:
         if (header := _header(source)) and b"n1=" in header and _words(header).get("in", "stdin") != "stdin":
-            return _binary_file(_words(header)["in"], source)
-    return None
+            return _binaries(_words(header)["in"], source)
+    return []
 
 
-def _binary_file(written: str, source: Source) -> str:
+def _binaries(written: str, source: Source) -> list[str]:
     """As written, or else beside the header, where it is after a folder has been moved."""
     folder = os.path.dirname(source.name if os.path.isfile(source.name) else _path_of(source))
-    beside = os.path.join(folder, os.path.basename(written))
-    found = [path for path in (written, beside) if os.path.isfile(path)]
-    if not found:
-        raise DataError(
-            f"the samples should be in {written}, which is no regular file, here or beside the header. "
-            "Put it beside the header, or add its true place as in=."
-        )
-    if not os.path.isabs(written) and not os.path.samefile(found[0], found[-1]):
-        warn(f"{source.name}: the samples are read from {written}, though {beside} lies beside the header.")
-    return found[0]
+    return [path for path in (written, os.path.join(folder, os.path.basename(written))) if os.path.isfile(path)]
 
 
 def _path_of(source: Source) -> str:
