@@ -86,7 +86,10 @@ class Account:
     def count(self, reason: str, indices: "Integers", doubt: str = "") -> None:
         """`reason` follows "12 traces" in a sentence. With a `doubt`, those traces end in a warning."""
         if len(indices):
-            self._add((self.step, reason), Tally(len(indices), int(indices[0]), doubt))
+            self.add(reason, Tally(len(indices), int(indices[0]), doubt))
+
+    def add(self, reason: str, tally: Tally) -> None:
+        self._add((self.step, reason), tally)
 
     def _add(self, key: tuple[str, str], tally: Tally) -> None:
         with self._lock:

@@ -34,6 +34,10 @@ class DataError(HeliconError, ValueError):
     """Traces that are damaged or ambiguous, or a result that cannot be stored."""
 
 
+class ShortTraceError(DataError):
+    """A trace that is too short for the job. Where lengths vary, a longer one may follow."""
+
+
 class FileError(HeliconError):
     """A failure of the system to read or write; `__cause__` is the OSError."""
 

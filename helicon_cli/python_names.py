@@ -6,6 +6,11 @@ _WHOLE = {
     "--allow-unstable": "allow_unstable=True",
     "--autocorrelation": "autocorrelation=True",
     "--helix": "helix=True",
+    "--no-helix": "helix=False",
+    "--butterworth": "Filter.butterworth",
+    "--notch": "Filter.notch",
+    "--rotate": "Filter.rotated",
+    "--minimum-phase": "minimum_phase=True (or Filter.minphase)",
     "--resample": "resample=True (or Filter.resampled)",
     "--ricker": "Filter.ricker",
     "--bandpass": "Filter.bandpass",
@@ -16,7 +21,9 @@ _WHOLE = {
     "`helicon shape --to spike`": 'Filter.shaping("spike")',
 }
 _OWNERS = {"--input-": "ReadOptions", "--output-": "WriteOptions"}
-_VALUE = r"-?[0-9][\w:-]*(?:\.[0-9]+)?|[a-z]+[0-9]+|ibm|big|little|segyio|segy|su|rsf|raw|zero|apply|ignore"
+_VALUE = (
+    r"-?[0-9][\w:-]*(?:\.[0-9]+)?|[a-z]+[0-9]+|[a-z]+=[0-9]+|ibm|big|little|segyio|segy|su|rsf|raw|zero|apply|ignore"
+)
 _OPTION = rf"(?<![^\s(])(--[a-z][a-z-]+)(?: ({_VALUE})\b)?"
 
 

@@ -6,20 +6,34 @@ from typing import NamedTuple
 
 from .errors import DataError, UsageError
 
-PER_SECOND = {"s": 1.0, "sec": 1.0, "ms": 1e3, "msec": 1e3, "us": 1e6, "µs": 1e6, "μs": 1e6, "ns": 1e9}
-"""How many of each unit make a second."""
+_PREFIXES = {1.0: [""], 1e3: ["m", "milli"], 1e6: ["u", "µ", "μ", "micro"], 1e9: ["n", "nano"]}
+_PER_SECOND = {
+    prefix + name: count
+    for count, prefixes in _PREFIXES.items()
+    for prefix in prefixes
+    for name in ["s", "sec", "secs", "second", "seconds"]
+    if name != "s" or len(prefix) < 2
+}
 
-UNIT = "|".join(sorted(PER_SECOND, key=len, reverse=True))
-"""A regular expression for any of them."""
+UNIT = r"(?:(?:milli|micro|nano|[muµμn])?sec(?:ond)?s?\.?|[muµμn]?s)"
+"""A regular expression for a unit of time."""
 
 ON_SAMPLE = 1e-3
 """How far from a sample, in samples, a time may lie: enough for one printed with few digits."""
 
+NOTABLE_DELAY = 5
+"""In samples. Recorders often begin a sample or two late, which nobody means anything by."""
+
 _TIME = rf"((?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:e[+-]?[0-9]+)?) *({UNIT})"
 
 
+def per_second(unit: str | None) -> float | None:
+    """How many of this unit make a second, however it is spelt; None if it is no unit of time."""
+    return _PER_SECOND.get((unit or "").lower().strip(" \"'").removeprefix("time").strip(" ()[].,_"))
+
+
 def milliseconds(seconds: float) -> str:
-    return f"{seconds * 1e3:.10g}ms"
+    return f"{seconds * 1e3 + 0.0:.10g}ms"
 
 
 def same_interval(one: float, other: float) -> bool:
@@ -53,8 +67,8 @@ class Duration(NamedTuple):
         sign, size = (-1, text[1:]) if signed and text.startswith("-") else (1, text)
         if re.fullmatch("[0-9]{1,15}", size):
             return cls(sign * int(size))
-        if (match := re.fullmatch(_TIME, size)) and float(match[1]) < 1e15:
-            return cls(sign * float(match[1]) / PER_SECOND[match[2]], in_seconds=True)
+        if (match := re.fullmatch(_TIME, size)) and (unit := per_second(match[2])) and float(match[1]) < 1e15:
+            return cls(sign * float(match[1]) / unit, in_seconds=True)
         raise UsageError(f"{text!r} is neither a time with its unit (24ms, 0.024s) nor a whole number of samples.")
 
     def __str__(self) -> str:

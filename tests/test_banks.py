@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from answers import assert_close, bank_matrix, by_matrix, call, each_operator, noise, stable
+from answers import assert_close, bank_matrix, by_matrix, call, each_operator, may_miss_the_data, noise, stable
 from files import samples_of, segy, through
 
 from helicon_cli import Filter, FilterError
@@ -19,6 +19,7 @@ BANKS = {
 }
 
 
+@may_miss_the_data
 @each_operator
 @each_kind
 @each_blend

@@ -149,10 +149,12 @@ def test_dead_auxiliary_and_loud_traces():
     balanced = X / np.linalg.norm(X, axis=1, keepdims=True)
     assert_close(designed(gather(x), 8, balance=True).coefficients, error_filter(balanced, 8, 1), 1e-10)
     assert designed(gather(x, kinds), 8, per="trace").member(1).coefficients.tolist() == [1]
-    spiked = samples_of(through(gather(x, kinds), [PredictiveDeconStep(8)]), 300, ">f8")
+    with pytest.warns(HeliconWarning, match="1 trace deconvolved though marked as auxiliary"):
+        spiked = samples_of(through(gather(x, kinds), [PredictiveDeconStep(8)]), 300, ">f8")
     assert (spiked == x).all(axis=1).tolist() == [kind == 2 for kind in kinds]
 
 
+@pytest.mark.filterwarnings("ignore:.*the window ends at 400")
 def test_windows_that_move(folder):
     (folder / "picks").write_text("Offset,Start (ms),end\n1000,480,400\n0,80,220\n")
     moved = np.abs(OFFSETS) // 8
@@ -173,7 +175,7 @@ def test_windows_that_move(folder):
 
 def test_a_short_window_draws_one_warning():
     assert helicon("design", "--length=30", "--window=0:89", stdin=gather()).stderr.count("three filter lengths") == 1
-    assert "some traces" in helicon("predictive-decon", "--length=30", "--velocity=900", stdin=gather()).stderr
+    assert "three filter lengths" in helicon("predictive-decon", "--length=30", "--velocity=900", stdin=gather()).stderr
     assert helicon("design", "--length=30", "--window=0:90", stdin=gather()).stderr == ""
 
 
@@ -187,7 +189,7 @@ def test_a_short_window_draws_one_warning():
         ("offset start end\n0 1 200\n0 2 200", "line 3.*twice"),
         ("offset start end\n0 0.4 2.5", "line 2.*0.4s"),
         ("offset start end\n0 1 200\n5 x 200", "line 3"),
-        ("offset start end\n0 1", "line 2.*three values"),
+        ("offset start end\n0 1", "line 2.*3 columns"),
     ],
 )
 def test_bad_picks_are_refused_with_their_line(text, words):

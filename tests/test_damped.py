@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from answers import OPERATORS, assert_close, bank_matrix, call, noise, toeplitz
+from answers import OPERATORS, assert_close, bank_matrix, call, may_miss_the_data, noise, toeplitz
 from files import su, through
 from hypothesis import given
 from hypothesis import strategies as st
@@ -26,6 +26,7 @@ def small_chunks(monkeypatch):
     monkeypatch.setattr(damped, "_CHUNK_VALUES", 40)
 
 
+@may_miss_the_data
 @given(
     st.sampled_from(OPERATORS[2:]),
     st.sets(st.integers(-14, 14), min_size=1, max_size=6).map(sorted),

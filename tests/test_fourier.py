@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from answers import OPERATORS, assert_close, by_matrix, call, noise, toeplitz
+from answers import OPERATORS, assert_close, by_matrix, call, may_miss_the_data, noise, toeplitz
 from files import samples_of, segy, su, through
 from hypothesis import given
 from hypothesis import strategies as st
@@ -15,6 +15,7 @@ each_product = pytest.mark.parametrize("operator", OPERATORS[:2])
 LONG = Filter(noise(900), np.arange(-100, 800))
 
 
+@may_miss_the_data
 @given(
     st.sampled_from(OPERATORS[:2]),
     st.sets(st.integers(-150, 150), min_size=1, max_size=30).map(sorted),

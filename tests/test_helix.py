@@ -4,7 +4,7 @@ import tracemalloc
 
 import numpy as np
 import pytest
-from answers import assert_close, by_matrix, by_scipy, call, each_operator, noise, toeplitz
+from answers import assert_close, by_matrix, by_scipy, call, each_operator, may_miss_the_data, noise, toeplitz
 from files import MAY_VARY, REV_2, cube, helicon, samples_of, segy, su, text_record, through
 
 from helicon_cli import DataError, Filter, FilterError, ReadOptions, kernels, stream
@@ -21,6 +21,7 @@ def expected(operator, coefficients, x):
     return by_matrix(operator, toeplitz(coefficients, delays, x.size), x.ravel())
 
 
+@may_miss_the_data
 @each_operator
 @pytest.mark.parametrize("coefficients", [REAL, COMPLEX])
 @pytest.mark.parametrize("shape", [(5, 19, 7), (20, 3, 7), (2, 19, 7), (1, 4, 7)])
@@ -79,6 +80,7 @@ def test_trailers_odd_headers_and_standard_output(operator):
     assert out == build(got)
 
 
+@may_miss_the_data
 @each_operator
 def test_no_traces_and_a_delay_far_beyond_the_file(operator):
     a = Filter([2, 1], [0, 2**31 - 1], helix=True)

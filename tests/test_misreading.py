@@ -131,7 +131,8 @@ def test_a_forced_interval_is_written_where_it_fits():
     assert through(segy(X), read={"force_dt": 0.04}) == segy(X, (3217, "H", 40_000), dt=40_000)
     assert through(su(X), read={"force_dt": 0.001}) == su(X, dt=1000)
     for data in segy(X), su(X):
-        assert through(data, read={"force_dt": 4e-10}) == data
+        with pytest.warns(HeliconWarning, match="cannot hold"):
+            assert through(data, read={"force_dt": 4e-10}) == data
     assert info(stdin=through(segy(X, REV_2), read={"force_dt": 4e-10}))["interval_s"] == pytest.approx(4e-10)
     assert len(helicon("convert", "--force-dt=0.4ns", "--output-length=4ns", stdin=su(X)).stdout) == 40 * 280
 
@@ -143,7 +144,8 @@ def test_weighting_factors():
         through(data)
     assert through(data, read={"weighting": "ignore"}) == segy(COUNTS, fields=factors)
     assert through(data, read={"weighting": "apply"}) == segy(np.vstack([COUNTS[:20], COUNTS[20:] / 32]))
-    assert through(segy(X, fields=factors), read={"weighting": "apply"}) == segy(X, fields=factors)
+    with pytest.warns(HeliconWarning, match="only integers"):
+        assert through(segy(X, fields=factors), read={"weighting": "apply"}) == segy(X, fields=factors)
 
 
 @pytest.mark.parametrize("shift", [-300, -100, -4, -1, 1, 4, 100])

@@ -43,7 +43,10 @@ def test_the_conventions_of_the_field(figures):
     tone = np.tile(np.sin(2 * np.pi * 25 * 0.004 * np.arange(500)), (70, 1))
     delayed = lambda index: [(109, "h", 1000)]  # noqa: E731
     plot_sections(
-        [section_of(segy(gain * tone, fields=delayed)) for gain in (1, 10)], Look(None, "shared", 90), "a.png"
+        [section_of(segy(gain * tone, fields=delayed)) for gain in (1, 10)],
+        section.View(),
+        Look(None, "shared", 90),
+        "a.png",
     )
 
     weak, strong, spectra = figures[0].axes
@@ -110,7 +113,33 @@ def test_times_agc_autocorrelation_and_difference(figures):
 def test_an_auxiliary_trace_is_not_in_the_spectrum():
     x = noise(5, 100)
     marked = su(np.vstack([x, 1e3 * x[:1]]), fields=lambda index: [(29, "h", 6 if index == 5 else 1)])
-    assert_close(section_of(marked).amplitudes, section_of(su(x)).amplitudes)
+    assert_close(section_of(marked).spectra[0], section_of(su(x)).spectra[0])
+
+
+def test_each_trace_is_drawn_at_its_own_start_time(figures):
+    x = np.zeros((20, 300))
+    x[:10, 100] = x[10:, 150] = 1  # at 0.6 s in all
+    data = su(x, fields=lambda index: [(109, "h", 200 * (index < 10))])
+    for options, top in ({}, 0), ({"times": "0.4s:1s"}, 0.4):
+        axes = drawn(figures, data, **options)[0]
+        assert axes.get_ylim()[1] == pytest.approx(top)
+        assert top + 0.004 * shown(axes).argmax(axis=1) == pytest.approx([0.6] * 20)
+
+
+def test_a_short_first_trace_does_not_decide_the_times(figures):
+    assert shown(drawn(figures, su([noise(20), *noise(5, 300)]), times="100:200")[0]).shape == (6, 100)
+
+
+@pytest.mark.parametrize("gain", [{"agc": 50}, {"tpow": 2}])
+def test_the_spectrum_is_that_of_what_is_shown(gain, figures):
+    x = noise(40, 1000) * 1e-2 / np.maximum(np.arange(1000) * 0.004, 0.2) ** 2
+    x[:, 10:35] += np.hanning(25) * np.sin(2 * np.pi * 0.1 * np.arange(25)) * 5  # first breaks
+
+    def hump(**options):
+        frequencies, levels = drawn(figures, su(x), **options)[-1].lines[0].get_data()
+        return levels[(frequencies > 20) & (frequencies < 30)].mean() - levels[frequencies > 60].mean()
+
+    assert hump(tpow=0) > 15 > 5 > hump(**gain)
 
 
 def test_the_users_settings_do_not_change_the_picture(folder):

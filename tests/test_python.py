@@ -134,7 +134,7 @@ def test_the_main_job_imports_nothing_heavy(tmp_path):
 @pytest.mark.parametrize(
     "mistake",
     [
-        lambda: Filter([1, 0.5]).deconvolve([1.0, 2.0], prewhitening=None),
+        lambda: Filter([1, 0.5]).deconvolve([1.0, 2.0], prewhitening="much"),
         lambda: Filter([1, 0.5]).inspect(-5),
         lambda: next(helicon_cli.read_traces("in.sgy"))[37],
         lambda: helicon_cli.plot("in.sgy", "out.png", traces=3),

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from answers import OPERATORS, bank_matrix, by_scipy, noise, stable
+from answers import OPERATORS, bank_matrix, by_scipy, may_miss_the_data, noise, stable
 from files import helicon, segy, su, through
 from scipy.signal import butter, sosfilt
 
@@ -75,6 +75,7 @@ def test_repeated_integration_runs_however_much_it_grows():
         assert Filter([1, -3, 3, -1]).deconvolve(np.eye(1, 3000)[0])[-1] == 3000 * 3001 / 2
 
 
+@may_miss_the_data
 def test_lags_beyond_the_trace_are_not_held_against_it():
     assert Filter([1, 50], [0, 10]).deconvolve(np.ones(10)).tolist() == [1] * 10
     with pytest.warns(HeliconWarning, match="unit circle"):

@@ -55,9 +55,7 @@ FCF = "% Coefficient Format: Decimal\n% Filter Length : 9\n\nNumerator:\n" + col
     st.sampled_from(["utf-8", "utf-8-sig", "utf-16"]),
 )
 def test_each_layout_reads_back(layout, values, zero, ms, line_end, encoding):
-    is_doubted = zero >= len(values) and layout in NUMBERING_TIME_ZERO
-    with pytest.warns(HeliconWarning, match="outside the wavelet") if is_doubted else contextlib.nullcontext():
-        a = read(LAYOUTS[layout](values, zero, ms).replace("\n", line_end).encode(encoding), dt=None)
+    a = read(LAYOUTS[layout](values, zero, ms).replace("\n", line_end).encode(encoding), dt=None)
     assert (a.coefficients.tolist(), a.lags.tolist()) == (values, list(range(-zero, len(values) - zero)))
     assert a.dt == pytest.approx(ms / 1e3)
 
@@ -185,8 +183,10 @@ def test_columns_under_a_matlab_label_are_not_run_together():
 @pytest.mark.parametrize("layout", NUMBERING_TIME_ZERO)
 @pytest.mark.parametrize("zero", [-2, 500])
 def test_a_time_zero_outside_the_wavelet_draws_a_warning(layout, zero):
+    a = read(LAYOUTS[layout]([1.0, 2.0, 3.0], zero, 4))
+    assert a.lags[0] == -zero
     with pytest.warns(HeliconWarning, match="time zero outside the wavelet"):
-        assert read(LAYOUTS[layout]([1.0, 2.0, 3.0], zero, 4)).lags[0] == -zero
+        a.filter(np.ones(1000))
 
 
 def test_resampling_asks_whether_times_far_apart_are_spikes():

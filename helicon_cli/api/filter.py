@@ -12,10 +12,12 @@ from ..account import Account
 from ..errors import FilterError, UsageError, check_choice
 from ..filters.design import zero_phase
 from ..filters.passes.matrix import crosses_lines
-from ..filters.passes.operator import Method, Operation, Operator
+from ..filters.passes.operator import Fraction, Method, Operation, Operator, fraction_of
 from ..filters.stability.report import Report
 from ..filters.terms import Interpolation, Nonstationarity, Terms, changed, places_of, recast
-from ..filters.written.source import FilterSource, parse_origin
+from ..filters.written.comments import Settings
+from ..filters.written.origin import parse_origin
+from ..filters.written.source import FilterSource
 from ..pipeline.arrays import Arrays, as_numbers
 from ..pipeline.steps.filtering import Filtering
 from ..pipeline.steps.step import Common
@@ -52,9 +54,9 @@ class Filter(Terms):
         resample: bool = False,
         origin: Time | None = None,
         filter_trace: int | None = None,
-        helix: bool = False,
-        interpolate: Interpolation = "step",
-        nonstationary: Nonstationarity = "convolution",
+        helix: bool | None = None,
+        interpolate: Interpolation | None = None,
+        nonstationary: Nonstationarity | None = None,
     ) -> Self:
         """Read a filter file, another program's wavelet or a trace, for data sampled every `dt` seconds.
 
@@ -65,9 +67,7 @@ class Filter(Terms):
             read_table(os.fsdecode(path), filter_trace),
             None if origin is None else parse_origin(origin),
             resample,
-            helix=helix,
-            interpolate=interpolate,
-            nonstationary=nonstationary,
+            settings=Settings(interpolate, nonstationary, helix),
         )
         return recast(source.without_data(dt), cls)
 
@@ -140,18 +140,21 @@ class Filter(Terms):
         to: 'Literal["spike", "zero-phase", "minimum-phase"] | Filter',
         *,
         lags: Times = (None, None),
-        prewhitening: float = 0.001,
+        prewhitening: Fraction = 0.001,
     ) -> Self:
         """The least-squares filter that turns this wavelet into another. Both ends of `lags` are included."""
         from ..filters.design.shaping import NAMED_TARGETS, shaping
 
         if not isinstance(to, Terms):
             check_choice(to if isinstance(to, str) else type(to).__name__, (*NAMED_TARGETS, "a Filter"), "the target")
-        return recast(shaping(self, to, Span.parse(lags, signed=True), prewhitening).terms, type(self))
+        wavelet = FilterSource.of(self).in_place(None)
+        target = FilterSource.of(to).in_place(None) if isinstance(to, Terms) else to
+        made = shaping(wavelet, target, Span.parse(lags, signed=True), fraction_of(prewhitening))
+        return recast(made.terms, type(self))
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Save it as a table that reads back identically."""
-        write_filter(self, ["Filter written by helicon from Python"], os.fsdecode(path))
+        write_filter(FilterSource.of(self).in_place(None), ["Filter written by helicon from Python"], os.fsdecode(path))
 
     def inspect(
         self,
@@ -159,12 +162,12 @@ class Filter(Terms):
         *,
         traces: int | None = None,
         traces_per_line: int | None = None,
-        prewhitening: float = 0,
+        prewhitening: Fraction | None = None,
     ) -> dict[str, Any]:
         """What `helicon inspect --json` reports."""
         if any(count is not None and count < 1 for count in (samples, traces, traces_per_line)):
             raise UsageError("samples, traces and traces_per_line must each be 1 or more.")
-        return Report(self, samples, traces_per_line, traces, prewhitening).facts()
+        return Report(self, samples, traces_per_line, traces, fraction_of(prewhitening or 0)).facts()
 
     def filter(self, x: ArrayLike, axis: int = -1, *, method: Method = "auto") -> NDArray[Any]:
         """y[k] = Σ a[i] x[k - i]"""
@@ -175,19 +178,19 @@ class Filter(Terms):
         return self._apply(Operation(Operator.ADJOINT_FILTER, 0, method), x, axis)
 
     def deconvolve(
-        self, x: ArrayLike, axis: int = -1, *, prewhitening: float = 0, allow_unstable: bool = False
+        self, x: ArrayLike, axis: int = -1, *, prewhitening: Fraction | None = None, allow_unstable: bool = False
     ) -> NDArray[Any]:
         """y[k] = (x[k] - Σ a[i] y[k - i]) / a[0], over i > 0 with k rising: undoes `filter`.
 
         With prewhitening it is damped least squares, (A′A + εI)⁻¹ A′ x, which is stable for any filter.
         """
-        return self._apply(Operation(Operator.DECONVOLVE, prewhitening), x, axis, allow_unstable)
+        return self._apply(Operation.of(Operator.DECONVOLVE, prewhitening), x, axis, allow_unstable)
 
     def adjoint_deconvolve(
-        self, x: ArrayLike, axis: int = -1, *, prewhitening: float = 0, allow_unstable: bool = False
+        self, x: ArrayLike, axis: int = -1, *, prewhitening: Fraction | None = None, allow_unstable: bool = False
     ) -> NDArray[Any]:
         """The adjoint of `deconvolve`. Without prewhitening it undoes `adjoint_filter`."""
-        return self._apply(Operation(Operator.ADJOINT_DECONVOLVE, prewhitening), x, axis, allow_unstable)
+        return self._apply(Operation.of(Operator.ADJOINT_DECONVOLVE, prewhitening), x, axis, allow_unstable)
 
     def as_operator(
         self,
@@ -196,7 +199,7 @@ class Filter(Terms):
         *,
         axis: int = -1,
         dtype: DTypeLike = np.float64,
-        prewhitening: float = 0,
+        prewhitening: Fraction | None = None,
         allow_unstable: bool = False,
     ) -> "LinearOperator[Any]":
         """`filter`, or `deconvolve` if `inverse`, with its adjoint, for flattened arrays of this shape."""
@@ -205,7 +208,7 @@ class Filter(Terms):
         sizes = np.atleast_1d(shape)
         if sizes.ndim != 1 or sizes.dtype.kind not in "iu" or (sizes < 0).any():
             raise UsageError(f"{shape!r} is not the shape of an array.")
-        forward = Operation(Operator.DECONVOLVE if inverse else Operator.FILTER, prewhitening)
+        forward = Operation.of(Operator.DECONVOLVE if inverse else Operator.FILTER, prewhitening)
         adjoint = forward._replace(operator=Operator.ADJOINT_DECONVOLVE if inverse else Operator.ADJOINT_FILTER)
         arrays = Arrays(tuple(sizes.tolist()), dtype, axis, TimeAxis(self.dt))
         steps = [self._step(operation, len(sizes), allow_unstable) for operation in (forward, adjoint)]

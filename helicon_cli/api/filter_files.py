@@ -1,5 +1,6 @@
 """Reads a filter from a file of any kind: text, or a trace. Writes one as text."""
 
+import os
 from contextlib import ExitStack
 from typing import TYPE_CHECKING
 
@@ -28,6 +29,10 @@ _START_BYTES = 4096
 
 def read_table(path: str, trace: int | None = None) -> Table:
     """`trace` counts from 1."""
+    return _read_table(path, trace).noting(files=(path if path == "-" else os.path.abspath(path),))
+
+
+def _read_table(path: str, trace: int | None) -> Table:
     if trace is not None and trace < 1:
         raise UsageError(f"--filter-trace counts from 1, so it cannot be {trace}.")
     with open_source(path, is_text=True) as source, about(source.name):
@@ -48,10 +53,10 @@ def read_picks(path: str) -> "Picks":
 
     with open_source(path, is_text=True) as source, about(source.name):
         _check_size(source)
-        picks, line = parse_picks(source.read(LARGEST_FILE), path)
-        if picks.word.lower() not in known_words():
-            raise FilterError(f"line {line}: {picks.word!r} is no trace header word.{suggestion(picks.word)}")
-        return picks
+        try:
+            return parse_picks(source.read(LARGEST_FILE), path, known_words)
+        except UnknownColumn as error:
+            raise FilterError(error.args[0] + suggestion(error.name)) from None
 
 
 def _check_size(source: Source) -> None:
@@ -61,7 +66,7 @@ def _check_size(source: Source) -> None:
 
 def _from_traces(source: Source, files: ExitStack, wanted: int | None) -> Table:
     try:
-        reader = TraceReader(source, ReadOptions(weighting="apply"), files)
+        reader = TraceReader(source, ReadOptions(), files)
     except (DataError, UsageError) as error:
         _check_size(source)
         raise FilterError(
@@ -70,6 +75,8 @@ def _from_traces(source: Source, files: ExitStack, wanted: int | None) -> Table:
         ) from None
 
     reader.format.check_as_filter(reader.layout)
+    if reader.layout.sample_type.is_integer:
+        reader.options = ReadOptions(weighting="apply")
     index, count = (wanted or 1) - 1, 0
     table = None
     for block in reader.blocks(0, wanted or 2):
@@ -80,7 +87,7 @@ def _from_traces(source: Source, files: ExitStack, wanted: int | None) -> Table:
             values, start = Decoder(reader).decode(trace)[0].copy(), float(reader.headers.starts(trace)[0])
             table = Table.listing(source.name, values)
             if interval := reader.layout.time.interval:
-                table = Table.sampled(source.name, values, start, interval)
+                table = Table.sampled(source.name, values, start, interval).noting(trace_start=start)
             elif start:
                 raise FilterError(
                     "the trace has a delay but no sample interval. Give it one with `helicon convert --dt`."

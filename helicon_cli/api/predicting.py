@@ -7,17 +7,20 @@ from typing import Any
 
 from numpy.typing import ArrayLike, NDArray
 
+from ..account import warn
 from ..errors import UsageError
 from ..filters.design.box import Box
+from ..filters.design.prediction import Prediction
+from ..filters.passes.operator import Fraction
 from ..filters.terms import recast
 from ..pipeline.arrays import Arrays, as_numbers
 from ..pipeline.run import design_on_file
-from ..pipeline.steps.designing import AlongTime, Choice
+from ..pipeline.steps.designing import AlongTime, Choice, Designing
 from ..pipeline.steps.designing_helix import InBox
 from ..traces.headers.words import Word
-from ..traces.options import ReadOptions
+from ..traces.options import ReadOptions, RecordingDelay
 from ..traces.time_axis import TimeAxis
-from ..units import Time, Times, check_interval
+from ..units import Time, Times
 from .filter import Filter
 from .steps import PredictiveDeconStep, Where, conditions, prediction
 
@@ -33,9 +36,11 @@ def predictive_decon(
     window: Times = (None, None),
     velocity: float | None = None,
     windows: str | os.PathLike[str] | None = None,
-    prewhitening: float = 0.001,
+    prewhitening: Fraction = 0.001,
+    where: Where = (),
     dt: float | None = None,
     headers: Headers | None = None,
+    recording_delay: RecordingDelay | None = None,
     axis: int = -1,
 ) -> NDArray[Any]:
     """Deconvolve each trace of an array with its own prediction-error filter.
@@ -44,10 +49,10 @@ def predictive_decon(
     headers, dead traces pass unchanged.
     """
     step = PredictiveDeconStep(
-        length, gap=gap, window=window, velocity=velocity, windows=windows, prewhitening=prewhitening
+        length, gap=gap, window=window, velocity=velocity, windows=windows, prewhitening=prewhitening, where=where
     )
     array = as_numbers(x)
-    return _described(array, axis, dt, headers).run(step, array)
+    return _described(array, axis, dt, headers, recording_delay).run(step, array)
 
 
 def design(
@@ -58,7 +63,7 @@ def design(
     window: Times = (None, None),
     velocity: float | None = None,
     windows: str | os.PathLike[str] | None = None,
-    prewhitening: float = 0.001,
+    prewhitening: Fraction = 0.001,
     shape: Sequence[int] | None = None,
     traces_per_line: int | None = None,
     balance: bool = False,
@@ -66,6 +71,7 @@ def design(
     where: Where = (),
     dt: float | None = None,
     headers: Headers | None = None,
+    recording_delay: RecordingDelay | None = None,
     axis: int = -1,
     read: ReadOptions | None = None,
 ) -> Filter:
@@ -76,22 +82,33 @@ def design(
     """
     predicted = prediction(length, gap, window, prewhitening, velocity, windows)
     choice = Choice(conditions(where), None if per is None else Word.named(per), balance)
-    wanted = (
-        AlongTime(predicted, choice) if shape is None else InBox(Box.parse(shape), predicted, choice, traces_per_line)
-    )
+    wanted = designing(predicted, choice, None if shape is None else Box.parse(shape), traces_per_line)
     if isinstance(x, str | os.PathLike):
         options = read or ReadOptions()
-        made = design_on_file(wanted, os.fsdecode(x), replace(options, dt=dt or options.dt), None, lambda done: None)
+        options = replace(options, dt=dt or options.dt, recording_delay=recording_delay or options.recording_delay)
+        made = design_on_file(wanted, os.fsdecode(x), options, None, lambda done: None)
     else:
         array = as_numbers(x)
         if isinstance(wanted, InBox) and wanted.box.lines > 1 and array.ndim < 3 and not traces_per_line:
             raise UsageError(
                 f"--shape {wanted.box} crosses lines. Pass an array with three axes, or set --traces-per-line."
             )
-        made = _described(array, axis, dt, headers).design(wanted, array)
+        made = _described(array, axis, dt, headers, recording_delay).design(wanted, array)
     return recast(made.terms, Filter)
 
 
-def _described(array: NDArray[Any], axis: int, dt: float | None, headers: Headers | None) -> Arrays:
-    check_interval(dt)
-    return Arrays(array.shape, array.dtype, axis, TimeAxis(dt), headers)
+def designing(predicted: Prediction, choice: Choice, box: Box | None, traces_per_line: int | None) -> Designing:
+    if box:
+        return InBox(box, predicted, choice, traces_per_line)
+    if traces_per_line:
+        warn("--traces-per-line has no effect without --shape. Leave it out.")
+    return AlongTime(predicted, choice)
+
+
+def _described(
+    array: NDArray[Any], axis: int, dt: float | None, headers: Headers | None, recording_delay: RecordingDelay | None
+) -> Arrays:
+    checked = ReadOptions(dt=dt, recording_delay=recording_delay)
+    return Arrays(
+        array.shape, array.dtype, axis, TimeAxis(checked.dt, recording_delay=checked.recording_delay), headers
+    )

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from typing import Literal
 
 from ..errors import UsageError
-from ..filters.design.prediction import Prediction
-from ..filters.passes.operator import Method, Operation, Operator
+from ..filters.design.prediction import DOUBTFUL_PREWHITENING, Prediction
+from ..filters.passes.operator import Fraction, Method, Operation, Operator, fraction_of
 from ..filters.written.source import FilterSource
 from ..pipeline.steps.filtering import Filtering
 from ..pipeline.steps.predicting import PredictiveDeconvolution
@@ -33,13 +33,14 @@ def prediction(
     length: Time | None,
     gap: Time,
     window: Times,
-    prewhitening: float,
+    prewhitening: Fraction,
     velocity: float | None,
     windows: str | os.PathLike[str] | None,
 ) -> Prediction:
     picks = None if windows is None else read_picks(os.fsdecode(windows))
     wanted = None if length is None else Duration.parse(length)
-    return Prediction(wanted, Duration.parse(gap), Span.parse(window), prewhitening, velocity, picks).checked()
+    fraction = fraction_of(prewhitening, DOUBTFUL_PREWHITENING)
+    return Prediction(wanted, Duration.parse(gap), Span.parse(window), fraction, velocity, picks).checked()
 
 
 class FilterStep(Filtering):
@@ -50,7 +51,7 @@ class FilterStep(Filtering):
         filter: Filter,
         operator: OperatorName = "filter",
         *,
-        prewhitening: float = 0,
+        prewhitening: Fraction | None = None,
         method: Method = "auto",
         allow_unstable: bool = False,
         traces_per_line: int | None = None,
@@ -62,7 +63,7 @@ class FilterStep(Filtering):
             raise UsageError(
                 f"this takes a Filter, not {type(filter).__name__}. Make one with Filter(...) or Filter.read."
             )
-        operation = Operation(Operator.named(operator), prewhitening, method)
+        operation = Operation.of(Operator.named(operator), prewhitening, method)
         super().__init__(
             FilterSource.of(filter), operation, common(where, keep_mute, output_length), allow_unstable, traces_per_line
         )
@@ -79,7 +80,7 @@ class PredictiveDeconStep(PredictiveDeconvolution):
         window: Times = (None, None),
         velocity: float | None = None,
         windows: str | os.PathLike[str] | None = None,
-        prewhitening: float = 0.001,
+        prewhitening: Fraction = 0.001,
         where: Where = (),
         keep_mute: bool = False,
         output_length: Time | None = None,

@@ -4,7 +4,7 @@ import os
 from collections.abc import Sequence
 
 from ..errors import UsageError
-from ..filters.passes.operator import Method
+from ..filters.passes.operator import Fraction, Method
 from ..pipeline.job import Job
 from ..pipeline.run import run_locally
 from ..pipeline.steps.chain import Chain
@@ -25,7 +25,7 @@ def stream(
     *,
     read: ReadOptions | None = None,
     write: WriteOptions | None = None,
-    prewhitening: float = 0,
+    prewhitening: Fraction | None = None,
     method: Method = "auto",
     allow_unstable: bool = False,
     traces_per_line: int | None = None,

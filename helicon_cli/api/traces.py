@@ -10,6 +10,7 @@ from ..errors import UsageError, check_choice, extra
 from ..traces.block import Block
 from ..traces.decoder import Decoder
 from ..traces.headers.words import StoredHeaders, Word
+from ..traces.headers.writing import clear_weighting
 from ..traces.layout import Layout
 from ..traces.options import ReadOptions
 from ..traces.output import refuse_overwriting
@@ -24,13 +25,14 @@ _MOST_INPUTS = 12
 class TraceBlock:
     """A run of traces of one length. `block["offset"]` gives a header word for each."""
 
-    def __init__(self, block: Block, layout: Layout) -> None:
+    def __init__(self, block: Block, layout: Layout, read: ReadOptions) -> None:
         self.samples: NDArray[Any] = block.samples.copy()
         """A row for each trace, as float64 or complex128."""
         self.first: int = block.first
         """The index in the file of its first trace, from 0."""
         self.dt: float | None = layout.time.interval
         self._block = Block(block.first, block.length, block.records[:, : layout.header_bytes].copy())
+        clear_weighting(self._block.records, layout, read)
         self._headers = StoredHeaders(layout)
 
     def __getitem__(self, word: str) -> NDArray[Any]:
@@ -43,7 +45,7 @@ def read_traces(path: Path, read: ReadOptions | None = None) -> Iterator[TraceBl
         decoder, count = Decoder(reader), 0
         for block in reader.blocks():
             count += len(decoder.decode(block))
-            yield TraceBlock(block, reader.layout)
+            yield TraceBlock(block, reader.layout, reader.options)
         reader.trailer(count)
 
 
@@ -88,6 +90,6 @@ def plot(
         from ..plots.trace_figure import Look, plot_sections
     picture_format(os.fsdecode(target))  # a wrong name is refused before any file is read
     gain, lags = (None if time is None else Duration.parse(time) for time in (agc, autocorrelation))
-    view = View(first - 1, last, Span.parse(times, signed=True), gain, lags)
+    view = View(first - 1, last, Span.parse(times, signed=True), gain, lags, tpow)
     sections = read_sections(paths, read or ReadOptions(), view, difference)
-    plot_sections(sections, Look(style, scale, clip, tpow, gain), os.fsdecode(target))
+    plot_sections(sections, view, Look(style, scale, clip), os.fsdecode(target))

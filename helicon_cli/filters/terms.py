@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from ..errors import FilterError, UsageError, check_choice
 from ..kernels import Integers, Numbers
 from ..units import check_interval
+from .provenance import Provenance
 
 LONGEST_LAG = 2**31 - 1
 
@@ -75,8 +76,8 @@ class Terms:
 
     dt: float | None = None
     """The sample interval in seconds that the lags count in, if it is known."""
-    _insists_on_dt = False
-    """Data of another interval is refused, where otherwise it draws a warning."""
+    _provenance = Provenance()
+    _starts_may_be_negative = False
     word: str | None = None
     """The trace header word that chooses among the filters."""
     keys: Integers | None = None
@@ -127,9 +128,15 @@ class Terms:
         if self.helix:
             backwards = (self.lags < 0) & self._within_trace()
             refuse_rows(backwards, self.lags, "lag {} is negative, and on the helix a term may only reach back.")
-        if self.starts is not None:
+        if self.starts is not None and not self._starts_may_be_negative:
             refuse_rows(self.starts < 0, self.starts, "start {} is negative. Samples count from 0.")
         refuse_rows(repeats(*places_of(self).values()), self.lags, "lag {} is repeated. Give each lag once.")
+        self._provenance = Provenance(is_placed=lags is not None)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if state.pop("_insists_on_dt", False):  # as release 1.1.0 pickled it
+            state["_provenance"] = Provenance(insists=True)
+        vars(self).update(state)
 
     def _within_trace(self) -> NDArray[np.bool_]:
         across = [column != 0 for column in (self.trace_lags, self.line_lags) if column is not None]
@@ -164,14 +171,14 @@ def recast(terms: Terms, kind: type[Kind]) -> Kind:
     return result
 
 
-def insisting(terms: Kind, insists: bool = True) -> Kind:
-    """Marks a new filter as of no use at another interval."""
-    terms._insists_on_dt = insists
+def provenance_of(terms: Terms) -> Provenance:
+    return terms._provenance
+
+
+def with_provenance(terms: Kind, provenance: Provenance) -> Kind:
+    """For a filter that has just been made."""
+    terms._provenance = provenance
     return terms
-
-
-def insists_on_dt(terms: Terms) -> bool:
-    return terms._insists_on_dt
 
 
 def changed(terms: Kind, rows: Integers | slice = slice(None), **changes: Any) -> Kind:
@@ -179,19 +186,39 @@ def changed(terms: Kind, rows: Integers | slice = slice(None), **changes: Any) -
     arguments: dict[str, Any] = {name: column[rows] for name, column in places_of(terms).items()}
     arguments |= {name: getattr(terms, name) for name in ("helix", "interpolate", "nonstationary", "dt", "word")}
     arguments["coefficients"] = terms.coefficients[rows]
-    return insisting(type(terms)(**arguments | changes), terms._insists_on_dt)
+    return with_provenance(type(terms)(**arguments | changes), terms._provenance)
+
+
+class _Delayed(Terms):
+    _starts_may_be_negative = True
+
+
+def for_delayed_traces(bank: Terms, delay: int) -> Terms:
+    """The bank for traces that begin this many samples after time zero. Only starts that were times move."""
+    assert bank.starts is not None
+    starts = bank.starts - delay * np.isin(bank.starts, bank._provenance.timed_starts)
+    return changed(recast(bank, _Delayed), starts=starts)
 
 
 def each_member(terms: Kind, make: Callable[[Terms], Terms]) -> Kind:
     """Replaces each single filter of a bank, or of a table by header word, with what is made of it."""
     members = members_of(terms.starts, terms.keys, rows=len(terms.lags))
     made = [make(Terms(terms.coefficients[rows], terms.lags[rows], dt=terms.dt)) for rows in members]
-    return changed(
+    result = changed(
         terms,
         np.repeat([rows[0] for rows in members], [len(member.lags) for member in made]),
         coefficients=np.concatenate([member.coefficients for member in made]),
         lags=np.concatenate([member.lags for member in made]),
     )
+    return with_provenance(result, terms._provenance.placed())
+
+
+def member_numbers(terms: Terms) -> Integers:
+    """For each row, which single filter it belongs to."""
+    members = members_of(terms.starts, terms.keys, rows=len(terms.lags))
+    numbers = np.empty(len(terms.lags), np.int64)
+    numbers[np.concatenate(members)] = np.repeat(np.arange(len(members)), list(map(len, members)))
+    return numbers
 
 
 def spans_traces(terms: Terms) -> bool:

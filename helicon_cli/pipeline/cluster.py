@@ -18,7 +18,7 @@ import distributed
 from ..account import refuse_doubts
 from ..errors import ClusterError, HeliconError, UsageError
 from ..traces.output import open_output, refuse_overwriting
-from ..traces.reader import open_traces
+from ..traces.reader import Place, open_traces
 from ..traces.target import format_for
 from ..version import __version__
 from .batch import Runner

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from ..account import Account
-from ..errors import UnstableFilterError
+from ..errors import ShortTraceError, UnstableFilterError
 from ..filters.stability.verdict import Precision
 from ..traces.counting import count_by_size, look_ahead
 from ..traces.geometry import traces_per_line
@@ -28,9 +28,13 @@ def fit_to_file(fit: Callable[[Traces, Account], Result], needs: Needs, reader: 
     )
     try:
         return fit(traces, reader.account)
-    except UnstableFilterError:
-        # A helix of unknown length is taken to be long, but a short pipe deserves the verdict of its file.
-        if not needs.total or traces.total is not None:
+    except ShortTraceError:
+        if not traces.may_vary:
             raise
-        ahead, is_all = look_ahead(reader)
-        return fit(traces._replace(total=len(ahead.records) if is_all else None), reader.account)
+    except UnstableFilterError:
+        # The first trace may not be meant. And a helix of unknown length is taken to be long, but may be a short pipe.
+        if not (traces.may_vary and needs.choice) and not (needs.total and traces.total is None):
+            raise
+    ahead, is_all = look_ahead(reader)
+    total = len(ahead.records) if is_all else traces.total
+    return fit(traces._replace(ahead=ahead, total=total), reader.account)

@@ -4,6 +4,7 @@ import numpy as np
 
 from ..kernels import Reals
 
+LEVELLING_POWERS = (0, 1, 2)
 _FEWEST_IN_A_GATHER = 12
 _FADED = 10
 """Amplitudes that fall this many times call for a gain."""
@@ -29,7 +30,7 @@ def levelling_power(traces: Reals, times: Reals) -> float:
     if len(fading) < 3 or fading[0, 1] < _FADED * fading[-1, 1]:
         return 0
     slope = np.polyfit(np.log(fading[:, 0]), np.log(fading[:, 1]), 1)[0]
-    return float(np.clip(np.round(-slope), 0, 2))
+    return min(LEVELLING_POWERS, key=lambda power: abs(power + slope))
 
 
 def clips(panels: list[Reals], scale: str | None, percentile: float | None) -> list[float]:

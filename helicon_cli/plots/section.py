@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import kernels
+from ..account import Account
 from ..errors import DataError, UsageError
 from ..kernels import Reals
 from ..traces.decoder import Decoder
@@ -15,10 +15,11 @@ from ..traces.options import ReadOptions
 from ..traces.reader import open_traces
 from ..traces.source import name_of
 from ..units import Duration, Span, same_interval
+from . import measures
+from .scaling import LEVELLING_POWERS
 
 MOST_TRACES = 1000
 MOST_ROWS = 2500
-_SEGMENT = 4096
 
 
 class View(NamedTuple):
@@ -29,11 +30,20 @@ class View(NamedTuple):
     times: Span = Span()
     agc: Duration | None = None
     autocorrelation: Duration | None = None
+    time_power: float | None = None
+
+    @property
+    def powers(self) -> tuple[float, ...]:
+        """Of time, which the picture may gain the traces by. Which it takes is known only after the last trace."""
+        if self.time_power is None:
+            return (0,) if self.agc else LEVELLING_POWERS
+        return (self.time_power,)
 
 
 class Section(NamedTuple):
     name: str
     traces: Reals
+    """On one time axis."""
     first: int
     """The number of the first trace shown, from 1."""
     stride: int
@@ -44,10 +54,24 @@ class Section(NamedTuple):
     first_sample: int
     start_time: float
     """Of the first row."""
-    frequencies: Reals
-    amplitudes: Reals
-    """The root-mean-square spectrum of the traces shown, before any gain and without auxiliary traces."""
-    correlations: Reals | None
+    spectra: dict[float, Reals]
+    """For each power of time, the mean spectrum of the traces as shown, without auxiliary ones."""
+    correlations: dict[float, Reals] | None
+
+
+class _Trace(NamedTuple):
+    samples: Reals
+    start_time: float
+    is_auxiliary: bool
+
+
+class _Kept(NamedTuple):
+    rows: Reals
+    start: float
+    """Of its first row on the picture's axis, in samples."""
+    is_auxiliary: bool
+    spectra: list[Reals]
+    correlations: list[Reals]
 
 
 def read_sections(paths: list[str], options: ReadOptions, view: View, difference: bool = False) -> list[Section]:
@@ -62,37 +86,43 @@ def read_sections(paths: list[str], options: ReadOptions, view: View, difference
     return [panel.section() for panel in panels]
 
 
-def _chosen_traces(path: str, options: ReadOptions, panel: "_Panel") -> Iterator[Reals]:
+def _chosen_traces(path: str, options: ReadOptions, panel: "_Panel") -> Iterator[_Trace]:
     """Each has to be added to the panel, which then says which is next."""
     with open_traces(path, options) as reader:
         seen, stop, decoder = 0, panel.view.stop, Decoder(reader)
+        panel.begin(reader.layout.time.interval)
         for block in reader.blocks(0, stop):
             seen = block.first + len(block.records)
-            if panel.next_index < seen:
-                samples = decoder.decode(block).real
-                if not panel.kept:
-                    start_time = float(reader.headers.starts(block)[panel.next_index - block.first])
-                    panel.begin(reader.layout.time.interval, start_time, block.length)
+            if panel.next_index >= seen:
+                decoder.look(block)
+                continue
+            samples, starts = decoder.decode(block).real, reader.headers.starts(block)
+            auxiliary = is_auxiliary(reader.headers.kinds(block))
             while (row := panel.next_index - block.first) < len(block.records):
-                if is_auxiliary(reader.headers.kinds(block))[row]:
-                    panel.auxiliary.add(panel.next_index)
-                yield np.nan_to_num(samples[row], nan=0, posinf=0, neginf=0)
+                yield _Trace(np.nan_to_num(samples[row], nan=0, posinf=0, neginf=0), starts[row], auxiliary[row])
         if seen != stop:
             reader.trailer(seen)
         if not panel.kept:
             raise DataError(f"there is no trace {panel.view.first + 1:,} to draw: the file has {seen:,} traces.")
+        if not any(len(kept.rows) for kept in panel.kept):
+            raise DataError(f"--times {panel.view.times} holds none of the traces' samples. Choose others.")
 
 
-def _difference(one: "_Panel", ones: Iterator[Reals], other: "_Panel", others: Iterator[Reals]) -> "_Panel":
+def _difference(one: "_Panel", ones: Iterator[_Trace], other: "_Panel", others: Iterator[_Trace]) -> "_Panel":
     """It is taken before the traces are thinned, so both files are read side by side."""
-    panel = _Panel("difference: first − last", one.view)
-    panel.auxiliary = one.auxiliary
+    panel, account = _Panel("difference: first − last", one.view), Account()
     for a, b in zip_longest(ones, others):
-        if a is None or b is None or len(a) != len(b) or not same_interval(one.interval or 1, other.interval or 1):
+        is_alike = a and b and len(a.samples) == len(b.samples)
+        if not (a and b and is_alike and same_interval(one.interval or 1, other.interval or 1)):
             raise DataError(f"--difference needs the same traces, length and interval in {one.name} and {other.name}.")
+        if a.start_time != b.start_time:
+            account.doubt(
+                f"{one.name} and {other.name} start at different times, and their difference is taken sample by "
+                "sample all the same. Leave out --difference, or give them one delay."
+            )
         if not panel.kept:
-            panel.begin(one.interval, one.start_time, len(a))
-        for each, trace in (one, a), (other, b), (panel, a - b):
+            panel.begin(one.interval)
+        for each, trace in (one, a), (other, b), (panel, a._replace(samples=a.samples - b.samples)):
             each.add(trace)
     return panel
 
@@ -102,50 +132,64 @@ class _Panel:
 
     def __init__(self, name: str, view: View) -> None:
         self.name, self.view = name, view
-        self.kept: list[tuple[Reals, Reals, Reals]] = []
-        self.auxiliary: set[int] = set()
+        self.kept: list[_Kept] = []
         self._stride = self._pooled = 1
+        self._first_sample = 0
 
     @property
     def next_index(self) -> int:
         return self.view.first + len(self.kept) * self._stride
 
-    def begin(self, interval: float | None, start_time: float, samples: int) -> None:
-        """Times are those on the picture's axis, and so include a recording delay."""
-        self.interval, self.start_time = interval, start_time
-        view = self.view
-        start, stop = (
-            end and max(end._replace(amount=end.amount - start_time * end.in_seconds).nearest(interval, "--times"), 0)
-            for end in view.times
-        )
-        self._rows = slice(start or 0, stop)
-        if not (shown := len(range(samples)[self._rows])):
-            raise DataError(f"--times {view.times} holds none of the trace's {samples:,} samples. Choose others.")
-        self._segment = min(max(shown, 2), _SEGMENT)
+    def begin(self, interval: float | None) -> None:
+        self.interval, view = interval, self.view
         self._agc = view.agc.nearest(interval, "--agc") if view.agc else None
         self._lags = view.autocorrelation.nearest(interval, "--autocorrelation") if view.autocorrelation else None
         if self._agc == 0 or not 0 < (1 if self._lags is None else self._lags) <= MOST_ROWS:
             raise UsageError(f"--agc needs at least one sample, and --autocorrelation from 1 to {MOST_ROWS:,}.")
 
-    def add(self, whole: Reals) -> None:
-        spectrum = _spectrum(np.append(whole[self._rows], [0] * (self._rows.start >= len(whole))), self._segment)
-        trace = np.ascontiguousarray((_levelled(whole, self._agc) if self._agc else whole)[self._rows])
-        correlation = np.zeros(1 + (self._lags or 0))
-        if self._lags and trace.any():
-            correlation = kernels.autocorrelate(trace[None] / np.abs(trace).max(), self._lags + 1)[0]
-        while len(trace) > MOST_ROWS * self._pooled:
-            self._pooled, self.kept = 2 * self._pooled, [(_extremes(row, 2), s, c) for row, s, c in self.kept]
-        self.kept.append((_extremes(trace, self._pooled), spectrum, correlation / (correlation[0] or 1)))
+    def _sample_at(self, end: Duration | None, start_time: float) -> int | None:
+        """Times are those on the picture's axis, and so include a recording delay."""
+        if end and end.in_seconds:
+            end = end._replace(amount=end.amount - start_time)
+        return max(end.nearest(self.interval, "--times"), 0) if end else None
+
+    def add(self, trace: _Trace) -> None:
+        first, stop = (self._sample_at(end, trace.start_time) for end in self.view.times)
+        shown = (measures.levelled(trace.samples, self._agc) if self._agc else trace.samples)[first:stop]
+        start = (first or 0) + (trace.start_time / self.interval if self.interval else 0)
+        if not self.kept:
+            self._first_sample = first or 0
+        times = np.abs(start + np.arange(len(shown))) * (self.interval or 1)
+        gained = [shown * times**power for power in self.view.powers]
+        self._pool(len(shown))
+        self.kept.append(
+            _Kept(
+                measures.extremes(shown, self._pooled),
+                start,
+                trace.is_auxiliary,
+                [measures.spectrum(one) for one in gained],
+                [measures.autocorrelation(one, self._lags or 0) for one in gained],
+            )
+        )
         if len(self.kept) > MOST_TRACES:
             self._stride, self.kept = 2 * self._stride, self.kept[::2]
 
+    def _pool(self, samples: float) -> None:
+        """So that this many fit."""
+        while samples > MOST_ROWS * self._pooled:
+            self._pooled *= 2
+            self.kept = [kept._replace(rows=measures.extremes(kept.rows, 2)) for kept in self.kept]
+
     def section(self) -> Section:
-        rows, spectra, correlations = zip(*self.kept, strict=True)
-        traces = np.zeros((len(rows), max(map(len, rows))))
-        for padded, row in zip(traces, rows, strict=True):
-            padded[: len(row)] = row
-        indices = range(self.view.first, self.next_index, self._stride)
-        seismic = [spectrum for index, spectrum in zip(indices, spectra, strict=True) if index not in self.auxiliary]
+        starts = [kept.start for kept in self.kept if len(kept.rows)]
+        earliest = min(starts)
+        self._pool(max(starts) - earliest)
+        offsets = [round((kept.start - earliest) / self._pooled) if len(kept.rows) else 0 for kept in self.kept]
+        traces = np.zeros((len(offsets), max(at + len(kept.rows) for at, kept in zip(offsets, self.kept, strict=True))))
+        for padded, at, kept in zip(traces, offsets, self.kept, strict=True):
+            padded[at : at + len(kept.rows)] = kept.rows
+        seismic = [kept for kept in self.kept if not kept.is_auxiliary] or self.kept
+        powers = list(enumerate(self.view.powers))
         return Section(
             self.name,
             traces,
@@ -153,43 +197,10 @@ class _Panel:
             self._stride,
             self._pooled,
             self.interval,
-            self._rows.start,
-            self.start_time + self._rows.start * (self.interval or 0),
-            np.fft.rfftfreq(self._segment, self.interval or 1).astype(float),
-            _root_mean_square(np.array(seismic or spectra)),
-            np.array(correlations) if self._lags else None,
+            self._first_sample,
+            earliest * (self.interval or 0),
+            {power: measures.mean_spectrum([kept.spectra[n] for kept in seismic]) for n, power in powers},
+            {power: np.array([kept.correlations[n] for kept in self.kept]) for n, power in powers}
+            if self._lags
+            else None,
         )
-
-
-def _in_rows(trace: Reals, width: int) -> Reals:
-    return np.append(trace, np.zeros(-len(trace) % width)).reshape(-1, width)
-
-
-def _extremes(trace: Reals, pooled: int) -> Reals:
-    """The lowest and the highest of each run, in their order, so that thinning loses no spike and turns no wavelet."""
-    if pooled == 1:
-        return trace.copy()
-    runs = _in_rows(trace, 2 * pooled)
-    return np.take_along_axis(runs, np.sort([runs.argmin(axis=1), runs.argmax(axis=1)], axis=0).T, axis=1).ravel()
-
-
-def _levelled(trace: Reals, window: int) -> Reals:
-    """Automatic gain control: each sample over the root mean square around it."""
-    trace = trace / (np.abs(trace).max() or 1)
-    # Summed from the end, where a record is weakest, the first breaks do not round the rest away.
-    energy = np.append(np.cumsum(trace[::-1] ** 2)[::-1], 0)
-    places = np.arange(len(trace))
-    starts, stops = np.maximum(places - window // 2, 0), np.minimum(places + window // 2 + 1, len(trace))
-    level = np.sqrt(np.maximum(energy[starts] - energy[stops], 1e-12 * energy[starts]) / (stops - starts))
-    return np.asarray(trace / np.where(level > 0, level, 1))
-
-
-def _spectrum(trace: Reals, segment: int) -> Reals:
-    """The ends of each segment are tapered, or their steps would bury the weak frequencies."""
-    taper = np.sin(np.pi / 2 * np.minimum((np.arange(segment) + 0.5) / (0.05 * segment), 1)) ** 2
-    return _root_mean_square(np.abs(np.fft.rfft(_in_rows(trace, segment) * (taper * taper[::-1] / np.sqrt(segment)))))
-
-
-def _root_mean_square(rows: Reals) -> Reals:
-    scale = rows.max() or 1  # so that no square overflows
-    return np.asarray(scale * np.sqrt(np.mean((rows / scale) ** 2, axis=0)))

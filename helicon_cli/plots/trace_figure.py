@@ -10,10 +10,9 @@ from matplotlib.ticker import MaxNLocator
 
 from ..account import warn
 from ..kernels import Reals
-from ..units import Duration
 from . import scaling
 from .figures import decibels, frequency_label, label, picture
-from .section import Section
+from .section import Section, View
 
 MOST_WIGGLES = 64
 _WIGGLES_THAT_FIT = 200
@@ -28,12 +27,9 @@ class Look(NamedTuple):
     style: str | None = None
     scale: str | None = None
     percentile: float | None = None
-    time_power: float | None = None
-    agc: Duration | None = None
-    """The gain control that the sections have had."""
 
 
-def plot_sections(sections: list[Section], look: Look, target: str) -> None:
+def plot_sections(sections: list[Section], view: View, look: Look, target: str) -> None:
     draw = _wiggles if look.style == "wiggle" else _image
     if look.style is None and all(len(section.traces) <= MOST_WIGGLES for section in sections):
         draw = _wiggles
@@ -43,13 +39,11 @@ def plot_sections(sections: list[Section], look: Look, target: str) -> None:
     if len({os.path.basename(section.name) for section in sections}) == len(sections):
         sections = [section._replace(name=os.path.basename(section.name)) for section in sections]
     times = [_times(section, timed) for section in sections]
-    power = look.time_power
-    if power is None:
-        power = 0 if look.agc else scaling.levelling_power(sections[0].traces, times[0][1:])
+    power = view.powers[0] if len(view.powers) == 1 else scaling.levelling_power(sections[0].traces, times[0][1:])
     gained = [section.traces * np.abs(time[:-1]) ** power for section, time in zip(sections, times, strict=True)]
     clips = scaling.clips(gained, look.scale, look.percentile)
     if not any(clips):
-        warn("the data is all zero, so the picture is blank.")
+        warn("the data is all zero, so the picture is blank. Check the input, and --traces and --times.")
 
     heights = [3, 1, 1] if sections[0].correlations is not None else [3, 1]
     with picture(target, 3.2 + 3.8 * len(sections), 2.1 * sum(heights)) as figure:
@@ -64,16 +58,27 @@ def plot_sections(sections: list[Section], look: Look, target: str) -> None:
             )
             if section.correlations is not None:
                 axes = figure.add_subplot(grid[1, column])
-                lags = np.arange(section.correlations.shape[1] + 1.0) * (section.interval or 1 if timed else 1)
-                draw(axes, section._replace(traces=section.correlations), lags, _CORRELATION_CLIP)
+                lags = np.arange(section.correlations[power].shape[1] + 1.0) * (section.interval or 1 if timed else 1)
+                draw(axes, section._replace(traces=section.correlations[power]), lags, _CORRELATION_CLIP)
                 axes.set_ylim(lags[-2], 0)
-                _label(axes, section, "Autocorrelation", "" if column else "Lag (s)" if timed else "Lag (samples)")
-        _spectra(figure.add_subplot(grid[-1, :]), sections, timed)
-        gains = [f"AGC over {look.agc}"] * bool(look.agc) + [f"amplitude × t^{power:g}"] * bool(power)
-        scales = ["each panel on its own scale" if len(set(clips)) > 1 else "one scale"] * (len(sections) > 1)
-        figure.suptitle(
-            "; ".join([*(gains or ["true amplitude"]), *scales, "positive is black"]), fontsize=9, color="0.35"
-        )
+                _label(
+                    axes,
+                    section,
+                    "Autocorrelation, as shown",
+                    "" if column else "Lag (s)" if timed else "Lag (samples)",
+                )
+        _spectra(figure.add_subplot(grid[-1, :]), sections, power, timed)
+        figure.suptitle(_caption(view, power, clips), fontsize=9, color="0.35")
+
+
+def _caption(view: View, power: float, clips: list[float]) -> str:
+    parts = [f"AGC over {view.agc}"] if view.agc else []
+    if power:
+        parts.append(f"amplitude × t^{power:g}")
+    parts = parts or ["true amplitude"]
+    if len(clips) > 1:
+        parts.append("each panel on its own scale" if len(set(clips)) > 1 else "one scale")
+    return "; ".join([*parts, "positive is black"])
 
 
 def _label(axes: Axes, section: Section, title: str, vertical: str) -> None:
@@ -111,14 +116,16 @@ def _wiggles(axes: Axes, section: Section, time: Reals, clip: float) -> None:
     axes.set_xlim(section.first - 1.5 * spacing, position + 1.5 * spacing)
 
 
-def _spectra(axes: Axes, sections: list[Section], timed: bool) -> None:
-    peak = max(section.amplitudes.max() for section in sections) or 1
+def _spectra(axes: Axes, sections: list[Section], power: float, timed: bool) -> None:
+    peak = max(section.spectra[power].max() for section in sections) or 1
     lines, floor = [], 0.0
     for section in sections:
-        levels = decibels(section.amplitudes, peak)
-        lines += axes.plot(section.frequencies * (1 if timed else section.interval or 1), levels, linewidth=1)
+        levels = decibels(section.spectra[power], peak)
+        nyquist = 0.5 / (section.interval or 1) if timed else 0.5
+        lines += axes.plot(np.linspace(0, nyquist, len(levels)), levels, linewidth=1)
         floor = min(floor, max(np.percentile(levels, 2), levels.max() - 70))
     axes.legend(lines, [label(section.name) for section in sections], loc="upper right")
     axes.set(xlabel=frequency_label(1 if timed else None), ylabel="Mean spectrum (dB)", ylim=(floor - 5, 5))
+    axes.set_title("Spectra of the panels as shown, with their gain")
     axes.margins(x=0)
     axes.grid()

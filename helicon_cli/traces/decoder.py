@@ -19,6 +19,8 @@ class Decoder:
         self._segyio = reader.segyio
         self._interval_check = IntervalCheck(reader.layout, reader.account) if uses_interval else None
         self._samples = Scratch()
+        unweighted = ("ignore",) if reader.layout.sample_type.is_integer else ("ignore", None)
+        self._minds_weighting = reader.layout.header_bytes and reader.options.weighting not in unweighted
 
     def look(self, block: Block) -> None:
         """For a block whose samples are not needed."""
@@ -38,7 +40,7 @@ class Decoder:
             self._segyio.replace(block, samples)
         if not is_finite:
             self._handle_nonfinite(block, samples)
-        if layout.sample_type.is_integer and layout.header_bytes and self._options.weighting != "ignore":
+        if self._minds_weighting:
             self._handle_weighting(block, samples)
         block.samples = samples
         return samples
@@ -61,7 +63,11 @@ class Decoder:
         factors = fields.WEIGHTING.column(block.records, self._layout.endian)
         if not factors.any():
             return
-        if self._options.weighting is None:
+        if not self._layout.sample_type.is_integer:
+            self._account.doubt_input(
+                "--weighting apply scales only integers, so these floats are not scaled by their factors. Leave it out."
+            )
+        elif self._options.weighting is None:
             self._account.doubt_input(
                 "the integer samples have weighting factors (bytes 169-170), which are not applied. "
                 "Set --weighting apply to scale each trace by its factor, or --weighting ignore."
@@ -73,4 +79,3 @@ class Decoder:
             )
         else:
             samples *= np.ldexp(1.0, -factors.astype(int))[:, None]
-            factors[...] = 0

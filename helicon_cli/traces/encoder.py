@@ -10,6 +10,7 @@ from .formats import FORMATS
 from .formats.format import Change
 from .headers.byte_order import segy_widths
 from .headers.fields import MOST_IN_16_BITS
+from .headers.time_writing import TimeWriter
 from .headers.writing import HeaderWriter
 from .options import WriteOptions
 from .reader import TraceReader
@@ -34,7 +35,8 @@ class Encoder:
             # Between SEG-Y and SU both ways turn alike, so that there and back changes nothing.
             is_own = given.format == layout.format or reader.format.written_as
             widths = reader.format.header_widths(segy_widths()) if is_own else segy_widths()
-        self._headers = HeaderWriter(given, layout, reader.options, widths, cut=bool(length))
+        self._headers = HeaderWriter(given, layout, reader.options, widths, bool(length), reader.account)
+        self._times = TimeWriter(given, layout, reader.account)
 
     def encode(self, block: Block) -> Bytes:
         """The bytes of the output. Where the sizes allow, the block's own bytes are rewritten."""
@@ -48,9 +50,10 @@ class Encoder:
             records = self._records.array(len(records), layout.trace_bytes(length))
             kept = min(given.header_bytes, layout.header_bytes)
             records[:, :kept] = block.records[:, :kept]
+        headers = records[:, : layout.header_bytes]
         if layout.header_bytes:
-            lengths = length if block.lengths is None else block.lengths
-            self._headers.update(records[:, : layout.header_bytes], block.first, lengths)
+            self._headers.update(headers, block, length if block.lengths is None else block.lengths)
+        self._times.update(headers, block)
         self._encode_samples(block, block.samples, records[:, layout.header_bytes :])
         if block.lengths is None:
             return records

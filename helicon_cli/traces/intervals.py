@@ -15,11 +15,15 @@ _BYTES_SEARCHED = 2**24
 
 
 def with_users_word(time: TimeAxis, layout: Layout, source: Source, options: ReadOptions) -> TimeAxis:
-    dt = options.dt
-    if options.force_dt:
-        return time._replace(interval=options.force_dt, rival=None, is_chosen=True, needs_writing=True)
-    if not dt or time.interval is None:
-        return time._replace(interval=time.interval or dt)
+    dt, time = options.dt, time._replace(recording_delay=options.recording_delay)
+    if forced := options.force_dt:
+        if dt and not same_interval(dt, forced):
+            warn("--dt is not used, since --force-dt overrides it. Leave out one.")
+        return time._replace(interval=forced, rival=None, is_chosen=True, needs_writing=True, overridden=time.interval)
+    if not dt:
+        return time
+    if time.interval is None:
+        return time._replace(interval=dt, is_supplied=True)
     if time.rival and any(same_interval(dt, one) for one in (time.interval, time.rival)):
         return time._replace(interval=dt, rival=None, is_chosen=True, needs_writing=True)
     if same_interval(dt, time.interval):

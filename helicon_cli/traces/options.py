@@ -12,6 +12,7 @@ from .samples import ENDIANS, SAMPLE_TYPES, Endian
 Nonfinite = Literal["error", "zero", "keep"]
 Reader = Literal["auto", "segyio", "builtin"]
 Weighting = Literal["apply", "ignore"]
+RecordingDelay = Literal["apply", "ignore"]
 
 MOST_SAMPLES = 100_000_000
 FORMAT_NAMES = ("rsf", "segy", "su", "passcal", "raw")
@@ -46,11 +47,14 @@ class ReadOptions:
     weighting: Weighting | None = None
     """What to do with the weighting factor of integer samples. None warns if there is one."""
     reader: Reader = "auto"
+    recording_delay: RecordingDelay | None = None
+    """Whether the times of windows and of a bank's starts include each trace's delay. None warns if that matters."""
 
     def __post_init__(self) -> None:
         _check_storage(self)
         check_choice(self.nonfinite, get_args(Nonfinite), "nonfinite")
         check_choice(self.weighting, get_args(Weighting), "weighting")
+        check_choice(self.recording_delay, get_args(RecordingDelay), "recording_delay")
         check_choice(self.reader, get_args(Reader), "reader")
         check_choice(self.sample_endian, ENDIANS, "sample_endian")
         check_interval(self.dt)

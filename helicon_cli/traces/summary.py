@@ -44,6 +44,7 @@ def summarise(path: str, options: ReadOptions, *, ranges: bool = False, text: bo
         "traces": traces,
         "samples": reader.first_length,
         "interval_s": layout.time.interval,
+        "start_s": layout.time.start,
         "dtype": layout.sample_type.name,
         "endian": layout.endian,
         "reader": layout.reader if shortest == longest == layout.samples else "builtin",

@@ -22,7 +22,8 @@ _OTHER_CONTENT = (
 def format_for(source: str, target: str, options: WriteOptions) -> WriteOptions:
     """An output name that changes the ending picks the format."""
     if ending(target) in _OTHER_CONTENT:
-        warn(f"{target} gets plain traces, though its name ends in {ending(target)}. {_OTHER_CONTENT[ending(target)]}.")
+        other = _OTHER_CONTENT[ending(target)]
+        warn(f"{target} gets plain traces, though its name ends in {ending(target)}. Give it another ending. {other}.")
     if options.format or ending(target) == ending(source):
         return options
     named = format_by_ending(target)
@@ -40,7 +41,7 @@ def output_layout(change: Change, is_complex: bool) -> Layout:
     plain = Layout(format.name, sample_type, endian, change.length or given.samples, time=given.time)
     layout = format.output_layout(plain, change)
     if change.history and not layout.head:
-        warn(f"{format.title} has no text header, so --history is not written.")
+        warn(f"{format.title} has no text header, so --history is not written. Leave it out, or write SEG-Y or RSF.")
     return layout
 
 

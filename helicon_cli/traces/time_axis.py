@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from ..units import milliseconds
+from .options import RecordingDelay
 
 
 class TimeAxis(NamedTuple):
@@ -17,6 +18,12 @@ class TimeAxis(NamedTuple):
     """The user has said which interval holds."""
     needs_writing: bool = False
     """The headers' usual fields do not hold the interval, so an output has to be given it."""
+    is_supplied: bool = False
+    """The headers give no interval, and this is the user's."""
+    overridden: float | None = None
+    """The headers' interval, where the user has forced another."""
+    recording_delay: RecordingDelay | None = None
+    """Whether the times that the user gives include a trace's start time."""
 
     def __str__(self) -> str:
         interval = f"every {milliseconds(self.interval)}" if self.interval else "at an unknown interval"

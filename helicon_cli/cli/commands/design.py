@@ -3,18 +3,18 @@
 import click
 
 from ...api.filter_files import check_filter_name, write_filter
+from ...api.predicting import designing
 from ...filters.design.box import Box
 from ...filters.design.prediction import Prediction
 from ...pipeline.run import design_on_file
-from ...pipeline.steps.designing import AlongTime, Choice
-from ...pipeline.steps.designing_helix import InBox
+from ...pipeline.steps.designing import Choice
 from ...traces.headers.words import Condition, Word
 from ...traces.options import ReadOptions
 from ...traces.output import refuse_overwriting
 from ...traces.source import name_of
 from ...units import milliseconds
 from .. import console
-from ..command import PATH, Command, option, parsed, takes, typed_options
+from ..command import PATH, Command, is_typed, option, parsed, takes, typed_options
 from ..options.filters import filter_output_option, line_option
 from ..options.prediction import prediction_options
 from ..options.running import Running, running_options
@@ -70,7 +70,7 @@ def design(
       helicon design line.sgy --length 120ms --per fldr --balance --velocity 2000 -o shots.txt
       helicon design cube.sgy --shape 5,3,2 -o helix.txt
     """
-    wanted = InBox(shape, prediction, choice, traces_per_line) if shape else AlongTime(prediction, choice)
+    wanted = designing(prediction, choice, shape, traces_per_line if shape or is_typed("traces_per_line") else None)
     refuse_overwriting(output, source, *prediction.files)
     check_filter_name(output)
     with console.progress_bar([source], running.progress) as progress:

@@ -50,6 +50,7 @@ def _in_words(summary: dict[str, Any]) -> dict[str, str]:
         "traces": f"{summary['traces']:,}",
         "samples": " to ".join(f"{count:,}" for count in summary.get("samples_range", [summary["samples"]])),
         "interval": milliseconds(interval) if interval else "not known",
+        "start": milliseconds(summary["start_s"]),
         "dtype": summary["dtype"],
         "endian": summary["endian"],
         "reader": summary["reader"],

@@ -2,7 +2,9 @@
 
 import click
 
+from ...account import warn
 from ...errors import about, extra
+from ...filters.doubts import time_zero_doubt
 from ...filters.stability.report import Report
 from ...filters.terms import spans_traces
 from ...traces.output import refuse_overwriting
@@ -34,6 +36,12 @@ def inspect(trial: Trial, samples: int | None, traces: int | None, as_json: bool
       helicon inspect --ricker 30 --dt 4ms --prewhitening 0.01 --plot ricker.png
     """
     trial.check_helix(samples)
+    if doubt := time_zero_doubt(trial.terms):
+        warn(doubt)
+    if traces and not trial.terms.helix:
+        warn("--traces has no effect on a filter that is not on the helix. Leave it out.")
+    if as_json and plot == "-":
+        warn("--json has no effect, since the picture takes standard output. Give --plot a file name.")
     with about(trial.source.name):
         report = Report(trial.terms, samples, trial.traces_per_line, traces, trial.prewhitening)
         facts = report.facts()

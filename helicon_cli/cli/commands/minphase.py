@@ -2,12 +2,15 @@
 
 import click
 
+from ...account import warn
 from ...api.filter_files import check_filter_name, write_filter
 from ...errors import about
 from ...filters.design.box import Box
 from ...filters.design.factoring import factor
+from ...filters.terms import spans_traces
 from ...filters.written.source import FilterSource
-from ..command import Command, option, parsed, takes
+from ...pipeline.steps.filtering import doubt_lines
+from ..command import Command, is_typed, option, parsed, takes
 from ..options.filters import described, filter_interval_option, filter_output_option, line_option, wavelet_options
 from ..options.traces import samples_option
 
@@ -49,6 +52,10 @@ def minphase(
     """
     check_filter_name(output)
     terms = source.without_data(dt)
+    if source.origin is not None and not autocorrelation:
+        warn("--origin has no effect on an amplitude spectrum. Leave it out.")
+    if is_typed("traces_per_line") and not spans_traces(terms):
+        doubt_lines(source, traces_per_line)
     with about(source.name):
         found = factor(terms, autocorrelation, shape, samples, traces_per_line)
     kept = "autocorrelation" if autocorrelation else "amplitude spectrum"

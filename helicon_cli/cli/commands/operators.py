@@ -5,11 +5,11 @@ from typing import get_args
 
 import click
 
-from ...filters.passes.operator import Method, Operation, Operator
+from ...filters.passes.operator import Fraction, Method, Operation, Operator
 from ...filters.written.source import FilterSource
 from ...pipeline.steps.filtering import Filtering
 from ...pipeline.steps.step import Common, Step
-from ..command import Command, choice, option, takes
+from ..command import Command, choice, is_typed, option, takes
 from ..options.filters import filter_options, line_option, prewhitening_option
 from ..options.jobs import Files, file_options
 from ..options.steps import common_options
@@ -56,7 +56,11 @@ _HELP = {
     """,
 }
 
-_damping = prewhitening_option("Inverse", 0, "Damp the inverse with this fraction of white noise, such as 0.001.")
+_damping = prewhitening_option(
+    "Inverse",
+    None,
+    "Damp the inverse with this much white noise, such as 0.001 or 0.1%. 0 says that the exact one is meant.",
+)
 _method = option(
     "--method",
     section="Filter",
@@ -87,10 +91,12 @@ def operator_step(operator: Operator) -> Callable[..., Step]:
         traces_per_line: int | None,
         allow_unstable: bool,
         common: Common,
-        prewhitening: float = 0,
+        prewhitening: Fraction | None = None,
         method: Method = "auto",
     ) -> Step:
-        return Filtering(source, Operation(operator, prewhitening, method), common, allow_unstable, traces_per_line)
+        if not source.crosses_lines and not is_typed("traces_per_line"):
+            traces_per_line = None
+        return Filtering(source, Operation.of(operator, prewhitening, method), common, allow_unstable, traces_per_line)
 
     return step
 

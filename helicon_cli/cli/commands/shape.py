@@ -4,9 +4,12 @@ from functools import partial
 
 import click
 
+from ...account import warn
 from ...api.filter_files import check_filter_name, read_table, write_filter
 from ...errors import about
 from ...filters.design.shaping import NAMED_TARGETS, shaping
+from ...filters.doubts import time_zero_doubt
+from ...filters.passes.operator import Fraction, fraction_of
 from ...filters.terms import Terms
 from ...filters.written.source import FilterSource
 from ...traces.output import refuse_overwriting
@@ -38,9 +41,11 @@ from ..options.filters import (
     **parsed("FIRST:LAST", partial(Span.parse, signed=True)),
     help="The lags of the result, as counts or times, both included. Default: the wavelet's length each way.",
 )
-@prewhitening_option("Shaping", 0.001, "White noise to add, as a fraction of the wavelet's power.")
+@prewhitening_option("Shaping", "0.001", "White noise to add, as a fraction of the wavelet's power.")
 @filter_output_option
-def shape(source: FilterSource, dt: float | None, to: str, lags: Span | None, prewhitening: float, output: str) -> None:
+def shape(
+    source: FilterSource, dt: float | None, to: str, lags: Span | None, prewhitening: Fraction, output: str
+) -> None:
     """Design the filter that turns a wavelet into another, as for designature.
 
     It is the least-squares filter, as in sushape. `filter` applies it.
@@ -52,7 +57,7 @@ def shape(source: FilterSource, dt: float | None, to: str, lags: Span | None, pr
     """
     refuse_overwriting(output, to, *source.files)
     check_filter_name(output)
-    wavelet = source.without_data(dt)
+    wavelet, prewhitening = source.in_place(dt), fraction_of(prewhitening)
     target = next((name for name in NAMED_TARGETS if name == to.lower()), None) or _read_target(to, wavelet, source)
     with about(source.name):
         made = shaping(wavelet, target, lags or Span(), prewhitening)
@@ -67,4 +72,7 @@ def _read_target(path: str, wavelet: Terms, source: FilterSource) -> Terms:
     """A target that only counts samples is meant at the interval of the design."""
     table = read_table(path)
     resample = source.resample and (table.has_times or table.interval is not None)
-    return FilterSource(table._replace(insists=table.interval is not None), resample=resample).without_data(wavelet.dt)
+    terms = FilterSource(table.noting(insists=table.interval is not None), resample=resample).without_data(wavelet.dt)
+    if doubt := time_zero_doubt(terms):
+        warn(f"{doubt} For a target, do that with `helicon export`.")
+    return terms

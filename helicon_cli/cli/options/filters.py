@@ -7,9 +7,12 @@ import click
 
 from ...api.filter_files import read_table
 from ...errors import UsageError
+from ...filters.passes.operator import Fraction
 from ...filters.terms import Interpolation, Nonstationarity
+from ...filters.written.comments import Settings
+from ...filters.written.origin import Origin, parse_origin
 from ...filters.written.reading import table_from_taps
-from ...filters.written.source import FilterSource, Formula, Origin, parse_origin
+from ...filters.written.source import FilterSource, Formula
 from ...filters.written.table import Table
 from ..command import PATH, Decorator, choice, option, parsed, takes
 from .traces import interval_option
@@ -55,7 +58,7 @@ def wavelet_options(
             raise UsageError("the filter is given twice. To apply two filters, use `helicon chain`.")
         raise UsageError("no filter is given. Use -f FILE, --taps 1,-0.9, --ricker 30 or --bandpass 5,10,60,80.")
     if filter_file is not None:
-        return FilterSource(read_table(filter_file, filter_trace), origin, resample, files=(filter_file,))
+        return FilterSource(read_table(filter_file, filter_trace), origin, resample)
     if filter_trace is not None:
         raise UsageError("--filter-trace chooses from the trace file that -f names. Leave it out.")
     given: Table | Formula
@@ -77,22 +80,24 @@ def wavelet_options(
 @_filter_option(
     "--interpolate",
     type=choice(*get_args(Interpolation)),
-    default="step",
-    show_default=True,
-    help="In a time-variant filter (a bank): hold each filter until the next start, or blend.",
+    help="Between the starts of a time-variant filter (a bank): step holds each filter, and linear blends them. "
+    "Default: as the file says, or step.",
 )
 @_filter_option(
     "--nonstationary",
     type=choice(*get_args(Nonstationarity)),
-    default="convolution",
-    show_default=True,
-    help="In a bank: the input sample chooses the filter, or the output sample does.",
+    help="Use convolution to model a wavelet that changes with time, and combination to filter each part of the "
+    "trace differently. Default: as the file says, or convolution.",
 )
-@_filter_option("--helix", is_flag=True, help="Treat the whole file as one long trace.")
+@_filter_option("--helix/--no-helix", default=None, help="Treat all traces as one long one. Default: as the file says.")
 def filter_options(
-    source: FilterSource, normalize: bool, interpolate: Interpolation, nonstationary: Nonstationarity, helix: bool
+    source: FilterSource,
+    normalize: bool,
+    interpolate: Interpolation | None,
+    nonstationary: Nonstationarity | None,
+    helix: bool | None,
 ) -> FilterSource:
-    return source._replace(normalize=normalize, interpolate=interpolate, nonstationary=nonstationary, helix=helix)
+    return source._replace(normalize=normalize, settings=Settings(interpolate, nonstationary, helix))
 
 
 def line_option(section: str, help: str) -> Decorator:
@@ -101,12 +106,18 @@ def line_option(section: str, help: str) -> Decorator:
     )
 
 
-def prewhitening_option(section: str, default: float, help: str) -> Decorator:
+def _number_or_percentage(text: str) -> Fraction:
+    try:
+        return float(text)
+    except ValueError:
+        return text
+
+
+def prewhitening_option(section: str, default: str | None, help: str) -> Decorator:
     return option(
         "--prewhitening",
         section=section,
-        type=float,
-        metavar="P",
+        **parsed("P", _number_or_percentage),
         default=default,
         show_default=bool(default),
         help=help,

@@ -3,7 +3,8 @@
 from functools import partial
 
 from ...api.filter_files import read_picks
-from ...filters.design.prediction import Prediction
+from ...filters.design.prediction import DOUBTFUL_PREWHITENING, Prediction
+from ...filters.passes.operator import Fraction, fraction_of
 from ...units import Duration, Span
 from ..command import PATH, option, parsed
 from .filters import prewhitening_option
@@ -30,14 +31,15 @@ _option = partial(option, section="Prediction")
 )
 @_option("--velocity", type=float, metavar="V", help="Move the window later by |offset| / V, as the first breaks do.")
 @_option("--windows", type=PATH, metavar="FILE", help="Picked windows: a table of a header word, start and end.")
-@prewhitening_option("Prediction", 0.001, "White noise to add, as a fraction of the power.")
+@prewhitening_option("Prediction", "0.001", "White noise to add, as a fraction of the power, or as in 0.1%.")
 def prediction_options(
     length: Duration | None,
     gap: Duration,
     window: Span | None,
     velocity: float | None,
     windows: str | None,
-    prewhitening: float,
+    prewhitening: Fraction,
 ) -> Prediction:
     picks = None if windows is None else read_picks(windows)
-    return Prediction(length, gap, window or Span(), prewhitening, velocity, picks).checked()
+    fraction = fraction_of(prewhitening, DOUBTFUL_PREWHITENING)
+    return Prediction(length, gap, window or Span(), fraction, velocity, picks).checked()

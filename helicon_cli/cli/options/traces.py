@@ -5,7 +5,16 @@ from typing import Any, get_args
 
 from ...errors import UsageError
 from ...traces.formats import FORMATS
-from ...traces.options import FORMAT_NAMES, MOST_SAMPLES, Nonfinite, Reader, ReadOptions, Weighting, WriteOptions
+from ...traces.options import (
+    FORMAT_NAMES,
+    MOST_SAMPLES,
+    Nonfinite,
+    Reader,
+    ReadOptions,
+    RecordingDelay,
+    Weighting,
+    WriteOptions,
+)
 from ...traces.samples import ENDIANS, SAMPLE_TYPES, Endian
 from ...units import Duration, check_interval
 from ..command import Decorator, choice, option, parsed, takes
@@ -49,9 +58,7 @@ def _choice_option(name: str, section: str, choices: Any, help: str, **settings:
 )
 @_choice_option("--endian", "Input", ENDIANS, "Default: found from the content; little for raw.")
 @interval_option("Input", "The sample interval, such as 4ms, where the input has none or its headers give two.")
-@interval_option(
-    "Input", "The sample interval, whatever the headers say. It is written to them if it fits.", "--force-dt"
-)
+@interval_option("Input", "The sample interval, whatever the headers say. It is written to them.", "--force-dt")
 @_choice_option("--sample-endian", "Input", ENDIANS, "For samples that are not in the byte order of their headers.")
 @_choice_option(
     "--reader",
@@ -94,8 +101,16 @@ def layout_options(
 @_choice_option(
     "--weighting", "Input", get_args(Weighting), "Scale integer samples by their trace's weighting factor, or not."
 )
-def read_options(read: ReadOptions, nonfinite: Nonfinite, weighting: Weighting | None) -> ReadOptions:
-    return replace(read, nonfinite=nonfinite, weighting=weighting)
+@_choice_option(
+    "--recording-delay",
+    "Input",
+    get_args(RecordingDelay),
+    "apply: windows and a filter's starts are times as `plot` shows them. ignore: they count from the first sample.",
+)
+def read_options(
+    read: ReadOptions, nonfinite: Nonfinite, weighting: Weighting | None, recording_delay: RecordingDelay | None
+) -> ReadOptions:
+    return replace(read, nonfinite=nonfinite, weighting=weighting, recording_delay=recording_delay)
 
 
 @_choice_option(

@@ -4,9 +4,11 @@ from typing import NamedTuple
 
 from ...errors import UsageError
 from ...filters.passes.matrix import crosses_lines
+from ...filters.passes.operator import Fraction, fraction_of
 from ...filters.terms import Terms, spans_traces
 from ...filters.written.source import FilterSource
-from ..command import takes
+from ...pipeline.steps.filtering import doubt_lines
+from ..command import is_typed, takes
 from .filters import filter_interval_option, filter_options, line_option, prewhitening_option
 
 
@@ -26,6 +28,9 @@ class Trial(NamedTuple):
 @takes("source", filter_options)
 @filter_interval_option
 @line_option("Filter", "For a filter with a line_lag.")
-@prewhitening_option("Filter", 0, "Judge the damped inverse, in place of the exact one.")
-def trial_options(source: FilterSource, dt: float | None, traces_per_line: int | None, prewhitening: float) -> Trial:
-    return Trial(source, source.without_data(dt), traces_per_line, prewhitening)
+@prewhitening_option("Filter", None, "Judge the damped inverse, in place of the exact one.")
+def trial_options(
+    source: FilterSource, dt: float | None, traces_per_line: int | None, prewhitening: Fraction | None
+) -> Trial:
+    doubt_lines(source, traces_per_line if is_typed("traces_per_line") else None)
+    return Trial(source, source.without_data(dt), traces_per_line, fraction_of(prewhitening or 0))

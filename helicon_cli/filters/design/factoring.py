@@ -2,7 +2,7 @@
 
 from ...account import warn
 from ...errors import UsageError
-from ..stability.verdict import Precision, Stability
+from ..stability.verdict import SINGLE, Stability
 from ..terms import Terms, spans_traces
 from .box import Box
 from .minphase import Factor, minimum_phase
@@ -25,9 +25,10 @@ def factor(
 def _warn_of_holes(found: Factor, samples: int | None) -> None:
     """Minimum phase keeps an inverse from growing, but cannot bring back frequencies that a wavelet lacks."""
     stability = Stability(found.terms, samples or max(1000, min(4 * int(found.terms.lags.max()), 10**6)))
-    if stability.spoils(Precision.of("float32")):
+    if stability.spoils(SINGLE) and SINGLE.is_magnified(stability.growth.noise_gain):
         added = f", even with the white noise of {found.noise:g} that was added" if found.noise else ""
         warn(
             f"the spectrum all but vanishes in places{added}, so the exact inverse magnifies noise "
-            f"{stability.growth.noise_gain:.3g} times. Deconvolve with --prewhitening."
+            f"{stability.growth.noise_gain:.3g} times. Deconvolve with --prewhitening. If it is only for filtering, "
+            "`helicon export --minimum-phase` writes it without this check."
         )

@@ -93,7 +93,10 @@ class NormalEquations:
                 f"{self._arrived:,} traces in all. Make it smaller."
             )
         if self.equations < _EQUATIONS_A_TERM * unknowns:
-            warn(f"--shape {self._box} fits the data in only {self.equations:,} places, so it is poorly determined.")
+            warn(
+                f"--shape {self._box} fits the data in only {self.equations:,} places, so it is poorly determined. "
+                "Make it smaller."
+            )
         products = self._products()
         products /= products.diagonal().max()
         normal = products[1:, 1:] * (1 + prewhitening * np.eye(unknowns))

@@ -6,16 +6,18 @@ from typing import NamedTuple
 import numpy as np
 
 from ... import kernels
-from ...errors import DataError, UsageError
+from ...errors import DataError, ShortTraceError, UsageError
 from ...kernels import Band, Integers, Reals
 from ...units import Duration, Span, milliseconds
-from ..passes.operator import check_prewhitening
 from .windows import Picks, Window
 
 NO_SOLUTION = (
     "has no prediction filter: its autocorrelation is singular or overflows. Raise --prewhitening, or scale it."
 )
 REAL_ONLY = "prediction filters are designed for real traces only, and these are complex."
+DOUBTFUL_PREWHITENING = 0.1
+LONGEST_PREDICTION = 2**14
+"""The work grows as its square, and at this length takes about a second."""
 
 
 class Predictor(NamedTuple):
@@ -30,13 +32,26 @@ class Predictor(NamedTuple):
     def lags(self) -> Integers:
         return np.append(0, np.arange(self.gap, self.gap + self.length))
 
+    def settings(self, interval: float | None) -> str:
+        def timed(samples: int) -> str:
+            return f"{samples} ({milliseconds(samples * interval)})" if interval else str(samples)
+
+        window = self.window
+        where = f"--windows {window.picks.name}" if window.picks else f"--window {window}"
+        if window.slowness and interval:
+            where += f" --velocity {1 / (window.slowness * interval):.10g}"
+        sizes = f"--length {timed(self.length)} --gap {timed(self.gap)}"
+        return f"In samples: {sizes} {where} --prewhitening {self.prewhitening}"
+
     def error_filters(self, correlations: Reals) -> Reals:
         """Coefficients at `lags`, a row for each autocorrelation; NaN where there is no solution."""
         with np.errstate(all="ignore"):
             r = correlations / correlations[:, :1]
         r[:, 0] += self.prewhitening
         filters = np.ones((len(r), self.length + 1))
-        filters[:, 1:] = 0 - kernels.levinson(r, self.gap)
+        step = max(LONGEST_PREDICTION**2 // self.length**2, 8)  # a signal is heeded only between calls
+        for first in range(0, len(r), step):
+            filters[first : first + step, 1:] = 0 - kernels.levinson(r[first : first + step], self.gap)
         filters[correlations[:, 0] == 0, 1:] = 0  # a dead trace passes through
         return filters
 
@@ -56,7 +71,6 @@ class Prediction(NamedTuple):
     picks: Picks | None = None
 
     def checked(self) -> "Prediction":
-        check_prewhitening(self.prewhitening)
         if self.velocity is not None and (isinstance(self.velocity, str) or not 1e-6 < self.velocity < math.inf):
             raise UsageError(
                 f"--velocity must be above 0, in the unit of the offsets per second, not {self.velocity!r}."
@@ -74,17 +88,30 @@ class Prediction(NamedTuple):
         timed = not self.length or self.length.in_seconds or self.gap.in_seconds or self.window.in_seconds
         return timed or bool(self.velocity or self.picks)
 
-    def for_traces(self, samples: int, interval: float | None) -> Predictor:
+    def for_traces(self, samples: int, interval: float | None, follows_delays: bool) -> Predictor:
+        """If the window `follows_delays`, where it lies is known only trace by trace."""
         if self.length is None:
             raise UsageError(f"--length is needed. {_suggestion(samples, interval)}")
         length, gap = self.length.nearest(interval, "--length"), self.gap.nearest(interval, "--gap")
         if min(length, gap) < 1:
             raise UsageError(f"{'--length' if length < 1 else '--gap'} must be at least one sample.")
-        window = Window.fitted(self.window, self.velocity, self.picks, samples, interval)
-        if gap + length > (room := min(window.stop or samples, samples) - window.start):
-            raise DataError(
+        window = Window.picked(self.picks, interval) if self.picks else Window.of(self.window, self.velocity, interval)
+        room = samples
+        if not self.picks and follows_delays and window.is_timed:
+            room = min(window.stop - window.start, samples)
+        elif not self.picks:
+            window.check_start(self.window, samples, interval)
+            room = min(window.stop, samples) - window.start
+        if gap + length > room:
+            fault = DataError if not self.picks and room == window.stop - window.start else ShortTraceError
+            raise fault(
                 f"--length and --gap span {gap + length:,} samples, which is longer than the window of {room:,}. "
                 "Shorten --length, or widen --window. A number without a unit counts samples."
+            )
+        if length > LONGEST_PREDICTION:
+            raise UsageError(
+                f"--length is {length:,} samples, and the limit is {LONGEST_PREDICTION:,}. Shorten it; "
+                "to reach multiples of a long period, raise --gap instead."
             )
         return Predictor(length, gap, window, self.prewhitening)
 

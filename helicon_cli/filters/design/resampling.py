@@ -36,6 +36,9 @@ def resampled(table: Table, interval: float | None) -> Table:
             f"{0.5 / own:.3g} Hz. If it is a train of spikes, begin it with the line "
             f"`# sample interval: {milliseconds(interval)}`."
         )
+    if "starts" in table.places:
+        table = _with_starts_on_samples(table, interval if table.is_inferred else own, interval)
+        lags = table.places["lags"]
     width = 1 if same_interval(own, interval) else max(own / interval, 1)
     with np.errstate(all="ignore"):
         places = lags.seconds(own) / (own if same_interval(own, interval) else interval)
@@ -43,9 +46,6 @@ def resampled(table: Table, interval: float | None) -> Table:
         raise FilterError(f"the filter is too long to resample to {milliseconds(interval)}. Shorten it.")
 
     others = {name: column for name, column in table.places.items() if name != "lags"}
-    if "starts" in others:
-        counted_at = interval if table.is_inferred else own
-        others["starts"] = Places.of(np.rint(others["starts"].seconds(counted_at) / interval))
     if width == 1 and own >= interval * (1 - 1e-5) and (np.abs(places - np.rint(places)) <= ON_SAMPLE).all():
         return table._replace(places=others | {"lags": Places.of(np.rint(places))}, interval=interval)
     if table.spans_traces:
@@ -54,10 +54,26 @@ def resampled(table: Table, interval: float | None) -> Table:
     members = members_of(table.column("starts"), table.column("keys"), rows=len(places))
     made = [_interpolated(table.coefficients[rows], places[rows], width) for rows in members]
     rows = np.repeat([rows[0] for rows in members], [len(lags) for _, lags in made])
-    columns = {name: Places.of(column.values[rows]) for name, column in others.items()}
+    columns = {name: column.only(rows) for name, column in others.items()}
     columns["lags"] = Places.of(np.concatenate([lags for _, lags in made]))
     return table._replace(
         coefficients=np.concatenate([a for a, _ in made]), places=columns, lines=None, interval=interval
+    )
+
+
+def _with_starts_on_samples(table: Table, counted_at: float, interval: float) -> Table:
+    """Of filters whose starts fall on one new sample, the last is the one that holds from there."""
+    exact = table.places["starts"].seconds(counted_at) / interval
+    starts, is_timed = np.rint(exact), table.has_timed_start()
+    is_kept = np.zeros(len(exact), bool)
+    for together in members_of(starts, table.column("keys"), rows=len(exact)):
+        is_kept[together] = exact[together] == exact[together].max()
+    rows = np.flatnonzero(is_kept)
+    places = table.places | {"starts": Places(np.where(is_timed, starts * interval, starts), is_timed)}
+    return table.noting(timed_starts=())._replace(
+        coefficients=table.coefficients[rows],
+        places={name: column.only(rows) for name, column in places.items()},
+        lines=None if table.lines is None else table.lines[rows],
     )
 
 

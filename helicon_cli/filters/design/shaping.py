@@ -10,7 +10,6 @@ from ...errors import FilterError, UsageError
 from ...kernels import Numbers
 from ...units import Span, milliseconds, same_interval
 from ..passes.matrix import dense, stationary
-from ..passes.operator import check_prewhitening
 from ..terms import Terms, changed, each_member
 from .minphase import minimum_phase
 
@@ -28,7 +27,6 @@ class Shaping(NamedTuple):
 
 def shaping(wavelets: Terms, target: Named | Terms, lags: Span, prewhitening: float) -> Shaping:
     """Minimises ‖w * s − d‖² + P ‖w‖² ‖s‖², for each wavelet w of a bank or a table."""
-    check_prewhitening(prewhitening)
     if wavelets.helix:
         raise FilterError("a helix filter cannot be shaped. Give a wavelet along time.")
     if isinstance(target, Terms) and (target.helix or target.starts is not None or target.keys is not None):

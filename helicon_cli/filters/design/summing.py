@@ -49,6 +49,9 @@ class Sums:
         """How many the filters come from."""
         return int(self._counts[0] or self._counts[1])
 
+    def has_filter(self, key: int) -> bool:
+        return bool(self._sums[self._rows[key], 0 if self._counts[0] else 1, 0])
+
     def filters(self, dt: float | None) -> Terms:
         """A value with nothing to design on gets the filter 1, which changes nothing."""
         if not self.traces:

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...errors import DataError, UsageError, about
+from ...errors import DataError, ShortTraceError, UsageError
 from ...kernels import Integers, Reals
-from ...units import Span, milliseconds
+from ...units import Duration, Span, milliseconds
 from ..written.table import Places
 
 _TO_THE_END = 2**40
@@ -23,70 +23,102 @@ class Picks(NamedTuple):
 
 
 def _nearest(samples: Reals) -> Integers:
-    return np.floor(np.clip(samples, 0, _TO_THE_END) + 0.5 + 1e-9).astype(np.int64)
+    return np.floor(np.clip(samples, -_TO_THE_END, _TO_THE_END) + 0.5 + 1e-9).astype(np.int64)
 
 
 class Window(NamedTuple):
-    """In samples."""
+    """Its ends count samples, with their fractions. They are `in_seconds` if they were given as times."""
 
-    start: int = 0
-    stop: int | None = None
+    starts: Places
+    stops: Places
+    picks: Picks | None = None
+    """Without picks it has one start and one stop."""
     slowness: float = 0
     """How many samples later it lies for each unit of offset."""
-    picks: Picks | None = None
 
     @classmethod
-    def fitted(
-        cls, span: Span, velocity: float | None, picks: Picks | None, samples: int, interval: float | None
-    ) -> "Window":
-        if picks:
-            if interval is None and (picks.starts.in_seconds.any() or picks.stops.in_seconds.any()):
-                raise DataError(f"{picks.name} holds times, but the sample interval is not known. Set --dt.")
-            with about(picks.name), np.errstate(over="ignore"):
-                starts, stops = (
-                    np.where(column.in_seconds, column.values / (interval or 1), column.values)
-                    for column in (picks.starts, picks.stops)
-                )
-                if (starts >= stops).any():
-                    raise DataError(
-                        f"the window at {picks.word} {picks.values[(starts >= stops).argmax()]:g} is empty."
-                    )
-            return cls(picks=picks._replace(starts=Places.of(starts), stops=Places.of(stops)))
-
-        start = span.start.nearest(interval, "--window") if span.start else 0
-        stop = span.stop.nearest(interval, "--window") if span.stop else None
-        if start >= samples:
-            duration = f" ({milliseconds(samples * interval)})" if interval else ""
-            raise DataError(
-                f"--window {span} lies outside the trace, which has {samples:,} samples{duration}. "
-                "Times count from the first sample."
-            )
-        if stop is not None and start >= stop:
-            raise UsageError(f"--window {span} is empty. Give the earlier time first.")
+    def of(cls, span: Span, velocity: float | None, interval: float | None) -> "Window":
         if velocity and interval is None:
             raise DataError("--velocity moves the window by a time, but the sample interval is not known. Set --dt.")
-        return cls(start, stop, 1 / (velocity * interval) if velocity and interval else 0)
+        start, stop = (
+            Places.of(np.array([end.exactly(interval, "--window")]), in_seconds=end.in_seconds)
+            for end in (span.start or Duration(0), span.stop or Duration(_TO_THE_END))
+        )
+        window = cls(start, stop, None, 1 / (velocity * interval) if velocity and interval else 0)
+        if window.start >= window.stop:
+            raise UsageError(f"--window {span} is empty. Give the earlier time first.")
+        return window
+
+    @classmethod
+    @np.errstate(over="ignore")
+    def picked(cls, picks: Picks, interval: float | None) -> "Window":
+        if interval is None and (picks.starts.in_seconds.any() or picks.stops.in_seconds.any()):
+            raise DataError(f"{picks.name} holds times, but the sample interval is not known. Set --dt.")
+        starts, stops = (
+            ends._replace(values=np.where(ends.in_seconds, ends.values / (interval or 1), ends.values))
+            for ends in (picks.starts, picks.stops)
+        )
+        if (is_empty := starts.values >= stops.values).any():
+            raise DataError(f"{picks.name}: the window at {picks.word} {picks.values[is_empty.argmax()]:g} is empty.")
+        return cls(starts, stops, picks)
+
+    @property
+    def start(self) -> int:
+        return int(_nearest(self.starts.values)[0])
+
+    @property
+    def stop(self) -> int:
+        return int(_nearest(self.stops.values)[0])
+
+    def __str__(self) -> str:
+        return f"{self.start}:{self.stop if self.stop < _TO_THE_END else ''}"
 
     @property
     def word(self) -> str | None:
         """The header word that moves it."""
         return self.picks.word if self.picks else "offset" if self.slowness else None
 
-    def cut(self, traces: Reals, values: Integers | None) -> tuple[Reals, Integers]:
-        """Each trace's part, padded with zeros; and how long each is. `values` are those of its word."""
-        if values is None:
-            part = traces[:, self.start : self.stop]
-            return part, np.full(len(part), part.shape[1])
-        if self.picks:
-            starts, stops = (
-                _nearest(np.interp(values, self.picks.values, column.values))
-                for column in (self.picks.starts, self.picks.stops)
+    @property
+    def is_timed(self) -> bool:
+        return bool(self.starts.in_seconds.any() or self.stops.in_seconds.any())
+
+    @property
+    def counted_stop(self) -> int:
+        """The latest end that was given without a unit, or 0."""
+        stops = self.stops.values
+        return int(stops[~self.stops.in_seconds & (stops < _TO_THE_END)].max(initial=0))
+
+    def check_start(self, span: Span, samples: int, interval: float | None) -> None:
+        if self.start >= samples:
+            duration = f" ({milliseconds(samples * interval)})" if interval else ""
+            raise ShortTraceError(
+                f"--window {span} lies outside the trace, which has {samples:,} samples{duration}. Times count from "
+                "the first sample, unless you set --recording-delay apply."
             )
-        else:
-            later = _nearest(np.abs(values) * self.slowness)
-            starts, stops = self.start + later, (self.stop or _TO_THE_END) + later
-        lengths = np.maximum(np.minimum(stops, traces.shape[1]) - starts, 0)
-        parts = np.zeros((len(traces), lengths.max()))
-        for part, trace, start, length in zip(parts, traces, starts.tolist(), lengths.tolist(), strict=True):
-            part[:length] = trace[start : start + length]
-        return parts, lengths
+
+    def moveout(self, offsets: Integers) -> Integers:
+        return _nearest(np.abs(offsets) * self.slowness)
+
+    def bounds(self, values: Integers | None, delays: Reals | None) -> tuple[Integers, Integers]:
+        """For traces with these values of its word and these delays, in samples; with neither, once for all."""
+
+        def place(ends: Places) -> Integers:
+            exact, is_timed = ends.values, ends.in_seconds.astype(float)
+            if self.picks and values is not None:
+                exact, is_timed = (np.interp(values, self.picks.values, column) for column in (exact, is_timed))
+            nearest = _nearest(exact if delays is None else exact - is_timed * delays)
+            return nearest + self.moveout(values) if self.slowness and values is not None else nearest
+
+        return place(self.starts), place(self.stops)
+
+
+def cut(traces: Reals, starts: Integers, stops: Integers) -> Reals:
+    """Each trace's part, padded with zeros."""
+    starts, stops = np.clip(starts, 0, traces.shape[1]), np.clip(stops, 0, traces.shape[1])
+    if not np.ptp(starts) and not np.ptp(stops):
+        return traces[:, starts[0] : stops[0]]
+    lengths = np.maximum(stops - starts, 0)
+    parts = np.zeros((len(traces), lengths.max()))
+    for part, trace, start, length in zip(parts, traces, starts.tolist(), lengths.tolist(), strict=True):
+        part[:length] = trace[start : start + length]
+    return parts

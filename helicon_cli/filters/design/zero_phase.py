@@ -9,7 +9,8 @@ from ...account import warn
 from ...errors import FilterError, UsageError
 from ...kernels import Reals
 from ...units import milliseconds
-from ..terms import Terms, insisting
+from ..provenance import Provenance
+from ..terms import Terms, with_provenance
 
 Corners = tuple[float, float, float, float]
 
@@ -20,7 +21,8 @@ _RIPPLE = 0.009
 
 
 def _two_sided(half: Reals, interval: float) -> Terms:
-    return insisting(Terms(np.append(half[:0:-1], half), np.arange(1 - len(half), len(half)), dt=interval))
+    terms = Terms(np.append(half[:0:-1], half), np.arange(1 - len(half), len(half)), dt=interval)
+    return with_provenance(terms, Provenance(insists=True))
 
 
 def _nyquist(interval: float) -> str:
@@ -44,7 +46,7 @@ def ricker(frequency: float, interval: float) -> Terms:
     if cycles * LONGEST_HALF < 1.5:
         raise FilterError(f"--ricker {frequency:g} is too long at {milliseconds(interval)}. Raise it, or check --dt.")
     if cycles > 0.25:
-        warn(f"--ricker {frequency:g} is aliased: it peaks above half {_nyquist(interval)}.")
+        warn(f"--ricker {frequency:g} is aliased: it peaks above half {_nyquist(interval)}. Lower it.")
     u = (np.pi * cycles * np.arange(1.5 / cycles + 1)) ** 2
     half = (1 - 2 * u) * np.exp(-u)
     return _two_sided(half[: np.flatnonzero(np.abs(half) >= _RICKER_CUT)[-1] + 1], interval)
@@ -67,6 +69,8 @@ def bandpass(corners: Corners, interval: float) -> Terms:
     if f2 > 0.5 or f1 >= 0.5:
         raise FilterError(f"{name} passes nothing below {_nyquist(interval)}. Lower it, or check --dt.")
     has_low_cut, has_high_cut = f2 > 0, f3 < 0.5 * (1 - 1e-12)
+    if not has_low_cut and not has_high_cut:
+        warn(f"{name} changes nothing, since it cuts only above {_nyquist(interval)}. Lower it, or check --dt.")
     steepest = min(f2 - f1 if has_low_cut else 0.5, min(f4, 0.5) - f3 if has_high_cut else 0.5)
     too_steep = FilterError(f"{name} has a ramp too steep for any filter of finite length. Move its corners apart.")
     if steepest * LONGEST_HALF < 2:

@@ -1,6 +1,7 @@
 """The four things that can be done with a filter's matrix A, and the sweeps that do them."""
 
 import math
+import re
 from enum import Enum
 from typing import Literal, NamedTuple, get_args
 
@@ -10,6 +11,8 @@ from ..terms import Terms
 from .matrix import band_of
 from .sweep import Pass, Sweep
 
+Fraction = float | str
+"""0.001, or the same as "0.1%"."""
 Method = Literal["auto", "direct", "fft"]
 MOST_ALWAYS_DIRECT = 256
 """Terms. Short filters keep the bytes that they have always given."""
@@ -39,11 +42,18 @@ class Operator(Enum):
         return self in (Operator.DECONVOLVE, Operator.ADJOINT_DECONVOLVE)
 
 
-def check_prewhitening(fraction: float) -> None:
-    if isinstance(fraction, str | None | complex) or not (math.isfinite(fraction) and fraction >= 0):
-        raise UsageError(f"--prewhitening must be a fraction of 0 or more, not {fraction!r}.")
-    if fraction >= 1:
-        warn(f"--prewhitening is a fraction, so {fraction:g} adds {fraction:.0%} white noise.")
+def fraction_of(given: Fraction, doubtful_from: float = 1) -> float:
+    """--prewhitening. Other programs take it in percent, so a large bare number is doubted."""
+    if isinstance(given, str) and (percent := re.fullmatch(r"\s*([0-9]{1,9}\.?[0-9]*|\.[0-9]+) *%\s*", given)):
+        return float(f"{percent[1]}e-2")
+    if isinstance(given, str | None | complex) or not (math.isfinite(given) and given >= 0):
+        raise UsageError(f"--prewhitening must be a fraction of 0 or more, or a percentage such as 1%, not {given!r}.")
+    if given >= doubtful_from:
+        warn(
+            f"--prewhitening is a fraction, so {given:g} adds {100 * given:g}% white noise. "
+            f"Write it with its sign, as {given:g}% or {100 * given:g}%."
+        )
+    return given
 
 
 class Operation(NamedTuple):
@@ -53,13 +63,19 @@ class Operation(NamedTuple):
     prewhitening: float = 0
     """Above 0, an inverse is damped least squares."""
     method: Method = "auto"
+    is_exact_on_purpose: bool = False
+    """The user has set a prewhitening of 0, and so knows what an exact inverse can do."""
+
+    @classmethod
+    def of(cls, operator: Operator, prewhitening: Fraction | None, method: Method = "auto") -> "Operation":
+        fraction = 0 if prewhitening is None else fraction_of(prewhitening)
+        return cls(operator, fraction, method, prewhitening is not None and not fraction)
 
     @property
     def is_recursion(self) -> bool:
         return self.operator.inverse and not self.prewhitening
 
     def check(self, helix: bool) -> None:
-        check_prewhitening(self.prewhitening)
         if self.prewhitening and not self.operator.inverse:
             raise UsageError(f"--prewhitening damps an inverse, and {self.operator.value} is none. Leave it out.")
         check_choice(self.method, get_args(Method), "the method")

@@ -22,7 +22,8 @@ class Link(NamedTuple):
 def check_noise(links: list[Link], precision: Precision) -> str | None:
     """The warning that is due, if the noise in the input comes out magnified."""
     for link in links:
-        if link.operation.is_recursion and (stability := Stability(link.terms, link.samples)).spoils(precision):
+        is_judged = link.operation.is_recursion and not link.operation.is_exact_on_purpose
+        if is_judged and (stability := Stability(link.terms, link.samples)).spoils(precision):
             has_products = any(not one.operation.is_recursion and len(one.terms.lags) > 1 for one in links)
             gain = _joint_gain(links) if has_products else stability.growth.noise_gain
             warning = noise_warning(gain, precision, in_chain=True)

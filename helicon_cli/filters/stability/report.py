@@ -14,17 +14,23 @@ from ..passes.operator import Operation, Operator
 from ..terms import Terms
 from .growth import norm
 from .tables import doubtful_members
-from .verdict import Precision, Stability
+from .verdict import SINGLE, Stability
 from .zeros import Phase, nearest_zero
 
 _USUAL_SAMPLES = 1000
 _LONGEST_DEFAULT = 10**6
-_USUAL_PRECISION = Precision.of("float32")
 
 
 def _finite(value: float | None) -> float | None:
     """JSON has no infinity."""
     return value if value is not None and math.isfinite(value) else None
+
+
+def _apart_from_1(modulus: float, phase: Phase) -> str:
+    """With as many digits as it takes to show which side of the circle it is on."""
+    if phase is Phase.MARGINAL or f"{modulus:.6g}" != "1":
+        return f"{modulus:.6g}"
+    return f"1 {'+' if modulus >= 1 else '-'} {abs(modulus - 1):.1g}"
 
 
 class Report:
@@ -79,7 +85,7 @@ class Report:
         if not self.operation.is_recursion:
             return "runs"
         try:
-            return "warns" if self.stability.check(False, _USUAL_PRECISION) else "runs"
+            return "warns" if self.stability.check(False, SINGLE) else "runs"
         except FilterError:
             return "refuses"
 
@@ -112,7 +118,7 @@ class Report:
         kind = f"bank of {self.filters:,} filters" if self.kind == "bank" else self.kind
         phase = "marginal: zeros on the unit circle" if stability.phase is Phase.MARGINAL else stability.phase.value
         if facts["nearest_zero"] is not None:
-            zero = f"|z| = {facts['nearest_zero']:.6g} (minimum phase needs more than 1)"
+            zero = f"|z| = {_apart_from_1(facts['nearest_zero'], stability.phase)} (minimum phase needs more than 1)"
         else:
             zero = "too many zeros to find" if facts["terms"] > 1 else "none"
         inverse = f"grows {stability.growth}"

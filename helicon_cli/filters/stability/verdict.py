@@ -18,7 +18,10 @@ MOST_ERROR = 1e-3
 """Magnified rounding beyond this share of the result deserves a warning."""
 _HARMLESS_GAIN = 10
 """Coarse samples, such as int8, are not the inverse's fault."""
+_MOST_GAIN = 50
+"""Recorded data has a percent or two of noise, which this much gain makes as large as the signal."""
 _MOST_MEMBERS = 32
+_OR_MEANT = "or --prewhitening 0 if the exact inverse is meant"
 _DAMP = "Set --prewhitening, such as 0.001, for a least-squares inverse, which is stable for any filter"
 
 
@@ -35,27 +38,38 @@ class Precision(NamedTuple):
         bits = int(name.lstrip("uint")) if "int" in name else floats.get(name, 53)
         return cls(name, 2.0 ** -min(bits, 53))
 
-    def spoilt_by(self, noise_gain: float) -> bool:
+    def is_magnified(self, noise_gain: float) -> bool:
+        """Whether the rounding alone becomes an error that matters."""
         return noise_gain > _HARMLESS_GAIN and noise_gain * self.rounding > MOST_ERROR
 
+    def spoilt_by(self, noise_gain: float) -> bool:
+        """Samples of 32 bits or fewer may well be recorded, and so have more noise than their rounding."""
+        return self.is_magnified(noise_gain) or (noise_gain > _MOST_GAIN and self.rounding >= 2.0**-32)
 
-DOUBLE = Precision.of("float64")
+
+SINGLE, DOUBLE = Precision.of("float32"), Precision.of("float64")
 
 
 def noise_warning(noise_gain: float, precision: Precision, helix: bool = False, in_chain: bool = False) -> str | None:
     if not precision.spoilt_by(noise_gain):
         return None
-    error = noise_gain * precision.rounding
-    return (
-        f"the inverse has a noise gain of {noise_gain:.3g}, so the rounding of {precision.name} samples "
-        + (f"may make the result {error:.1%} wrong. " if error < 1 else "may swamp the result. ")
-        + ("--prewhitening would limit that, but not on the helix" if helix else "Set --prewhitening to limit that")
-        + (
-            "."
-            if in_chain
-            else "; if these traces come from another helicon command, join the two with `helicon chain`."
-        )
+    finding = (
+        f"the inverse has a noise gain of {noise_gain:.3g}, so noise in the data comes out that many times larger."
     )
+    if not precision.is_magnified(noise_gain):
+        return f"{finding} {_cure(helix)}"
+    error = noise_gain * precision.rounding
+    effect = f"make the result {error:.1%} wrong" if error < 1 else "swamp the result"
+    joined = (
+        "" if in_chain else " If these traces come from another helicon command, join the two with `helicon chain`."
+    )
+    return f"{finding} Even the rounding of {precision.name} samples may {effect}. {_cure(helix)}{joined}"
+
+
+def _cure(helix: bool) -> str:
+    if helix:
+        return "The helix has no damped inverse, so change the filter; or set --prewhitening 0 if this is meant."
+    return f"Set --prewhitening, such as 0.001, to damp it; {_OR_MEANT}."
 
 
 class Stability:
@@ -116,11 +130,11 @@ class Stability:
         finding = self._phase_warning(allow_unstable)
         noise = noise_warning(self.growth.noise_gain, precision, self._terms.helix) if self.spoils(precision) else None
         if not noise:
-            return finding
+            return finding and f"{finding} {_cure(self._terms.helix)}"
         return f"{finding} T{noise[1:]}" if finding else noise
 
     def spoils(self, precision: Precision) -> bool:
-        """Whether the inverse turns the rounding of such samples into an error that matters."""
+        """Whether the inverse turns the noise in such samples into an error that matters."""
         if self.band.varies is None:  # a bound spares most filters the impulse response
             others = np.abs(self.band.values[:-1] / self.band.values[-1]).sum()
             if others < 1 and not precision.spoilt_by(2 / (1 - others)):

@@ -9,7 +9,7 @@ from .numbers import quote
 from .patterns import pattern
 
 _SPACED_COMPLEX = pattern(r"(?<=[0-9.]) ++([+-]) ++(?=[0-9.]++(?:[ed][+-]?[0-9]++)?\*?[ij]\b)", any_case=True)
-_SPACED_UNIT = pattern(rf"(?<=[0-9.]) (?=(?:{UNIT})\b)", any_case=True)
+_SPACED_UNIT = pattern(rf"(?<=[0-9.]) (?={UNIT}(?!\w))", any_case=True)
 # Fixed-width Fortran output leaves no space before a minus sign.
 _RUN_TOGETHER = pattern(
     r"(\.[0-9]++(?:[ed][+-][0-9]++)?)(?=-[0-9]*+\.[0-9]++(?:[ed][+-][0-9]++)?(?![\w*]))", any_case=True

@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from ...units import PER_SECOND, UNIT
+from ...units import UNIT, per_second
 from .lines import Line, LineError
 from .numbers import as_number, as_seconds, quote
 from .patterns import pattern
@@ -27,11 +27,15 @@ class Header(NamedTuple):
 
 KEY = "header_word"
 """What a column that is named by a trace header word is called while the header is read."""
+FILTER_COLUMNS = {"lags", "coefficients"}
+TIMED = ("lags", "starts", "ends")
+"""The columns that may hold times."""
 _NAMES = {
     "coefficients": "coefficients?|coeff?s?|values?|amplitudes?",
     "trace_lags": "trace[ _-]?lags?",
     "line_lags": "line[ _-]?lags?",
     "starts": "starts?(?:[ _]time(?=[ _]*[(\\[]))?",
+    "ends": "ends?(?:[ _]time(?=[ _]*[(\\[]))?",
     "lags": "lags?",
     "keys": KEY,
     "time": "times?",
@@ -39,9 +43,12 @@ _NAMES = {
 _SEPARATORS = " \t,;\"'"
 _AMPLITUDE_UNIT = r" *[(\[](?!db\b)[^()\[\]]{1,30}[)\]]"
 """Any unit but decibels, which are no coefficients."""
+_HEADER_UNIT = r" *[(\[](?:m|ft|feet|met(?:re|er)s)[)\]]"
+"""Header words are taken as they are stored, which is never in kilometres."""
 _COLUMN = pattern(
     "(?:" + "|".join(f"(?P<{name}>{spellings})" for name, spellings in _NAMES.items()) + ")"
-    rf"(?:[ _/]*[(\[]?(?P<unit>{UNIT}|samples?)[)\]]?|(?(coefficients){_AMPLITUDE_UNIT}))?(?:[{_SEPARATORS}]++|$)"
+    rf"(?:[ _/]*[(\[]?(?P<unit>{UNIT}|samples?)[)\]]?|(?(coefficients){_AMPLITUDE_UNIT}|(?(keys){_HEADER_UNIT})))?"
+    rf"(?:[{_SEPARATORS}]++|$)"
 )
 _WORD = pattern(r"[^\W\d_]{2,}")
 _LONGEST = 1000
@@ -59,9 +66,8 @@ def leading_columns(text: str) -> tuple[list[Column], str]:
     text = text.lower().lstrip(_SEPARATORS)
     while text[:1].isalpha() and (match := _COLUMN.match(text)):
         name = next(name for name in _NAMES if match[name])
-        per_second = PER_SECOND.get(match["unit"])
         needs_unit = name == "time" and match["unit"] is None
-        columns.append(Column("lags" if name == "time" else name, per_second, needs_unit))
+        columns.append(Column("lags" if name == "time" else name, per_second(match["unit"]), needs_unit))
         text = text[match.end() :]
     return columns, text
 
@@ -77,11 +83,7 @@ def check(header: Header) -> None:
     names = [column.name for column in header.columns]
     if len(set(names)) < len(names):
         raise LineError(header.line, "two columns of the header mean the same. Keep one of them.")
-    if "coefficients" not in names:
-        raise LineError(header.line, "the header names no coefficient column. Add one.")
-    if len(names) > 1 and "lags" not in names:
-        raise LineError(header.line, "the header names no lag or time column. Add one.")
-    if any(column.per_second and column.name not in ("lags", "starts") for column in header.columns):
+    if any(column.per_second and column.name not in TIMED for column in header.columns):
         raise LineError(header.line, "only a lag or a start can have a unit of time. Remove the other unit.")
 
 
@@ -111,15 +113,17 @@ def _is_title(line: Line) -> bool:
 def _with_units(header: Header, row: Line) -> Header | None:
     """The header with the units in the row under it; None if that is no row of units."""
     words = _words(row.text.lower()) if len(row.text) < _LONGEST else []
-    units = [word for word in words if word in PER_SECOND or word in ("sample", "samples")]
-    timed = [index for index, column in enumerate(header.columns) if column.name in ("lags", "starts")]
+    units = [word for word in words if per_second(word) or word in ("sample", "samples")]
+    timed = [index for index, column in enumerate(header.columns) if column.name in TIMED]
     if not units or len(units) != len(timed) or "db" in words or any(map(is_number, words)):
         return None
+    if "km" in words:
+        raise LineError(row.number, "a header word is taken as it is stored. Give its values so, and not in km.")
     columns = list(header.columns)
     for index, unit in zip(timed, units, strict=True):
-        if columns[index].per_second not in (None, PER_SECOND.get(unit)):
+        if columns[index].per_second not in (None, per_second(unit)):
             raise LineError(row.number, f"the unit {quote(unit)} contradicts the header above it. Keep the true one.")
-        columns[index] = Column(columns[index].name, PER_SECOND.get(unit))
+        columns[index] = Column(columns[index].name, per_second(unit))
     return header._replace(columns=columns)
 
 
@@ -150,6 +154,13 @@ def commented_header(comment: Line, row: Line) -> Header | None:
     if rest and (len(columns) > 1 or columns[0].per_second or columns[0].needs_unit):
         raise unknown_column(comment)
     return as_header(comment)
+
+
+def has_commas_between_names(title: Line, rows: list[Line]) -> bool:
+    """As many as each row has cells. Then the rows' commas separate too."""
+    names = title.text.strip(" \t,").split(",")
+    are_names = all(_words(name) and not any(map(is_number, _words(name))) for name in names)
+    return len(names) > 1 and are_names and all(row.text.strip(" \t,").count(",") == len(names) - 1 for row in rows)
 
 
 def refuse_as_header(title: Line, rows: int, width: int) -> None:

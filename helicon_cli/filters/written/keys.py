@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Collection
 
-from .header import KEY, as_header, is_data
+from .header import KEY, as_header, is_data, leading_columns
 from .lines import Line
 
 HeaderWords = Callable[[], Collection[str]]
@@ -12,17 +12,20 @@ HeaderWords = Callable[[], Collection[str]]
 _NAME = r"(?<![\w(\[])[a-zA-Z]\w*"
 
 
-def with_key_column(lines: list[Line], words: HeaderWords) -> tuple[list[Line], str] | None:
-    """The lines with that column under the one name that a header can have for it, and the word."""
+def with_key_column(lines: list[Line], words: HeaderWords, needed: set[str]) -> tuple[list[Line], str] | None:
+    """The lines with that column under the one name that a header can have for it, and the word.
+
+    A header row shows in having one of the `needed` columns, other than a lag.
+    """
     for index, line in enumerate(lines):
         if is_data(line):
             break
-        header = as_header(line)
-        if not re.search("coef|value|amplitude", line.text, re.IGNORECASE) or (
-            header and {"lags", "coefficients"} <= {column.name for column in header.columns}
-        ):
+        names = list(re.finditer(_NAME, line.text))
+        if not (needed - {"lags"}) & {column.name for name in names for column in leading_columns(name[0])[0]}:
             continue
-        if word := next((name for name in re.finditer(_NAME, line.text) if name[0].lower() in words()), None):
+        if (header := as_header(line)) and needed <= {column.name for column in header.columns}:
+            continue
+        if word := next((name for name in names if name[0].lower() in words()), None):
             renamed = Line(line.number, line.text[: word.start()] + KEY + line.text[word.end() :])
             return [*lines[:index], renamed, *lines[index + 1 :]], word[0]
     return None

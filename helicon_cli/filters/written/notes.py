@@ -5,13 +5,14 @@ from .header import is_data, is_number, leading_columns, unknown_column
 from .lines import Line, LineError
 
 
-def without_notes(lines: list[Line]) -> list[Line]:
+def without_notes(lines: list[Line], needed: set[str]) -> list[Line]:
+    """The header row is the one with the `needed` columns."""
     for index, line in enumerate(lines):
         if is_data(line):
             break
         delimiter = next((mark for mark in "\t;," if mark in line.text.strip()), None)
         headings = [leading_columns(heading) for heading in (_cells(line, delimiter) if delimiter else [line.text])]
-        if {"lags", "coefficients"} <= {column.name for columns, _ in headings for column in columns}:
+        if needed <= {column.name for columns, _ in headings for column in columns}:
             unknown = {place: rest for place, (_, rest) in enumerate(headings) if rest}
             if not unknown:
                 break

@@ -2,7 +2,7 @@
 
 import cmath
 
-from ...units import PER_SECOND, UNIT
+from ...units import UNIT, per_second
 from .lines import LineError
 from .patterns import pattern
 
@@ -35,8 +35,8 @@ def as_number(cell: str) -> complex | None:
 
 def as_seconds(cell: str) -> float | None:
     match = _TIME.fullmatch(cell)
-    per_second = match and PER_SECOND.get(match[2].lower())
-    return _real(match[1]) / per_second if match and per_second else None
+    unit = match and per_second(match[2])
+    return _real(match[1]) / unit if match and unit else None
 
 
 def quote(cell: str) -> str:
@@ -59,6 +59,6 @@ def number(cell: str, line: int) -> complex:
         raise LineError(line, "'...' stands for values that were left out in printing. Save them with np.savetxt.")
     raise LineError(
         line,
-        f"{quote(cell)} is not a number. Correct it. If it is only a remark, put # before it; "
-        "if it begins other numbers than this filter's, move those to a file of their own.",
+        f"{quote(cell)} is not a number. Correct it, or delete it if it is only a remark. If it gives an interval or "
+        "a time zero, write the times in a time_ms column; if it begins another filter, move that to its own file.",
     )

@@ -6,7 +6,7 @@ import re
 import numpy as np
 
 from ...kernels import Reals
-from .header import Header, as_header, check
+from .header import FILTER_COLUMNS, Header, as_header, check
 from .keys import HeaderWords, with_key_column
 from .lines import Line, split_lines
 from .table import Places, Table
@@ -20,9 +20,11 @@ def read_plain(text: str, name: str, words: HeaderWords) -> tuple[Table, list[Li
     if body.translate(None, b"0123456789+-.eE \t\n"):
         return None
     lines, comments = split_lines(heading)
-    lines, word = with_key_column(lines, words) or (lines, None)
+    lines, word = with_key_column(lines, words, FILTER_COLUMNS) or (lines, None)
     header = as_header(lines[0]) if len(lines) == 1 else None
-    if header is None or len(header.columns) < 2 or header.starts_empty or any(c.needs_unit for c in header.columns):
+    if header is None or header.starts_empty or any(c.needs_unit or c.name == "ends" for c in header.columns):
+        return None
+    if not {column.name for column in header.columns} >= FILTER_COLUMNS:
         return None
     check(header)
     try:

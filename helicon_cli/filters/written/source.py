@@ -1,29 +1,19 @@
 """A filter as the user gave it, which may still wait for the data's sample interval."""
 
 from collections.abc import Callable
-from typing import Any, Literal, NamedTuple
-
-import numpy as np
+from typing import Any, NamedTuple
 
 from ...account import warn
-from ...errors import FilterError, UsageError
-from ...units import Duration, Time, milliseconds, same_interval
-from ..terms import Interpolation, Nonstationarity, Terms, insisting, members_of
+from ...errors import FilterError
+from ...units import Duration, milliseconds, same_interval
+from ..doubts import time_zero_doubt
+from ..terms import Terms, with_provenance
+from .comments import Settings
+from .origin import Origin, doubtful_shift, with_origin
+from .spacing import evened, has_spacing
 from .table import Places, Table
 
-Origin = Duration | Literal["center", "peak"]
-
-
-def parse_origin(given: Time) -> Origin:
-    text = str(given).strip().lower()
-    if text in ("center", "centre", "peak"):
-        return "peak" if text == "peak" else "center"
-    try:
-        return Duration.parse(given, signed=True)
-    except UsageError:
-        raise UsageError(
-            f"--origin is center, peak, a count of samples or a time such as 24ms, not {text!r}."
-        ) from None
+_DEFAULTS = Settings("step", "convolution", False)
 
 
 class Formula(NamedTuple):
@@ -38,19 +28,20 @@ class FilterSource(NamedTuple):
     origin: Origin | None = None
     resample: bool = False
     normalize: bool = False
-    helix: bool = False
-    interpolate: Interpolation = "step"
-    nonstationary: Nonstationarity = "convolution"
-    files: tuple[str, ...] = ()
-    """What it was read from, which no output may replace."""
+    settings: Settings = Settings()
+    """From options, which override the file's."""
 
     @classmethod
     def of(cls, terms: Terms) -> "FilterSource":
-        return cls(Table.of(terms), helix=terms.helix, interpolate=terms.interpolate, nonstationary=terms.nonstationary)
+        return cls(Table.of(terms))
 
     @property
     def name(self) -> str:
         return self.given.name
+
+    @property
+    def files(self) -> tuple[str, ...]:
+        return self.given.provenance.files if isinstance(self.given, Table) else ()
 
     @property
     def own_interval(self) -> float | None:
@@ -58,7 +49,9 @@ class FilterSource(NamedTuple):
 
     @property
     def on_helix(self) -> bool:
-        return self.helix or (isinstance(self.given, Table) and self.given.spans_traces)
+        if isinstance(self.given, Formula):
+            return bool(self.settings.helix)
+        return bool(self.settings.over(self.given.settings).helix) or self.given.spans_traces
 
     @property
     def crosses_lines(self) -> bool:
@@ -75,49 +68,58 @@ class FilterSource(NamedTuple):
         """At this interval, or else at its own."""
         return self.terms(dt or self.own_interval)
 
-    def terms(self, interval: float | None) -> Terms:
-        """For data of this interval."""
+    def in_place(self, dt: float | None) -> Terms:
+        """The same, for a job to which its time zero matters."""
+        terms = self.without_data(dt)
+        if doubt := time_zero_doubt(terms):
+            warn(doubt)
+        return terms
+
+    def terms(self, interval: float | None, overridden: float | None = None) -> Terms:
+        """For data of this interval, which --force-dt may have set in place of another."""
+        table = self._table(interval, overridden)
+        settings = self._settings(table)
+        with table.naming_lines():
+            if self.origin is not None:
+                table = with_origin(table, self.origin, table.interval or interval)
+            table = table.noting(shift=None if self.on_helix else doubtful_shift(table))
+            if self.resample:
+                from ..design.resampling import resampled
+
+                table = resampled(table, interval).noting(is_placed=True, trace_start=None)
+            terms = Terms(**_in_samples(table, interval), **settings._asdict())
+            timed = () if terms.starts is None else tuple({*terms.starts[table.has_timed_start()].tolist()})
+            with_provenance(terms, table.provenance._replace(name=table.name, timed_starts=timed))
+            return terms.normalized() if self.normalize else terms
+
+    def _table(self, interval: float | None, overridden: float | None) -> Table:
         table = self.given
         if isinstance(table, Formula):
             if interval is None:
                 raise FilterError(f"{table.name} is in hertz, but the sample interval is not known. Set --dt.")
-            table = Table.of(table.at(interval), table.name)
-        with table.naming_lines():
-            if self.origin is not None:
-                table = _with_origin(table, self.origin, table.interval or interval)
-            if self.resample:
-                from ..design.resampling import resampled
+            return Table.of(table.at(interval))._replace(name=table.name)
+        if not table.interval or not interval:
+            return table
 
-                table = resampled(table, interval)
-        with table.naming_lines():
-            terms = Terms(
-                **_in_samples(table, interval),
-                helix=self.helix,
-                interpolate=self.interpolate,
-                nonstationary=self.nonstationary,
-            )
-            insisting(terms, table.insists)
-            return terms.normalized() if self.normalize else terms
+        own, lags, start = table.interval, table.places["lags"], table.provenance.trace_start
+        if start is not None and overridden and same_interval(own, overridden):
+            times = start + (lags.seconds(own) - start) * interval / own
+            return table.with_lags(Places.of(times, in_seconds=True))._replace(interval=interval)
+        if table.is_inferred and has_spacing(lags, interval):
+            return table.with_lags(evened(lags, interval))._replace(interval=interval)
+        return table.with_lags(evened(lags, own)) if table.is_inferred and self.resample else table
 
-
-def _with_origin(table: Table, origin: Origin, interval: float | None) -> Table:
-    """Each filter of a bank or a table has a center and a peak of its own."""
-    column = table.places["lags"]
-    timed = bool(column.in_seconds.any())
-    lags = column.seconds(interval) if timed else column.values
-    sample = interval if timed else 1
-    if sample is None:
-        raise FilterError("the filter holds times, but the sample interval is not known. Set --dt.")
-    if isinstance(origin, Duration):
-        count = origin.exactly(interval, "--origin") if timed else origin.samples(interval, "--origin")
-        moved = lags - lags.min() - count * sample
-    else:
-        moved = lags.copy()
-        for rows in members_of(table.column("starts"), table.column("keys"), rows=len(lags)):
-            own = lags[rows]
-            center = own.min() + (round(np.ptp(own) / sample) + 1) // 2 * sample
-            moved[rows] -= center if origin == "center" else own[np.abs(table.coefficients[rows]).argmax()]
-    return table._replace(places=table.places | {"lags": Places.of(moved, in_seconds=timed)})
+    def _settings(self, table: Table) -> Settings:
+        stated = self.settings.over(table.settings)
+        for name, given, advised, default in zip(Settings._fields, stated, table.advice, _DEFAULTS, strict=True):
+            if given is None and advised not in (None, default):
+                needed, other = ("--helix", "--no-helix") if name == "helix" else (f"--{name} {advised}", default)
+                warn(f"{table.name}: a comment says to apply it with {needed}. Set that; or {other}, if it is meant.")
+        if "starts" not in table.places:
+            for name in "interpolate", "nonstationary":
+                if getattr(self.settings, name) not in (None, getattr(_DEFAULTS, name)):
+                    warn(f"--{name} has no effect, since {table.name} has no start column. Leave it out.")
+        return stated.over(_DEFAULTS)
 
 
 def _in_samples(table: Table, interval: float | None) -> dict[str, Any]:
@@ -125,12 +127,13 @@ def _in_samples(table: Table, interval: float | None) -> dict[str, Any]:
     own, timed = table.interval, table.places["lags"].in_seconds.any()
     differs = own and interval and not same_interval(own, interval)
     finding = f"the filter is sampled at {milliseconds(own or 0)} and the data at {milliseconds(interval or 0)}"
-    if differs and table.insists:
+    if differs and table.provenance.insists:
         raise FilterError(f"{finding}. Set --resample to interpolate it.")
-    if own and table.insists and timed and interval is None:
-        raise FilterError(
-            f"the filter is sampled at {milliseconds(own)}, but the data's interval is not known. Set --dt."
-        )
+    if own and table.provenance.insists and interval is None:
+        unknown = f"the filter is sampled at {milliseconds(own)}, but the data's interval is not known. Set --dt."
+        if timed:
+            raise FilterError(unknown)
+        warn(f"{table.name}: {unknown}")  # from Python, where it is in samples already
 
     at = own if own and interval and not differs else interval
     cure = " --resample interpolates the filter."

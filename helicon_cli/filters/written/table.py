@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,10 +10,9 @@ from numpy.typing import NDArray
 from ...errors import FilterError, about
 from ...kernels import Integers, Numbers, Reals
 from ...units import ON_SAMPLE, between_samples, milliseconds, needs_interval
-from ..terms import LONGEST_LAG, TermError, Terms, insists_on_dt, places_of, refuse_rows
-
-_FEWEST_SAMPLED = 8
-"""This many evenly spaced times are a sampled wavelet, and fewer are spikes."""
+from ..provenance import Provenance
+from ..terms import LONGEST_LAG, TermError, Terms, places_of, provenance_of, refuse_rows
+from .comments import Settings
 
 
 class Places(NamedTuple):
@@ -25,6 +24,9 @@ class Places(NamedTuple):
     @classmethod
     def of(cls, values: Reals | Integers, *, in_seconds: bool = False) -> "Places":
         return cls(values.astype(float), np.full(len(values), in_seconds))
+
+    def only(self, rows: Integers) -> "Places":
+        return Places(self.values[rows], self.in_seconds[rows])
 
     def seconds(self, interval: float | None) -> Reals:
         counted = ~self.in_seconds & (self.values != 0)
@@ -47,18 +49,6 @@ class Places(NamedTuple):
             refuse_rows(between, values, between_samples(milliseconds(seconds), seconds, interval) + cure)
         return np.where(in_seconds, np.rint(exact), values)
 
-    @np.errstate(all="ignore")
-    def even_spacing(self) -> float | None:
-        """The interval, if these are the times of a sampled wavelet."""
-        if not self.in_seconds.any() or (~self.in_seconds & (self.values != 0)).any():
-            return None
-        times = np.unique(self.values)
-        if len(times) < _FEWEST_SAMPLED:
-            return None
-        step = float(f"{(times[-1] - times[0]) / (len(times) - 1):.10g}")
-        is_even = np.abs((times - times[0]) / step - np.arange(len(times))).max() <= ON_SAMPLE
-        return step if is_even and 1e-15 <= step < 1e15 else None
-
 
 class Table(NamedTuple):
     name: str
@@ -69,28 +59,46 @@ class Table(NamedTuple):
     """Where in the file each row stands."""
     interval: float | None = None
     """The filter's own, in seconds."""
-    insists: bool = False
-    """Data of another interval is refused, where otherwise it draws a warning."""
+    provenance: Provenance = Provenance()
     word: str | None = None
     """The header word that names the column `keys`."""
     is_inferred: bool = False
     """The interval is only that of evenly spaced times, and the file does not state it."""
+    settings: Settings = Settings()
+    advice: Settings = Settings()
+    """Settings that a comment only recommends."""
 
     @classmethod
     def listing(cls, name: str, coefficients: Numbers, lines: Integers | None = None) -> "Table":
         """Coefficients from lag 0."""
-        return cls(name, coefficients, {"lags": Places.of(np.arange(len(coefficients)))}, lines)
+        lags = Places.of(np.arange(len(coefficients)))
+        return cls(name, coefficients, {"lags": lags}, lines, provenance=Provenance(is_placed=False))
 
     @classmethod
     def sampled(cls, name: str, values: Numbers, first_time: float, interval: float) -> "Table":
         """A wavelet that knows its interval, and the time of its first sample."""
         times = Places.of(first_time + interval * np.arange(len(values)), in_seconds=True)
-        return cls(name, values, {"lags": times}, interval=interval, insists=True)
+        return cls(
+            name, values, {"lags": times}, interval=interval, provenance=Provenance(insists=True, is_placed=False)
+        )
 
     @classmethod
-    def of(cls, terms: Terms, name: str = "the filter") -> "Table":
+    def of(cls, terms: Terms) -> "Table":
         places = {column: Places.of(values) for column, values in places_of(terms).items()}
-        return cls(name, terms.coefficients, places, None, terms.dt, insists_on_dt(terms), terms.word)
+        provenance, settings = provenance_of(terms), Settings(terms.interpolate, terms.nonstationary, terms.helix)
+        return cls(provenance.name, terms.coefficients, places, None, terms.dt, provenance, terms.word, False, settings)
+
+    def noting(self, **facts: Any) -> "Table":
+        """With these in its provenance."""
+        return self._replace(provenance=self.provenance._replace(**facts))
+
+    def with_lags(self, lags: Places) -> "Table":
+        return self._replace(places=self.places | {"lags": lags})
+
+    def has_timed_start(self) -> NDArray[np.bool_]:
+        """For each row of a bank."""
+        starts = self.places["starts"]
+        return starts.in_seconds | np.isin(starts.values, self.provenance.timed_starts)
 
     @property
     def has_times(self) -> bool:

@@ -6,10 +6,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...account import warn
 from ...errors import FilterError
 from ...kernels import Numbers
-from ...units import ON_SAMPLE, PER_SECOND, milliseconds
+from ...units import ON_SAMPLE, Duration, per_second
+from ..provenance import Shift
 from .header import as_header
 from .lines import Line, LineError
 from .numbers import number, quote
@@ -43,8 +43,14 @@ def _sample_number(cell: Cell) -> int:
     return int(_real(cell))
 
 
-def _interval(cell: Cell, per_second: float = 1e3) -> float:
-    if not 1e-15 <= (seconds := _real(cell) / per_second) < 1e15:
+def _unit(cell: Cell) -> float:
+    if not (unit := per_second(cell.text)):
+        raise LineError(cell.number, f"{quote(cell.text)} is no unit of time. Export the wavelet in time.")
+    return unit
+
+
+def _interval(cell: Cell, unit: float = 1e3) -> float:
+    if not 1e-15 <= (seconds := _real(cell) / unit) < 1e15:
         raise LineError(cell.number, f"the sample interval, {quote(cell.text)}, must be a positive time.")
     return seconds
 
@@ -70,7 +76,7 @@ def _header_and_values(lines: list[Line], what: str) -> tuple[Cell, Cell, Cell, 
 def _setting(lines: list[Line], key: str) -> Cell:
     """The word after a keyword."""
     for line in lines:
-        if match := re.match(rf"\s*{re.escape(key)}[\s=:]*(\S+)", line.text, re.IGNORECASE):
+        if match := re.match(rf"\s*{re.escape(key)}(?!\.[a-z])[\s=:]*(\S+)", line.text, re.IGNORECASE):
             return Cell(line.number, match[1])
     raise FilterError(f"the wavelet's header has no {key} line. Export the wavelet again.")
 
@@ -82,12 +88,12 @@ def _find(lines: list[Line], pattern: str) -> int | None:
 
 def _around_zero(name: str, values: Numbers, zero: int, interval: float) -> Table:
     """`zero` is the index of the value at time zero."""
-    if not 0 <= zero < len(values):
-        warn(
-            f"{name}: its header puts time zero outside the wavelet, which then begins at "
-            f"{milliseconds(-zero * interval)}. If that is not meant, set --origin."
-        )
-    return Table.sampled(name, values, -zero * interval, interval)
+    table = Table.sampled(name, values, -zero * interval, interval)
+    if 0 <= zero < len(values):
+        return table
+    begins, keeps = (Duration(sign * zero * interval, in_seconds=True) for sign in (-1, 1))
+    finding = "its header puts time zero outside the wavelet, which then begins at {}"
+    return table.noting(is_placed=True, shift=Shift(finding, begins, keeps))
 
 
 def _heads_a_table(lines: list[Line], title: int) -> bool:
@@ -103,9 +109,9 @@ def _landmark(name: str, lines: list[Line]) -> Table | None:
 
 
 def _hampson_russell(name: str, lines: list[Line]) -> Table | None:
-    if (start := _find(lines, "#STRATA_WPARAMS")) is None:
+    if _find(lines, r"#STRATA_WPARAMS|~SR\b.*") is None:
         return None
-    lines = lines[start + 1 :]
+    lines = lines[_find(lines, "#STRATA_WPARAMS") or _find(lines, r"~(?:SR|TZ|NS)\b.*") :]
     values = _cells([line for line in lines if line.text.lstrip()[0] not in "~#"])
     interval, zero = _interval(_setting(lines, "~SR")), _sample_number(_setting(lines, "~TZ"))
     return _around_zero(name, _counted(_setting(lines, "~NS"), values), zero - 1, interval)
@@ -129,16 +135,15 @@ def _petrel(name: str, lines: list[Line]) -> Table | None:
 
 
 def _jason(name: str, lines: list[Line]) -> Table | None:
-    commented = lines[0].text.lstrip().startswith('"*')
-    lines = [line for line in lines if not line.text.lstrip().startswith('"*')]
-    words = re.fullmatch(r'(?:\s*"[^"]*"[\s,]*){3}"\s*([^"]*?)\s*"[\s,]*', lines[0].text) if lines else None
-    per_second = words and PER_SECOND.get(words[1].lower().replace("milli", "m").replace("seconds", "s"))
-    if not words or not (commented or per_second) or any(len(_cells([line])) != 1 for line in lines[1:2]):
+    uncommented = [line for line in lines if not line.text.startswith(('"*', "*"))]
+    words = re.fullmatch(r'(?:\s*"[^"]*"[\s,]*){3}"\s*([^"]*?)\s*"[\s,]*', uncommented[0].text) if uncommented else None
+    if not words or any(len(_cells([line])) != 1 for line in uncommented[1:2]):
         return None
-    if not per_second:
-        raise LineError(lines[0].number, f"{quote(words[1])} is no unit of time. Export the wavelet in time.")
-    first, step, count, cells = _header_and_values(lines[1:], "a first time, an interval, a count")
-    return Table.sampled(name, _counted(count, cells), _real(first) / per_second, _interval(step, per_second))
+    if uncommented[0] == lines[0] and not per_second(words[1]):
+        return None
+    unit = _unit(Cell(uncommented[0].number, words[1]))
+    first, step, count, cells = _header_and_values(uncommented[1:], "a first time, an interval, a count")
+    return Table.sampled(name, _counted(count, cells), _real(first) / unit, _interval(step, unit))
 
 
 def _opendtect(name: str, lines: list[Line]) -> Table | None:
@@ -147,7 +152,11 @@ def _opendtect(name: str, lines: list[Line]) -> Table | None:
     if (end := _find(lines[start:], "!")) is None:
         raise FilterError("an OpendTect wavelet has a line with ! before its values. The file may be cut short.")
     values = _cells([line for line in lines[start + end :] if line.text.strip() != "!"])
-    interval, first = _interval(_setting(lines, "Sample Rate")), _sample_number(_setting(lines, "Index First Sample"))
+    unit = 1e3 if _find(lines, r"Sample Rate\.Unit.*") is None else _unit(_setting(lines, "Sample Rate.Unit"))
+    interval, first = (
+        _interval(_setting(lines, "Sample Rate"), unit),
+        _sample_number(_setting(lines, "Index First Sample")),
+    )
     return _around_zero(name, _counted(_setting(lines, "Length"), values), -first, interval)
 
 

@@ -2,7 +2,7 @@
 
 from ...errors import FilterError, printable
 from ...units import milliseconds
-from ..terms import Terms, places_of
+from ..terms import Terms, places_of, spans_traces
 from .reading import LARGEST_FILE
 
 
@@ -14,11 +14,12 @@ def format_filter(terms: Terms, comments: list[str]) -> str:
     rows = [f"# {printable(comment)}" for comment in comments]
     if terms.dt:
         rows.append(f"# sample interval: {milliseconds(terms.dt)}")
-    # A table has no place for these, and the filter is another without them.
-    flags = ["--helix"] if terms.helix and not {"trace_lags", "line_lags"} & places_of(terms).keys() else []
-    if terms.starts is not None:
-        flags = [f"--interpolate {terms.interpolate} --nonstationary {terms.nonstationary}"]
-    rows += [f"# Apply it with {flag}" for flag in flags]
+    if terms.helix and not spans_traces(terms):
+        rows.append("# helix: yes")
+    if terms.starts is not None and terms.interpolate != "step":
+        rows.append(f"# interpolate: {terms.interpolate}")
+    if terms.starts is not None and terms.nonstationary != "convolution":
+        rows.append(f"# nonstationary: {terms.nonstationary}")
 
     places = {terms.word if name == "keys" else name[:-1]: column for name, column in places_of(terms).items()}
     rows.append("  ".join([*map(str, places), "coefficient"]))

@@ -13,6 +13,8 @@ from ...filters.design.windows import Window
 from ...traces.block import Block
 from ...traces.headers.words import Headers, Word
 from ...units import Duration
+from .correlating import ends_late
+from .delays import Delays
 from .designing import Choice, Design, Designer
 from .helix import check_length, no_lines
 from .stage import Needs, Traces
@@ -45,8 +47,15 @@ class _Summing(Designer):
         per_line = wanted.traces_per_line or traces.traces_per_line
         if per_line is None and wanted.box.lines > 1:
             raise no_lines(f"--shape {wanted.box} crosses lines")
-        self._window = Window.fitted(wanted.prediction.window, None, None, traces.samples or 1, traces.time.interval)
-        self._rows = slice(self._window.start, self._window.stop)
+        span, interval = wanted.prediction.window, traces.time.interval
+        self._window = Window.of(span, None, interval)
+        self._delays = Delays(traces, account, "a helix filter's window" if any(span) else "", self._window.is_timed)
+        if not self._delays.apply:
+            self._window.check_start(span, traces.samples or 1, interval)
+        starts, stops = self._window.bounds(None, np.array([self._delays.shared]))
+        self._rows = slice(max(int(starts[0]), 0), max(int(stops[0]), 0))
+        if self._window.counted_stop > traces.samples:
+            account.doubt_input(ends_late(self._window.counted_stop))
         samples = len(range(traces.samples)[self._rows])
         self._seismic = NormalEquations(wanted.box, samples, per_line)
         self._auxiliary = NormalEquations(wanted.box, samples, per_line)
@@ -59,7 +68,9 @@ class _Summing(Designer):
     def _add(self, block: Block) -> None:
         check_length(block, self._traces.samples)
         samples = block.samples[:, self._rows]
-        chosen, is_auxiliary = self._wanted.choice.sort(block, self._traces.headers)
+        self._delays.check_shared(block)
+        chosen, is_auxiliary, _ = self._wanted.choice.sort(block, self._traces.headers, self._account)
+        self._account.count("designed on", block.indices[chosen & ~is_auxiliary])
         self._seismic.add(samples, chosen & ~is_auxiliary)
         self._has_seismic |= bool((chosen & ~is_auxiliary).any())
         if not self._has_seismic:
@@ -77,9 +88,7 @@ class _Summing(Designer):
         equations = self._seismic if self._has_seismic else self._auxiliary
         prewhitening, window = self._wanted.prediction.prewhitening, self._window
         terms, left = equations.solve(prewhitening, self._traces.time.interval)
-        settings = (
-            f"--shape {self._wanted.box} --window {window.start}:{window.stop or ''} --prewhitening {prewhitening}"
-        )
+        settings = f"--shape {self._wanted.box} --window {window} --prewhitening {prewhitening}"
         outcome = f"In {equations.equations:,} places it leaves {100 * left:.3g}% of the energy"
         return Design(terms, self._count, f"{outcome}: {settings}")
 

@@ -1,14 +1,25 @@
 """The four operators as a step."""
 
-from ...account import Account
+import math
+
+from ...account import Account, warn
 from ...errors import UsageError
+from ...filters.doubts import time_zero_doubt
 from ...filters.passes.operator import Operation
+from ...filters.terms import for_delayed_traces, provenance_of
 from ...filters.written.source import FilterSource
+from ...traces.time_axis import TimeAxis
+from .delays import Delays
 from .memo import Memo
 from .plan import Plan
-from .stage import Fitted, Needs, Stage, Traces
+from .stage import Fitted, Needs, Traces
 from .step import Common, Scope, SingleStep
 from .sweeping import Sweeping
+
+
+def doubt_lines(source: FilterSource, traces_per_line: int | None) -> None:
+    if traces_per_line and not source.crosses_lines:
+        warn(f"--traces-per-line has no effect, since {source.name} has no line_lag. Leave it out.")
 
 
 class Filtering(SingleStep):
@@ -25,6 +36,7 @@ class Filtering(SingleStep):
         if traces_per_line is not None and traces_per_line < 1:
             raise UsageError(f"--traces-per-line must be 1 or more, not {traces_per_line}.")
         operation.check(source.on_helix)
+        doubt_lines(source, traces_per_line)
         self.files = source.files
         self.runs_backward = source.on_helix and operation.operator.inverse and operation.operator.adjoint
         self.is_product = not operation.operator.inverse
@@ -32,23 +44,36 @@ class Filtering(SingleStep):
         self._allow_unstable, self._traces_per_line = allow_unstable, traces_per_line
         self._plans = Memo()
         if not source.uses_interval:  # report a fault now, rather than after waiting for input
-            self._plan(None)
+            self._plan(TimeAxis())
 
-    def _plan(self, interval: float | None) -> Plan:
-        return self._plans.get(
-            interval, lambda: Plan(self._source.terms(interval), self._operation, self._allow_unstable)
-        )
+    def _plan(self, time: TimeAxis, delay: int = 0) -> Plan:
+        """`delay` moves the starts of a bank."""
+        intervals = (time.interval, time.overridden) if self._source.uses_interval else (None, None)
+
+        def make() -> Plan:
+            terms = for_delayed_traces(self._plan(time).terms, delay) if delay else self._source.terms(*intervals)
+            return Plan(terms, self._operation, self._allow_unstable)
+
+        return self._plans.get((intervals, delay), make)
 
     def _fit_work(self, traces: Traces, account: Account, scope: Scope) -> Fitted:
-        plan = self._plan(traces.time.interval if self._source.uses_interval else None)
-        leaving = traces._replace(is_complex=traces.is_complex or plan.terms.coefficients.dtype.kind == "c")
-        stage: Stage
-        if plan.terms.helix:
+        plan = self._plan(traces.time)
+        terms = plan.terms
+        if account.listener:
+            account.tell(plan.description(traces.time.interval))
+        if doubt := time_zero_doubt(terms, traces.time.interval):
+            account.doubt(doubt)
+        leaving = traces._replace(is_complex=traces.is_complex or terms.coefficients.dtype.kind == "c")
+        if terms.helix:
             from .helix import HelixStage
 
-            stage = HelixStage(plan, traces, account, self._traces_per_line or traces.traces_per_line)
-        else:
-            stage = Sweeping(plan, traces, account, scope)
-            if stage.is_link:
-                leaving = leaving._replace(links=(*traces.links, stage.link))
+            return Fitted([HelixStage(plan, traces, account, self._traces_per_line or traces.traces_per_line)], leaving)
+
+        subject = "" if terms.starts is None else "a bank's starts"
+        delays = Delays(traces, account, subject, is_timed=bool(provenance_of(terms).timed_starts))
+        stage = Sweeping(self._plan(traces.time, math.floor(delays.shared + 0.5)), traces, account, scope, delays)
+        if stage.is_link:
+            leaving = leaving._replace(links=(*traces.links, stage.link))
+        if account.step and plan.is_two_sided_product:
+            leaving = leaving._replace(made_two_sided_by=account.step)
         return Fitted([stage], leaving)

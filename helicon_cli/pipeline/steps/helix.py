@@ -8,7 +8,7 @@ import numpy as np
 from ... import kernels
 from ...account import Account
 from ...errors import DataError
-from ...filters.passes.matrix import band_of, crosses_lines
+from ...filters.passes.matrix import band_of, crosses_lines, delays_of
 from ...filters.passes.operator import Operator
 from ...kernels import Band, History, Numbers
 from ...traces.block import Block
@@ -41,7 +41,7 @@ class HelixStage(Stage):
 
     def __init__(self, plan: Plan, traces: Traces, account: Account, per_line: int | None) -> None:
         self._operator, self._samples, self._account = plan.operation.operator, traces.samples or 1, account
-        self._met_nonfinite = False
+        self._terms, self._per_line, self._met_nonfinite = plan.terms, per_line, False
         if per_line is None and crosses_lines(plan.terms):
             raise no_lines("the filter has a line_lag")
         if warning := plan.verdict(self._samples, traces.precision, per_line, traces.total):
@@ -56,6 +56,20 @@ class HelixStage(Stage):
             block.may_be_nonfinite = self._met_nonfinite
             self._account.count(CHANGED, block.indices)
             yield block
+
+    def finish(self) -> None:
+        traces = self._account.counted(CHANGED)
+        is_lost = delays_of(self._terms, self._samples, self._per_line) >= traces * self._samples
+        is_lost &= self._terms.coefficients != 0
+        if not traces or not is_lost.any():
+            return
+        cure = "Remove them, or run it on more traces."
+        if self._terms.line_lags is not None and self._terms.line_lags[is_lost].any():
+            cure = f"A line is taken to have {self._per_line:,} traces. If that is wrong, set --traces-per-line."
+        self._account.doubt_input(
+            f"{np.count_nonzero(is_lost):,} of the filter's terms reach beyond all {traces:,} traces, and have no "
+            f"effect. {cure}"
+        )
 
     def _signal(self, block: Block) -> Numbers:
         check_length(block, self._samples)

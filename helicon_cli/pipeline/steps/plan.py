@@ -1,11 +1,15 @@
 """An operator with its filter at one sample interval. What it works out serves every file of a batch."""
 
+from functools import cached_property
+
+from ...errors import FilterError
+from ...filters.doubts import description, has_zero_phase, reach_doubt, unused_member_doubt
 from ...filters.members import Members
 from ...filters.passes.operator import Operation
 from ...filters.passes.sweep import Pass, Sweep
 from ...filters.stability.tables import check_members
 from ...filters.stability.verdict import Precision, Stability
-from ...filters.terms import Terms
+from ...filters.terms import Terms, provenance_of
 from .memo import Memo
 
 
@@ -22,13 +26,38 @@ class Plan:
         """Raises if the inverse may not run. Returns the warning that is due, if any."""
 
         def judge() -> str | None:
-            if self.terms.helix:
-                return Stability(self.terms, samples, traces_per_line, traces).check(self._allow_unstable, precision)
-            return check_members(self.members, samples, self._allow_unstable, precision)
+            try:
+                if self.terms.helix:
+                    return Stability(self.terms, samples, traces_per_line, traces).check(
+                        self._allow_unstable, precision
+                    )
+                return check_members(self.members, samples, self._allow_unstable, precision)
+            except FilterError as refusal:
+                if provenance_of(self.terms).shift:
+                    refusal.args = (f"{refusal.args[0]} Its time zero looks wrong too, so also set --origin.",)
+                raise
 
         if not self.operation.is_recursion:
             return None
-        return self._memo.get(("verdict", samples, precision, traces_per_line, traces), judge)
+        warning = self._memo.get(("verdict", samples, precision, traces_per_line, traces), judge)
+        return None if self.operation.is_exact_on_purpose else warning
+
+    def misses(self, samples: int, kept: int) -> list[str]:
+        """The warnings that are due for parts of the filter that fall outside such traces."""
+
+        def find() -> list[str]:
+            operator = self.operation.operator
+            reach = reach_doubt(self.terms, samples, 0 if operator.inverse else kept, operator.adjoint)
+            return list(filter(None, [reach, unused_member_doubt(self.terms, samples)]))
+
+        return self._memo.get(("misses", samples, kept), find)
+
+    def description(self, interval: float | None) -> str:
+        return self._memo.get(("description", interval), lambda: description(self.terms, interval))
+
+    @cached_property
+    def is_two_sided_product(self) -> bool:
+        return not self.operation.operator.inverse and has_zero_phase(self.terms)
 
     def passes(self, member: int, samples: int, kept: int) -> list[Pass]:
         operator = self.operation.operator

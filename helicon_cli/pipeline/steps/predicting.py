@@ -6,11 +6,14 @@ from ...account import Account
 from ...errors import DataError
 from ...filters.design.prediction import NO_SOLUTION, Prediction
 from ...traces.block import Block
-from ...traces.headers.words import is_dead
-from .correlating import Correlator
+from ...traces.headers.words import is_auxiliary, is_dead, picks_by_kind
+from .correlating import NOTHING_IN_WINDOW, Correlator, Mask, is_live, not_finite
 from .stage import Fitted, Needs, Stage, Traces
 from .step import Common, Scope, SingleStep
 from .sweeping import CHANGED
+
+_MUTED = "live but not deconvolved, with a window that is muted or past the end"
+_NOT_FINITE = "not deconvolved, with NaN or infinity"
 
 
 class PredictiveDeconvolution(SingleStep):
@@ -22,17 +25,24 @@ class PredictiveDeconvolution(SingleStep):
     def _fit_work(self, traces: Traces, account: Account, scope: Scope) -> Fitted:
         if traces.total == 0 and self._prediction.length:
             return Fitted([], traces)
-        return Fitted([_Predicting(self._prediction, traces, account)], traces)
+        if traces.made_two_sided_by:
+            account.doubt(
+                f"{traces.made_two_sided_by} has zero phase, and decon after it reverses and shifts events. "
+                "Put that filter after the decon, or make it --minimum-phase."
+            )
+        stage = _Predicting(self._prediction, traces, account, minds_kinds=not picks_by_kind(scope.where))
+        return Fitted([stage], traces._replace(made_two_sided_by=""))
 
 
 class _Predicting(Stage):
-    def __init__(self, prediction: Prediction, traces: Traces, account: Account) -> None:
+    def __init__(self, prediction: Prediction, traces: Traces, account: Account, minds_kinds: bool) -> None:
         self._correlator = Correlator(prediction, traces, account)
-        self._headers, self._account = traces.headers, account
+        self._headers, self._account, self._minds_kinds = traces.headers, account, minds_kinds
 
     def apply(self, block: Block) -> None:
-        # Nothing can be predicted from NaN, so such a trace passes too.
-        correlations = self._correlator.correlate(block, is_dead(self._headers.kinds(block)) | block.may_be_nonfinite)
+        kinds, has_nan = self._headers.kinds(block), not_finite(block)
+        dead = is_dead(kinds)
+        correlations = self._correlator.correlate(block, dead | has_nan, ~dead)
         predictor = self._correlator.predictor
         filters = predictor.error_filters(correlations)
         if (failed := ~np.isfinite(filters).all(axis=1)).any():
@@ -44,8 +54,24 @@ class _Predicting(Stage):
             chosen = block.samples[has_filter]
             predictor.apply(chosen, filters[has_filter])
             block.samples[has_filter] = chosen
-        self._account.count(CHANGED, block.indices[has_filter])
+        self._count(block, has_filter, dead, has_nan & ~dead)
+        if self._minds_kinds:
+            self._account.count(
+                "deconvolved though marked as auxiliary",
+                block.indices[has_filter & is_auxiliary(kinds)],
+                "Choose traces by their identification code, as with --where trid=1.",
+            )
+
+    def _count(self, block: Block, has_filter: Mask, dead: Mask, has_nan: Mask) -> None:
+        count, indices = self._account.count, block.indices
+        count(CHANGED, indices[has_filter])
+        if not has_filter.all():
+            is_muted = is_live(block, ~(has_filter | dead | has_nan))
+            count(_MUTED, indices[is_muted], NOTHING_IN_WINDOW)
+            count(_NOT_FINITE, indices[has_nan], "Set --nonfinite zero to deconvolve the rest of such a trace.")
+            count("passed as dead or all zero", indices[~(has_filter | is_muted | has_nan)])
 
     def finish(self) -> None:
-        if not self._account.counted(CHANGED):
-            self._account.doubt_input("every trace is dead, or all zero in the window, so none was changed.")
+        self._correlator.finish()
+        if not any(map(self._account.counted, (CHANGED, _MUTED, _NOT_FINITE))):
+            self._account.doubt_input("every trace is dead or all zero, so none was changed. Leave this input out.")

@@ -1,12 +1,15 @@
 """The one small interface between the steps of a job and what carries blocks through them."""
 
+import copy
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
+
+import numpy as np
 
 from ...filters.stability.chains import Link
 from ...filters.stability.verdict import Precision
 from ...traces.block import Block
-from ...traces.headers.words import Headers
+from ...traces.headers.words import Condition, Headers, meeting
 from ...traces.time_axis import TimeAxis
 
 
@@ -28,6 +31,23 @@ class Traces(NamedTuple):
     """A step has given every trace that length."""
     links: tuple[Callable[[], Link], ...] = ()
     """The exact operators that they have been through."""
+    made_two_sided_by: str = ""
+    """A step that has given them a zero-phase filter, which prediction cannot undo."""
+    ahead: Block | None = None
+    """The headers and lengths of the first traces, if the very first has turned out to be of no use."""
+
+    def padded_to(self, samples: int) -> "Traces":
+        ahead = copy.copy(self.ahead)
+        if ahead and ahead.lengths is not None:
+            ahead.lengths = np.maximum(ahead.lengths, samples)
+        return self._replace(samples=max(self.samples, samples), ahead=ahead)
+
+    def among(self, where: tuple[Condition, ...]) -> "Traces":
+        """With the length of the longest trace ahead that meets these conditions."""
+        if not self.may_vary or self.ahead is None or self.ahead.lengths is None:
+            return self
+        chosen = self.ahead.lengths[meeting(where, self.ahead, self.headers)]
+        return self._replace(samples=int((chosen if len(chosen) else self.ahead.lengths).max()))
 
 
 class Needs(NamedTuple):
@@ -36,6 +56,8 @@ class Needs(NamedTuple):
     interval: bool = False
     total: bool = False
     lines: bool = False
+    choice: bool = False
+    """It may leave out the first trace."""
 
     def union(self, other: "Needs") -> "Needs":
         return Needs(*map(any, zip(self, other, strict=True)))

@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 from ...account import Account
 from ...errors import UsageError
+from ...traces.block import Block
 from ...traces.headers.words import Condition
 from ...traces.options import MOST_SAMPLES
 from ...units import Duration
 from .selecting import Where
-from .stage import Fitted, Needs, Traces
+from .stage import Fitted, Needs, Stage, Traces
 from .trimming import NoteMutes, Resize, RestoreMutes, ToComplex
 
 
@@ -47,13 +48,14 @@ class Step(ABC):
 
     def __init__(self, common: Common, needs: Needs) -> None:
         self._common = common
-        self.needs = needs.union(Needs(interval=bool(common.output_length and common.output_length.in_seconds)))
+        is_timed = bool(common.output_length and common.output_length.in_seconds)
+        self.needs = needs.union(Needs(interval=is_timed, choice=bool(common.where)))
 
     def fit(self, traces: Traces, account: Account, outer: Scope = _ALONE) -> Fitted:
         """Raises, before anything is written, if the step cannot run on these traces."""
         length = self._length_for(traces)
         scope = outer._replace(where=outer.where + self._common.where, kept=length)
-        stages, leaving = self._fit_inside(traces._replace(samples=max(traces.samples, length)), account, scope)
+        stages, leaving = self._fit_inside(traces.padded_to(length), account, scope)
         if length:  # padding comes first, so that it keeps the tail of a convolution
             stages = [Resize(length, cuts=False), *stages, Resize(length, cuts=True)]
             leaving = leaving._replace(samples=length, may_vary=False, all_cut=True)
@@ -82,14 +84,14 @@ class SingleStep(Step):
         """Its own work, on the traces that --where chooses."""
 
     def _fit_inside(self, traces: Traces, account: Account, scope: Scope) -> Fitted:
-        stages, leaving = self._fit_work(traces, account, scope)
+        stages, leaving = self._fit_work(traces.among(scope.where), account, scope)
         if scope.where:
             if any(stage.joins_traces for stage in stages):
                 raise UsageError("the helix joins all traces, so --where cannot leave any out.")
             stages = [Where(scope.where, stages, traces.headers, account)]
         if leaving.is_complex and not traces.is_complex:
             stages = [ToComplex(), *stages]
-        return Fitted(stages, leaving)
+        return Fitted(stages, leaving._replace(samples=traces.samples))
 
 
 class Copying(SingleStep):
@@ -97,4 +99,14 @@ class Copying(SingleStep):
         super().__init__(common, Needs())
 
     def _fit_work(self, traces: Traces, account: Account, scope: Scope) -> Fitted:
-        return Fitted([], traces)
+        return Fitted([_Counting(account)], traces)
+
+
+class _Counting(Stage):
+    bears_padding = True
+
+    def __init__(self, account: Account) -> None:
+        self._account = account
+
+    def apply(self, block: Block) -> None:
+        self._account.count("copied", block.indices)

@@ -12,6 +12,7 @@ from ...filters.stability.verdict import DOUBLE
 from ...kernels import Integers
 from ...traces.block import Block
 from ...traces.headers.words import Word
+from .delays import Delays
 from .plan import Plan
 from .stage import Stage, Traces
 from .step import Scope
@@ -20,7 +21,8 @@ CHANGED = "changed"
 
 
 class Sweeping(Stage):
-    def __init__(self, plan: Plan, traces: Traces, account: Account, scope: Scope) -> None:
+    def __init__(self, plan: Plan, traces: Traces, account: Account, scope: Scope, delays: Delays) -> None:
+        self._delays = delays
         self._plan, self._traces, self._account, self._kept = plan, traces, account, scope.kept
         self.bears_padding = plan.is_one_sweep
         self.is_link = scope.may_cancel and plan.terms.keys is None and not plan.operation.prewhitening
@@ -30,17 +32,21 @@ class Sweeping(Stage):
             traces.headers.check(self._word)
         self._longest = 1 if traces.total == 0 else traces.samples  # an empty file's length is only its header's word
         self._lock = threading.Lock()
-        self._judge()
+        self._judge(is_longest=not traces.may_vary)
         plan.prepare(self._longest, self._kept)
 
     def link(self) -> Link:
         return Link(self._account.step, self._plan.terms, self._plan.operation, self._longest)
 
-    def _judge(self) -> None:
+    def _judge(self, *, is_longest: bool) -> None:
         if warning := self._plan.verdict(self._longest, self._precision):
             self._account.doubt(warning, "stability")
+        if is_longest and self._traces.total != 0:
+            for warning in self._plan.misses(self._longest, self._kept):
+                self._account.doubt(warning)
 
     def apply(self, block: Block) -> None:
+        self._delays.check_shared(block)
         samples = block.samples
         length = samples.shape[1]
         if length > self._longest:  # that gives an inverse more room to grow, and it may have to be refused
@@ -57,7 +63,8 @@ class Sweeping(Stage):
         self._account.count(CHANGED, block.indices)
 
     def finish(self) -> None:
-        self._judge()
+        if self._traces.may_vary:
+            self._judge(is_longest=True)
 
     def _shares(self, block: Block) -> Iterator[tuple[slice | Integers, int]]:
         """The rows of each member in the block, as a slice where they are consecutive."""

@@ -23,9 +23,10 @@ class Raw(Format):
         write = change.write
         surprising = (not write.endian and plain.endian != "little") or (not write.dtype and plain.sample_type == IBM)
         if surprising and change.given.format != self.name:
+            as_floats = " --output-dtype float32" if plain.sample_type == IBM else ""
             warn(
                 f"the raw output is {plain.endian}-endian {plain.sample_type.name}, following the input. "
-                "For NumPy's default, set --output-endian little --output-dtype float32."
+                f"For NumPy's default, set --output-endian little{as_floats}."
             )
         return plain
 

@@ -8,7 +8,7 @@ from contextlib import suppress
 
 from ...account import warn
 from ...errors import DataError, FilterError, HeliconError, printable
-from ...units import PER_SECOND
+from ...units import per_second
 from ..layout import Layout
 from ..options import MOST_SAMPLES, ReadOptions
 from ..samples import SAMPLE_TYPES, Endian
@@ -22,6 +22,8 @@ _END_OF_HEADER = b"\f\f\x04"
 _NOT_TEXT = rb"[\x00-\x08\x0e-\x1a]"
 _TYPES = {"float": "float32", "double": "float64", "complex": "complex64", "int": "int32", "short": "int16"}
 _AXES = range(2, 10)
+_LONGEST_LINE = 1000
+"""In bytes. On some systems Madagascar reads lines of 1,024."""
 _COUNT = "n2={:<15}"
 """Of one width, so that the count can be filled in when the traces have been written."""
 
@@ -100,7 +102,10 @@ class Rsf(Format):
                 "It may be cut short; if only the header is wrong, add the true n2= to it."
             )
         if source.available(1):
-            warn(f"{source.name}: data follows the {traces:,} traces that the header counts, and is left out.")
+            warn(
+                f"{source.name}: data follows the {traces:,} traces that the header counts, and is left out. "
+                "Add the true n2= to the header."
+            )
         return b""
 
     def check_as_filter(self, layout: Layout) -> None:
@@ -122,13 +127,10 @@ class Rsf(Format):
         entry = [f"n1={plain.samples}"] if is_new or change.length or change.read.samples else []
         if change.read.samples and not is_new and given.traces_per_line is None:
             entry += [f"n2={given.declared_traces or 0}", *(f"n{axis}=1" for axis in _AXES[1:])]
-        time = plain.time
-        if time.interval and (is_new or time.needs_writing):
-            entry += [f"d1={time.interval!r}", f"o1={time.start!r}", 'unit1="s"']
+        entry += _time_words(change)
         if is_new:
-            entry += [_COUNT.format(0), *(['label1="Time"'] if time.interval else [])]
-        if change.history:  # one quoted word, with nothing in it that any reader could take for a key
-            entry.append('command="{}"'.format(printable(change.history).replace('"', "'").replace("=", "\\x3d")))
+            entry += [_COUNT.format(0), *(['label1="Time"'] if plain.time.interval else [])]
+        entry += _history_words(change.history)
         kind = next(kind for kind, name in _TYPES.items() if name == plain.sample_type.name)
         if plain.endian not in (sys.byteorder, "big"):
             raise DataError("RSF is big-endian, or in the order of this machine. Leave out --output-endian.")
@@ -143,6 +145,29 @@ class Rsf(Format):
 
 
 FORMAT = Rsf()
+
+
+def _time_words(change: Change) -> list[str]:
+    """An axis that is no time stays as it is, unless an interval is forced on it; and even then its origin."""
+    time, is_new = change.given.time, change.given.format != FORMAT.name
+    is_time = is_new or _time_unit(_words(change.given.text))
+    if not (is_new or time.needs_writing or (time.is_supplied and is_time)) or not (time.interval or time.start):
+        return []
+    interval = [f"d1={time.interval!r}"] if time.interval else []
+    return [*interval, *([f"o1={time.start!r}"] if is_time else []), 'unit1="s"']
+
+
+def _history_words(command: str) -> list[str]:
+    """Quoted, with nothing in them that any reader could take for a key."""
+    pieces: list[str] = []
+    room = 0
+    for character in command:
+        shown = printable(character).replace('"', "'").replace("=", "\\x3d")
+        if (room := room - len(shown.encode())) < 0:
+            pieces.append("")
+            room = _LONGEST_LINE - len(shown.encode())
+        pieces[-1] += shown
+    return [f'command="{piece}"' for piece in pieces]
 
 
 def _header(source: Source) -> bytes | None:
@@ -162,19 +187,19 @@ def _header(source: Source) -> bytes | None:
 def _words(header: bytes) -> dict[str, str]:
     """The last value of a key holds. Quotes keep a value together, and hide what is in it."""
     pairs = (os.fsdecode(word).partition("=") for word in re.findall(rb'(?:"[^"\n]*+"|\S)++', header))
-    return {key: value.strip('"') for key, equals, value in pairs if equals}
+    return {key: value.strip('"') for key, _, value in pairs if value.strip('"') or (value and key == "unit1")}
 
 
 def _time_unit(words: dict[str, str]) -> float | None:
     """How many of the first axis's unit make a second; None if it is no time."""
-    unit = words.get("unit1", "").lower()
-    return PER_SECOND.get(unit, PER_SECOND.get(unit.removesuffix("s").removesuffix("ond") or "s"))
+    unit = words.get("unit1", "")
+    return 1.0 if unit.lower() in ("", "undefined") else per_second(unit)
 
 
 def _count(words: dict[str, str], key: str) -> int:
-    if not re.fullmatch("[0-9]{1,18}", words.get(key, "1")):
+    if not (match := re.fullmatch(r"\+?([0-9]{1,18})(?:\.0*)?", words.get(key, "1"))):
         raise DataError(f"{key}={words[key][:40]} in the header is no count. Add the true one to the header.")
-    return int(words.get(key, "1"))
+    return int(match[1])
 
 
 def _real(words: dict[str, str], key: str) -> float:
@@ -187,13 +212,23 @@ def _real(words: dict[str, str], key: str) -> float:
 
 
 def _storage(words: dict[str, str], options: ReadOptions) -> tuple[str, Endian]:
-    form, _, kind = words.get("data_format", "").partition("_")
+    stated = words.get("data_format", "")
+    form, _, kind = (f"native_{stated}" if stated in _TYPES else stated).partition("_")
     if form == "ascii" or words.get("esize") == "0":
         raise DataError("the samples are text. Convert them with `sfdd form=native`.")
-    if not options.dtype and (form not in ("native", "xdr") or kind not in _TYPES):
+    if (stated, words.get("esize")) == ("xdr_float", "8"):  # as SEPlib writes it
+        kind = "complex"
+    is_ordered = form in ("native", "xdr")
+    if not options.dtype and not (is_ordered and kind in _TYPES):
+        usual = "complex64" if words.get("esize") == "8" else "float32"
+        order = "" if is_ordered else f" and --endian. A file of SEPlib's needs --dtype {usual} --endian big"
         raise DataError(
-            f"data_format={words.get('data_format', '')[:40]!r} is not native_ or xdr_ with one of "
-            f"{', '.join(_TYPES)}. Say what the samples are with --dtype."
+            f"data_format={stated[:40]!r} is not native_ or xdr_ with one of {', '.join(_TYPES)}. "
+            f"Say what the samples are with --dtype{order}."
+        )
+    if not is_ordered and not options.endian and not options.sample_endian:
+        warn(
+            f"the RSF header gives no byte order, so {sys.byteorder}-endian is assumed. Set --endian; SEPlib's is big."
         )
     return options.dtype or _TYPES[kind], "big" if form == "xdr" else sys.byteorder
 

@@ -52,9 +52,11 @@ class Su(Format):
         layout = with_trace_headers(plain, change.given, self.title)
         interval, held = layout.time.interval, times.microseconds(layout)
         if interval and abs(held / 1e6 / interval - 1) > 1e-9:
-            if change.read.force_dt and change.given.format == self.name:
+            is_left = bool(change.read.force_dt) and change.given.format == self.name
+            outcome = "keeps its own" if is_left else f"gets {held} µs"
+            warn(f"SU cannot hold an interval of {milliseconds(interval)}, so it {outcome}. Write SEG-Y or RSF.")
+            if is_left:
                 return layout._replace(time=layout.time._replace(needs_writing=False))
-            warn(f"SU cannot hold an interval of {milliseconds(interval)}, and gets {held} µs.")
         return layout
 
     def header_widths(self, usual: Widths) -> Widths:

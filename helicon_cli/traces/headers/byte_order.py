@@ -4,10 +4,12 @@ from collections.abc import Iterable
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...kernels import Bytes, Integers
 from ..samples import Endian
 from .fields import TRACE_HEADER_BYTES, Field
+from .lengths import standard_extensions
 
 Widths = list[int]
 """The positions at which fields begin, ending with the position after the last."""
@@ -38,12 +40,22 @@ def reversal(size: int, *runs: Iterable[int]) -> Integers:
 class Turner:
     """Turns trace headers to the other byte order."""
 
-    def __init__(self, header_bytes: int, widths: Widths, given: Endian) -> None:
-        extension = [TRACE_HEADER_BYTES + p for p in _FIRST_EXTENSION] if header_bytes > TRACE_HEADER_BYTES else []
-        self._order, self._given = reversal(header_bytes, widths, extension), given
+    def __init__(self, widths: Widths, given: Endian) -> None:
+        self._order, self._given = reversal(TRACE_HEADER_BYTES, widths), given
+        self._extension_order = reversal(TRACE_HEADER_BYTES, _FIRST_EXTENSION)
         self._splits_unscale = _UNSCALE.position + 2 in widths
 
-    def turn(self, headers: Bytes) -> None:
+    def turn(self, headers: Bytes) -> NDArray[np.bool_]:
+        """Returns which traces have numbers in an extra header that could not be turned."""
+        self._turn_first(headers[:, :TRACE_HEADER_BYTES])
+        is_left = np.zeros(len(headers), bool)
+        for is_standard, view in standard_extensions(headers):
+            extra = view[:, TRACE_HEADER_BYTES:]
+            extra[is_standard] = extra[is_standard][:, self._extension_order]
+            is_left |= ~is_standard & extra[:, : _UNASSIGNED - 1].any(axis=1)
+        return is_left
+
+    def _turn_first(self, headers: Bytes) -> None:
         """Where SEG-Y has a scalar and a unit, SU has a float. No valid pair of those reads as an ordinary float."""
         with np.errstate(invalid="ignore"):
             unscale = _UNSCALE.column(headers, self._given).copy()

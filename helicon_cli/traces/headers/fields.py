@@ -65,6 +65,8 @@ TRACE_SAMPLES = Field(115, "H")
 TRACE_INTERVAL = Field(117, "H")
 WEIGHTING = Field(169, "h")
 TIME_SCALAR = Field(215, "h")
+SCALED_TIMES = tuple(Field(position, "h") for position in range(95, 115, 2))
+"""Upholes, statics, lags, the delay and the mute: the times in milliseconds that the scalar applies to."""
 
 # Its first extension in revision 2, counted from the start of the trace
 EXTENDED_SAMPLES = Field(240 + 137, "I")

@@ -2,6 +2,7 @@
 
 import math
 import struct
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,6 +26,13 @@ def first_extensions(headers: Bytes) -> NDArray[np.bool_]:
         return np.zeros(len(headers), bool)
     names = headers[:, fields.EXTENSION_NAME].view("S8")[:, 0]
     return np.asarray((names == fields.FIRST_EXTENSION[0]) | (names == fields.FIRST_EXTENSION[1]))
+
+
+def standard_extensions(headers: Bytes) -> Iterator[tuple[NDArray[np.bool_], Bytes]]:
+    """For each extra header: in which traces it is the standard extension, and a view in which it comes first."""
+    for start in range(0, headers.shape[1] - TRACE_HEADER_BYTES, TRACE_HEADER_BYTES):
+        view = headers[:, start : start + 2 * TRACE_HEADER_BYTES]
+        yield first_extensions(view), view
 
 
 def extended_length(header: bytes, endian: Endian) -> int:

@@ -45,12 +45,16 @@ def microseconds(layout: Layout) -> int:
     return rounded if rounded <= (MOST_IN_16_BITS if is_unsigned else 2**15 - 1) else 0
 
 
+def scales(scalars: NDArray[np.integer]) -> NDArray[np.bool_]:
+    """Which of these change a time. One that is no power of ten is junk."""
+    return np.isin(np.abs(scalars), _SCALARS) if scalars.any() else np.zeros(len(scalars), bool)
+
+
 def scaled(times: NDArray[np.integer], scalars: NDArray[np.integer]) -> Reals:
-    """A positive scalar multiplies and a negative one divides. One that is no power of ten is junk."""
+    """A positive scalar multiplies, and a negative one divides."""
     if not scalars.any():
         return np.asarray(times, float)
-    sizes = np.abs(scalars.astype(float))
-    sizes[~np.isin(sizes, _SCALARS)] = 1
+    sizes = np.where(scales(scalars), np.abs(scalars), 1.0)
     return np.asarray(np.where(scalars > 0, times * sizes, times / sizes))
 
 

@@ -20,6 +20,7 @@ from .fields import TRACE_HEADER_BYTES, Field
 
 PLACE = "trace"
 """Not in the header: the trace's place in the file, from 1."""
+_MISSED_BY_SEGYIO = {"stas": 135}
 
 
 class Word(NamedTuple):
@@ -97,7 +98,7 @@ def known_words() -> dict[str, Word]:
 
     codes = {start: "i" if stop - start == 4 else "h" for start, stop in pairwise([*segy_widths(), 237, 241])}
     codes |= {unsigned.position: "H" for unsigned in (fields.TRACE_SAMPLES, fields.TRACE_INTERVAL)}
-    named = [*vars(su.words).items(), *tracefield.keys.items()]
+    named = [*vars(su.words).items(), *_MISSED_BY_SEGYIO.items(), *tracefield.keys.items()]
     places = [(name, place) for name, place in named if isinstance(place, int) and place <= TRACE_HEADER_BYTES]
     words = {PLACE: Word(PLACE, None)}
     for name, place in places:
@@ -111,8 +112,8 @@ def is_dead(kinds: Integers) -> NDArray[np.bool_]:
 
 
 def is_auxiliary(kinds: Integers) -> NDArray[np.bool_]:
-    """By identification code: dead, dummy, time break, uphole, sweep, timing, water break and gun signatures."""
-    return (kinds >= 2) & (kinds <= 10)
+    """By identification code: dead, dummy, time break, uphole, sweep, timing, water break, and the source's own."""
+    return ((kinds >= 2) & (kinds <= 10)) | ((kinds >= 18) & (kinds <= 21))
 
 
 def suggestion(name: str) -> str:

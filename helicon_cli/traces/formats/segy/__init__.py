@@ -59,7 +59,10 @@ class Segy(Format):
                 "It may be cut short; if only the count is wrong, set bytes 3513-3520 to 0."
             )
         if layout.declared_traces and traces > layout.declared_traces:
-            warn(f"{source.name}: the header counts {layout.declared_traces:,} traces, but there are {traces:,}.")
+            warn(
+                f"{source.name}: the header counts {layout.declared_traces:,} traces, but there are {traces:,}. "
+                "If only the count is wrong, set bytes 3513-3520 to 0."
+            )
         trailer, expected = source.read(MOST_TEXT_RECORDS * TEXT_BYTES + 1), layout.trailer_bytes
         if expected is None and traces and len(trailer) >= TEXT_BYTES and kinship(first_header, trailer) >= STRONG:
             raise DataError(f"the header counts {traces:,} traces, but more follow. Set bytes 3513-3520 to 0.")

@@ -42,7 +42,10 @@ def write_history(head: bytearray, command: str) -> None:
     free = max([[], *runs], key=len)
     free = free if len(free) >= len(wanted) else [number for run in runs for number in run]
     if len(free) < len(wanted):
-        warn(f"the text header has {len(free)} blank lines, and --history needs {len(wanted)}, so it is not written.")
+        warn(
+            f"the text header has {len(free)} blank lines, and --history needs {len(wanted)}, so it is not written. "
+            "Leave it out, or shorten the command with a filter file."
+        )
         return
     for number, text in zip(free, wanted, strict=False):
         label = lines[number][:_LABEL].replace("\0", " ")

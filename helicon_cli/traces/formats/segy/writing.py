@@ -1,8 +1,9 @@
 """Makes the file header of a SEG-Y output."""
 
 from ....account import warn
+from ....units import milliseconds
 from ...headers import fields
-from ...headers.fields import FILE_HEADER_BYTES, MOST_IN_16_BITS, TRACE_HEADER_BYTES
+from ...headers.fields import FILE_HEADER_BYTES, MOST_IN_16_BITS
 from ...headers.writing import with_trace_headers
 from ...layout import Layout
 from ..format import Change
@@ -16,8 +17,6 @@ def corrected(plain: Layout, change: Change) -> Layout:
     """The input's headers, changed only where they would be untrue."""
     given, endian = change.given, plain.endian
     layout = given._replace(sample_type=plain.sample_type, endian=endian, samples=plain.samples)
-    if endian != given.endian and given.header_bytes > 2 * TRACE_HEADER_BYTES:
-        warn("extra trace headers after the first have no standard fields, so they keep their byte order.")
     head = bytearray(given.head) if endian == given.endian else reversed_head(given, endian)
     needs_rev_2 = (
         (endian, given.endian) == ("little", "big")
@@ -32,14 +31,19 @@ def corrected(plain: Layout, change: Change) -> Layout:
         long_counts = long > 0 and (layout.revision == 2 or not fields.SAMPLES.read(head, endian))
         if (long if long_counts else fields.SAMPLES.read(head, endian)) != layout.samples:
             _write_samples(head, layout, also_long=long_counts)
-    if given.time.needs_writing and not _write_interval(head, layout):
-        layout = layout._replace(time=layout.time._replace(needs_writing=False))
+    if (given.time.needs_writing or given.time.is_supplied) and not _write_interval(head, layout):
+        warn(
+            f"SEG-Y before rev 2 cannot hold an interval of {milliseconds(given.time.interval or 0)}, so the headers "
+            "keep their own. Write RSF, which holds any."
+        )
+        layout = layout._replace(time=layout.time._replace(needs_writing=False, is_supplied=False))
     return _with_head(layout, head, change.history)
 
 
 def converted(plain: Layout, change: Change) -> Layout:
     layout = with_trace_headers(plain, change.given, "SEG-Y")
-    return _with_head(layout, _new_head(layout), change.history)
+    head = _new_head(layout)
+    return _with_head(layout._replace(revision=fields.REVISION.read(head, layout.endian)), head, change.history)
 
 
 def _with_head(layout: Layout, head: bytearray, history: str) -> Layout:
@@ -58,7 +62,10 @@ def _promote(head: bytearray, layout: Layout, samples: int) -> Layout:
         if field.read(head, endian) in (fields.BYTE_ORDER_MARK, layout.samples):
             field.write(head, endian, 0)
     if any(any(head[span]) for span in _NEW_IN_REV_2):
-        warn("the output has to be SEG-Y rev 2, which uses bytes 3261-3300 and 3507-3532, so their content is cleared.")
+        warn(
+            "the output has to be SEG-Y rev 2, which uses bytes 3261-3300 and 3507-3532, so their content is cleared. "
+            "To keep it, write big-endian float32 or ibm, of at most 65,535 samples."
+        )
     for span in _NEW_IN_REV_2:
         head[span] = bytes(span.stop - span.start)
     fields.LONG_SAMPLES.write(head, endian, layout.samples * counts_at_3269)

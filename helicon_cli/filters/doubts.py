@@ -1,0 +1,86 @@
+"""What may be wrong with a filter that can be applied all the same, and what it is in a few words."""
+
+import numpy as np
+
+from ..units import Duration, milliseconds
+from .provenance import UNNAMED
+from .terms import Terms, member_numbers, provenance_of
+
+
+def _time(samples: float, dt: float | None) -> str:
+    return milliseconds(samples * dt) if dt else f"lag {samples:,.10g}"
+
+
+def description(terms: Terms, dt: float | None) -> str:
+    """`dt` is the data's interval, which a filter that only counts samples takes on."""
+    count, dt = int(member_numbers(terms).max()) + 1, dt or terms.dt
+    size = f"{count:,} filters" if count > 1 else f"{len(terms.lags):,} terms"
+    peak = terms.lags[np.abs(terms.coefficients).argmax()]
+    span = f"from {_time(terms.lags.min(), dt)} to {_time(terms.lags.max(), dt)}, with the peak at {_time(peak, dt)}"
+    kinds = [
+        f"sampled at {milliseconds(terms.dt)}" if terms.dt else "with no interval of its own",
+        f"by {terms.word}" if terms.word else "",
+        f"a {terms.interpolate} bank, by {terms.nonstationary}" if terms.starts is not None else "",
+        "on the helix" if terms.helix else "",
+    ]
+    return "; ".join(filter(None, [f"{provenance_of(terms).name} has {size} {span}", *kinds]))
+
+
+def time_zero_doubt(terms: Terms, dt: float | None = None) -> str | None:
+    provenance = provenance_of(terms)
+    if (shift := provenance.shift) is None:
+        return None
+    amount = shift.amount
+    if not amount.in_seconds and (interval := dt or terms.dt):
+        amount = Duration(amount.amount * interval, in_seconds=True)
+    place = str(amount) if amount.in_seconds else _time(amount.amount, None)
+    cure = f"Say where its time zero is with --origin, such as peak; or set --origin {shift.as_it_is} if this is meant"
+    if provenance.name == UNNAMED:
+        cure = "Say where its time zero is by giving its lags"
+    return f"{provenance.name}: {shift.finding.format(place)}, so it shifts every event by that much. {cure}."
+
+
+def reach_doubt(terms: Terms, samples: int, kept: int, adjoint: bool) -> str | None:
+    """For traces of this length, of whose result only the first samples may be kept."""
+    lags = -terms.lags if adjoint else terms.lags
+    misses = (lags >= min(kept or samples, samples)) | (lags <= -samples)
+    if not misses.any() or not terms.coefficients.any():
+        return None
+    numbers, energy = member_numbers(terms), np.abs(terms.coefficients / np.abs(terms.coefficients).max()) ** 2
+    shares = np.bincount(numbers, energy * misses) / np.maximum(np.bincount(numbers, energy), 1e-300)
+    if shares.max() <= 0.5 + 1e-9:
+        return None
+    own = (numbers == shares.argmax()) & (energy > 0)
+    would_fit = np.ptp(terms.lags[own]) < samples and kept in (0, samples)
+    cure = "Lengthen the traces, as --output-length does"
+    if would_fit:
+        cure = "Correct its lags" if provenance_of(terms).name == UNNAMED else "Move its time zero with --origin"
+    return (
+        f"{provenance_of(terms).name}: {shares.max():.0%} of its energy lies at lags that miss traces of "
+        f"{min(kept or samples, samples):,} samples. {cure}."
+    )
+
+
+def unused_member_doubt(terms: Terms, samples: int) -> str | None:
+    if terms.starts is None:
+        return None
+    starts = np.unique(terms.starts)
+    acts_from = starts[:-1] + 1 if terms.interpolate == "linear" else starts[1:]
+    if not (unused := int(np.count_nonzero(acts_from >= samples))):
+        return None
+    return (
+        f"{provenance_of(terms).name}: {unused:,} of its {len(starts):,} filters start too late for traces of "
+        f"{samples:,} samples, and have no effect. Correct or remove them. A start without a unit counts samples."
+    )
+
+
+def has_zero_phase(terms: Terms) -> bool:
+    """Each of its filters is two-sided, and symmetric about lag 0."""
+    if terms.helix or terms.lags.min() >= 0:
+        return False
+    numbers = member_numbers(terms)
+    rising, falling = np.lexsort((terms.lags, numbers)), np.lexsort((-terms.lags, numbers))
+    tolerance = 1e-6 * np.abs(terms.coefficients).max()
+    return np.array_equal(terms.lags[rising], -terms.lags[falling]) and np.allclose(
+        terms.coefficients[rising], terms.coefficients[falling], 0, tolerance
+    )

@@ -1,0 +1,78 @@
+"""A filter's time zero: moving it, and noticing one that is probably not meant."""
+
+from typing import Literal
+
+import numpy as np
+
+from ...errors import FilterError, UsageError
+from ...kernels import Numbers
+from ...units import NOTABLE_DELAY, Duration, Time
+from ..provenance import Shift
+from ..terms import members_of
+from .table import Places, Table
+
+Origin = Duration | Literal["center", "peak"]
+
+_FEWEST_SYMMETRIC = 9
+_ASYMMETRY = 0.01
+
+
+def parse_origin(given: Time) -> Origin:
+    text = str(given).strip().lower()
+    if text in ("center", "centre", "peak"):
+        return "peak" if text == "peak" else "center"
+    try:
+        return Duration.parse(given, signed=True)
+    except UsageError:
+        raise UsageError(
+            f"--origin is center, peak, a count of samples or a time such as 24ms, not {text!r}."
+        ) from None
+
+
+def with_origin(table: Table, origin: Origin, interval: float | None) -> Table:
+    """Each filter of a bank or a table has a center and a peak of its own."""
+    column = table.places["lags"]
+    timed = bool(column.in_seconds.any())
+    lags = column.seconds(interval) if timed else column.values
+    sample = interval if timed else 1
+    if sample is None:
+        raise FilterError("the filter holds times, but the sample interval is not known. Set --dt.")
+    if isinstance(origin, Duration):
+        count = origin.exactly(interval, "--origin") if timed else origin.samples(interval, "--origin")
+        moved = lags - lags.min() - count * sample
+    else:
+        moved = lags.copy()
+        for rows in members_of(table.column("starts"), table.column("keys"), rows=len(lags)):
+            own = lags[rows]
+            center = own.min() + (round(np.ptp(own) / sample) + 1) // 2 * sample
+            moved[rows] -= center if origin == "center" else own[np.abs(table.coefficients[rows]).argmax()]
+    return table.with_lags(Places.of(moved, in_seconds=timed))._replace(provenance=table.provenance.placed())
+
+
+def doubtful_shift(table: Table) -> Shift | None:
+    """Of a list or a sampled wavelet."""
+    if table.provenance.is_placed:
+        return table.provenance.shift
+    lags, step = table.places["lags"], table.interval or 1
+    first = float(lags.seconds(step)[0]) / step  # in its own samples
+
+    def duration(samples: float) -> Duration:
+        return Duration(samples * step, in_seconds=table.interval is not None)
+
+    middle = _middle_of_symmetry(table.coefficients)
+    if middle is not None and abs(first + middle) > 0.25:
+        return Shift("it is symmetric about {}, and not about time zero", duration(first + middle), duration(-first))
+    if first > NOTABLE_DELAY + 1e-6:
+        return Shift("its header makes it begin at {}", duration(first), duration(-first))
+    return None
+
+
+def _middle_of_symmetry(values: Numbers) -> float | None:
+    """As an index, which may lie between two."""
+    if np.count_nonzero(values) < _FEWEST_SYMMETRIC:
+        return None
+    values = values / np.abs(values).max()
+    twice = round(2 * np.average(np.arange(len(values)), weights=np.abs(values) ** 2))
+    mirrored = twice - np.arange(len(values))
+    opposite = np.where((mirrored >= 0) & (mirrored < len(values)), values.take(mirrored, mode="clip"), 0)
+    return twice / 2 if np.abs(values - opposite.conj()).max() <= _ASYMMETRY else None

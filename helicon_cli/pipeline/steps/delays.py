@@ -1,0 +1,52 @@
+"""--recording-delay: whether the times that a step is given include each trace's start time."""
+
+import numpy as np
+
+from ...account import Account
+from ...errors import DataError
+from ...kernels import Reals
+from ...traces.block import Block
+from ...units import NOTABLE_DELAY, milliseconds
+from .stage import Traces
+
+
+class Delays:
+    def __init__(self, traces: Traces, account: Account, subject: str, is_timed: bool) -> None:
+        """`subject` names the places in a trace that the step is given, if any. They are times if `is_timed`."""
+        self._headers, self._time, self._account, self._subject = traces.headers, traces.time, account, subject
+        choice = traces.time.recording_delay
+        self.apply = is_timed and choice == "apply"
+        self._doubt = ""
+        if is_timed and choice is None:
+            self._doubt = (
+                f"The times of {subject} count from each trace's first sample. Set --recording-delay apply if they "
+                "are times as `helicon plot` shows them, or --recording-delay ignore."
+            )
+        elif subject and not is_timed and choice == "apply":
+            self._doubt = (
+                f"--recording-delay apply does not move {subject}, since numbers without a unit count samples. "
+                "Give them a unit, or leave it out."
+            )
+
+    def of(self, block: Block) -> Reals | None:
+        """In samples, if they are to be taken from those times."""
+        if not (self.apply or self._doubt) or not self._time.interval:
+            return None
+        delays = self._headers.starts(block) / self._time.interval
+        if self.apply:
+            return delays
+        self._account.count("with a recording delay", block.indices[np.abs(delays) > NOTABLE_DELAY + 1e-6], self._doubt)
+        return None
+
+    @property
+    def shared(self) -> float:
+        """For work that cannot follow each trace: the first one's, which `check_shared` holds the others to."""
+        return self._time.start / self._time.interval if self.apply and self._time.interval else 0
+
+    def check_shared(self, block: Block) -> None:
+        if (delays := self.of(block)) is not None and (differs := np.abs(delays - self.shared) > 1e-6).any():
+            raise DataError(
+                f"trace {block.indices[differs.argmax()] + 1:,} starts at another time than the first, which is "
+                f"{milliseconds(self._time.start)}, and {self._subject} cannot follow delays that vary. Give the "
+                "traces one delay first, or count from each first sample with --recording-delay ignore."
+            )
