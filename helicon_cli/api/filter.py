@@ -10,11 +10,13 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from ..account import Account
 from ..errors import FilterError, UsageError, check_choice
-from ..filters.design import zero_phase
+from ..filters.design import formulas, zero_phase
+from ..filters.design.combining import parse_degrees, product, rotated
+from ..filters.design.recursive import Notch
 from ..filters.passes.matrix import crosses_lines
 from ..filters.passes.operator import Fraction, Method, Operation, Operator, fraction_of
 from ..filters.stability.report import Report
-from ..filters.terms import Interpolation, Nonstationarity, Terms, changed, places_of, recast
+from ..filters.terms import Interpolation, Nonstationarity, Terms, changed, places_of, recast, stacked
 from ..filters.written.comments import Settings
 from ..filters.written.origin import parse_origin
 from ..filters.written.source import FilterSource
@@ -77,9 +79,35 @@ class Filter(Terms):
         return recast(zero_phase.ricker(zero_phase.ricker_frequency(f), _needed(dt)), cls)
 
     @classmethod
-    def bandpass(cls, corners: Sequence[float], dt: float) -> Self:
-        """A zero-phase filter with gain 1 between the inner two of four frequencies in Hz, and 0 beyond the outer."""
-        return recast(zero_phase.bandpass(zero_phase.bandpass_corners(corners), _needed(dt)), cls)
+    def bandpass(cls, corners: "Sequence[float] | Mapping[Time, Sequence[float]]", dt: float) -> Self:
+        """A zero-phase filter with gain 1 between the inner two of four frequencies in Hz, and 0 beyond the outer.
+
+        For one that changes with time, give {"500ms": corners, "3s": corners}.
+        """
+        return recast(formulas.bandpass(corners)(_needed(dt)), cls)
+
+    @classmethod
+    def butterworth(
+        cls, corners: "Sequence[float] | Mapping[Time, Sequence[float]]", dt: float, *, minimum_phase: bool = False
+    ) -> Self:
+        """`corners` are (low, high) in Hz, and perhaps an order or two. It takes times as `bandpass` does."""
+        return recast(formulas.butterworth(corners, minimum_phase)(_needed(dt)), cls)
+
+    @classmethod
+    def notch(cls, f: float, dt: float, *, width: float = 2, minimum_phase: bool = False) -> Self:
+        """Takes out `f` Hz."""
+        return cls([1], [0], dt=_needed(dt)).notched(f, width=width, minimum_phase=minimum_phase)
+
+    def notched(self, f: float, *, width: float = 2, minimum_phase: bool = False) -> Self:
+        """This filter followed by a notch, as one."""
+        if self.dt is None:
+            raise FilterError("a notch needs the filter's own interval. Make it with Filter(..., dt=seconds).")
+        notch = Notch.parse([f, width]).terms(self.dt, minimum_phase)
+        return recast(product(FilterSource.of(self).without_data(None), notch, "--notch"), type(self))
+
+    def rotated(self, degrees: float) -> Self:
+        """With the phase of every frequency advanced. `Filter([1]).rotated(90)` is the rotation alone."""
+        return recast(rotated(FilterSource.of(self).without_data(None), parse_degrees(degrees)), type(self))
 
     @classmethod
     def bank(
@@ -96,20 +124,15 @@ class Filter(Terms):
         intervals = [member.dt for member in filters if member.dt]
         if not all(same_interval(dt, intervals[0]) for dt in intervals):
             raise FilterError("the members of a bank differ in their sample interval. Use .resampled(dt) on each.")
-        return cls(
-            np.concatenate([member.coefficients for member in filters]),
-            np.concatenate([member.lags for member in filters]),
-            starts=np.repeat(list(members), [len(member.lags) for member in filters]),
-            interpolate=interpolate,
-            nonstationary=nonstationary,
-            dt=intervals[0] if intervals else None,
-        )
+        dt = intervals[0] if intervals else None
+        return recast(stacked(filters, list(members), interpolate=interpolate, nonstationary=nonstationary, dt=dt), cls)
 
-    def member(self, value: int) -> Self:
-        """Of a table with a filter for each value of a header word, the one for this value."""
-        if self.keys is None or value not in self.keys:
+    def member(self, value: int | Sequence[int]) -> Self:
+        """Of a table with a filter for each value of a header word, or of several, the one for this value."""
+        keys = np.empty((0, 0)) if self.keys is None else self.keys.reshape(len(self.keys), -1)
+        if keys.shape[1] != np.size(value) or not len(rows := np.flatnonzero((keys == value).all(axis=1))):
             raise FilterError(f"there is no filter for {self.word or 'a header word of'} {value!r}.")
-        return changed(self, np.flatnonzero(self.keys == value), keys=None, word=None)
+        return changed(self, rows, keys=None, word=None)
 
     def resampled(self, dt: float) -> Self:
         """The filter with the same frequency response at another sample interval."""

@@ -15,7 +15,7 @@ Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
 PATH = click.Path(allow_dash=True, readable=False)
 """Only for completion in the shell. What is wrong with a file is the library's to say."""
-_ONLY_ONCE = ("filter_file", "taps", "ricker", "bandpass", "steps_file", "output")
+_ONLY_ONCE = ("filter_file", "taps", "ricker", "steps_file", "output")
 _TYPED = "helicon.typed"
 
 

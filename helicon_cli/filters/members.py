@@ -1,9 +1,18 @@
 """A table with a filter for each value of a header word. A plain filter is such a table with one member."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ..kernels import Band, Numbers
 from .terms import Terms, changed
+
+Key = tuple[int, ...]
+"""A value for each of the table's words."""
+
+
+def key_name(words: Sequence[str], key: Key) -> str:
+    return ", ".join(f"{word} {value}" for word, value in zip(words, key, strict=False))
 
 
 class Members:
@@ -11,12 +20,13 @@ class Members:
 
     def __init__(self, terms: Terms) -> None:
         self.terms = terms
-        keys = np.zeros_like(terms.lags) if terms.keys is None else terms.keys
-        self._order = np.lexsort((-terms.lags, keys))
+        self.words = terms.word.split(",") if terms.word else []
+        keys = (np.zeros_like(terms.lags) if terms.keys is None else terms.keys).reshape(len(terms.lags), -1)
+        self._order = np.lexsort((-terms.lags, *keys.T[::-1]))
         keys = keys[self._order]
-        firsts = np.flatnonzero(np.diff(keys, prepend=keys[0] - 1))
-        self.values = keys[firsts]
-        self.numbers: dict[int, int] = {value: number for number, value in enumerate(self.values.tolist())}
+        firsts = np.flatnonzero(np.diff(keys, axis=0, prepend=keys[:1] - 1).any(axis=1))
+        self.values: list[Key] = list(map(tuple, keys[firsts].tolist()))
+        self.numbers = {key: number for number, key in enumerate(self.values)}
         self._bounds = np.append(firsts, len(self._order))
         used = terms.coefficients[self._order] != 0
         self._lags, self._coefficients = terms.lags[self._order][used], terms.coefficients[self._order][used]
@@ -27,7 +37,7 @@ class Members:
         return len(self.values)
 
     def name(self, number: int) -> str:
-        return f"{self.terms.word} {self.values[number]}" if self.terms.word else ""
+        return key_name(self.words, self.values[number])
 
     def member(self, number: int) -> Terms:
         if self.terms.keys is None:

@@ -32,6 +32,7 @@ class Provenance(NamedTuple):
     """If it is a trace, whose interval --force-dt corrects: the time that its samples count from."""
     timed_starts: tuple[int, ...] = ()
     """Those of a bank's starts that were given as times."""
+    is_rotated: bool = False
 
     def placed(self) -> "Provenance":
         """For a filter whose time zero has been set anew."""

@@ -1,6 +1,6 @@
 """A filter as a value: the columns of its table, checked."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, Literal, Self, TypeVar, get_args
 
 import numpy as np
@@ -50,6 +50,22 @@ def _column(values: ArrayLike, name: str, kinds: str) -> NDArray[Any]:
     return column
 
 
+def _keys(values: ArrayLike, word: str, rows: int) -> Integers:
+    """For several words, a column for each."""
+    if (words := word.count(",") + 1) == 1:
+        return _whole_numbers(values, "key", rows)
+    if np.shape(table := values if isinstance(values, np.ndarray) else np.array(values, object)) != (rows, words):
+        raise FilterError(f"keys must have a row for each of the {rows} coefficients, with a value of each of {word}.")
+    keys = np.column_stack([_whole_numbers(column.tolist(), "key", rows) for column in table.T])
+    keys.flags.writeable = False
+    return keys
+
+
+def _flat(*columns: NDArray[Any] | None) -> list[NDArray[Any]]:
+    """Those that are given, with the keys of several words taken apart."""
+    return [one for column in columns if column is not None for one in np.atleast_2d(column.T)]
+
+
 def _whole_numbers(values: ArrayLike, name: str, rows: int) -> Integers:
     column = _column(values, name + "s", "iuf").astype(np.float64)
     if len(column) != rows:
@@ -63,7 +79,7 @@ def _whole_numbers(values: ArrayLike, name: str, rows: int) -> Integers:
 
 def members_of(*columns: NDArray[Any] | None, rows: int) -> list[Integers]:
     """The rows of each single filter: those that agree in these columns."""
-    given = [column for column in columns if column is not None]
+    given = _flat(*columns)
     if not given:
         return [np.arange(rows)]
     order = np.lexsort(given)
@@ -79,7 +95,7 @@ class Terms:
     _provenance = Provenance()
     _starts_may_be_negative = False
     word: str | None = None
-    """The trace header word that chooses among the filters."""
+    """The trace header word that chooses among the filters; or several, as in "gx,gy"."""
     keys: Integers | None = None
     """The value of that word for each row."""
 
@@ -120,17 +136,18 @@ class Terms:
         if not rows:
             raise FilterError("a filter needs at least one coefficient.")
         self.lags = _whole_numbers(np.arange(rows) if lags is None else lags, "lag", rows)
-        named = (starts, "start"), (trace_lags, "trace_lag"), (line_lags, "line_lag"), (keys, "key")
-        self.starts, self.trace_lags, self.line_lags, self.keys = (
+        named = (starts, "start"), (trace_lags, "trace_lag"), (line_lags, "line_lag")
+        self.starts, self.trace_lags, self.line_lags = (
             None if column is None else _whole_numbers(column, name, rows) for column, name in named
         )
+        self.keys = None if keys is None else _keys(keys, word or "", rows)
 
         if self.helix:
             backwards = (self.lags < 0) & self._within_trace()
             refuse_rows(backwards, self.lags, "lag {} is negative, and on the helix a term may only reach back.")
         if self.starts is not None and not self._starts_may_be_negative:
             refuse_rows(self.starts < 0, self.starts, "start {} is negative. Samples count from 0.")
-        refuse_rows(repeats(*places_of(self).values()), self.lags, "lag {} is repeated. Give each lag once.")
+        refuse_rows(repeats(*_flat(*places_of(self).values())), self.lags, "lag {} is repeated. Give each lag once.")
         self._provenance = Provenance(is_placed=lags is not None)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -198,6 +215,20 @@ def for_delayed_traces(bank: Terms, delay: int) -> Terms:
     assert bank.starts is not None
     starts = bank.starts - delay * np.isin(bank.starts, bank._provenance.timed_starts)
     return changed(recast(bank, _Delayed), starts=starts)
+
+
+def stacked(
+    members: Sequence[Terms], starts: ArrayLike | None = None, keys: ArrayLike | None = None, **settings: Any
+) -> Terms:
+    """One bank or table of these single filters, each with its start or its key."""
+    sizes = [len(member.lags) for member in members]
+    return Terms(
+        np.concatenate([member.coefficients for member in members]),
+        np.concatenate([member.lags for member in members]),
+        starts=None if starts is None else np.repeat(starts, sizes),
+        keys=None if keys is None else np.repeat(keys, sizes, axis=0),
+        **settings,
+    )
 
 
 def each_member(terms: Kind, make: Callable[[Terms], Terms]) -> Kind:

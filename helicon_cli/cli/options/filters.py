@@ -4,6 +4,7 @@ from functools import partial
 from typing import get_args
 
 import click
+import numpy as np
 
 from ...api.filter_files import read_table
 from ...errors import UsageError
@@ -32,9 +33,24 @@ _filter_option = partial(option, section="Filter")
 @_filter_option("--ricker", metavar="HZ", help="The zero-phase Ricker wavelet with this peak frequency.")
 @_filter_option(
     "--bandpass",
-    metavar="F1,F2,F3,F4",
-    help="A zero-phase filter that passes F2 to F3 Hz, and nothing outside F1 to F4.",
+    metavar="[TIME:]F1,F2,F3,F4",
+    multiple=True,
+    help="Pass F2 to F3 Hz, and nothing outside F1 to F4. Repeat it with times for one that changes down the trace.",
 )
+@_filter_option(
+    "--butterworth",
+    metavar="[TIME:]LOW,HIGH[,ORDER[,HIGH_ORDER]]",
+    multiple=True,
+    help="A Butterworth band-pass, of order 4 by default. A LOW of 0 makes it a high-cut. It takes times too.",
+)
+@_filter_option(
+    "--notch",
+    metavar="HZ[,WIDTH]",
+    multiple=True,
+    help="Take out this frequency, 2 Hz wide by default. Repeat it for harmonics. It may join another filter.",
+)
+@_filter_option("--rotate", metavar="DEGREES", help="Advance the phase of all frequencies. It may join another filter.")
+@_filter_option("--minimum-phase", is_flag=True, help="Make the filter causal and minimum phase, as before decon.")
 @_filter_option(
     "--filter-trace", type=click.IntRange(min=1), metavar="K", help="Which trace of the file is the filter, from 1."
 )
@@ -48,31 +64,59 @@ def wavelet_options(
     filter_file: str | None,
     taps: str | None,
     ricker: str | None,
-    bandpass: str | None,
+    bandpass: tuple[str, ...],
+    butterworth: tuple[str, ...],
+    notch: tuple[str, ...],
+    rotate: str | None,
+    minimum_phase: bool,
     filter_trace: int | None,
     origin: Origin | None,
     resample: bool,
 ) -> FilterSource:
-    if (count := sum(given is not None for given in (filter_file, taps, ricker, bandpass))) != 1:
-        if count:
-            raise UsageError("the filter is given twice. To apply two filters, use `helicon chain`.")
-        raise UsageError("no filter is given. Use -f FILE, --taps 1,-0.9, --ricker 30 or --bandpass 5,10,60,80.")
-    if filter_file is not None:
-        return FilterSource(read_table(filter_file, filter_trace), origin, resample)
-    if filter_trace is not None:
+    count = sum(given not in (None, ()) for given in (filter_file, taps, ricker, bandpass, butterworth))
+    if count > 1:
+        raise UsageError("the filter is given twice. To apply two filters, use `helicon chain`.")
+    if not count and not notch and rotate is None:
+        raise UsageError(
+            "no filter is given. Use -f FILE, --taps 1,-0.9, --bandpass 5,10,60,80 or another from --help."
+        )
+    if filter_trace is not None and filter_file is None:
         raise UsageError("--filter-trace chooses from the trace file that -f names. Leave it out.")
-    given: Table | Formula
-    if taps is not None:
-        given = table_from_taps(taps)
-    else:
-        from ...filters.design import zero_phase
+    if minimum_phase and rotate is not None:
+        raise UsageError("a rotated filter is not minimum phase. Leave out --rotate or --minimum-phase.")
 
-        if ricker is not None:
-            given = Formula(f"--ricker {ricker}", partial(zero_phase.ricker, zero_phase.ricker_frequency(ricker)))
-        else:
-            corners = zero_phase.bandpass_corners(bandpass or "")
-            given = Formula(f"--bandpass {bandpass}", partial(zero_phase.bandpass, corners))
-    return FilterSource(given, origin, resample)
+    given: Table | Formula
+    if filter_file is not None:
+        given = read_table(filter_file, filter_trace)
+    elif taps is not None:
+        given = table_from_taps(taps)
+    elif count:
+        given = _formula(ricker, bandpass, butterworth, minimum_phase)
+    else:
+        given = Table.listing("", np.ones(1))
+    source = FilterSource(given, origin, resample, minimum_phase=minimum_phase)
+    if not notch and rotate is None:
+        return source
+    from ...filters.design.combining import parse_degrees
+    from ...filters.design.recursive import Notch
+
+    return source._replace(
+        notches=tuple(map(Notch.parse, notch)), rotation=None if rotate is None else parse_degrees(rotate)
+    )
+
+
+def _formula(
+    ricker: str | None, bandpass: tuple[str, ...], butterworth: tuple[str, ...], minimum_phase: bool
+) -> Formula:
+    from ...filters.design import formulas, zero_phase
+
+    if ricker is not None:
+        return Formula(f"--ricker {ricker}", partial(zero_phase.ricker, zero_phase.ricker_frequency(ricker)))
+    option, words = ("--bandpass", bandpass) if bandpass else ("--butterworth", butterworth)
+    name, given = " ".join(f"{option} {word}" for word in words), formulas.from_words(words, option)
+    if bandpass:
+        return Formula(name, formulas.bandpass(given))
+    return Formula(name, formulas.butterworth(given, minimum_phase), minimum_phase)
 
 
 @takes("source", wavelet_options)
@@ -135,5 +179,11 @@ filter_output_option = option(
 def described(source: FilterSource) -> str:
     """For a comment or a title."""
     taps = click.get_current_context().params.get("taps")
-    changes = [f"--origin {source.origin}"] * bool(source.origin) + ["--resample"] * source.resample
-    return " ".join([f"--taps {taps}" if taps else source.name, *changes, *["--normalize"] * source.normalize])
+    changes = {
+        "--minimum-phase": source.minimum_phase,
+        f"--origin {source.origin}": source.origin,
+        "--resample": source.resample,
+        "--normalize": source.normalize,
+    }
+    name = source.name.replace("--taps", f"--taps {taps}") if taps else source.name
+    return " ".join([name, *(words for words, is_set in changes.items() if is_set)])

@@ -7,25 +7,51 @@ import numpy as np
 
 from ...account import warn
 from ...errors import FilterError, UsageError
-from ...kernels import Reals
+from ...kernels import Integers, Reals
 from ...units import milliseconds
 from ..provenance import Provenance
 from ..terms import Terms, with_provenance
 
 Corners = tuple[float, float, float, float]
 
-LONGEST_HALF = 2**17
+LONGEST_HALF = 2**20
+"""How far a filter that is made from a formula may reach, in samples."""
+_FINELY_RESOLVED = 2.0**-16
+"""In cycles per sample. A ramp that is narrower still is worked out on a coarser grid, to bound the memory."""
 _RICKER_CUT = 1e-7
 _RIPPLE = 0.009
 """Within the 0.01 that is promised, also between the frequencies that are examined."""
 
 
-def _two_sided(half: Reals, interval: float) -> Terms:
-    terms = Terms(np.append(half[:0:-1], half), np.arange(1 - len(half), len(half)), dt=interval)
-    return with_provenance(terms, Provenance(insists=True))
+def formula(coefficients: Reals, lags: Integers, interval: float) -> Terms:
+    return with_provenance(Terms(coefficients, lags, dt=interval), Provenance(insists=True))
 
 
-def _nyquist(interval: float) -> str:
+def two_sided(half: Reals, interval: float) -> Terms:
+    return formula(np.append(half[:0:-1], half), np.arange(1 - len(half), len(half)), interval)
+
+
+def numbers_in(given: str | Sequence[float]) -> list[float]:
+    """None at all, unless every one is finite."""
+    try:
+        numbers = [float(number) for number in (given.split(",") if isinstance(given, str) else given)]
+    except (TypeError, ValueError):
+        return []
+    return numbers if all(map(math.isfinite, numbers)) else []
+
+
+def too_long(name: str, interval: float, cure: str) -> FilterError:
+    return FilterError(
+        f"{name} is too long at {milliseconds(interval)}: it would pass the limit of {LONGEST_HALF:,} samples "
+        f"each way. {cure}"
+    )
+
+
+def changes_nothing(name: str, interval: float) -> str:
+    return f"{name} changes nothing, since it cuts only above {nyquist(interval)}. Lower it, or check --dt."
+
+
+def nyquist(interval: float) -> str:
     return f"the Nyquist frequency, which is {0.5 / interval:g} Hz at {milliseconds(interval)}"
 
 
@@ -42,23 +68,21 @@ def ricker(frequency: float, interval: float) -> Terms:
     """(1 - 2u) exp(-u), with u = (π f t)²"""
     cycles = frequency * interval
     if cycles >= 0.5:
-        raise FilterError(f"--ricker {frequency:g} is not below {_nyquist(interval)}. Lower it.")
+        raise FilterError(f"--ricker {frequency:g} is not below {nyquist(interval)}. Lower it.")
     if cycles * LONGEST_HALF < 1.5:
-        raise FilterError(f"--ricker {frequency:g} is too long at {milliseconds(interval)}. Raise it, or check --dt.")
+        raise too_long(f"--ricker {frequency:g}", interval, "Raise it, or check --dt.")
     if cycles > 0.25:
-        warn(f"--ricker {frequency:g} is aliased: it peaks above half {_nyquist(interval)}. Lower it.")
+        warn(f"--ricker {frequency:g} is aliased: it peaks above half {nyquist(interval)}. Lower it.")
     u = (np.pi * cycles * np.arange(1.5 / cycles + 1)) ** 2
     half = (1 - 2 * u) * np.exp(-u)
-    return _two_sided(half[: np.flatnonzero(np.abs(half) >= _RICKER_CUT)[-1] + 1], interval)
+    return two_sided(half[: np.flatnonzero(np.abs(half) >= _RICKER_CUT)[-1] + 1], interval)
 
 
 def bandpass_corners(given: str | Sequence[float]) -> Corners:
-    try:
-        f1, f2, f3, f4 = map(float, given.split(",") if isinstance(given, str) else given)
-        if 0 <= f1 <= f2 <= f3 <= f4 < math.inf and f4 > f1:
+    if len(numbers := numbers_in(given)) == 4:
+        f1, f2, f3, f4 = numbers
+        if 0 <= f1 <= f2 <= f3 <= f4 and f4 > f1:
             return f1, f2, f3, f4
-    except (TypeError, ValueError):
-        pass
     raise UsageError(f"--bandpass takes four rising frequencies in Hz, such as 5,10,60,80, not {given!r}.")
 
 
@@ -67,16 +91,17 @@ def bandpass(corners: Corners, interval: float) -> Terms:
     f1, f2, f3, f4 = (corner * interval for corner in corners)
     name = "--bandpass " + ",".join(f"{corner:g}" for corner in corners)
     if f2 > 0.5 or f1 >= 0.5:
-        raise FilterError(f"{name} passes nothing below {_nyquist(interval)}. Lower it, or check --dt.")
+        raise FilterError(f"{name} passes nothing below {nyquist(interval)}. Lower it, or check --dt.")
     has_low_cut, has_high_cut = f2 > 0, f3 < 0.5 * (1 - 1e-12)
-    if not has_low_cut and not has_high_cut:
-        warn(f"{name} changes nothing, since it cuts only above {_nyquist(interval)}. Lower it, or check --dt.")
-    steepest = min(f2 - f1 if has_low_cut else 0.5, min(f4, 0.5) - f3 if has_high_cut else 0.5)
-    too_steep = FilterError(f"{name} has a ramp too steep for any filter of finite length. Move its corners apart.")
+    high_ramp = min(f4, 0.5) - f3
+    if high_ramp < _FINELY_RESOLVED:  # it may only begin below the Nyquist frequency, and not be steep at all
+        high_ramp = min(f4 - f3, 0.5)
+    steepest = min(f2 - f1 if has_low_cut else 0.5, high_ramp if has_high_cut else 0.5)
+    too_steep = too_long(name, interval, "A ramp is too steep, so move its corners apart.")
     if steepest * LONGEST_HALF < 2:
         raise too_steep
 
-    size = 2 ** math.ceil(math.log2(128 / steepest))
+    size = 2 ** math.ceil(math.log2((128 if steepest >= _FINELY_RESOLVED else 16) / steepest))
     frequencies = np.fft.rfftfreq(size)
     gain = np.ones(len(frequencies))
     for is_there, zero, one in (has_low_cut, f1, f2), (has_high_cut, f4, f3):
@@ -93,4 +118,6 @@ def bandpass(corners: Corners, interval: float) -> Terms:
     while enough - too_short > 1:
         middle = (too_short + enough) // 2
         too_short, enough = (too_short, middle) if fits(middle) else (middle, enough)
-    return _two_sided(ideal[: enough + 1], interval)
+    if not enough:
+        warn(changes_nothing(name, interval))
+    return two_sided(ideal[: enough + 1], interval)

@@ -11,7 +11,7 @@ from ...kernels import Band, Numbers, Reals
 from ...kernels.fourier import SMALLEST_SEGMENT, Segments
 from .sweep import Pass, Sweep
 
-LARGEST_SEGMENT = 2**21
+LARGEST_SEGMENT = 2**22
 _COST_OF_A_ROUND = 8
 """For each sample of a segment and each doubling of its size, in multiply-adds of the direct sum. Measured."""
 _CACHED_SEGMENT = 2**17

@@ -52,7 +52,7 @@ class Report:
         if terms.keys is not None:
             members = Members(terms)
             worst = int(doubtful_members(members, self.samples)[0])
-            self.member = f"{members.name(worst)}, the least stable of {len(members.values):,}"
+            self.member = f"{members.name(worst)}, the least stable of {len(members):,}"
             terms = members.member(worst)
         self.kind = "bank" if terms.starts is not None else "helix" if terms.helix else "stationary"
         self.filters = 1 if terms.starts is None else len(np.unique(terms.starts))

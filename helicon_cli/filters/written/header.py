@@ -53,7 +53,7 @@ _COLUMN = pattern(
 _WORD = pattern(r"[^\W\d_]{2,}")
 _LONGEST = 1000
 """No header or title is longer, so the patterns never run over a long row of numbers."""
-_KNOWN = "coefficient, lag, time_ms, time_s, trace_lag, line_lag, start, and one trace header word"
+_KNOWN = "coefficient, lag, time_ms, time_s, trace_lag, line_lag, start, and trace header words"
 
 
 def _words(text: str) -> list[str]:
@@ -80,7 +80,7 @@ def as_header(line: Line) -> Header | None:
 
 
 def check(header: Header) -> None:
-    names = [column.name for column in header.columns]
+    names = [column.name for column in header.columns if column.name != "keys"]
     if len(set(names)) < len(names):
         raise LineError(header.line, "two columns of the header mean the same. Keep one of them.")
     if any(column.per_second and column.name not in TIMED for column in header.columns):

@@ -1,7 +1,7 @@
 """A column that is named by a trace header word. Which names those are is known only above this package."""
 
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
 
 from .header import KEY, as_header, is_data, leading_columns
 from .lines import Line
@@ -9,11 +9,14 @@ from .lines import Line
 HeaderWords = Callable[[], Collection[str]]
 """Gives their names, in lower case."""
 
+_MOST_WORDS = 8
 _NAME = r"(?<![\w(\[])[a-zA-Z]\w*"
 
 
-def with_key_column(lines: list[Line], words: HeaderWords, needed: set[str]) -> tuple[list[Line], str] | None:
-    """The lines with that column under the one name that a header can have for it, and the word.
+def with_key_columns(lines: list[Line], words: HeaderWords, needed: set[str]) -> Iterator[tuple[list[Line], str]]:
+    """The lines with such columns under the one name that a header can have for them, and the words.
+
+    All the header words in the row come first, and then fewer, since the last may only head a column of notes.
 
     A header row shows in having one of the `needed` columns, other than a lag.
     """
@@ -25,7 +28,11 @@ def with_key_column(lines: list[Line], words: HeaderWords, needed: set[str]) -> 
             continue
         if (header := as_header(line)) and needed <= {column.name for column in header.columns}:
             continue
-        if word := next((name for name in names if name[0].lower() in words()), None):
-            renamed = Line(line.number, line.text[: word.start()] + KEY + line.text[word.end() :])
-            return [*lines[:index], renamed, *lines[index + 1 :]], word[0]
-    return None
+        if found := [name for name in names if name[0].lower() in words()][:_MOST_WORDS]:
+            for count in range(len(found), 0, -1):
+                text = line.text
+                for word in reversed(found[:count]):
+                    text = text[: word.start()] + KEY + text[word.end() :]
+                renamed = [*lines[:index], Line(line.number, text), *lines[index + 1 :]]
+                yield renamed, ",".join(word[0] for word in found[:count])
+            return

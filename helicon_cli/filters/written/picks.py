@@ -29,7 +29,7 @@ def _picks(name: str, sheet: Sheet) -> Picks:
         raise unknown_column(sheet.title)
     if not sheet.header or not sheet.body.rows:
         raise FilterError(f"picks need a header row and rows of numbers, {_EXAMPLE}.")
-    if not sheet.word or {column.name for column in sheet.header.columns} != {"keys", *_NEEDED}:
+    if not sheet.word or sorted(column.name for column in sheet.header.columns) != ["ends", "keys", "starts"]:
         raise LineError(sheet.header.line, _COLUMNS)
     places, lines = sheet.columns()[1], np.array(sheet.lines)
     values, starts, stops = places["keys"].values, places["starts"], places["ends"]

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...kernels import Reals
 from .header import FILTER_COLUMNS, Header, as_header, check
-from .keys import HeaderWords, with_key_column
+from .keys import HeaderWords, with_key_columns
 from .lines import Line, split_lines
 from .table import Places, Table
 
@@ -20,7 +20,7 @@ def read_plain(text: str, name: str, words: HeaderWords) -> tuple[Table, list[Li
     if body.translate(None, b"0123456789+-.eE \t\n"):
         return None
     lines, comments = split_lines(heading)
-    lines, word = with_key_column(lines, words, FILTER_COLUMNS) or (lines, None)
+    lines, word = next(with_key_columns(lines, words, FILTER_COLUMNS), (lines, None))
     header = as_header(lines[0]) if len(lines) == 1 else None
     if header is None or header.starts_empty or any(c.needs_unit or c.name == "ends" for c in header.columns):
         return None
@@ -37,8 +37,9 @@ def read_plain(text: str, name: str, words: HeaderWords) -> tuple[Table, list[Li
 
 
 def _table(name: str, header: Header, numbers: Reals, first_line: int) -> Table:
-    places = {
-        column.name: Places.of(values / (column.per_second or 1), in_seconds=bool(column.per_second))
-        for column, values in zip(header.columns, numbers.T, strict=True)
-    }
+    columns: dict[str, list[Places]] = {}
+    for column, values in zip(header.columns, numbers.T, strict=True):
+        in_seconds = bool(column.per_second)
+        columns.setdefault(column.name, []).append(Places.of(values / (column.per_second or 1), in_seconds=in_seconds))
+    places = {name: Places.side_by_side(found) for name, found in columns.items()}
     return Table(name, places.pop("coefficients").values, places, first_line + np.arange(len(numbers)))

@@ -9,7 +9,7 @@ from ...errors import FilterError
 from ...kernels import Numbers
 from . import cells, header
 from .header import Column, Header
-from .keys import HeaderWords, with_key_column
+from .keys import HeaderWords, with_key_columns
 from .lines import Line, LineError
 from .notes import without_notes
 from .numbers import as_number, as_seconds, number, quote
@@ -45,15 +45,16 @@ class Sheet(NamedTuple):
         if self.body.scale != 1 or self.body.conjugate:
             raise LineError(lines[0], "a table cannot be scaled or transposed. Write its rows out in full.")
         rows = _of_equal_width(self.header, self.rows(), lines)
-        coefficients, places = np.empty(0), {}
+        coefficients = np.empty(0)
+        places: dict[str, list[Places]] = {}
         for index, column in enumerate(self.header.columns):
             own = ((row[index], line) for row, line in zip(rows, lines, strict=True))
             if column.name == "coefficients":
                 coefficients = np.array([number(cell, line) for cell, line in own])
             else:
                 found = np.fromiter((_place(column, cell, line) for cell, line in own), (float, 2), len(rows))
-                places[column.name] = Places(found[:, 0], found[:, 1] > 0)
-        return coefficients, places
+                places.setdefault(column.name, []).append(Places(found[:, 0], found[:, 1] > 0))
+        return coefficients, {name: Places.side_by_side(columns) for name, columns in places.items()}
 
 
 def read_sheet(
@@ -61,19 +62,15 @@ def read_sheet(
 ) -> Result:
     """What `read` makes of the only reading that fits. A column under a header word may also hold mere notes."""
 
-    def attempt(lines: list[Line], comments: list[Line], word: str | None) -> Result:
-        return _with_commas_settled(_sheet(lines, comments, needed, word), read)
-
-    in_header, in_comment = with_key_column(lines, words, needed), with_key_column(comments[-1:], words, needed)
-    if not (keyed := in_header or in_comment):
-        return attempt(lines, comments, None)
-    try:
-        return attempt(keyed[0], comments, keyed[1]) if in_header else attempt(lines, *keyed)
-    except FilterError as fault:
+    readings = [(keyed, comments, word) for keyed, word in with_key_columns(lines, words, needed)]
+    readings = readings or [(lines, keyed, word) for keyed, word in with_key_columns(comments[-1:], words, needed)]
+    faults = []
+    for its_lines, its_comments, word in [*readings, (lines, comments, None)]:
         try:
-            return attempt(lines, comments, None)
-        except FilterError:
-            raise fault from None
+            return _with_commas_settled(_sheet(its_lines, its_comments, needed, word), read)
+        except FilterError as fault:
+            faults.append(fault)
+    raise faults[0]
 
 
 def _sheet(lines: list[Line], comments: list[Line], needed: set[str], word: str | None) -> Sheet:
@@ -85,8 +82,10 @@ def _sheet(lines: list[Line], comments: list[Line], needed: set[str], word: str 
         named = header.commented_header(comments[-1], body.rows[0])
     if named:
         header.check(named)
-    has_key = named and any(column.name == "keys" for column in named.columns)
-    return Sheet(named, title, body, word if has_key else None)
+    keys = sum(column.name == "keys" for column in named.columns) if named else 0
+    if named and word and keys not in (0, len(set(word.lower().split(",")))):
+        raise LineError(named.line, f"each of {word} must head one column of numbers.")
+    return Sheet(named, title, body, word if keys else None)
 
 
 def _with_commas_settled(sheet: Sheet, read: Callable[[Sheet], Result]) -> Result:

@@ -1,7 +1,7 @@
 """A filter as the user gave it, which may still wait for the data's sample interval."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ...account import warn
 from ...errors import FilterError
@@ -13,6 +13,9 @@ from .origin import Origin, doubtful_shift, with_origin
 from .spacing import evened, has_spacing
 from .table import Places, Table
 
+if TYPE_CHECKING:
+    from ..design.recursive import Notch
+
 _DEFAULTS = Settings("step", "convolution", False)
 
 
@@ -21,6 +24,7 @@ class Formula(NamedTuple):
 
     name: str
     at: Callable[[float], Terms]
+    is_minimum_phase: bool = False
 
 
 class FilterSource(NamedTuple):
@@ -30,6 +34,10 @@ class FilterSource(NamedTuple):
     normalize: bool = False
     settings: Settings = Settings()
     """From options, which override the file's."""
+    minimum_phase: bool = False
+    notches: tuple["Notch", ...] = ()
+    rotation: float | None = None
+    """These two multiply it."""
 
     @classmethod
     def of(cls, terms: Terms) -> "FilterSource":
@@ -37,7 +45,9 @@ class FilterSource(NamedTuple):
 
     @property
     def name(self) -> str:
-        return self.given.name
+        """With what multiplies it."""
+        turned = "" if self.rotation is None else f"--rotate {self.rotation:g}"
+        return " ".join(filter(None, [self.given.name, *map(str, self.notches), turned]))
 
     @property
     def files(self) -> tuple[str, ...]:
@@ -62,7 +72,7 @@ class FilterSource(NamedTuple):
     def uses_interval(self) -> bool:
         timed_origin = isinstance(self.origin, Duration) and self.origin.in_seconds
         timed = isinstance(self.given, Formula) or self.given.has_times or self.given.interval is not None
-        return timed or timed_origin or self.resample
+        return timed or timed_origin or self.resample or bool(self.notches)
 
     def without_data(self, dt: float | None) -> Terms:
         """At this interval, or else at its own."""
@@ -77,6 +87,9 @@ class FilterSource(NamedTuple):
 
     def terms(self, interval: float | None, overridden: float | None = None) -> Terms:
         """For data of this interval, which --force-dt may have set in place of another."""
+        if self.origin is not None and (self.minimum_phase or not self.given.name):  # it is that of the result
+            unplaced = self._replace(origin=None, normalize=False).terms(interval, overridden)
+            return FilterSource(Table.of(unplaced), self.origin, normalize=self.normalize).terms(unplaced.dt)
         table = self._table(interval, overridden)
         settings = self._settings(table)
         with table.naming_lines():
@@ -89,15 +102,29 @@ class FilterSource(NamedTuple):
                 table = resampled(table, interval).noting(is_placed=True, trace_start=None)
             terms = Terms(**_in_samples(table, interval), **settings._asdict())
             timed = () if terms.starts is None else tuple({*terms.starts[table.has_timed_start()].tolist()})
-            with_provenance(terms, table.provenance._replace(name=table.name, timed_starts=timed))
+            with_provenance(terms, table.provenance._replace(name=self.name, timed_starts=timed))
+            terms = self._reshaped(terms, interval)
             return terms.normalized() if self.normalize else terms
+
+    def _reshaped(self, terms: Terms, interval: float | None) -> Terms:
+        if self.minimum_phase and not (isinstance(self.given, Formula) and self.given.is_minimum_phase):
+            from ..design.minphase import minimum_phase
+
+            if self.on_helix:
+                raise FilterError("--minimum-phase works along time. For the helix, use `helicon minphase`.")
+            terms = minimum_phase(terms).terms
+        if not self.notches and self.rotation is None:
+            return terms
+        from ..design.combining import product, rotated
+
+        for notch in self.notches:
+            terms = product(terms, notch.terms(_in_hertz("--notch", interval), self.minimum_phase), "--notch")
+        return terms if self.rotation is None else rotated(terms, self.rotation)
 
     def _table(self, interval: float | None, overridden: float | None) -> Table:
         table = self.given
         if isinstance(table, Formula):
-            if interval is None:
-                raise FilterError(f"{table.name} is in hertz, but the sample interval is not known. Set --dt.")
-            return Table.of(table.at(interval))._replace(name=table.name)
+            return Table.of(table.at(_in_hertz(table.name, interval)))._replace(name=table.name)
         if not table.interval or not interval:
             return table
 
@@ -118,8 +145,14 @@ class FilterSource(NamedTuple):
         if "starts" not in table.places:
             for name in "interpolate", "nonstationary":
                 if getattr(self.settings, name) not in (None, getattr(_DEFAULTS, name)):
-                    warn(f"--{name} has no effect, since {table.name} has no start column. Leave it out.")
+                    warn(f"--{name} has no effect, since {self.name} has no start column. Leave it out.")
         return stated.over(_DEFAULTS)
+
+
+def _in_hertz(name: str, interval: float | None) -> float:
+    if interval is None:
+        raise FilterError(f"{name} is in hertz, but the sample interval is not known. Set --dt.")
+    return interval
 
 
 def _in_samples(table: Table, interval: float | None) -> dict[str, Any]:
@@ -137,7 +170,7 @@ def _in_samples(table: Table, interval: float | None) -> dict[str, Any]:
 
     at = own if own and interval and not differs else interval
     cure = " --resample interpolates the filter."
-    columns = {name: column.samples(at, cure * (name == "lags")) for name, column in table.places.items()}
+    columns = {name: column.samples(at, cure if name == "lags" else "") for name, column in table.places.items()}
     if differs and timed:
         warn(
             f"{table.name}: {finding}, so it is applied as spikes with zeros between them. If it is a wavelet, set "

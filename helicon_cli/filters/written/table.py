@@ -23,7 +23,12 @@ class Places(NamedTuple):
 
     @classmethod
     def of(cls, values: Reals | Integers, *, in_seconds: bool = False) -> "Places":
-        return cls(values.astype(float), np.full(len(values), in_seconds))
+        return cls(values.astype(float), np.full(values.shape, in_seconds))
+
+    @classmethod
+    def side_by_side(cls, columns: list["Places"]) -> "Places":
+        """The keys of one header word, or of several."""
+        return columns[0] if len(columns) == 1 else cls.of(np.column_stack([column.values for column in columns]))
 
     def only(self, rows: Integers) -> "Places":
         return Places(self.values[rows], self.in_seconds[rows])
@@ -38,6 +43,8 @@ class Places(NamedTuple):
     def samples(self, interval: float | None, cure: str = "") -> Reals:
         """`cure` is offered for a time that falls between two samples."""
         values, in_seconds = self
+        if not in_seconds.any():
+            return values
         if interval is None:
             timed = in_seconds & (values != 0)
             refuse_rows(timed, values, needs_interval(milliseconds(values[timed.argmax()])))
@@ -61,7 +68,7 @@ class Table(NamedTuple):
     """The filter's own, in seconds."""
     provenance: Provenance = Provenance()
     word: str | None = None
-    """The header word that names the column `keys`."""
+    """The header word that names the column `keys`; or several, with commas between them."""
     is_inferred: bool = False
     """The interval is only that of evenly spaced times, and the file does not state it."""
     settings: Settings = Settings()

@@ -21,9 +21,12 @@ def format_filter(terms: Terms, comments: list[str]) -> str:
     if terms.starts is not None and terms.nonstationary != "convolution":
         rows.append(f"# nonstationary: {terms.nonstationary}")
 
-    places = {terms.word if name == "keys" else name[:-1]: column for name, column in places_of(terms).items()}
-    rows.append("  ".join([*map(str, places), "coefficient"]))
-    layout = " ".join(f"{{:<{len(str(name))}}} " for name in places) + "{}"
+    places = {name.removesuffix("s"): column for name, column in places_of(terms).items()}
+    if terms.word:
+        keys = places.pop("key").reshape(len(terms.lags), -1)
+        places = dict(zip(terms.word.split(","), keys.T, strict=True)) | places
+    rows.append("  ".join([*places, "coefficient"]))
+    layout = " ".join(f"{{:<{len(name)}}} " for name in places) + "{}"
     columns = [column.tolist() for column in places.values()]
     rows += map(layout.format, *columns, map(_cell, terms.coefficients.tolist()))
     text = "\n".join(rows) + "\n"

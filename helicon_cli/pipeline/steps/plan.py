@@ -57,7 +57,9 @@ class Plan:
 
     @cached_property
     def is_two_sided_product(self) -> bool:
-        return not self.operation.operator.inverse and has_zero_phase(self.terms)
+        return not self.operation.operator.inverse and (
+            provenance_of(self.terms).is_rotated or has_zero_phase(self.terms)
+        )
 
     def passes(self, member: int, samples: int, kept: int) -> list[Pass]:
         operator = self.operation.operator

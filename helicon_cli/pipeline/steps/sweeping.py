@@ -3,12 +3,12 @@
 import threading
 from collections.abc import Iterator
 
-import numpy as np
-
 from ...account import Account
 from ...errors import DataError
+from ...filters.members import key_name
 from ...filters.stability.chains import Link
 from ...filters.stability.verdict import DOUBLE
+from ...filters.terms import members_of
 from ...kernels import Integers
 from ...traces.block import Block
 from ...traces.headers.words import Word
@@ -27,9 +27,9 @@ class Sweeping(Stage):
         self.bears_padding = plan.is_one_sweep
         self.is_link = scope.may_cancel and plan.terms.keys is None and not plan.operation.prewhitening
         self._precision = DOUBLE if self.is_link else traces.precision
-        self._word = Word.named(plan.terms.word) if plan.terms.word else None
-        if self._word:
-            traces.headers.check(self._word)
+        self._words = [Word.named(name) for name in plan.members.words]
+        for word in self._words:
+            traces.headers.check(word)
         self._longest = 1 if traces.total == 0 else traces.samples  # an empty file's length is only its header's word
         self._lock = threading.Lock()
         self._judge(is_longest=not traces.may_vary)
@@ -68,19 +68,15 @@ class Sweeping(Stage):
 
     def _shares(self, block: Block) -> Iterator[tuple[slice | Integers, int]]:
         """The rows of each member in the block, as a slice where they are consecutive."""
-        if self._word is None:
+        if not self._words:
             yield slice(None), 0
             return
-        members, values = self._plan.members, self._traces.headers.values(self._word, block)
-        order = values.argsort(kind="stable")
-        rising = values[order]
-        starts = [0, *((rising[1:] != rising[:-1]).nonzero()[0] + 1).tolist()]
-        for start, stop in zip(starts, [*starts[1:], len(order)], strict=True):
-            first, last = int(order[start]), int(order[stop - 1])
-            if (number := members.numbers.get(int(rising[start]))) is None:
-                row = int(np.isin(values, members.values).argmin())
+        members, keys = self._plan.members, self._traces.headers.keys(self._words, block)
+        for rows in sorted(members_of(keys, rows=len(keys)), key=lambda rows: rows[0]):
+            first, last, key = int(rows[0]), int(rows[-1]), tuple(keys[rows[0]].tolist())
+            if (number := members.numbers.get(key)) is None:
                 raise DataError(
-                    f"trace {block.indices[row] + 1:,} has {self._word.name} {values[row]}, and the table has no "
+                    f"trace {block.indices[first] + 1:,} has {key_name(members.words, key)}, and the table has no "
                     "filter for that value. Add its rows, or pass such traces through with --where."
                 )
-            yield slice(first, last + 1) if last - first == stop - start - 1 else order[start:stop], number
+            yield slice(first, last + 1) if last - first == len(rows) - 1 else rows, number

@@ -2,7 +2,7 @@
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
@@ -20,6 +20,7 @@ from .fields import TRACE_HEADER_BYTES, Field
 
 PLACE = "trace"
 """Not in the header: the trace's place in the file, from 1."""
+MOST_KEYS = 8
 _MISSED_BY_SEGYIO = {"stas": 135}
 
 
@@ -34,6 +35,15 @@ class Word(NamedTuple):
         if name.lower() not in known_words():
             raise UsageError(f"{name!r} is no trace header word.{suggestion(name) or ' Use a name such as fldr.'}")
         return known_words()[name.lower()]
+
+
+def words_named(given: str | Sequence[str]) -> tuple[Word, ...]:
+    """As --per takes them: "gx,gy"."""
+    names = [name.strip() for name in given.split(",")] if isinstance(given, str) else given
+    words = tuple(map(Word.named, np.ravel(names).tolist()))
+    if not 0 < len({word.field for word in words}) == len(words) <= MOST_KEYS:
+        raise UsageError(f"--per takes 1 to {MOST_KEYS} different header words, such as fldr or gx,gy, not {given!r}.")
+    return words
 
 
 class Headers(ABC):
@@ -61,6 +71,11 @@ class Headers(ABC):
             return block.indices + 1
         self.check(word)
         return self._column(word.field, block)
+
+    def keys(self, words: Sequence[Word], block: Block) -> Integers:
+        """A row for each trace, and a column for each word."""
+        columns = [self.values(word, block) for word in words]
+        return np.column_stack(columns) if columns else np.empty((len(block.records), 0), np.int64)
 
     def kinds(self, block: Block) -> Integers:
         """Each trace's identification code; 0, for unknown, where there is none."""

@@ -1,0 +1,83 @@
+"""Filters made of filters: a product, a rotation, and a bank."""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from ...errors import FilterError, UsageError
+from ...kernels import Numbers
+from ...units import Duration
+from ..passes.matrix import dense, stationary
+from ..terms import Terms, changed, each_member, provenance_of, spans_traces, stacked, with_provenance
+from .zero_phase import LONGEST_HALF
+
+_NEGLIGIBLE_END = 5e-8
+_MOST_DIRECT_PRODUCTS = 2**26
+_HILBERT_HALF, _HILBERT_KAISER = 281, 4.2
+"""Its gain is then within 0.01 of 1, from 0.5% to 99.5% of the Nyquist frequency."""
+
+Timed = tuple[Duration, Callable[[float], Terms]]
+"""A time, and the filter that holds there, for any sample interval."""
+
+
+def product(terms: Terms, factor: Terms, option: str) -> Terms:
+    """Each filter of a bank or a table, followed by `factor`. Time zero stays where it is."""
+    if spans_traces(terms):
+        raise FilterError(f"{option} works along time, and not on a helix filter. Make it a step of `helicon chain`.")
+
+    def times(member: Terms) -> Terms:
+        if not len((band := stationary(member.coefficients, member.lags)).lags):
+            return member
+        if band.lags[0] - band.lags[-1] > 2 * LONGEST_HALF:
+            raise FilterError(
+                f"with {option} a filter is limited to {2 * LONGEST_HALF:,} samples. Make it a step of `helicon chain`."
+            )
+        (a, first), (b, other_first) = dense(band), dense(stationary(factor.coefficients, factor.lags))
+        c = _convolved(a, b)
+        allowed = _NEGLIGIBLE_END * np.linalg.norm(c)  # its greatest gain is at least that norm
+        start, from_end = (np.count_nonzero(np.cumsum(np.abs(way)) < allowed) for way in (c, c[::-1]))
+        return Terms(c[start : len(c) - from_end], first + other_first + np.arange(start, len(c) - from_end))
+
+    given = provenance_of(terms)
+    provenance = given._replace(is_placed=True, trace_start=None, insists=given.insists or factor.dt is not None)
+    return with_provenance(changed(each_member(terms, times), dt=factor.dt or terms.dt), provenance)
+
+
+def _convolved(a: Numbers, b: Numbers) -> Numbers:
+    if len(a) * len(b) <= _MOST_DIRECT_PRODUCTS:
+        return np.convolve(a, b)
+    length = len(a) + len(b) - 1
+    c = np.fft.ifft(np.fft.fft(a, 2 ** length.bit_length()) * np.fft.fft(b, 2 ** length.bit_length()))[:length]
+    return c if a.dtype.kind == "c" else c.real
+
+
+def parse_degrees(given: float | str) -> float:
+    try:
+        if math.isfinite(degrees := float(given)):
+            return degrees
+    except (TypeError, ValueError):
+        pass
+    raise UsageError(f"--rotate takes an angle in degrees, such as 90 or -35, not {given!r}.")
+
+
+def rotated(terms: Terms, degrees: float) -> Terms:
+    """cos(ωt + θ) = cos θ cos ωt − sin θ sin ωt, and the Hilbert transform turns the cosine into the sine."""
+    angle = math.radians(degrees % 360)
+    cosine, sine = round(math.cos(angle), 15), round(math.sin(angle), 15)  # so that right angles are exact
+    lags = np.arange(-_HILBERT_HALF, _HILBERT_HALF + 1, 2)
+    hilbert = 2 / (np.pi * lags) * np.kaiser(len(lags), _HILBERT_KAISER)
+    result = product(terms, Terms(np.append(cosine, -sine * hilbert), np.append(0, lags)), "--rotate")
+    return with_provenance(result, provenance_of(result)._replace(is_rotated=bool(sine)))
+
+
+def bank_at_times(members: Sequence[Timed], option: str, interval: float) -> Terms:
+    """Each filter holds at its time, and their outputs are blended linearly."""
+    starts = [time.nearest(interval, option) for time, _ in members]
+    if (np.diff(starts) <= 0).any():
+        times = ", ".join(str(time) for time, _ in members)
+        raise UsageError(f"the times of {option} must rise, by a sample or more, and {times} do not.")
+    filters = [make(interval) for _, make in members]
+    bank = stacked(filters, starts=starts, interpolate="linear", nonstationary="combination", dt=interval)
+    timed = tuple(start for start, (time, _) in zip(starts, members, strict=True) if time.in_seconds)
+    return with_provenance(bank, provenance_of(filters[0])._replace(timed_starts=timed))

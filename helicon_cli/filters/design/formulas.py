@@ -1,0 +1,52 @@
+"""--bandpass and --butterworth as they are given: once, or at several times."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+
+from ...errors import UsageError
+from ...units import Duration, Time
+from ..terms import Terms
+from . import zero_phase
+from .combining import bank_at_times
+from .recursive import Butterworth
+
+Numbers = str | Sequence[float]
+Given = Numbers | Mapping[Time, Numbers]
+"""One filter's numbers, or those of several by their times."""
+AtInterval = Callable[[float], Terms]
+
+
+def bandpass(given: Given) -> AtInterval:
+    return _once_or_timed(
+        given, "--bandpass", lambda one: partial(zero_phase.bandpass, zero_phase.bandpass_corners(one))
+    )
+
+
+def butterworth(given: Given, minimum_phase: bool) -> AtInterval:
+    def make(one: Numbers) -> AtInterval:
+        return partial(Butterworth.parse(one).terms, minimum_phase=minimum_phase)
+
+    return _once_or_timed(given, "--butterworth", make)
+
+
+def from_words(words: Sequence[str], option: str) -> Given:
+    """The values of a repeated option."""
+    if len(words) == 1 and ":" not in words[0]:
+        return words[0]
+    if not all(":" in word for word in words):
+        raise UsageError(
+            f"{option} is given twice. For a filter that changes with time, put a time before each, as in 500ms:. "
+            "To apply two filters, use `helicon chain`."
+        )
+    timed: dict[Time, Numbers] = {time: numbers for time, _, numbers in (word.partition(":") for word in words)}
+    if len(timed) < len(words):
+        raise UsageError(f"the times of {option} must rise, and one is given twice.")
+    return timed
+
+
+def _once_or_timed(given: Given, option: str, make: Callable[[Numbers], AtInterval]) -> AtInterval:
+    if not isinstance(given, Mapping):
+        return make(given)
+    if not given:
+        raise UsageError(f"{option} needs a filter at one time at least.")
+    return partial(bank_at_times, [(Duration.parse(time), make(one)) for time, one in given.items()], option)
