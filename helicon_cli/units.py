@@ -2,7 +2,8 @@
 
 import math
 import re
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple, cast
 
 from .errors import DataError, UsageError
 
@@ -121,6 +122,21 @@ class Span(NamedTuple):
 
 Times = str | tuple[Time | None, Time | None]
 """A range, as "400ms:3s" or (100, 750)."""
+
+
+def parse_gates(given: "Times | Sequence[Times]") -> tuple[Span, ...]:
+    """One range or several: "1s:2s,2s:4s", or a list of ranges."""
+    if isinstance(given, str):
+        return tuple(Span.parse(part.strip()) for part in given.split(","))
+    if isinstance(given, list | tuple) and given and all(map(_is_range, given)):
+        return tuple(Span.parse(cast(Times, one)) for one in given)
+    return (Span.parse(cast(Times, given)),)
+
+
+def _is_range(given: object) -> bool:
+    return (
+        ":" in given if isinstance(given, str) else isinstance(given, list | tuple) and not isinstance(given, Duration)
+    )
 
 
 def check_interval(seconds: float | None) -> None:

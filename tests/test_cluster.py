@@ -68,6 +68,32 @@ def test_the_bytes_equal_a_local_run(arguments, build, remote, folder):
     assert (folder / "out").read_bytes() == helicon(*arguments, "in").stdout
 
 
+def test_the_account_is_that_of_a_local_run(remote, folder):
+    muted = X * (np.arange(1000) >= 600 * (np.arange(3000) % 7 == 3)[:, None])
+    (folder / "in").write_bytes(segy(muted))
+    job = [
+        "chain",
+        "-e",
+        "predictive-decon --length 9 --window 0:300,200:900",
+        "-e",
+        "filter --butterworth 8,80 --notch 50",
+    ]
+    local = helicon(*job, "-v", "in", "-o", "a").stderr
+    assert "429 traces with a gate that is muted" in local
+    assert helicon(*job, "-v", "in", "-o", "b", *remote).stderr == local
+    assert (folder / "a").read_bytes() == (folder / "b").read_bytes()
+    helicon(*job, "--strict", "in", "-o", "c", *remote, status=1)
+    assert not (folder / "c").exists()
+
+
+def test_a_relative_binary_is_the_one_that_the_client_found(remote, folder):
+    (folder / "data").mkdir()
+    X.astype("<f4").tofile(folder / "data/in@")
+    (folder / "in.rsf").write_text('n1=1000 n2=3000 data_format=native_float in="data/in@"')
+    helicon(*DECONVOLVE, "in.rsf", "-o", "out", *remote)
+    assert (folder / "out").read_bytes() == helicon(*DECONVOLVE, "in.rsf").stdout
+
+
 def test_a_worker_dies_in_mid_range(client, remote, folder):
     # The first worker to write spoils part of its range and then stands still, until it is killed.
     stall = f"""

@@ -224,7 +224,7 @@ def test_a_forced_interval_corrects_a_trace_with_the_same_header(folder):
 
 def test_zero_phase_before_decon_is_doubted():
     steps = [FilterStep(Filter.bandpass([12, 18, 60, 80], 0.004)), PredictiveDeconStep(20)]
-    with pytest.warns(HeliconWarning, match="step 1 has zero phase"):
+    with pytest.warns(HeliconWarning, match="step 1 is a two-sided"):
         through(gather(), steps)
     through(gather(), steps[::-1])
 

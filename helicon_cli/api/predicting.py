@@ -3,13 +3,14 @@
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, get_args
 
 from numpy.typing import ArrayLike, NDArray
 
 from ..account import warn
-from ..errors import UsageError
+from ..errors import UsageError, check_choice
 from ..filters.design.box import Box
+from ..filters.design.estimating import WaveletPhase
 from ..filters.design.prediction import Prediction
 from ..filters.passes.operator import Fraction
 from ..filters.terms import recast
@@ -17,12 +18,12 @@ from ..pipeline.arrays import Arrays, as_numbers
 from ..pipeline.run import design_on_file
 from ..pipeline.steps.designing import AlongTime, Choice, Designing
 from ..pipeline.steps.designing_helix import InBox
-from ..traces.headers.words import Word
+from ..traces.headers.words import words_named
 from ..traces.options import ReadOptions, RecordingDelay
 from ..traces.time_axis import TimeAxis
-from ..units import Time, Times
+from ..units import Duration, Time
 from .filter import Filter
-from .steps import PredictiveDeconStep, Where, conditions, prediction
+from .steps import Gates, PredictiveDeconStep, Where, conditions, prediction
 
 Headers = Mapping[str, ArrayLike]
 """Header words by name, each with a value for every trace of an array."""
@@ -33,7 +34,7 @@ def predictive_decon(
     length: Time,
     *,
     gap: Time = 1,
-    window: Times = (None, None),
+    window: Gates = (None, None),
     velocity: float | None = None,
     windows: str | os.PathLike[str] | None = None,
     prewhitening: Fraction = 0.001,
@@ -60,14 +61,15 @@ def design(
     length: Time | None = None,
     *,
     gap: Time = 1,
-    window: Times = (None, None),
+    window: Gates = (None, None),
     velocity: float | None = None,
     windows: str | os.PathLike[str] | None = None,
     prewhitening: Fraction = 0.001,
     shape: Sequence[int] | None = None,
     traces_per_line: int | None = None,
     balance: bool = False,
-    per: str | None = None,
+    per: str | Sequence[str] | None = None,
+    wavelet: WaveletPhase | None = None,
     where: Where = (),
     dt: float | None = None,
     headers: Headers | None = None,
@@ -77,12 +79,13 @@ def design(
 ) -> Filter:
     """One prediction-error filter for all traces of an array or a file, or one `per` value of a header word.
 
+    Several windows give a bank, and `wavelet` gives the wavelet in place of its prediction-error filter.
     With a `shape` of samples, traces and perhaps lines in place of a `length`, it is a helix filter. The
     other axes of an array are then (lines, traces), and traces that are all zero are holes.
     """
     predicted = prediction(length, gap, window, prewhitening, velocity, windows)
-    choice = Choice(conditions(where), None if per is None else Word.named(per), balance)
-    wanted = designing(predicted, choice, None if shape is None else Box.parse(shape), traces_per_line)
+    choice = Choice(conditions(where), () if per is None else words_named(per), balance)
+    wanted = designing(predicted, choice, None if shape is None else Box.parse(shape), traces_per_line, wavelet)
     if isinstance(x, str | os.PathLike):
         options = read or ReadOptions()
         options = replace(options, dt=dt or options.dt, recording_delay=recording_delay or options.recording_delay)
@@ -97,12 +100,17 @@ def design(
     return recast(made.terms, Filter)
 
 
-def designing(predicted: Prediction, choice: Choice, box: Box | None, traces_per_line: int | None) -> Designing:
+def designing(
+    predicted: Prediction, choice: Choice, box: Box | None, traces_per_line: int | None, wavelet: WaveletPhase | None
+) -> Designing:
+    check_choice(wavelet, get_args(WaveletPhase), "the wavelet")
+    if wavelet and (box or predicted.gap != Duration(1)):
+        raise UsageError(f"{'--shape' if box else '--gap'} is for a prediction filter. Leave it out, or --wavelet.")
     if box:
         return InBox(box, predicted, choice, traces_per_line)
     if traces_per_line:
         warn("--traces-per-line has no effect without --shape. Leave it out.")
-    return AlongTime(predicted, choice)
+    return AlongTime(predicted, choice, wavelet)
 
 
 def _described(

@@ -12,11 +12,13 @@ from ..pipeline.steps.filtering import Filtering
 from ..pipeline.steps.predicting import PredictiveDeconvolution
 from ..pipeline.steps.step import Common
 from ..traces.headers.words import Condition
-from ..units import Duration, Span, Time, Times
+from ..units import Duration, Time, Times, parse_gates
 from .filter import Filter
 from .filter_files import read_picks
 
 OperatorName = Literal["filter", "adjoint-filter", "deconvolve", "adjoint-deconvolve"]
+Gates = Times | Sequence[Times]
+"""One design window or several: "1s:2s,2s:4s", or a list."""
 Where = str | Sequence[str]
 """As --where takes it: "offset=0:2000", or several such that must all hold."""
 
@@ -32,7 +34,7 @@ def common(where: Where, keep_mute: bool, output_length: Time | None) -> Common:
 def prediction(
     length: Time | None,
     gap: Time,
-    window: Times,
+    window: Gates,
     prewhitening: Fraction,
     velocity: float | None,
     windows: str | os.PathLike[str] | None,
@@ -40,7 +42,7 @@ def prediction(
     picks = None if windows is None else read_picks(os.fsdecode(windows))
     wanted = None if length is None else Duration.parse(length)
     fraction = fraction_of(prewhitening, DOUBTFUL_PREWHITENING)
-    return Prediction(wanted, Duration.parse(gap), Span.parse(window), fraction, velocity, picks).checked()
+    return Prediction(wanted, Duration.parse(gap), parse_gates(window), fraction, velocity, picks).checked()
 
 
 class FilterStep(Filtering):
@@ -77,7 +79,7 @@ class PredictiveDeconStep(PredictiveDeconvolution):
         length: Time,
         *,
         gap: Time = 1,
-        window: Times = (None, None),
+        window: Gates = (None, None),
         velocity: float | None = None,
         windows: str | os.PathLike[str] | None = None,
         prewhitening: Fraction = 0.001,

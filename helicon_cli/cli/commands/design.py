@@ -1,20 +1,24 @@
 """`helicon design`"""
 
+from typing import get_args
+
 import click
 
 from ...api.filter_files import check_filter_name, write_filter
 from ...api.predicting import designing
 from ...filters.design.box import Box
+from ...filters.design.estimating import WaveletPhase
 from ...filters.design.prediction import Prediction
 from ...pipeline.run import design_on_file
 from ...pipeline.steps.designing import Choice
-from ...traces.headers.words import Condition, Word
+from ...traces.headers.words import Condition, Word, words_named
 from ...traces.options import ReadOptions
 from ...traces.output import refuse_overwriting
 from ...traces.source import name_of
 from ...units import milliseconds
 from .. import console
 from ..command import PATH, Command, is_typed, option, parsed, takes, typed_options
+from ..command import choice as one_of
 from ..options.filters import filter_output_option, line_option
 from ..options.prediction import prediction_options
 from ..options.running import Running, running_options
@@ -25,18 +29,24 @@ from ..options.traces import read_options
 @option(
     "--per",
     section="Traces",
-    **parsed("WORD", Word.named),
-    help="Design a filter for each value of this header word, such as fldr; or with `trace`, for each trace.",
+    **parsed("WORD[,WORD]", words_named),
+    help="Design a filter for each value of these header words: fldr for shots, gx,gy for receivers, or trace.",
 )
 @where_option("Design only on traces whose header word has one of these values. Repeat it to need all.")
 @option("--balance", section="Traces", is_flag=True, help="Give each trace the same weight, however loud it is.")
-def choice_options(per: Word | None, where: tuple[Condition, ...], balance: bool) -> Choice:
-    return Choice(where, per, balance)
+def choice_options(per: tuple[Word, ...] | None, where: tuple[Condition, ...], balance: bool) -> Choice:
+    return Choice(where, per or (), balance)
 
 
 @click.command(cls=Command)
 @click.argument("source", type=PATH, default="-", metavar="[INPUT]")
 @takes("prediction", prediction_options)
+@option(
+    "--wavelet",
+    section="Prediction",
+    type=one_of(*get_args(WaveletPhase)),
+    help="Write the data's wavelet, with this phase, in place of the filter that removes it.",
+)
 @takes("choice", choice_options)
 @option(
     "--shape",
@@ -51,6 +61,7 @@ def choice_options(per: Word | None, where: tuple[Condition, ...], balance: bool
 def design(
     source: str,
     prediction: Prediction,
+    wavelet: WaveletPhase | None,
     choice: Choice,
     shape: Box | None,
     traces_per_line: int | None,
@@ -58,7 +69,7 @@ def design(
     output: str,
     running: Running,
 ) -> None:
-    """Design a decon filter for all traces, or one for each gather.
+    """Design a decon filter or a wavelet, for all traces or each gather.
 
     It is the prediction-error filter of their summed autocorrelation, written as a table. `filter`
     applies it, and `deconvolve` undoes that. Dead and auxiliary traces are left out.
@@ -68,17 +79,21 @@ def design(
       helicon design line.sgy --length 120ms -o spiking.txt
       helicon design line.sgy --gap 160ms --length 80ms --window 400ms:3s -o multiples.txt
       helicon design line.sgy --length 120ms --per fldr --balance --velocity 2000 -o shots.txt
+      helicon design stack.sgy --wavelet zero-phase --length 100ms -o wavelet.txt
       helicon design cube.sgy --shape 5,3,2 -o helix.txt
     """
-    wanted = designing(prediction, choice, shape, traces_per_line if shape or is_typed("traces_per_line") else None)
+    wanted = designing(
+        prediction, choice, shape, traces_per_line if shape or is_typed("traces_per_line") else None, wavelet
+    )
     refuse_overwriting(output, source, *prediction.files)
     check_filter_name(output)
     with console.progress_bar([source], running.progress) as progress:
         made = design_on_file(wanted, source, read, running.threads, progress)
     interval = f" at {milliseconds(made.terms.dt)}" if made.terms.dt else ""
     chosen = [word for parameter, typed in typed_options() if parameter.section == "Traces" for word in typed]
+    kind = f"{wavelet.capitalize()} wavelet" if wavelet else "Prediction-error filter"
     comments = [
-        f"Prediction-error filter by helicon design, from {made.traces:,} traces{interval} of {name_of(source)}",
+        f"{kind} by helicon design, from {made.traces:,} traces{interval} of {name_of(source)}",
         " ".join([made.settings, *chosen]),
     ]
     write_filter(made.terms, comments, output)

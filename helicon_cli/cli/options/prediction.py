@@ -5,7 +5,7 @@ from functools import partial
 from ...api.filter_files import read_picks
 from ...filters.design.prediction import DOUBTFUL_PREWHITENING, Prediction
 from ...filters.passes.operator import Fraction, fraction_of
-from ...units import Duration, Span
+from ...units import Duration, Span, parse_gates
 from ..command import PATH, option, parsed
 from .filters import prewhitening_option
 
@@ -15,7 +15,7 @@ _option = partial(option, section="Prediction")
 @_option(
     "--length",
     **parsed("TIME", Duration.parse),
-    help="The filter's length, such as 160ms. A bare 160 is samples, which is 640ms at 4ms. Omit it for a hint.",
+    help="Required: the filter's length, such as 160ms. If you leave it out, the error suggests a usual length.",
 )
 @_option(
     "--gap",
@@ -26,8 +26,8 @@ _option = partial(option, section="Prediction")
 )
 @_option(
     "--window",
-    **parsed("T0:T1", Span.parse),
-    help="The part of each trace to design on, counted from its first sample. Default: all.",
+    **parsed("T0:T1[,...]", parse_gates),
+    help="The part of each trace to design on. Several gates each get a filter, and are blended. Default: all.",
 )
 @_option("--velocity", type=float, metavar="V", help="Move the window later by |offset| / V, as the first breaks do.")
 @_option("--windows", type=PATH, metavar="FILE", help="Picked windows: a table of a header word, start and end.")
@@ -35,11 +35,11 @@ _option = partial(option, section="Prediction")
 def prediction_options(
     length: Duration | None,
     gap: Duration,
-    window: Span | None,
+    window: tuple[Span, ...] | None,
     velocity: float | None,
     windows: str | None,
     prewhitening: Fraction,
 ) -> Prediction:
     picks = None if windows is None else read_picks(windows)
     fraction = fraction_of(prewhitening, DOUBTFUL_PREWHITENING)
-    return Prediction(length, gap, window or Span(), fraction, velocity, picks).checked()
+    return Prediction(length, gap, window or (Span(),), fraction, velocity, picks).checked()

@@ -1,6 +1,7 @@
 """Prediction-error filters: spiking with a gap of 1, gapped beyond that."""
 
 import math
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -25,7 +26,8 @@ class Predictor(NamedTuple):
 
     length: int
     gap: int
-    window: Window
+    gates: tuple[Window, ...]
+    """Each has a filter of its own. They all move alike."""
     prewhitening: float
 
     @property
@@ -36,10 +38,10 @@ class Predictor(NamedTuple):
         def timed(samples: int) -> str:
             return f"{samples} ({milliseconds(samples * interval)})" if interval else str(samples)
 
-        window = self.window
-        where = f"--windows {window.picks.name}" if window.picks else f"--window {window}"
-        if window.slowness and interval:
-            where += f" --velocity {1 / (window.slowness * interval):.10g}"
+        first = self.gates[0]
+        where = f"--windows {first.picks.name}" if first.picks else f"--window {','.join(map(str, self.gates))}"
+        if first.slowness and interval:
+            where += f" --velocity {1 / (first.slowness * interval):.10g}"
         sizes = f"--length {timed(self.length)} --gap {timed(self.gap)}"
         return f"In samples: {sizes} {where} --prewhitening {self.prewhitening}"
 
@@ -65,7 +67,7 @@ class Prediction(NamedTuple):
 
     length: Duration | None
     gap: Duration = Duration(1)
-    window: Span = Span()
+    gates: tuple[Span, ...] = (Span(),)
     prewhitening: float = 0.001
     velocity: float | None = None
     picks: Picks | None = None
@@ -75,7 +77,7 @@ class Prediction(NamedTuple):
             raise UsageError(
                 f"--velocity must be above 0, in the unit of the offsets per second, not {self.velocity!r}."
             )
-        if self.picks and (self.velocity or any(self.window)):
+        if self.picks and (self.velocity or self.gates != (Span(),)):
             raise UsageError("--windows gives the whole window of each trace. Leave out --window and --velocity.")
         return self
 
@@ -85,35 +87,50 @@ class Prediction(NamedTuple):
 
     @property
     def uses_interval(self) -> bool:
-        timed = not self.length or self.length.in_seconds or self.gap.in_seconds or self.window.in_seconds
-        return timed or bool(self.velocity or self.picks)
+        timed = not self.length or self.length.in_seconds or self.gap.in_seconds
+        return timed or any(gate.in_seconds for gate in self.gates) or bool(self.velocity or self.picks)
 
     def for_traces(self, samples: int, interval: float | None, follows_delays: bool) -> Predictor:
-        """If the window `follows_delays`, where it lies is known only trace by trace."""
+        """If the windows `follows_delays`, where they lie is known only trace by trace."""
         if self.length is None:
             raise UsageError(f"--length is needed. {_suggestion(samples, interval)}")
         length, gap = self.length.nearest(interval, "--length"), self.gap.nearest(interval, "--gap")
         if min(length, gap) < 1:
             raise UsageError(f"{'--length' if length < 1 else '--gap'} must be at least one sample.")
-        window = Window.picked(self.picks, interval) if self.picks else Window.of(self.window, self.velocity, interval)
         room = samples
-        if not self.picks and follows_delays and window.is_timed:
-            room = min(window.stop - window.start, samples)
-        elif not self.picks:
-            window.check_start(self.window, samples, interval)
-            room = min(window.stop, samples) - window.start
+        if self.picks:
+            gates = [Window.picked(self.picks, interval)]
+        else:
+            gates = [Window.of(span, self.velocity, interval) for span in self.gates]
+            self._check_order(gates, samples)
+            if not (follows_delays and gates[0].is_timed):  # a later gate that falls outside is only counted
+                gates[0].check_start(self.gates[0], samples, interval)
+                room -= gates[0].start
+            if gap + length > (narrowest := min(gate.stop - gate.start for gate in gates)):
+                raise DataError(_too_long(gap + length, narrowest))
         if gap + length > room:
-            fault = DataError if not self.picks and room == window.stop - window.start else ShortTraceError
-            raise fault(
-                f"--length and --gap span {gap + length:,} samples, which is longer than the window of {room:,}. "
-                "Shorten --length, or widen --window. A number without a unit counts samples."
-            )
+            raise ShortTraceError(_too_long(gap + length, room))
         if length > LONGEST_PREDICTION:
             raise UsageError(
                 f"--length is {length:,} samples, and the limit is {LONGEST_PREDICTION:,}. Shorten it; "
                 "to reach multiples of a long period, raise --gap instead."
             )
-        return Predictor(length, gap, window, self.prewhitening)
+        return Predictor(length, gap, tuple(gates), self.prewhitening)
+
+    def _check_order(self, gates: list[Window], samples: int) -> None:
+        longest = max(samples, *(gate.start for gate in gates))
+        middles = [int(gate.middles(*gate.bounds(None, None), longest)[0]) for gate in gates]
+        if any(later <= earlier for earlier, later in pairwise(middles)):
+            raise UsageError(
+                f"the middles of the gates of --window must rise, and those of {','.join(map(str, self.gates))} do not."
+            )
+
+
+def _too_long(span: int, room: int) -> str:
+    return (
+        f"--length and --gap span {span:,} samples, which is longer than the window of {room:,}. "
+        "Shorten --length, or widen --window. A number without a unit counts samples."
+    )
 
 
 def _suggestion(samples: int, interval: float | None) -> str:

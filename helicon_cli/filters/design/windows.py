@@ -111,6 +111,10 @@ class Window(NamedTuple):
 
         return place(self.starts), place(self.stops)
 
+    def middles(self, starts: Integers, stops: Integers, samples: int) -> Integers:
+        """Of its bounds. An open end counts as the end of the trace, and moves as the start does."""
+        return (starts + (stops - _TO_THE_END + samples if self.stop == _TO_THE_END else stops)) // 2
+
 
 def cut(traces: Reals, starts: Integers, stops: Integers) -> Reals:
     """Each trace's part, padded with zeros."""

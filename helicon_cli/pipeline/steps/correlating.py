@@ -1,5 +1,7 @@
 """Takes each trace's autocorrelation in its design window, for `predictive-decon` and `design`."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -16,7 +18,8 @@ from .stage import Traces
 from .trimming import mutes
 
 Mask = NDArray[np.bool_]
-NOTHING_IN_WINDOW = "Move the window with --velocity or --windows, or leave those traces out with --where."
+NOTHING_IN_WINDOW = "Move the window, as --velocity does, or leave those traces out with --where."
+EMPTY_GATE = "with a gate that is muted or past the end, and left out of the blend"
 _FILTERS_IN_A_WINDOW = 3
 _MOVED, _UNMOVED = "with a window that follows a header word", "with a window that its header word does not move"
 _ENDS_EARLY, _LONG_ENOUGH = "ending before the window does", "reaching the window's end"
@@ -43,63 +46,81 @@ def ends_late(stop: int) -> str:
     )
 
 
+class Correlations(NamedTuple):
+    values: Reals
+    """r[k] = Σ x[j] x[j + k] inside each gate: by gate, trace and lag."""
+    middles: Integers
+    """By gate and trace."""
+
+    @property
+    def is_live(self) -> Mask:
+        return np.asarray(self.values[:, :, 0] != 0)
+
+
 class Correlator:
-    def __init__(self, prediction: Prediction, traces: Traces, account: Account) -> None:
+    def __init__(self, prediction: Prediction, traces: Traces, account: Account, *, of_wavelet: bool = False) -> None:
         if traces.is_complex:
             raise DataError(REAL_ONLY)
         time = traces.time
         self.predictor = predictor = prediction.for_traces(
             traces.samples, time.interval, time.recording_delay == "apply"
         )
-        self._headers, self._account, self._window = traces.headers, account, predictor.window
-        self._word = Word.named(word) if (word := self._window.word) else None
+        self._headers, self._account, self._first = traces.headers, account, predictor.gates[0]
+        self._word = Word.named(word) if (word := self._first.word) else None
         if self._word:
             traces.headers.check(self._word)
-        subject = "the window" if prediction.picks or any(prediction.window) else ""
-        self._delays = Delays(traces, account, subject, self._window.is_timed)
-        self._counted_stop = self._window.counted_stop
+        subject = "the window" if prediction.picks or any(map(any, prediction.gates)) else ""
+        self.delays = Delays(traces, account, subject, any(gate.is_timed for gate in predictor.gates))
+        self._counted_stop = max(gate.counted_stop for gate in predictor.gates)
+        # A wavelet is smoothed by its taper, and no equations are solved for it, so it needs less.
+        self._enough = predictor.length * (1 if of_wavelet else _FILTERS_IN_A_WINDOW)
+        self._too_short = "the wavelet" if of_wavelet else "three filter lengths"
         account.tell(predictor.settings(time.interval))
 
-    def correlate(self, block: Block, left_out: Mask, heeded: Mask) -> Reals:
-        """r[k] = Σ x[j] x[j + k] inside the window, a row for each trace.
+    def correlate(self, block: Block, left_out: Mask, heeded: Mask) -> Correlations:
+        """Traces that are `left_out` get zeros. Only those that are `heeded` can raise a doubt."""
+        predictor, indices, (count, samples) = self.predictor, block.indices, block.samples.shape
+        values, delays = self._headers.values(self._word, block) if self._word else None, self.delays.of(block)
+        lags = predictor.gap + predictor.length
+        found = Correlations(
+            np.empty((len(predictor.gates), count, lags)), np.empty((len(predictor.gates), count), int)
+        )
+        is_short = np.zeros(count, bool)
+        for gate, correlations, middles in zip(predictor.gates, *found, strict=True):
+            bounds = gate.bounds(values, delays)
+            parts = cut(block.samples, *bounds)
+            correlations[...], middles[...] = kernels.autocorrelate(parts, lags), gate.middles(*bounds, samples)
+            correlations[left_out] = 0
+            is_short |= self._are_short(parts, heeded & (correlations[:, 0] != 0))
 
-        Traces that are `left_out` get zeros. Only those that are `heeded` can raise a doubt.
-        """
-        predictor, indices = self.predictor, block.indices
-        values = self._headers.values(self._word, block) if self._word else None
-        parts = cut(block.samples, *self._window.bounds(values, self._delays.of(block)))
-        correlations = kernels.autocorrelate(parts, predictor.gap + predictor.length)
-        correlations[left_out] = 0
-
-        self._count_short(parts, indices, heeded & (correlations[:, 0] != 0))
+        self._account.count(
+            f"with a design window shorter than {self._too_short}, outside the mute",
+            indices[is_short],
+            f"That poorly determines a filter of {predictor.length:,} samples. "
+            "Shorten --length, or widen or move the window.",
+        )
         if values is not None:
-            is_moved = (values if self._window.picks else self._window.moveout(values)) != 0
+            is_moved = (values if self._first.picks else self._first.moveout(values)) != 0
             self._account.count(_MOVED, indices[heeded & is_moved])
             self._account.count(_UNMOVED, indices[heeded & ~is_moved])
         if self._counted_stop:
-            self._account.count(_ENDS_EARLY if block.samples.shape[1] < self._counted_stop else _LONG_ENOUGH, indices)
-        return correlations
+            self._account.count(_ENDS_EARLY if samples < self._counted_stop else _LONG_ENOUGH, indices)
+        return found
 
-    def _count_short(self, parts: Reals, indices: Integers, among: Mask) -> None:
-        enough = _FILTERS_IN_A_WINDOW * self.predictor.length
-        is_short = among.copy()
-        if (spare := parts.shape[1] - enough) >= 0:  # a glance at the middle settles nearly every trace
-            is_short &= ~parts[:, spare // 2 : spare // 2 + enough].all(axis=1)
-            if is_short.any() and (muted := mutes(parts[is_short])) is not None:
-                is_short[is_short] = np.count_nonzero(muted, axis=1) > spare
-            else:
-                return
-        self._account.count(
-            "with a design window shorter than three filter lengths, outside the mute",
-            indices[is_short],
-            f"That poorly determines a filter of {self.predictor.length:,} samples. "
-            "Shorten --length, or widen or move the window.",
-        )
+    def _are_short(self, parts: Reals, among: Mask) -> Mask:
+        if (spare := parts.shape[1] - self._enough) < 0:
+            return among
+        # A glance at the middle settles nearly every trace.
+        is_short = among & ~parts[:, spare // 2 : spare // 2 + self._enough].all(axis=1)
+        if is_short.any():
+            muted = mutes(parts[is_short])
+            is_short[is_short] = False if muted is None else np.count_nonzero(muted, axis=1) > spare
+        return np.asarray(is_short)
 
     def finish(self) -> None:
         account = self._account
         if self._word and account.counted(_UNMOVED) and not account.counted(_MOVED):
-            option, value = ("--windows", "0") if self._window.picks else ("--velocity", "0, or next to it,")
+            option, value = ("--windows", "0") if self._first.picks else ("--velocity", "0, or next to it,")
             account.doubt_input(
                 f"{option} does not move the window, since {self._word.name} is {value} in every trace. Fill in that "
                 "header word, or pick windows by another, such as trace; or give one --window for all."

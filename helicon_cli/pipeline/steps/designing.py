@@ -7,21 +7,25 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from ...account import Account, Tally
+from ...filters.design.estimating import WaveletPhase
 from ...filters.design.prediction import Prediction
 from ...filters.design.summing import Sums
+from ...filters.members import Key
 from ...filters.terms import Terms
 from ...traces.block import Block
 from ...traces.headers.words import Condition, Headers, Word, is_auxiliary, meeting, picks_by_kind
-from .correlating import NOTHING_IN_WINDOW, Correlator, Mask, is_live, not_finite
+from .correlating import EMPTY_GATE, NOTHING_IN_WINDOW, Correlator, Mask, is_live, not_finite
 from .selecting import LEFT_OUT
 from .stage import Needs, Traces
+
+_NO_FILTER = "live but given no filter, with a window that is muted, not finite or past the end"
 
 
 class Choice(NamedTuple):
     """Which traces a design uses, and how."""
 
     where: tuple[Condition, ...] = ()
-    per: Word | None = None
+    per: tuple[Word, ...] = ()
     balance: bool = False
 
     def sort(self, block: Block, headers: Headers, account: Account) -> "Sorted":
@@ -70,46 +74,57 @@ class Designing(Protocol):
 class AlongTime(NamedTuple):
     prediction: Prediction
     choice: Choice
+    wavelet: WaveletPhase | None = None
+    """To make the wavelet, in place of the filter that removes it."""
 
     @property
     def needs(self) -> Needs:
         return Needs(interval=True)
 
     def fit(self, traces: Traces, account: Account) -> Designer:
-        return _Summing(self.prediction, self.choice, traces, account)
+        return _Summing(self, traces.among(self.choice.where), account)
 
 
 class _Summing(Designer):
-    def __init__(self, prediction: Prediction, choice: Choice, traces: Traces, account: Account) -> None:
-        self._correlator = Correlator(prediction, traces.among(choice.where), account)
-        self._choice, self._traces, self._account = choice, traces, account
-        self._sums = Sums(self._correlator.predictor, choice.per.name if choice.per else None, choice.balance)
-        self._unused: dict[int, Tally] = {}
-        """By their value of the word: live traces that add nothing."""
+    def __init__(self, wanted: AlongTime, traces: Traces, account: Account) -> None:
+        self._correlator = Correlator(wanted.prediction, traces, account, of_wavelet=bool(wanted.wavelet))
+        self._wanted, self._traces, self._account = wanted, traces, account
+        self._sums = Sums(self._correlator.predictor, [word.name for word in wanted.choice.per], wanted.choice.balance)
+        self._live: dict[Key, Tally] = {}
+        """By their key, the live traces that leave a gate empty. That matters if all with the key do."""
+        self._longest = traces.samples
 
     def measure(self, block: Block) -> Callable[[], None]:
-        headers, per = self._traces.headers, self._choice.per
-        chosen, auxiliary, meant = self._choice.sort(block, headers, self._account)
-        keys = headers.values(per, block) if per else np.zeros(len(chosen), np.int64)
-        correlations = self._correlator.correlate(block, ~chosen, meant)
-        is_empty = correlations[:, 0] == 0
-        self._account.count("designed on", block.indices[meant & ~is_empty])
-        self._account.count("with nothing in the window", block.indices[meant & chosen & is_empty])
-        is_unused = is_live(block, meant & is_empty)
+        headers, choice = self._traces.headers, self._wanted.choice
+        if len(self._correlator.predictor.gates) > 1 and self._correlator.delays.apply:
+            self._correlator.delays.check_shared(block)
+        chosen, auxiliary, meant = choice.sort(block, headers, self._account)
+        keys = list(map(tuple, headers.keys(choice.per, block).tolist()))
+        found = self._correlator.correlate(block, ~chosen, meant)
+        is_used = found.is_live.any(axis=0)
+        self._account.count("designed on", block.indices[meant & is_used])
+        self._account.count("with nothing in the window", block.indices[meant & chosen & ~is_used])
+        lacking = np.flatnonzero(is_live(block, meant & ~found.is_live.all(axis=0)))
 
         def add() -> None:
-            self._sums.add(correlations, keys, chosen, auxiliary)
-            for key, index in zip(keys[is_unused].tolist(), block.indices[is_unused].tolist(), strict=True):
-                self._unused[key] = self._unused.get(key, Tally(0, index)).plus(Tally(1, index))
+            self._sums.add(found.values, keys, chosen, auxiliary)
+            self._longest = max(self._longest, block.length)
+            for row in lacking.tolist():
+                index = block.first + row
+                self._live[keys[row]] = self._live.get(keys[row], Tally(0, index)).plus(Tally(1, index))
 
         return add
 
     def finish(self) -> Design:
-        interval = self._traces.time.interval
-        terms = self._sums.filters(interval)
+        predictor, interval = self._correlator.predictor, self._traces.time.interval
+        delay = np.array([self._correlator.delays.shared])
+        middles = np.concatenate(
+            [gate.middles(*gate.bounds(None, delay), self._longest)[:1] for gate in predictor.gates]
+        )
+        terms = self._sums.filters(interval, np.maximum(middles, 0), self._wanted.wavelet)
         self._correlator.finish()
-        for key, tally in self._unused.items():
-            if not self._sums.has_filter(key):
-                reason = "live but given no filter, with a window that is muted, not finite or past the end"
+        for key, tally in self._live.items():
+            if empty := self._sums.empty_gates(key):
+                reason = EMPTY_GATE if empty < len(middles) else _NO_FILTER
                 self._account.add(reason, tally._replace(doubt=NOTHING_IN_WINDOW))
-        return Design(terms, self._sums.traces, self._correlator.predictor.settings(interval))
+        return Design(terms, self._sums.traces, predictor.settings(interval))

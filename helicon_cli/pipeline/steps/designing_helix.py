@@ -25,6 +25,7 @@ class InBox:
         others = {
             "--length": prediction.length,
             "--gap": prediction.gap != Duration(1),
+            "a --window of several gates": len(prediction.gates) > 1,
             "--velocity": prediction.velocity,
             "--windows": prediction.picks,
             "--per": choice.per,
@@ -47,7 +48,7 @@ class _Summing(Designer):
         per_line = wanted.traces_per_line or traces.traces_per_line
         if per_line is None and wanted.box.lines > 1:
             raise no_lines(f"--shape {wanted.box} crosses lines")
-        span, interval = wanted.prediction.window, traces.time.interval
+        span, interval = wanted.prediction.gates[0], traces.time.interval
         self._window = Window.of(span, None, interval)
         self._delays = Delays(traces, account, "a helix filter's window" if any(span) else "", self._window.is_timed)
         if not self._delays.apply:

@@ -4,10 +4,11 @@ import numpy as np
 
 from ...account import Account
 from ...errors import DataError
+from ...filters.design.gates import apply_gates
 from ...filters.design.prediction import NO_SOLUTION, Prediction
 from ...traces.block import Block
 from ...traces.headers.words import is_auxiliary, is_dead, picks_by_kind
-from .correlating import NOTHING_IN_WINDOW, Correlator, Mask, is_live, not_finite
+from .correlating import EMPTY_GATE, NOTHING_IN_WINDOW, Correlator, Mask, is_live, not_finite
 from .stage import Fitted, Needs, Stage, Traces
 from .step import Common, Scope, SingleStep
 from .sweeping import CHANGED
@@ -27,7 +28,8 @@ class PredictiveDeconvolution(SingleStep):
             return Fitted([], traces)
         if traces.made_two_sided_by:
             account.doubt(
-                f"{traces.made_two_sided_by} has zero phase, and decon after it reverses and shifts events. "
+                f"{traces.made_two_sided_by} is a two-sided filter, and decon after it reverses and shifts events, "
+                "since it needs minimum phase. "
                 "Put that filter after the decon, or make it --minimum-phase."
             )
         stage = _Predicting(self._prediction, traces, account, minds_kinds=not picks_by_kind(scope.where))
@@ -42,18 +44,15 @@ class _Predicting(Stage):
     def apply(self, block: Block) -> None:
         kinds, has_nan = self._headers.kinds(block), not_finite(block)
         dead = is_dead(kinds)
-        correlations = self._correlator.correlate(block, dead | has_nan, ~dead)
-        predictor = self._correlator.predictor
-        filters = predictor.error_filters(correlations)
-        if (failed := ~np.isfinite(filters).all(axis=1)).any():
+        found = self._correlator.correlate(block, dead | has_nan, ~dead)
+        predictor, in_gate = self._correlator.predictor, found.is_live
+        filters = np.array([predictor.error_filters(correlations) for correlations in found.values])
+        if (failed := ~np.isfinite(filters).all(axis=(0, 2))).any():
             raise DataError(f"trace {block.indices[failed.argmax()] + 1:,} {NO_SOLUTION}")
-        has_filter = correlations[:, 0] > 0
-        if has_filter.all():
-            predictor.apply(block.samples, filters)
-        elif has_filter.any():
-            chosen = block.samples[has_filter]
-            predictor.apply(chosen, filters[has_filter])
-            block.samples[has_filter] = chosen
+        apply_gates(predictor, block.samples, filters, found.middles, in_gate)
+
+        has_filter = np.asarray(in_gate.any(axis=0))
+        self._account.count(EMPTY_GATE, block.indices[has_filter & ~in_gate.all(axis=0)], NOTHING_IN_WINDOW)
         self._count(block, has_filter, dead, has_nan & ~dead)
         if self._minds_kinds:
             self._account.count(

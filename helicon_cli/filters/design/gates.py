@@ -1,0 +1,47 @@
+"""Applies each trace's own filters, one for each gate, and blends their outputs as a bank would."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...kernels import Integers, Reals
+from ..terms import members_of
+from .prediction import Predictor
+
+_NONE_YET = -(2**62)
+
+
+def apply_gates(
+    predictor: Predictor, traces: Reals, filters: Reals, middles: Integers, has_filter: NDArray[np.bool_]
+) -> None:
+    """The last three are by gate and trace. A trace is left out of a gate that has no filter for it."""
+    given = traces.copy() if len(filters) > 1 else traces
+    previous = np.full(len(traces), _NONE_YET)
+    for gate, (own, middle, is_present) in enumerate(zip(filters, middles, has_filter, strict=True)):
+        if not is_present.any():
+            continue
+        rows = slice(None) if is_present.all() else np.flatnonzero(is_present)
+        if gate == 0 and isinstance(rows, slice):
+            predictor.apply(traces, own)
+        else:
+            is_last = gate == len(filters) - 1
+            result = given[rows] if is_last or not isinstance(rows, slice) else given.copy()
+            predictor.apply(result, own[rows])
+            _take_over(traces, result, np.flatnonzero(is_present), previous[rows], middle[rows])
+        previous[rows] = middle[rows]
+
+
+def _take_over(traces: Reals, later: Reals, rows: Integers, starts: Integers, stops: Integers) -> None:
+    """From each start these rows turn into the `later` ones, linearly; and from each stop they are those."""
+    stops = np.where(starts == _NONE_YET, starts, np.maximum(stops, starts))
+    for alike in members_of(starts, stops, rows=len(rows)):
+        start, stop = int(starts[alike[0]]), int(stops[alike[0]])
+        first, last = (min(max(edge, 0), traces.shape[1]) for edge in (start, stop))
+        here, there = _as_slice(rows[alike]), _as_slice(alike)
+        change = later[there, first:last] - traces[here, first:last]
+        change *= (np.arange(first, last) - start) / max(stop - start, 1)
+        traces[here, first:last] += change
+        traces[here, last:] = later[there, last:]
+
+
+def _as_slice(rows: Integers) -> slice | Integers:
+    return slice(rows[0], rows[-1] + 1) if rows[-1] - rows[0] == len(rows) - 1 else rows
