@@ -34,6 +34,7 @@ def small_blocks(monkeypatch):
     """Sixteen traces a block, so that small files cross block boundaries and use threads."""
     monkeypatch.setattr(reader, "BLOCK_BYTES", 1)
     monkeypatch.setattr(transfer, "_WORTH_SHARING_BYTES", 2000)
+    monkeypatch.setattr(transfer, "_QUICK_BYTES", 0)
 
 
 @pytest.fixture

@@ -1,12 +1,15 @@
 """Many files in one run."""
 
 import os
+import signal
 import subprocess
 
 import numpy as np
 import pytest
 from answers import noise
-from files import helicon, samples_of, segy, su
+from files import helicon, samples_of, segy, su, wait_until
+
+from helicon_cli.pipeline.helpers import in_processes
 
 X = noise(5, 40)
 
@@ -61,3 +64,50 @@ def test_refused_before_any_work(inputs, more, words, folder):
     assert words in helicon("filter", "--taps=2", *inputs, *more, status=2).stderr
     assert sorted(os.listdir()) == inputs
     assert (folder / "a.sgy").read_bytes() == segy(X)
+
+
+@pytest.fixture
+def shots(folder):
+    """Enough small files for several processes. Every fifth has another interval, and every seventh is cut short."""
+    for number in range(30):
+        data = segy(X + number, (3217, "H", 2000 if number % 5 == 4 else 4000), dt=0)
+        (folder / f"{number:02}").write_bytes(data[:-1] if number % 7 == 3 else data)
+    (folder / "a.txt").write_text("# sample interval: 4ms\n1 -0.5\n")
+    return ["filter", "-f", "a.txt", *(f"{number:02}" for number in range(30))]
+
+
+@pytest.mark.parametrize("options", [["-v"], ["--strict"]])
+def test_processes_give_the_outputs_and_messages_of_one(shots, options, folder):
+    one, three = (helicon(*shots, *options, f"--output-dir=by{n}", f"--threads={n}", status=1).stderr for n in (1, 3))
+    assert one == three
+    assert f"{9 if '--strict' in options else 4} of 30 files failed" in one
+    outputs = [{path.name: path.read_bytes() for path in (folder / name).iterdir()} for name in ("by1", "by3")]
+    assert outputs[0] == outputs[1]
+
+
+def test_the_share_of_a_process_that_dies_is_still_done():
+    parent = os.getpid()
+
+    def work(number):
+        if number == 4 and os.getpid() != parent:
+            os.kill(os.getpid(), signal.SIGKILL)
+        return number, os.getpid() == parent
+
+    with in_processes(work, range(9), 2) as results:
+        assert list(results) == [(number, number in (4, 6, 8)) for number in range(9)]
+
+
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGINT])
+def test_a_signal_stops_every_process_and_leaves_only_whole_outputs(number, folder):
+    data = segy(noise(48, 2000))
+    (folder / "0").write_bytes(data)
+    for name in range(1, 3000):
+        os.link("0", str(name))
+    job = ["helicon", "filter", "--taps=1", *map(str, range(3000)), "--output-dir=out", "--threads=3"]
+    with subprocess.Popen(job, stderr=subprocess.PIPE, start_new_session=True) as run:
+        wait_until(lambda: os.path.exists("out/9"))
+        run.send_signal(number)
+        assert (run.wait(60), run.stderr.read()) == (-number, b"")
+    with pytest.raises(ProcessLookupError):
+        os.killpg(run.pid, 0)
+    assert all(name.isdigit() and (folder / "out" / name).read_bytes() == data for name in os.listdir("out"))

@@ -2,12 +2,17 @@
 
 import os
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import ExitStack, suppress
+from functools import partial
 from typing import NamedTuple
 
-from ..account import Account
+from ..account import Account, open_account, warn
 from ..errors import ClusterError, HeliconError, UsageError, system_errors
 from .job import Job, Progress
+
+SMALL_FILE = 2**23
+"""In bytes. A larger one has blocks enough to keep threads busy."""
+_FEWEST_FOR_A_PROCESS = 4
 
 Runner = Callable[[Job, str, str, Progress], None]
 """Runs a job from a source to a target, here or on a cluster."""
@@ -58,25 +63,76 @@ def not_yet_done(pairs: list[Pair]) -> list[Pair]:
     return [pair for pair in pairs if pair.target == "-" or not os.path.isfile(pair.target)]
 
 
-def run_batch(run: Runner, job: Job, pairs: list[Pair], progress: Progress) -> list[str]:
-    """A bad file does not stop the others. Returns a message for each that failed."""
+class _Outcome(NamedTuple):
+    """Of a file that another process may have run."""
+
+    doubts: list[str]
+    told: list[str]
+    failure: str | None
+
+
+def run_batch(run: Runner, job: Job, pairs: list[Pair], progress: Progress, processes: int = 1) -> list[str]:
+    """A bad file does not stop the others. Returns a message for each that failed, in their order."""
+    sizes = {pair: size_of(pair.source) for pair in pairs}
+    # The first is run here, so that the other processes begin with what it has imported and worked out.
+    small = [pair for pair in pairs[1:] if 0 < (sizes[pair] or 0) <= SMALL_FILE]
+    processes = min(processes, len(small) // _FEWEST_FOR_A_PROCESS)
+    is_shared = set(small) if processes > 1 else set()
+    alone = job._replace(threads=1)
     failures = []
-    for source, target in pairs:
-        left = size_of(source) or 0
+    with ExitStack() as stack:
+        outcomes = None
+        for pair in pairs:
+            if pair not in is_shared:
+                failures.append(_run_here(run, job, pair, progress))
+                continue
+            if outcomes is None:
+                from .helpers import in_processes
 
-        def count(done: int) -> None:
-            nonlocal left
-            left -= done
-            progress(done)
+                outcomes = stack.enter_context(in_processes(partial(_run_quietly, run, alone), small, processes))
+            failures.append(_pass_on(next(outcomes)))
+            progress(sizes[pair] or 0)
+    return list(filter(None, failures))
 
-        try:
-            with Account().opened():  # each file answers for its own doubts
-                run(job, source, target, count)
-        except ClusterError:
-            raise
-        except HeliconError as error:
-            failures.append(error.args[0] if error.args[0].startswith(source) else f"{source}: {error.args[0]}")
-        except MemoryError:
-            failures.append(f"{source}: out of memory. Try fewer --threads.")
-        progress(max(left, 0))
-    return failures
+
+def _failure(run: Runner, job: Job, pair: Pair, progress: Progress) -> str | None:
+    try:
+        run(job, pair.source, pair.target, progress)
+    except ClusterError:
+        raise
+    except HeliconError as error:
+        return str(error.args[0]) if error.args[0].startswith(pair.source) else f"{pair.source}: {error.args[0]}"
+    except MemoryError:
+        return f"{pair.source}: out of memory. Try fewer --threads."
+    return None
+
+
+def _run_here(run: Runner, job: Job, pair: Pair, progress: Progress) -> str | None:
+    left = size_of(pair.source) or 0
+
+    def count(done: int) -> None:
+        nonlocal left
+        left -= done
+        progress(done)
+
+    with Account().opened():  # each file answers for its own doubts
+        failure = _failure(run, job, pair, count)
+    progress(max(left, 0))
+    return failure
+
+
+def _run_quietly(run: Runner, job: Job, pair: Pair) -> _Outcome:
+    told: list[str] = []
+    with Account(aloud=False).opened() as account:
+        account.listener = account.listener and told.append
+        failure = _failure(run, job, pair, lambda done: None)
+    return _Outcome(list(account.entries.doubts.values()), told, failure)
+
+
+def _pass_on(outcome: _Outcome) -> str | None:
+    for doubt in outcome.doubts:
+        warn(doubt)
+    if listener := open_account().listener:
+        for line in outcome.told:
+            listener(line)
+    return outcome.failure

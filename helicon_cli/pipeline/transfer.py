@@ -1,5 +1,6 @@
 """The one road that every trace travels: bytes, numbers, operator, bytes."""
 
+import math
 from collections.abc import Callable, Iterator
 from typing import TypeVar
 
@@ -18,6 +19,8 @@ from .threads import OrderedThreads, usable_cores
 
 Result = TypeVar("Result")
 _WORTH_SHARING_BYTES = 2**15
+_QUICK_BYTES, _QUICK_SAMPLES = 2**21, 2**14
+"""Such a file is one block, and no filter keeps it long enough to need a thread that is free to take a signal."""
 
 
 def for_each_block(
@@ -39,6 +42,11 @@ def for_each_block(
         deliver(block, result)
         traces += len(block.records)
         progress(block.stored_bytes)
+
+    if (reader.source.size or math.inf) <= _QUICK_BYTES and reader.first_length <= _QUICK_SAMPLES:
+        for block in blocks:
+            deliver_and_count(block, work(block))
+        return traces
 
     def cancel() -> None:
         reader.source.cancelled = True

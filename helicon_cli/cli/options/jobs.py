@@ -12,6 +12,7 @@ from ...pipeline.batch import Pair, Runner, not_yet_done, pairs_in_folder, run_b
 from ...pipeline.job import Job
 from ...pipeline.run import run_locally
 from ...pipeline.steps.step import Step
+from ...pipeline.threads import usable_cores
 from ...traces.options import ReadOptions, WriteOptions
 from ...traces.output import refuse_overwriting
 from .. import console
@@ -51,7 +52,8 @@ class Files(NamedTuple):
             if self.folder is None:
                 run(job, pairs[0].source, pairs[0].target, progress)
             else:
-                failures = run_batch(run, job, pairs, progress)
+                processes = 1 if self.scheduler else job.threads or usable_cores()
+                failures = run_batch(run, job, pairs, progress, processes)
         if failures:
             console.complain(f"{len(failures)} of {len(pairs)} files failed:", failures)
             click.get_current_context().exit(1)
