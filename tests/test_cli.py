@@ -147,6 +147,9 @@ def test_info_counts_varying_lengths_that_divide_the_file(folder):
 @pytest.mark.parametrize("command", COMMANDS)
 def test_help_has_a_worked_example(command):
     assert f"helicon {command} " in helicon(command, "--help").stdout.decode().partition("Example")[2]
+    brief = helicon(command, "-h").stdout.decode().splitlines()
+    assert len(brief) <= 24
+    assert any(line.startswith(f"  helicon {command} ") for line in brief)
 
 
 def test_shell_completion():

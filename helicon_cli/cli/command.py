@@ -55,6 +55,14 @@ def _be_strict(context: click.Context, parameter: click.Parameter, wanted: bool)
     open_account().is_strict = wanted
 
 
+def _show_brief(context: click.Context, parameter: click.Parameter, wanted: bool) -> None:
+    if wanted and not context.resilient_parsing:
+        from .brief import brief_help
+
+        click.echo(brief_help(context))
+        context.exit()
+
+
 class Command(Parsing):
     def __init__(self, *arguments: Any, **settings: Any) -> None:
         super().__init__(*arguments, **settings)
@@ -67,7 +75,15 @@ class Command(Parsing):
             callback=_be_strict,
             help="Make every warning an error: status 1, and no output file.",
         )
-        self.params.append(strict)
+        brief = Option(
+            ["-h"],
+            is_flag=True,
+            is_eager=True,
+            expose_value=False,
+            callback=_show_brief,
+            help="Show the daily options.",
+        )
+        self.params += [strict, brief]
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         sections: dict[str, list[tuple[str, str]]] = {}

@@ -22,13 +22,15 @@ _HELP = {
 
     \b
     Examples:
+      helicon filter --butterworth 8,80 --notch 50 shot.sgy -o clean.sgy
+      helicon filter --bandpass 1s:10,15,60,80 --bandpass 3s:5,10,30,40 in.su > out.su
       helicon filter -f pef.txt line.sgy -o whitened.sgy
-      helicon filter --bandpass 5,10,60,80 < shot.su > band.su
       helicon filter --ricker 30 reflectivity.sgy -o synthetic.sgy
     """,
     Operator.ADJOINT_FILTER: """Correlate each trace with a filter, as for vibroseis.
 
-    x[k] = sum of conj(a[i]) y[k+i]. This is the adjoint of `filter`.
+    x[k] = sum of conj(a[i]) y[k+i]. This is the adjoint of `filter`. The headers' "correlated" flags
+    stay as they are.
 
     \b
     Example:
@@ -38,6 +40,7 @@ _HELP = {
 
     x[k] = (y[k] - a[1] x[k-1] - ...) / a[0], with k rising. That is exact, and needs a causal,
     minimum-phase filter. With --prewhitening it is damped least squares, which suits any filter.
+    Recorded data needs that for almost any wavelet, since the exact inverse magnifies its noise.
 
     \b
     Examples:

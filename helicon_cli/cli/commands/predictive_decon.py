@@ -23,7 +23,8 @@ def prediction_step(prediction: Prediction, common: Common) -> Step:
 def predictive_decon(step: Step, files: Files) -> None:
     """Spiking or gapped decon, with a filter designed for each trace.
 
-    This is what supef does, with minlag = gap and maxlag = gap + length - 1. Dead traces pass through.
+    This is what supef does, with minlag = gap and maxlag = gap + length - 1 in samples. Dead traces pass
+    through. It needs minimum-phase data, so apply a band-pass after it.
 
     \b
     Examples:

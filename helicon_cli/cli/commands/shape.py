@@ -48,11 +48,12 @@ def shape(
 ) -> None:
     """Design the filter that turns a wavelet into another, as for designature.
 
-    It is the least-squares filter, as in sushape. `filter` applies it.
+    It is the least-squares filter, as in sushape. `filter` applies it. To take out an air gun's bubble,
+    name the wavelet that you want: `--to zero-phase` keeps the bubble, and mirrors it ahead of every event.
 
     \b
     Examples:
-      helicon shape -f signature.txt --dt 4ms --resample --to zero-phase -o designature.txt
+      helicon shape -f signature.txt --dt 4ms --resample --to wanted.txt -o designature.txt
       helicon shape -f survey1.txt --to survey2.txt --lags -100ms:200ms -o match.txt
     """
     refuse_overwriting(output, to, *source.files)

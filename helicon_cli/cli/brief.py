@@ -1,0 +1,68 @@
+"""`-h`: one screen, with the options that a processor uses daily. `--help` has them all."""
+
+import inspect
+
+import click
+
+_DAILY = {
+    "--filter": "Coefficients as text, a trace, or a saved wavelet.",
+    "--bandpass": "Zero phase, in Hz. With times, time-variant.",
+    "--butterworth": "Zero phase, as in 8,80.",
+    "--notch": "Take out mains hum, as in 50.",
+    "--ricker": "The Ricker wavelet with this peak frequency.",
+    "--rotate": "Turn the phase.",
+    "--minimum-phase": "Make the filter causal, as before decon.",
+    "--origin": "The wavelet's time zero: peak, center, or a time.",
+    "--resample": "Bring the filter to the data's sample interval.",
+    "--length": "Of the filter, as in 160ms. A bare 160 is samples.",
+    "--gap": "How far ahead to predict. Default: 1, to spike.",
+    "--window": "Design on these times. Several gates are blended.",
+    "--velocity": "Move the window later by |offset| / V.",
+    "--prewhitening": "White noise to add, as in 0.1%.",
+    "--wavelet": "Write the wavelet: zero-phase or minimum-phase.",
+    "--per": "A filter for each shot (fldr) or receiver (gx,gy).",
+    "--balance": "Give each trace the same weight.",
+    "--to": "spike, zero-phase, minimum-phase, or a filter file.",
+    "--step": "A command with its options, in quotes. Repeat it.",
+    "--steps": "The same from a file, a step a line.",
+    "--where": "Work only on these traces, as in trid=1.",
+    "--output-length": "Cut or pad the traces.",
+    "--ranges": "Add the ranges of amplitudes and header words.",
+    "--text": "Print the text header.",
+    "--json": "Print JSON.",
+    "--plot": "Draw the filter, its spectra and its inverse.",
+    "--style": "image or wiggle.",
+    "--agc": "Level the amplitudes over this time.",
+    "--times": "Show only these times, as in 0:3s.",
+    "--difference": "Add a panel of the first input less the last.",
+    "--output": "The file to write.",
+    "--output-dir": "For several inputs, which keep their names.",
+    "--verbose": "Tell what was understood and done.",
+    "--strict": "Make every warning an error.",
+}
+_WITHOUT_DATA = {"--dt": "The data's sample interval, as in 4ms.", "--samples": "The length of a trace."}
+_IN_ONE_COMMAND = {
+    "plot": {"--traces": "Show only these traces.", "--autocorrelation": "Add autocorrelations, to this lag."},
+    "convert": {"--output-format": "Default: by the output's ending, or as the input."},
+    "minphase": {"--autocorrelation": "The values are an autocorrelation."},
+}
+_FEW_SOURCES = ("--butterworth", "--notch", "--rotate", "--minimum-phase")
+"""Only `filter` and `export` show these."""
+_WIDEST_NAME = 26
+
+
+def brief_help(context: click.Context) -> str:
+    command = context.command
+    options = [parameter for parameter in command.params if isinstance(parameter, click.Option)]
+    reads_traces = any("--input-format" in option.opts for option in options)
+    daily = _DAILY | ({} if reads_traces else _WITHOUT_DATA) | _IN_ONE_COMMAND.get(command.name or "", {})
+    rows = []
+    for option in options:
+        name = max(option.opts, key=len)
+        if name in daily and (name not in _FEW_SOURCES or command.name in ("filter", "export")):
+            value = "" if option.is_flag else option.make_metavar(context).removeprefix("[TIME:]").partition("[")[0]
+            rows.append(f"  {', '.join(option.opts) + ' ' + value:<{_WIDEST_NAME}}{daily[name]}")
+    summary, *paragraphs = inspect.cleandoc(command.help or "").split("\n\n")
+    examples = paragraphs[-1].splitlines()[2:4]
+    more = f"`{context.command_path} --help` has every option."
+    return "\n".join([context.get_usage(), summary, "", *rows, "", *examples, "", more])
