@@ -77,6 +77,9 @@ DOUBTS = [
     (f"{DECON} --prewhitening 0.1", gather(), "10% white", f"{DECON} --prewhitening 10%"),
     (f"{DECON} --window 1.2s:2s", gather(delrt=[0, 1000]), "6 traces with a recording", "--recording-delay ignore"),
     (f"{DECON} --window 9: --recording-delay apply", gather(delrt=40), "does not move", f"{DECON} --window 9:"),
+    (f"{DECON} --velocity 2000", gather(delrt=200, offset=900), "recording delay", "--recording-delay apply"),
+    ("filter -f ricker.txt --helix", gather(), "symmetric", "--origin 0"),
+    ("filter -f lines.txt --traces-per-line 4 --no-helix", gather(), "no effect", "filter --taps 1 --no-helix"),
     ("filter -f bank.txt", gather(delrt=200), "--recording-delay", "--recording-delay apply"),
     ("filter --bandpass 0,0,300,400", gather(), "125 Hz", "filter --bandpass 0,0,60,80"),
     ("filter -f ricker.txt", gather(), "symmetric about 56ms.*--origin", "--origin peak"),
@@ -87,7 +90,8 @@ DOUBTS = [
     ("filter -f cut.su", gather(), "begin at 300ms.*--origin -300ms", "--origin -300ms"),
     ("filter -f late.txt", gather(), "100% of its energy.*--origin", "--origin 0"),
     ("filter -f echo.txt", gather(), "80% of its energy.*--output-length", "--output-length 1300"),
-    ("filter -f far.txt", gather(), "1 of its 2 filters start too late", "--interpolate linear"),
+    ("filter -f far.txt", gather(), "1 of its 2 filters start too late", "--output-length 1100"),
+    ("filter --butterworth 100:8,80 --butterworth 2000:8,40", gather(), "counts samples", "--output-length 2000"),
     (
         "filter -f lines.txt --traces-per-line 12",
         gather(),
@@ -197,8 +201,11 @@ def test_python_has_the_doubts_of_the_command(folder):
     Path("w.su").write_bytes(gather([WAVELET]))
     with pytest.warns(HeliconWarning, match="interval is not known"):
         through(gather(dt=0), Filter.read("w.su"))
-    with pytest.warns(HeliconWarning, match="sampled at 2ms"):
-        through(gather(), Filter.bank({0: Filter.ricker(30, 0.002), 99: Filter.ricker(20, 0.002)}))
+    with pytest.warns(HeliconWarning, match="sampled at 2ms") as said:
+        through(gather(), Filter.bank({0: Filter.ricker(30, 0.002), 99: Filter.ricker(20, 0.002)}), pipe=False)
+    assert len(said) == 1
+    with pytest.warns(HeliconWarning, match="symmetric"):
+        Filter.bank({0: Filter.read("ricker"), 99: [1]})
     assert_close(predictive_decon(X, 8, prewhitening="1%"), predictive_decon(X, 8, prewhitening=0.01), 0)
 
 

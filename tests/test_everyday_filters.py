@@ -150,3 +150,31 @@ def test_a_butterworth_that_changes_nothing():
 def test_scipy_is_not_imported():
     job = [sys.executable, "-X", "importtime", "-m", "helicon_cli", "filter", "--butterworth=8,80", "--notch=50"]
     assert b"scipy" not in subprocess.run([*job, "--rotate=9"], input=su(X), capture_output=True, check=True).stderr
+
+
+def test_a_bank_may_leave_a_part_of_the_trace_as_it_is():
+    assert np.array_equal(run("--butterworth=1s:0,125", "--butterworth=2s:0,40")[:, :250], X[:, :250])
+
+
+def test_a_right_angle_leaves_nothing_to_normalize_by():
+    assert (
+        "nothing to normalize"
+        in helicon("export", "--ricker=30", "--rotate=90", "--dt=4ms", "--normalize", status=1).stderr
+    )
+
+
+def test_a_large_table_is_not_multiplied_out():
+    with pytest.raises(FilterError, match="list of steps"):
+        Filter(np.ones(3000), np.zeros(3000), word="trace", keys=np.arange(3000), dt=0.004).notched(50)
+
+
+def test_an_exported_bank_remembers_which_starts_were_times(folder):
+    bank = Filter.bandpass({"1s": (10, 20, 60, 80), 600: (5, 15, 30, 45)}, 0.004, minimum_phase=True)
+    bank.write("bank")
+    late, read = su(X, fields=lambda index: [(109, "h", 400)]), {"recording_delay": "apply"}
+    assert through(late, Filter.read("bank"), read=read) == through(late, bank, read=read)
+
+
+def test_a_notch_makes_any_filter_two_sided_for_decon():
+    with pytest.warns(HeliconWarning, match="after the decon"):
+        through(su(X), [FilterStep(Filter([1, -0.5], dt=0.004).notched(50)), PredictiveDeconStep(20)])

@@ -9,7 +9,16 @@ from files import helicon, samples_of, su, through
 from scipy.linalg import solve_toeplitz
 from scipy.signal import lfilter
 
-from helicon_cli import Filter, FilterError, HeliconWarning, PredictiveDeconStep, UsageError, design, predictive_decon
+from helicon_cli import (
+    DataError,
+    Filter,
+    FilterError,
+    HeliconWarning,
+    PredictiveDeconStep,
+    UsageError,
+    design,
+    predictive_decon,
+)
 
 X = lfilter([1], [1, -0.8], noise(40, 900)).astype("f4").astype("f8")
 OFFSETS = np.arange(40) % 7 * 80
@@ -78,6 +87,11 @@ def test_a_bank_designed_with_the_delay_counts_from_the_first_sample(folder):
     assert repr(design("in", 8, window="0.4s:2s,2s:3.6s", recording_delay="apply")) == repr(
         design(X, 8, window="0:400,400:800", dt=0.004)
     )
+
+
+def test_a_bank_cannot_start_before_the_trace():
+    with pytest.raises(DataError, match="start time, which is 2000ms"):
+        design(X, 8, window="0s:3s,3s:5s", dt=0.004, headers={"delrt": [2000] * 40}, recording_delay="apply")
 
 
 @pytest.mark.parametrize("window", ["400:800,0:400", "0:400,100:300"])

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from answers import assert_close
 
-from helicon_cli import Filter, FilterError
+from helicon_cli import Filter, FilterError, HeliconWarning
 from helicon_cli.api.filter_files import read_picks
 
 COLUMN = "-0.2\n0.4\n1.0\n0.5\n-0.1\n"
@@ -73,6 +73,18 @@ def test_rounded_times_are_one_interval(printed, read):
     a = read(text, dt=0.001, resample=True)
     assert_close(a.coefficients, 0.512 * ricker(a.lags * 0.001), 0.002)
     assert read(text, dt=1 / 512).lags.tolist() == list(range(-30, 31))
+
+
+@pytest.mark.parametrize("rate", [400, 512])
+def test_times_in_whole_milliseconds(rate, read):
+    text = "time_s amplitude\n" + "".join(f"{t:.3f} {ricker(t)}\n" for t in np.arange(-30, 31) / rate)
+    a = read(text, dt=0.001, resample=True)
+    assert_close(a.coefficients, rate / 1000 * ricker(a.lags * 0.001), 0.01)
+
+
+def test_a_comment_that_only_looks_like_a_setting(read):
+    with pytest.warns(HeliconWarning, match="helix is yes or no"):
+        assert not read(f"# Helix: 2D\n{COLUMN}").helix
 
 
 def test_uneven_times_stay_spikes(read):

@@ -59,12 +59,18 @@ def passcal():
     [
         (passcal(), {"format": "segy"}),
         (su(X, fields=words(delrt=200, scalar=10)), {"format": "segy"}),
-        (segy(X, REV_0, fields=words(delrt=200, scalar=10)), {"dtype": "float64"}),
     ],
-    ids=["passcal", "su", "rev 0 made rev 2"],
+    ids=["passcal", "su"],
 )
 def test_bytes_that_were_no_scalar_do_not_become_one(data, write):
     assert facts(data)["start_s"] == facts(through(data, write=write))["start_s"] == 0.2
+
+
+def test_a_scalar_in_rev_0_is_doubted_and_kept():
+    data = segy(X, REV_0, fields=words(delrt=200, scalar=10))
+    with pytest.warns(HeliconWarning, match="start at 200ms.*would be 2000ms"):
+        through(data, write={"format": "su"})
+    assert through(data, write={"dtype": "float64"})[3600:3840] == data[3600:3840]
 
 
 @pytest.mark.parametrize("start", [0.0005, -0.1234, 600])

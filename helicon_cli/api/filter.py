@@ -19,7 +19,7 @@ from ..filters.stability.report import Report
 from ..filters.terms import Interpolation, Nonstationarity, Terms, changed, places_of, recast, stacked
 from ..filters.written.comments import Settings
 from ..filters.written.origin import parse_origin
-from ..filters.written.source import FilterSource
+from ..filters.written.source import FilterSource, Formula
 from ..pipeline.arrays import Arrays, as_numbers
 from ..pipeline.steps.filtering import Filtering
 from ..pipeline.steps.step import Common
@@ -74,17 +74,25 @@ class Filter(Terms):
         return recast(source.without_data(dt), cls)
 
     @classmethod
-    def ricker(cls, f: float, dt: float) -> Self:
+    def ricker(cls, f: float, dt: float, *, minimum_phase: bool = False) -> Self:
         """The zero-phase Ricker wavelet that peaks at `f` Hz, sampled every `dt` seconds."""
-        return recast(zero_phase.ricker(zero_phase.ricker_frequency(f), _needed(dt)), cls)
+        return cls._of_formula(
+            "--ricker", partial(zero_phase.ricker, zero_phase.ricker_frequency(f)), dt, minimum_phase
+        )
 
     @classmethod
-    def bandpass(cls, corners: "Sequence[float] | Mapping[Time, Sequence[float]]", dt: float) -> Self:
+    def _of_formula(cls, name: str, at: formulas.AtInterval, dt: float, minimum_phase: bool) -> Self:
+        return recast(FilterSource(Formula(name, at), minimum_phase=minimum_phase).terms(_needed(dt)), cls)
+
+    @classmethod
+    def bandpass(
+        cls, corners: "Sequence[float] | Mapping[Time, Sequence[float]]", dt: float, *, minimum_phase: bool = False
+    ) -> Self:
         """A zero-phase filter with gain 1 between the inner two of four frequencies in Hz, and 0 beyond the outer.
 
         For one that changes with time, give {"500ms": corners, "3s": corners}.
         """
-        return recast(formulas.bandpass(corners)(_needed(dt)), cls)
+        return cls._of_formula("--bandpass", formulas.bandpass(corners), dt, minimum_phase)
 
     @classmethod
     def butterworth(
@@ -118,7 +126,9 @@ class Filter(Terms):
         nonstationary: Nonstationarity = "convolution",
     ) -> Self:
         """A filter that varies with time, from {start sample: coefficients or Filter}."""
-        filters = [member if isinstance(member, Terms) else Terms(member) for member in members.values()]
+        filters = [
+            FilterSource.of(one).in_place(None) if isinstance(one, Terms) else Terms(one) for one in members.values()
+        ]
         if not filters or any(member.helix or member.starts is not None or member.word for member in filters):
             raise FilterError("a bank needs one or more members, each a plain filter: no bank, table or helix.")
         intervals = [member.dt for member in filters if member.dt]

@@ -87,11 +87,15 @@ def design(
     choice = Choice(conditions(where), () if per is None else words_named(per), balance)
     wanted = designing(predicted, choice, None if shape is None else Box.parse(shape), traces_per_line, wavelet)
     if isinstance(x, str | os.PathLike):
+        if headers is not None or axis != -1:
+            warn("headers= and axis= describe an array, and have no effect on a file. Leave them out.")
         options = read or ReadOptions()
         options = replace(options, dt=dt or options.dt, recording_delay=recording_delay or options.recording_delay)
         made = design_on_file(wanted, os.fsdecode(x), options, None, lambda done: None)
     else:
         array = as_numbers(x)
+        if read is not None:
+            warn("read= is for a file, and has no effect on an array. Leave it out; dt= gives the interval.")
         if isinstance(wanted, InBox) and wanted.box.lines > 1 and array.ndim < 3 and not traces_per_line:
             raise UsageError(
                 f"--shape {wanted.box} crosses lines. Pass an array with three axes, or set --traces-per-line."

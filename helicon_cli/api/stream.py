@@ -3,6 +3,7 @@
 import os
 from collections.abc import Sequence
 
+from ..account import Account
 from ..errors import UsageError
 from ..filters.passes.operator import Fraction, Method
 from ..pipeline.job import Job
@@ -67,4 +68,5 @@ def stream(
     if len(paths) != 2:
         raise UsageError("call it as stream(filter, operator, source, target), or as stream(steps, source, target).")
     job = Job(step, read or ReadOptions(), write or WriteOptions(), threads, history)
-    run_locally(job, os.fsdecode(paths[0]), os.fsdecode(paths[1]), lambda done: None)
+    with Account().opened():
+        run_locally(job, os.fsdecode(paths[0]), os.fsdecode(paths[1]), lambda done: None)

@@ -66,11 +66,12 @@ def unused_member_doubt(terms: Terms, samples: int) -> str | None:
         return None
     starts = np.unique(terms.starts)
     acts_from = starts[:-1] + 1 if terms.interpolate == "linear" else starts[1:]
-    if not (unused := int(np.count_nonzero(acts_from >= samples))):
+    is_miscounted = (starts[1:] > samples) & ~np.isin(starts[1:], provenance_of(terms).timed_starts)
+    if not (unused := int(np.count_nonzero((acts_from >= samples) | is_miscounted))):
         return None
     return (
         f"{provenance_of(terms).name}: {unused:,} of its {len(starts):,} filters start too late for traces of "
-        f"{samples:,} samples, and have no effect. Correct or remove them. A start without a unit counts samples."
+        f"{samples:,} samples. Correct or remove them. A start without a unit counts samples."
     )
 
 

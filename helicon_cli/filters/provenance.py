@@ -32,7 +32,8 @@ class Provenance(NamedTuple):
     """If it is a trace, whose interval --force-dt corrects: the time that its samples count from."""
     timed_starts: tuple[int, ...] = ()
     """Those of a bank's starts that were given as times."""
-    is_rotated: bool = False
+    has_two_sided_factor: bool = False
+    """A zero-phase notch or a rotation has multiplied it."""
 
     def placed(self) -> "Provenance":
         """For a filter whose time zero has been set anew."""

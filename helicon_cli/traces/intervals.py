@@ -53,6 +53,12 @@ class IntervalCheck:
         time = layout.time
         if time.rival and time.interval:
             account.doubt_input(f"the file's headers give {_both(time.interval, time.rival)}. --dt chooses.")
+        if time.rival_start is not None and time.recording_delay != "ignore":
+            account.doubt_input(
+                f"the traces start at {milliseconds(time.start)}, since SEG-Y rev 0 has no time scalar; with that in "
+                f"bytes 215-216 it would be {milliseconds(time.rival_start)}. If that is meant, set byte 3501 to 1; "
+                "if not, set --recording-delay ignore."
+            )
         is_settled = time.rival or time.is_chosen or time.needs_writing
         self._expected = time.interval if layout.header_bytes and not is_settled else None
 

@@ -14,6 +14,8 @@ class TimeAxis(NamedTuple):
     """Of the first trace's first sample. Trace headers give each trace its own."""
     rival: float | None = None
     """Another interval that the headers give."""
+    rival_start: float | None = None
+    """What the start would be with a time scalar that the file's revision does not have."""
     is_chosen: bool = False
     """The user has said which interval holds."""
     needs_writing: bool = False

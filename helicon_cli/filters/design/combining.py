@@ -9,10 +9,11 @@ from ...errors import FilterError, UsageError
 from ...kernels import Numbers
 from ...units import Duration
 from ..passes.matrix import dense, stationary
-from ..terms import Terms, changed, each_member, provenance_of, spans_traces, stacked, with_provenance
+from ..terms import Terms, changed, each_member, member_numbers, provenance_of, spans_traces, stacked, with_provenance
 from .zero_phase import LONGEST_HALF
 
-_NEGLIGIBLE_END = 5e-8
+_NEGLIGIBLE_END, _ROUNDING = 5e-8, 1e-15
+_MOST_ADDED_TERMS = 2**18
 _MOST_DIRECT_PRODUCTS = 2**26
 _HILBERT_HALF, _HILBERT_KAISER = 281, 4.2
 """Its gain is then within 0.01 of 1, from 0.5% to 99.5% of the Nyquist frequency."""
@@ -26,6 +27,12 @@ def product(terms: Terms, factor: Terms, option: str) -> Terms:
     if spans_traces(terms):
         raise FilterError(f"{option} works along time, and not on a helix filter. Make it a step of `helicon chain`.")
 
+    if member_numbers(terms).max() * len(factor.lags) > _MOST_ADDED_TERMS:
+        raise FilterError(
+            f"{option} would lengthen all of the table's filters, by more than the limit of {_MOST_ADDED_TERMS:,} "
+            "terms in all. Make it a step of its own in `helicon chain`."
+        )
+
     def times(member: Terms) -> Terms:
         if not len((band := stationary(member.coefficients, member.lags)).lags):
             return member
@@ -35,12 +42,18 @@ def product(terms: Terms, factor: Terms, option: str) -> Terms:
             )
         (a, first), (b, other_first) = dense(band), dense(stationary(factor.coefficients, factor.lags))
         c = _convolved(a, b)
+        c[np.abs(c) < _ROUNDING * np.abs(c).max()] = 0  # as at lag 0 of a wavelet that is turned by a right angle
         allowed = _NEGLIGIBLE_END * np.linalg.norm(c)  # its greatest gain is at least that norm
         start, from_end = (np.count_nonzero(np.cumsum(np.abs(way)) < allowed) for way in (c, c[::-1]))
         return Terms(c[start : len(c) - from_end], first + other_first + np.arange(start, len(c) - from_end))
 
     given = provenance_of(terms)
-    provenance = given._replace(is_placed=True, trace_start=None, insists=given.insists or factor.dt is not None)
+    provenance = given._replace(
+        is_placed=True,
+        trace_start=None,
+        insists=given.insists or factor.dt is not None,
+        has_two_sided_factor=given.has_two_sided_factor or bool(factor.coefficients[factor.lags < 0].any()),
+    )
     return with_provenance(changed(each_member(terms, times), dt=factor.dt or terms.dt), provenance)
 
 
@@ -48,8 +61,8 @@ def _convolved(a: Numbers, b: Numbers) -> Numbers:
     if len(a) * len(b) <= _MOST_DIRECT_PRODUCTS:
         return np.convolve(a, b)
     length = len(a) + len(b) - 1
-    c = np.fft.ifft(np.fft.fft(a, 2 ** length.bit_length()) * np.fft.fft(b, 2 ** length.bit_length()))[:length]
-    return c if a.dtype.kind == "c" else c.real
+    there, back = (np.fft.fft, np.fft.ifft) if a.dtype.kind == "c" else (np.fft.rfft, np.fft.irfft)
+    return np.asarray(back(there(a, 2 ** length.bit_length()) * there(b, 2 ** length.bit_length()))[:length])
 
 
 def parse_degrees(given: float | str) -> float:
@@ -67,8 +80,7 @@ def rotated(terms: Terms, degrees: float) -> Terms:
     cosine, sine = round(math.cos(angle), 15), round(math.sin(angle), 15)  # so that right angles are exact
     lags = np.arange(-_HILBERT_HALF, _HILBERT_HALF + 1, 2)
     hilbert = 2 / (np.pi * lags) * np.kaiser(len(lags), _HILBERT_KAISER)
-    result = product(terms, Terms(np.append(cosine, -sine * hilbert), np.append(0, lags)), "--rotate")
-    return with_provenance(result, provenance_of(result)._replace(is_rotated=bool(sine)))
+    return product(terms, Terms(np.append(cosine, -sine * hilbert), np.append(0, lags)), "--rotate")
 
 
 def bank_at_times(members: Sequence[Timed], option: str, interval: float) -> Terms:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
+from ...account import warn
 from ...errors import UsageError
 from ...units import Duration, Time
 from ..terms import Terms
@@ -46,7 +47,16 @@ def from_words(words: Sequence[str], option: str) -> Given:
 
 def _once_or_timed(given: Given, option: str, make: Callable[[Numbers], AtInterval]) -> AtInterval:
     if not isinstance(given, Mapping):
-        return make(given)
+        return partial(_checked, make(given), option)
     if not given:
         raise UsageError(f"{option} needs a filter at one time at least.")
-    return partial(bank_at_times, [(Duration.parse(time), make(one)) for time, one in given.items()], option)
+    members = [(Duration.parse(time), make(one)) for time, one in given.items()]
+    return partial(_checked, partial(bank_at_times, members, option), option)
+
+
+def _checked(make: AtInterval, option: str, interval: float) -> Terms:
+    terms = make(interval)
+    if not terms.lags.any():
+        limit = zero_phase.nyquist(interval)
+        warn(f"{option} changes nothing, since it cuts only above {limit}. Lower it, or check --dt.")
+    return terms

@@ -56,8 +56,9 @@ def _along_time(band: Band, is_autocorrelation: bool) -> Factor:
             return Factor(_terms(band.values[::-1], band.lags[::-1]))
     if (dense := polynomial(band, MANY_ZEROS)) is None:
         raise FilterError(
-            f"the filter has more than {MANY_ZEROS:,} zeros, the most that can be factored. Shorten it; "
-            "or if it is for --helix, write the whole traces of each lag in a trace_lag column."
+            f"the filter has more than {MANY_ZEROS:,} zeros, the most that can be factored. Shorten it: a band-pass "
+            "needs wider ramps, or --butterworth in its place. "
+            "If it is for --helix, write the whole traces of each lag in a trace_lag column."
         )
 
     root = 2.0 ** (np.frexp(np.abs(dense[0]).max())[1] // 2)  # a power of two changes no digit

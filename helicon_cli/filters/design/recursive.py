@@ -6,11 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...account import warn
 from ...errors import FilterError, UsageError
 from ...kernels import Numbers, Reals
 from ..terms import Terms
-from .zero_phase import LONGEST_HALF, changes_nothing, formula, numbers_in, nyquist, too_long, two_sided
+from .zero_phase import LONGEST_HALF, formula, numbers_in, nyquist, too_long, two_sided
 
 HIGHEST_ORDER = 32
 _TAIL = 4e-7
@@ -45,8 +44,6 @@ class Butterworth(NamedTuple):
         # The poles of the analogue filter, with the corners warped as the bilinear transform needs.
         low = _poles(self.low * interval, self.low_order) if self.low else []
         high = _poles(self.high * interval, self.high_order) if self.high * interval < 0.5 * (1 - 1e-12) else []
-        if not low and not high:
-            warn(changes_nothing(name, interval))
 
         def response(angles: Reals) -> Numbers:
             s, gain = 1j * np.tan(angles / 2), np.ones(len(angles), complex)

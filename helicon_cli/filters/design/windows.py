@@ -42,7 +42,7 @@ class Window(NamedTuple):
             raise DataError("--velocity moves the window by a time, but the sample interval is not known. Set --dt.")
         start, stop = (
             Places.of(np.array([end.exactly(interval, "--window")]), in_seconds=end.in_seconds)
-            for end in (span.start or Duration(0), span.stop or Duration(_TO_THE_END))
+            for end in (span.start or Duration(0, in_seconds=bool(velocity)), span.stop or Duration(_TO_THE_END))
         )
         window = cls(start, stop, None, 1 / (velocity * interval) if velocity and interval else 0)
         if window.start >= window.stop:

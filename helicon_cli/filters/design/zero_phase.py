@@ -47,10 +47,6 @@ def too_long(name: str, interval: float, cure: str) -> FilterError:
     )
 
 
-def changes_nothing(name: str, interval: float) -> str:
-    return f"{name} changes nothing, since it cuts only above {nyquist(interval)}. Lower it, or check --dt."
-
-
 def nyquist(interval: float) -> str:
     return f"the Nyquist frequency, which is {0.5 / interval:g} Hz at {milliseconds(interval)}"
 
@@ -94,7 +90,7 @@ def bandpass(corners: Corners, interval: float) -> Terms:
         raise FilterError(f"{name} passes nothing below {nyquist(interval)}. Lower it, or check --dt.")
     has_low_cut, has_high_cut = f2 > 0, f3 < 0.5 * (1 - 1e-12)
     high_ramp = min(f4, 0.5) - f3
-    if high_ramp < _FINELY_RESOLVED:  # it may only begin below the Nyquist frequency, and not be steep at all
+    if high_ramp < 2.0**-12:  # it may only begin below the Nyquist frequency, and not be steep at all
         high_ramp = min(f4 - f3, 0.5)
     steepest = min(f2 - f1 if has_low_cut else 0.5, high_ramp if has_high_cut else 0.5)
     too_steep = too_long(name, interval, "A ramp is too steep, so move its corners apart.")
@@ -118,6 +114,4 @@ def bandpass(corners: Corners, interval: float) -> Terms:
     while enough - too_short > 1:
         middle = (too_short + enough) // 2
         too_short, enough = (too_short, middle) if fits(middle) else (middle, enough)
-    if not enough:
-        warn(changes_nothing(name, interval))
     return two_sided(ideal[: enough + 1], interval)

@@ -5,7 +5,7 @@ from typing import NamedTuple, cast, get_args
 
 from ...account import warn
 from ..terms import Interpolation, Nonstationarity
-from .lines import Line, LineError
+from .lines import Line
 from .numbers import as_seconds, quote
 
 _INTERVAL = r"sampl(?:e|ing)[ _-]*interval"
@@ -50,14 +50,24 @@ def recorded_interval(name: str, comments: list[Line]) -> float | None:
     return None
 
 
-def recorded_settings(comments: list[Line]) -> Settings:
+def recorded_settings(name: str, comments: list[Line]) -> Settings:
     found = {}
     for number, text in comments:
         if match := re.fullmatch(rf"({'|'.join(_CHOICES)})\s*:\s*(\w+)[\"',;\s]*", text.lower()):
-            if match[2] not in _CHOICES[match[1]]:
-                raise LineError(number, f"{match[1]} is {' or '.join(_CHOICES[match[1]])}, and not {quote(match[2])}.")
-            found[match[1]] = match[2]
+            if match[2] in (choices := _CHOICES[match[1]]):
+                found[match[1]] = match[2]
+            else:
+                warn(
+                    f"{name}: line {number}: {match[1]} is {' or '.join(choices)}, so {quote(match[2])} is passed "
+                    "over. Correct the comment, or reword it."
+                )
     return _settings(found)
+
+
+def recorded_timed_starts(comments: list[Line]) -> tuple[int, ...]:
+    """A bank is written in samples. These starts were times, which --recording-delay moves."""
+    found = (re.fullmatch(r"starts that were times:((?: [0-9]{1,10})+)[\"',;\s]*", text) for _, text in comments)
+    return tuple(int(start) for match in found if match for start in match[1].split())
 
 
 def advised_settings(comments: list[Line]) -> Settings:

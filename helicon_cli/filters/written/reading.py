@@ -9,7 +9,7 @@ from ...account import warn
 from ...errors import FilterError
 from ...kernels import Numbers
 from . import cells, header
-from .comments import advised_settings, recorded_interval, recorded_settings
+from .comments import advised_settings, recorded_interval, recorded_settings, recorded_timed_starts
 from .header import FILTER_COLUMNS, Header
 from .keys import HeaderWords
 from .lines import Line, LineError, decode, split_lines, whole_lines
@@ -60,7 +60,8 @@ def parse_table(data: bytes, name: str, words: HeaderWords) -> Table:
         lines, comments = split_lines(text)
         table = read_sheet(lines, comments, words, FILTER_COLUMNS, partial(_table, name))
         titles = list(takewhile(lambda line: not header.is_data(cells.tidy(line)), lines))
-    table = table._replace(settings=recorded_settings(comments), advice=advised_settings(comments))
+    table = table._replace(settings=recorded_settings(name, comments), advice=advised_settings(comments))
+    table = table.noting(timed_starts=recorded_timed_starts(comments))
     if recorded := recorded_interval(name, [*titles, *comments]):
         return table._replace(interval=recorded)
     return table._replace(interval=even_spacing(table.places["lags"]), is_inferred=True)

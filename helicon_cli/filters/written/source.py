@@ -95,7 +95,7 @@ class FilterSource(NamedTuple):
         with table.naming_lines():
             if self.origin is not None:
                 table = with_origin(table, self.origin, table.interval or interval)
-            table = table.noting(shift=None if self.on_helix else doubtful_shift(table))
+            table = table.noting(shift=doubtful_shift(table))
             if self.resample:
                 from ..design.resampling import resampled
 
@@ -142,6 +142,8 @@ class FilterSource(NamedTuple):
             if given is None and advised not in (None, default):
                 needed, other = ("--helix", "--no-helix") if name == "helix" else (f"--{name} {advised}", default)
                 warn(f"{table.name}: a comment says to apply it with {needed}. Set that; or {other}, if it is meant.")
+        if self.settings.helix is False and table.spans_traces:
+            warn(f"--no-helix has no effect, since {table.name} has a trace_lag or a line_lag. Leave it out.")
         if "starts" not in table.places:
             for name in "interpolate", "nonstationary":
                 if getattr(self.settings, name) not in (None, getattr(_DEFAULTS, name)):

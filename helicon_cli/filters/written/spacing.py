@@ -8,7 +8,7 @@ from .table import Places
 
 _FEWEST_SAMPLED = 8
 """This many evenly spaced times are a sampled wavelet, and fewer are spikes."""
-_MOST_ROUNDING = 0.2
+_MOST_ROUNDING = 0.55
 """As a share of the interval. Coarser digits cannot tell a wavelet from spikes."""
 
 
@@ -54,4 +54,4 @@ def _rounding(times: Reals, step: float) -> float:
     larger = np.sort(np.abs(times))[len(times) * 3 // 4 :]
     digits = (10.0**-power for power in range(3, 13))
     printed = next((digit for digit in digits if np.allclose(larger / digit, np.rint(larger / digit), 0, 1e-4)), 0)
-    return min(printed + 2.0**-22 * float(larger[-1]), _MOST_ROUNDING * step)
+    return (printed if printed <= _MOST_ROUNDING * step else 0) + 2.0**-22 * float(larger[-1])

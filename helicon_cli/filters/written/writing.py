@@ -2,7 +2,7 @@
 
 from ...errors import FilterError, printable
 from ...units import milliseconds
-from ..terms import Terms, places_of, spans_traces
+from ..terms import Terms, places_of, provenance_of, spans_traces
 from .reading import LARGEST_FILE
 
 
@@ -20,6 +20,8 @@ def format_filter(terms: Terms, comments: list[str]) -> str:
         rows.append(f"# interpolate: {terms.interpolate}")
     if terms.starts is not None and terms.nonstationary != "convolution":
         rows.append(f"# nonstationary: {terms.nonstationary}")
+    if timed := provenance_of(terms).timed_starts:
+        rows.append(f"# starts that were times: {' '.join(map(str, sorted(timed)))}")
 
     places = {name.removesuffix("s"): column for name, column in places_of(terms).items()}
     if terms.word:

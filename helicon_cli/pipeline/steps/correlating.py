@@ -69,7 +69,7 @@ class Correlator:
         self._word = Word.named(word) if (word := self._first.word) else None
         if self._word:
             traces.headers.check(self._word)
-        subject = "the window" if prediction.picks or any(map(any, prediction.gates)) else ""
+        subject = "the window" if self._word or any(map(any, prediction.gates)) else ""
         self.delays = Delays(traces, account, subject, any(gate.is_timed for gate in predictor.gates))
         self._counted_stop = max(gate.counted_stop for gate in predictor.gates)
         # A wavelet is smoothed by its taper, and no equations are solved for it, so it needs less.

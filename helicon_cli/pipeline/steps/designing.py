@@ -7,13 +7,16 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from ...account import Account, Tally
+from ...errors import DataError
 from ...filters.design.estimating import WaveletPhase
 from ...filters.design.prediction import Prediction
 from ...filters.design.summing import Sums
 from ...filters.members import Key
 from ...filters.terms import Terms
+from ...kernels import Integers
 from ...traces.block import Block
 from ...traces.headers.words import Condition, Headers, Word, is_auxiliary, meeting, picks_by_kind
+from ...units import milliseconds
 from .correlating import EMPTY_GATE, NOTHING_IN_WINDOW, Correlator, Mask, is_live, not_finite
 from .selecting import LEFT_OUT
 from .stage import Needs, Traces
@@ -93,6 +96,16 @@ class _Summing(Designer):
         self._live: dict[Key, Tally] = {}
         """By their key, the live traces that leave a gate empty. That matters if all with the key do."""
         self._longest = traces.samples
+        if len(middles := self._middles()) > 1 and middles[0] < 0:
+            raise DataError(
+                "the middle of the first gate of --window lies before the first sample, where a bank cannot start. "
+                f"Begin that gate at the traces' start time, which is {milliseconds(traces.time.start)}."
+            )
+
+    def _middles(self) -> Integers:
+        """As they are given, and so without --velocity."""
+        gates, delay = self._correlator.predictor.gates, np.array([self._correlator.delays.shared])
+        return np.array([gate.middles(*gate.bounds(None, delay), self._longest)[0] for gate in gates])
 
     def measure(self, block: Block) -> Callable[[], None]:
         headers, choice = self._traces.headers, self._wanted.choice
@@ -117,14 +130,10 @@ class _Summing(Designer):
 
     def finish(self) -> Design:
         predictor, interval = self._correlator.predictor, self._traces.time.interval
-        delay = np.array([self._correlator.delays.shared])
-        middles = np.concatenate(
-            [gate.middles(*gate.bounds(None, delay), self._longest)[:1] for gate in predictor.gates]
-        )
-        terms = self._sums.filters(interval, np.maximum(middles, 0), self._wanted.wavelet)
+        terms = self._sums.filters(interval, self._middles(), self._wanted.wavelet)
         self._correlator.finish()
         for key, tally in self._live.items():
             if empty := self._sums.empty_gates(key):
-                reason = EMPTY_GATE if empty < len(middles) else _NO_FILTER
+                reason = EMPTY_GATE if empty < len(predictor.gates) else _NO_FILTER
                 self._account.add(reason, tally._replace(doubt=NOTHING_IN_WINDOW))
         return Design(terms, self._sums.traces, predictor.settings(interval))

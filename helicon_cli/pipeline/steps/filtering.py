@@ -69,8 +69,8 @@ class Filtering(SingleStep):
 
             return Fitted([HelixStage(plan, traces, account, self._traces_per_line or traces.traces_per_line)], leaving)
 
-        subject = "" if terms.starts is None else "a bank's starts"
-        delays = Delays(traces, account, subject, is_timed=bool(provenance_of(terms).timed_starts))
+        is_timed = bool(provenance_of(terms).timed_starts)  # one that `design` made counts samples on purpose
+        delays = Delays(traces, account, "a bank's starts" if is_timed else "", is_timed)
         stage = Sweeping(self._plan(traces.time, math.floor(delays.shared + 0.5)), traces, account, scope, delays)
         if stage.is_link:
             leaving = leaving._replace(links=(*traces.links, stage.link))

@@ -58,7 +58,7 @@ class Plan:
     @cached_property
     def is_two_sided_product(self) -> bool:
         return not self.operation.operator.inverse and (
-            provenance_of(self.terms).is_rotated or has_zero_phase(self.terms)
+            provenance_of(self.terms).has_two_sided_factor or has_zero_phase(self.terms)
         )
 
     def passes(self, member: int, samples: int, kept: int) -> list[Pass]:

@@ -30,7 +30,7 @@ class PredictiveDeconvolution(SingleStep):
             account.doubt(
                 f"{traces.made_two_sided_by} is a two-sided filter, and decon after it reverses and shifts events, "
                 "since it needs minimum phase. "
-                "Put that filter after the decon, or make it --minimum-phase."
+                "Put that filter after the decon; or, if it is no rotation, set --minimum-phase."
             )
         stage = _Predicting(self._prediction, traces, account, minds_kinds=not picks_by_kind(scope.where))
         return Fitted([stage], traces._replace(made_two_sided_by=""))
@@ -58,7 +58,7 @@ class _Predicting(Stage):
             self._account.count(
                 "deconvolved though marked as auxiliary",
                 block.indices[has_filter & is_auxiliary(kinds)],
-                "Choose traces by their identification code, as with --where trid=1.",
+                "Choose traces by their identification code: --where trid=1, or trid=:1,11:17 for every seismic kind.",
             )
 
     def _count(self, block: Block, has_filter: Mask, dead: Mask, has_nan: Mask) -> None:

@@ -54,7 +54,8 @@ class Su(Format):
         if interval and abs(held / 1e6 / interval - 1) > 1e-9:
             is_left = bool(change.read.force_dt) and change.given.format == self.name
             outcome = "keeps its own" if is_left else f"gets {held} µs"
-            warn(f"SU cannot hold an interval of {milliseconds(interval)}, so it {outcome}. Write SEG-Y or RSF.")
+            cure = "Write RSF" if change.given.has_file_header else "Write SEG-Y or RSF"
+            warn(f"SU cannot hold an interval of {milliseconds(interval)}, so it {outcome}. {cure}.")
             if is_left:
                 return layout._replace(time=layout.time._replace(needs_writing=False))
         return layout

@@ -51,7 +51,7 @@ class TimeWriter:
                 field.column(headers, layout.endian)[...] = value
         elif given.has_time_scalar and not layout.has_time_scalar:
             self._apply_scalar(headers, block.indices)
-        elif layout.has_time_scalar and not given.has_time_scalar:
+        elif layout.has_time_scalar and given.format != layout.format:
             self._clear_scalar(headers)
         self._write_interval(headers)
 
