@@ -7,7 +7,7 @@ C_SOURCES := $(wildcard helicon_cli/kernels/c/*.c)
 C_CHECK = -std=gnu11 -Wall -Wextra -Wshadow -Wvla -Werror -ffp-contract=off -DPy_LIMITED_API=0x030B0000 \
 	-isystem $(shell $(PYTHON) -c "import sysconfig; print(sysconfig.get_path('include'))")
 
-.PHONY: demo test lint sanitize bench reference pictures clean
+.PHONY: demo test lint sanitize bench pictures clean
 
 demo: $(VENV)/.plot  ## Take the ghost out of the sample gather, and show that it is gone
 	@mkdir -p build/demo
@@ -35,9 +35,6 @@ sanitize: $(VENV)/.test  ## The kernel's tests under AddressSanitizer and UBSan 
 
 bench: $(VENV)/.test  ## ARGS picks groups and options; see ARGS=--help
 	$(BIN)/python benchmarks/bench.py $(ARGS)
-
-reference: $(VENV)/.test  ## Rewrite docs/commands.md from --help
-	$(BIN)/python docs/make_reference.py > docs/commands.md
 
 pictures: $(VENV)/.test  ## Redraw the manual's pictures, by running its commands
 	PATH=$(abspath $(BIN)):$$PATH $(BIN)/python docs/make_pictures.py

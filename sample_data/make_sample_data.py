@@ -126,8 +126,49 @@ def cube() -> Traces:
     return np.interp(depth, np.arange(260) - 100, layers) + 0.12 * random.standard_normal(depth.shape)
 
 
-def write_segy(path: Path, traces: Traces, text: list[str], offsets: ArrayLike = 0, kinds: ArrayLike = 1) -> None:
-    """Three axes make a cube."""
+def reflectivity(traces: int, samples: int) -> Traces:
+    """White, and new in each trace; but for two marker beds, +1 at 400 ms and -1 at four fifths of the trace."""
+    series = 0.08 * np.random.default_rng(2003).standard_normal((traces, samples))
+    series[:, [100, samples * 4 // 5]] = 1, -1
+    return series
+
+
+def resonating(traces: Traces, frequency: ArrayLike, radius: float) -> Traces:
+    """Under a minimum-phase wavelet that begins with 1. Its frequency may differ by trace or by sample."""
+    feedback = np.broadcast_to(2 * radius * np.cos(2 * np.pi * np.asarray(frequency) * INTERVAL), traces.shape)
+    result = np.pad(traces, [(0, 0), (2, 0)])
+    for sample in range(traces.shape[1]):
+        result[:, sample + 2] += feedback[:, sample] * result[:, sample + 1] - radius**2 * result[:, sample]
+    return result[:, 2:]
+
+
+def fading() -> Traces:
+    """The wavelet falls from 50 to 20 Hz down the trace."""
+    return resonating(reflectivity(24, 750), np.interp(np.arange(750), [150, 600], [50, 20]), 0.85)
+
+
+def fading_with_noise() -> Traces:
+    return fading() + 0.01 * np.random.default_rng(2004).standard_normal((24, 750))
+
+
+def stack() -> Traces:
+    """Under a zero-phase Ricker wavelet of 30 Hz."""
+    u = (np.pi * 30 * INTERVAL * np.arange(-15, 16)) ** 2
+    return np.array([np.convolve(trace, (1 - 2 * u) * np.exp(-u), "same") for trace in reflectivity(24, 750)])
+
+
+def land_line() -> tuple[Traces, dict[str, NDArray[np.int64]]]:
+    """Ten shots into ten receivers, each of which rings at a frequency of its own; and the header words."""
+    shot, receiver = np.divmod(np.arange(100), 10)
+    at_shots, at_receivers = np.random.default_rng(2005).uniform([[20], [55]], [[45], [90]], (2, 10))
+    traces = resonating(
+        resonating(reflectivity(100, 400), at_shots[shot, None], 0.7), at_receivers[receiver, None], 0.6
+    )
+    return traces, {"fldr": shot + 1, "gx": 50 * (receiver // 2), "gy": 50 * (receiver % 2)}
+
+
+def write_segy(path: Path, traces: Traces, text: list[str], **words: ArrayLike) -> None:
+    """Three axes make a cube. A header word has one value, or one for each trace."""
     per_line = traces.shape[1] if traces.ndim == 3 else 0
     traces = traces.reshape(-1, traces.shape[-1])
     count, samples = traces.shape
@@ -141,11 +182,10 @@ def write_segy(path: Path, traces: Traces, text: list[str], offsets: ArrayLike =
                 segyio.su.tracl: index + 1,
                 segyio.su.fldr: 1,
                 segyio.su.tracf: index + 1,
-                segyio.su.trid: int(np.broadcast_to(kinds, count)[index]),
-                segyio.su.offset: int(np.broadcast_to(offsets, count)[index]),
+                segyio.su.trid: 1,
                 segyio.su.ns: samples,
                 segyio.su.dt: round(INTERVAL * 1e6),
-            }
+            } | {getattr(segyio.su, word): int(np.broadcast_to(values, count)[index]) for word, values in words.items()}
             if per_line:
                 file.header[index].update(
                     {segyio.su.iline: 1 + index // per_line, segyio.su.xline: 1 + index % per_line}
@@ -156,16 +196,20 @@ def write_segy(path: Path, traces: Traces, text: list[str], offsets: ArrayLike =
 def write(folder: Path) -> None:
     recorded().astype("<f4").tofile(folder / "shot.bin")
     text = ["SYNTHETIC MARINE SHOT GATHER", "GHOST AT 12 MS, WATER-LAYER REVERBERATION AT 120 MS"]
-    write_segy(folder / "shot.sgy", recorded(), text, OFFSETS)
+    write_segy(folder / "shot.sgy", recorded(), text, offset=OFFSETS)
     write_signature(folder / "signature.txt")
 
     traces, offsets = field_record()
     text = ["SYNTHETIC LAND SHOT RECORD", "TRACE 1 IS THE TIME BREAK"]
-    write_segy(folder / "field.sgy", traces, text, offsets, np.where(offsets == 0, 4, 1))
+    write_segy(folder / "field.sgy", traces, text, offset=offsets, trid=np.where(offsets == 0, 4, 1))
     write_segy(folder / "cube.sgy", cube(), ["SYNTHETIC STACKED CUBE"])
     sweep, raw = vibroseis()
-    write_segy(folder / "sweep.sgy", sweep[None], ["SYNTHETIC SWEEP, 8 TO 70 HZ IN 2 S"], kinds=6)
-    write_segy(folder / "uncorrelated.sgy", raw, ["SYNTHETIC UNCORRELATED VIBROSEIS RECORD"], OFFSETS[:48:2])
+    write_segy(folder / "sweep.sgy", sweep[None], ["SYNTHETIC SWEEP, 8 TO 70 HZ IN 2 S"], trid=6)
+    write_segy(folder / "uncorrelated.sgy", raw, ["SYNTHETIC UNCORRELATED VIBROSEIS RECORD"], offset=OFFSETS[:48:2])
+    write_segy(folder / "fading.sgy", fading_with_noise(), ["SYNTHETIC TRACES WITH A WAVELET THAT CHANGES WITH TIME"])
+    write_segy(folder / "stack.sgy", stack(), ["SYNTHETIC ZERO-PHASE STACK"])
+    traces, words = land_line()
+    write_segy(folder / "line.sgy", traces, ["SYNTHETIC LAND LINE, 10 SHOTS INTO 10 RECEIVERS"], **words)
 
 
 if __name__ == "__main__":

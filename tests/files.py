@@ -2,6 +2,8 @@
 
 import contextlib
 import os
+import re
+import shutil
 import struct
 import subprocess
 import tempfile
@@ -130,6 +132,23 @@ def helicon(*arguments, stdin=b"", status=0, **options):
     assert done.returncode == status, done.stderr
     assert "Traceback" not in done.stderr
     return done
+
+
+def run_page(page):
+    """Runs its sh and python blocks in the current folder. Returns what the Python has defined."""
+    os.symlink(SAMPLE_DATA, "sample_data")
+    blocks = re.findall(r"```(sh|python)\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
+    assert blocks
+    # Where the other packages' programs are not installed, they pass their input on.
+    stand_ins = "".join(f"{name}() {{ cat; }}\n" for name in ("sugain", "sfbandpass") if not shutil.which(name))
+    names = {}
+    for language, code in blocks:
+        if language == "python":
+            exec(code, names)
+        else:
+            done = subprocess.run(["bash", "-eo", "pipefail", "-c", stand_ins + code], capture_output=True, text=True)
+            assert (done.returncode, done.stderr) == (0, "")
+    return names
 
 
 def wait_until(condition):

@@ -2,7 +2,6 @@
 
 import os
 import re
-import runpy
 import shutil
 import signal
 import subprocess
@@ -11,29 +10,14 @@ import sys
 import numpy as np
 import pytest
 from answers import assert_close, call, each_operator, noise, stable
-from files import ROOT, SAMPLE_DATA, wait_until
-from scipy.signal import lfilter
+from files import ROOT, SAMPLE_DATA, run_page, wait_until
 
 from helicon_cli import Filter, read_traces
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-
-
-def run_page(page):
-    """Runs its sh and python blocks in the current folder. Returns what the Python has defined."""
-    os.symlink(SAMPLE_DATA, "sample_data")
-    blocks = re.findall(r"```(sh|python)\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
-    assert blocks
-    # Where the other packages' programs are not installed, they pass their input on.
-    stand_ins = "".join(f"{name}() {{ cat; }}\n" for name in ("sugain", "sfbandpass") if not shutil.which(name))
-    names = {}
-    for language, code in blocks:
-        if language == "python":
-            exec(code, names)
-        else:
-            done = subprocess.run(["bash", "-eo", "pipefail", "-c", stand_ins + code], capture_output=True, text=True)
-            assert (done.returncode, done.stderr) == (0, "")
-    return names
+PAGES = [
+    ROOT / "README.md",
+    *(page for top in ("docs", "helicon_cli", "benchmarks") for page in sorted((ROOT / top).rglob("*.md"))),
+]
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/python.md"])
@@ -41,40 +25,11 @@ def test_the_commands_run(page, folder):
     run_page(page)
 
 
-def traces(path):
-    return np.vstack([block.samples for block in read_traces(path)])
-
-
-def ringing(path):
-    """The autocorrelation at the field record's period of 88 ms, on its far traces, as a share of that at lag 0."""
-    x = traces(path)[1:12, 150:400]
-    return abs(np.sum(x[:, 22:] * x[:, :-22]) / np.sum(x**2))
-
-
-def test_the_recipes_do_what_they_say(folder):
-    run_page("docs/recipes.md")
-    made = runpy.run_path(str(SAMPLE_DATA / "make_sample_data.py"))
-    assert_close(traces("deghosted.sgy"), made["without_ghost"](), 1e-5)
-    assert max(map(ringing, ["spiked.sgy", "gapped.sgy", "by-shot.sgy"])) < ringing("sample_data/field.sgy") / 3
-    assert np.abs(traces("correlated.sgy")[0]).argmax() == round(np.hypot(0.3, 100 / 1600) / 0.004)
-    assert traces("zero-phase.sgy")[0].argmax() == traces("synthetic.sgy")[0].argmax() == 100
-    want = lfilter([0.9, -0.9], [1, -0.8], traces("sample_data/shot.sgy"))
-    assert_close(traces("low-cut.sgy"), want, 1e-6)
-    assert_close(traces("restored.sgy"), traces("sample_data/cube.sgy"), 1e-5)
-    assert traces("white.sgy").std() < traces("sample_data/cube.sgy").std() / 3
-    assert traces("gained.sgy").shape == traces("via-rsf.sgy").shape == (60, 500)
-
-
 @each_operator
 def test_the_loops_of_the_theory_page_are_the_kernel(operator, kernel, folder):
     loop = run_page("docs/theory.md")[operator.replace("-", "_")]
     a, x = stable(6, complex=True), noise(40, complex=True)
     assert_close(call(Filter(a), operator, x), loop(a.tolist(), x.tolist()))
-
-
-def test_the_reference_is_the_help():
-    reference = runpy.run_path(str(ROOT / "docs/make_reference.py"))["reference"]()
-    assert (ROOT / "docs/commands.md").read_text().split() == reference.split(), "run `make reference`"
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -87,7 +42,16 @@ def test_the_script_makes_the_sample_data(folder):
     subprocess.run([sys.executable, SAMPLE_DATA / "make_sample_data.py", folder], check=True)
     made, kept = (np.fromfile(path / "shot.bin", "<f4") for path in (folder, SAMPLE_DATA))
     assert np.allclose(made, kept, atol=1e-6)
-    for name in "shot.sgy", "field.sgy", "sweep.sgy", "uncorrelated.sgy", "cube.sgy":
+    for name in (
+        "shot.sgy",
+        "field.sgy",
+        "sweep.sgy",
+        "uncorrelated.sgy",
+        "cube.sgy",
+        "fading.sgy",
+        "stack.sgy",
+        "line.sgy",
+    ):
         assert (folder / name).read_bytes()[:3840] == (SAMPLE_DATA / name).read_bytes()[:3840]
         assert_close(*(next(read_traces(path / name)).samples for path in (folder, SAMPLE_DATA)), 1e-6)
     assert_close(*(Filter.read(path / "signature.txt").coefficients for path in (folder, SAMPLE_DATA)), 1e-6)

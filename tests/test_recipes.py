@@ -1,0 +1,125 @@
+"""Each recipe of the manual, run as it stands, against the truth that its sample data was made from."""
+
+import contextlib
+import runpy
+
+import numpy as np
+import pytest
+from answers import assert_close
+from files import SAMPLE_DATA, run_page
+from scipy.signal import hilbert, lfilter
+
+from helicon_cli import Filter, predictive_decon, read_traces
+
+pytestmark = pytest.mark.xdist_group("recipes")
+TRUTH = runpy.run_path(str(SAMPLE_DATA / "make_sample_data.py"))
+
+
+@pytest.fixture(scope="module")
+def made(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("recipes")
+    with contextlib.chdir(folder):
+        run_page("docs/recipes.md")
+    return lambda name: np.vstack([block.samples for block in read_traces(folder / name)])
+
+
+def error(got, want):
+    return np.linalg.norm(got - want) / np.linalg.norm(want)
+
+
+def assert_markers_in_place(traces):
+    """+1 at 400 ms, and -1 at four fifths of the trace."""
+    stacked = traces.mean(axis=0)
+    assert (stacked.argmax(), stacked.argmin()) == (100, len(stacked) * 4 // 5)
+
+
+def ringing(traces):
+    """The autocorrelation at the field record's period of 88 ms, on its far traces, as a share of that at lag 0."""
+    x = traces[1:12, 150:400]
+    return abs(np.sum(x[:, 22:] * x[:, :-22]) / np.sum(x**2))
+
+
+def test_deghost(made):
+    assert_close(made("deghosted.sgy"), TRUTH["without_ghost"](), 1e-5)
+    assert error(made("deghosted-2.sgy"), TRUTH["without_ghost"]()) < 0.15
+
+
+def test_mains_hum(made):
+    def hum(trace):
+        return 2 * abs(trace[200:550] @ np.exp(2j * np.pi * 50 * 0.004 * np.arange(350))) / 350
+
+    given, quiet = made("sample_data/field.sgy"), made("quiet.sgy")
+    assert hum(given[37]) > 1 > 0.04 > hum(quiet[37])
+    assert np.array_equal(quiet[1:37].argmax(axis=1), given[1:37].argmax(axis=1))
+    left = Filter.notch(50, 0.004).filter(np.sin(2 * np.pi * 50 * 0.004 * np.arange(750)))
+    assert np.abs(left[188:-188]).max() < 0.01 < np.abs(left[:150]).max()
+
+
+def test_decon_takes_out_the_ringing_and_leaves_the_first_breaks_in_place(made):
+    given = made("sample_data/field.sgy")
+    assert max(ringing(made(name)) for name in ("spiked.sgy", "gapped.sgy")) < ringing(given) / 3
+    first_breaks = np.rint((0.09 + np.arange(1200, 600, -50) / 2100) / 0.004).astype(int)
+    aligned = sum(x[at - 20 : at + 21] for x, at in zip(made("spiked.sgy")[1:], first_breaks, strict=False))
+    assert aligned.argmax() == np.abs(aligned).argmax() == 20
+
+
+def test_the_panel(made):
+    errors = [error(made(f"gap-{gap}ms.sgy"), TRUTH["reflectivity"](100, 400)) for gap in (4, 12, 32)]
+    assert errors == sorted(errors)
+    assert_markers_in_place(made("gap-4ms.sgy"))
+
+
+def test_two_gates_do_better_than_one_and_can_be_undone(made):
+    given, true = made("sample_data/fading.sgy"), TRUTH["reflectivity"](24, 750)
+    assert error(made("two-gates.sgy"), true) < 0.75 * error(predictive_decon(given, 10), true)
+    assert_markers_in_place(made("two-gates.sgy"))
+    assert_close(made("undone.sgy"), given, 1e-5)
+
+
+def test_time_variant_band_pass(made):
+    def share_above_65_hz(part):
+        power = np.abs(np.fft.rfft(part * np.hanning(150))) ** 2
+        return power[:, 39:].sum() / power.sum()
+
+    final = made("final.sgy")
+    assert share_above_65_hz(final[:, :150]) > 0.3 > 1e-3 > share_above_65_hz(final[:, 600:])
+    assert_markers_in_place(final)
+
+
+def test_surface_consistent_decon_does_better_than_trace_by_trace(made):
+    true = TRUTH["reflectivity"](100, 400)
+    by_trace = predictive_decon(made("sample_data/line.sgy"), 10)
+    assert error(made("consistent.sgy"), true) < min(0.1, 0.7 * error(by_trace, true))
+    assert_markers_in_place(made("consistent.sgy"))
+
+
+def test_zero_phase_whitening(made):
+    true = TRUTH["reflectivity"](24, 750).ravel()
+    before, after = (np.corrcoef(made(name).ravel(), true)[0, 1] for name in ("sample_data/stack.sgy", "whitened.sgy"))
+    assert after > before + 0.1
+    assert_markers_in_place(made("whitened.sgy"))
+
+
+def test_designature_leaves_nothing_ahead_of_an_event(made):
+    trace = made("debubbled.sgy")[0]
+    assert trace.argmax() == made("synthetic.sgy")[0].argmax() == 100
+    assert trace.argmin() == 250
+    assert np.abs(hilbert(trace))[:75].max() < 0.05 * trace.max()
+
+
+def test_vibroseis(made):
+    assert made("correlated.sgy")[0].argmax() == round(np.hypot(0.3, 100 / 1600) / 0.004)
+
+
+def test_a_recursive_filter(made):
+    assert_close(made("low-cut.sgy"), lfilter([0.9, -0.9], [1, -0.8], made("sample_data/shot.sgy")), 1e-6)
+
+
+def test_the_helix(made):
+    cube = made("sample_data/cube.sgy")
+    assert_close(made("restored.sgy"), cube, 1e-5)
+    assert made("white.sgy").std() < cube.std() / 3
+
+
+def test_other_packages_pipes(made):
+    assert made("gained.sgy").shape == made("via-rsf.sgy").shape == (60, 500)
