@@ -2,6 +2,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+PIP := $(BIN)/pip --quiet --disable-pip-version-check
 SOURCES := pyproject.toml setup.py $(shell find helicon_cli -name '*.py' -o -name '*.[ch]')
 C_SOURCES := $(wildcard helicon_cli/kernels/c/*.c)
 C_CHECK = -std=gnu11 -Wall -Wextra -Wshadow -Wvla -Werror -ffp-contract=off -DPy_LIMITED_API=0x030B0000 \
@@ -45,9 +46,15 @@ clean:
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
-# A real install with one of the extras, so that what is tested is what users get.
+# A real install with one of the extras, so that what is tested is what users get. The C is compiled once for all.
+WHEELS := $(VENV)/wheels
+$(WHEELS)/.built: $(SOURCES) | $(BIN)/python
+	rm -rf build/lib* build/temp* $(WHEELS)
+	$(PIP) wheel --no-deps --wheel-dir $(WHEELS) .
+	$(PIP) install --force-reinstall --no-deps $(WHEELS)/*.whl
+	@touch $@
+
 .PRECIOUS: $(VENV)/.%
-$(VENV)/.%: $(SOURCES) | $(BIN)/python
-	rm -rf build/lib* build/temp*
-	$(BIN)/pip install --quiet --disable-pip-version-check '.[$*]'
+$(VENV)/.%: $(WHEELS)/.built
+	$(PIP) install "$$(echo $(WHEELS)/*.whl)[$*]"
 	@touch $@

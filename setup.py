@@ -1,9 +1,11 @@
 """Builds the C kernel. Everything else is declared in pyproject.toml."""
 
 import os
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
 
 SOURCES = Path("helicon_cli/kernels/c")
 
@@ -19,4 +21,19 @@ kernel = Extension(
     optional=not os.environ.get("HELICON_REQUIRE_C"),
 )
 
-setup(ext_modules=[kernel], options={"bdist_wheel": {"py_limited_api": "cp311"}})
+
+class SideBySide(build_ext):
+    """Each instruction set is a source of its own, and setuptools would compile them in turn."""
+
+    def build_extension(self, extension):
+        compile_in_turn = self.compiler.compile
+
+        def compile_at_once(sources, **settings):
+            with ThreadPoolExecutor() as pool:
+                return list(pool.map(lambda source: compile_in_turn([source], **settings)[0], sources))
+
+        self.compiler.compile = compile_at_once
+        super().build_extension(extension)
+
+
+setup(ext_modules=[kernel], cmdclass={"build_ext": SideBySide}, options={"bdist_wheel": {"py_limited_api": "cp311"}})

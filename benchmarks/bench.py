@@ -34,6 +34,7 @@ def remove_output() -> None:
 
 def time_once(run: Run) -> Timing:
     remove_output()
+    os.sync()  # so that no run pays for the one before
     done = subprocess.run([sys.executable, "-S", STOPWATCH, run.command], capture_output=True, text=True)
     if done.returncode:
         raise SystemExit(f"{run.command} failed:\n{done.stderr}")

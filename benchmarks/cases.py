@@ -3,8 +3,12 @@
 import os
 import shlex
 import shutil
+import subprocess
 import sys
+import tempfile
 from collections.abc import Callable, Iterator
+from contextlib import chdir
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,7 +19,10 @@ PYTHON = shlex.quote(sys.executable)
 SCRIPT = f"{PYTHON} {shlex.quote(str(Path(__file__).resolve().with_name('script.py')))}"
 VIBROSEIS = SCRIPT.replace("script.py", "vibroseis.py")
 STANDARD = Shape("ibm", 50_000, 2000)
-PEERS = "suconv", "supef", "sufilter", "sucddecon", "sfhelicon", "sfhpef"
+PEERS = (
+    *("suconv", "supef", "sufilter", "subfilt", "sutvband", "suphase", "sucddecon"),
+    *("sfhelicon", "sfhpef", "sfbandpass"),
+)
 MANY_ROUNDS = 9
 """For cases whose times wander, as those of `cp` do."""
 
@@ -36,7 +43,7 @@ class Case(NamedTuple):
     """The samples that have to agree."""
     rounds: int | None = None
     is_new: bool = False
-    """Release 1.0.0 cannot run it."""
+    """Release 1.1.0 cannot run it."""
 
 
 def _input(shape: Shape, live: float = 1) -> Shape:
@@ -66,6 +73,7 @@ def _lengthened(shape: Shape, length: int) -> Shape:
     return shape._replace(samples=shape.samples + length - 1)
 
 
+_INPUT = shutil.ignore_patterns("in*", "*.bin")
 COPY = Run("cp in out")
 
 
@@ -140,7 +148,40 @@ def prediction(shape: Shape) -> Iterator[Case]:
     su = _input(shape._replace(kind="su"))
     peer = Run(f"supef minlag=0.004 maxlag=0.128 maxcorr={0.004 * (su.samples - 1)} < in > out", su, ("supef",))
     runs = {"helicon": _helicon("predictive-decon --length 32", su), "Seismic Unix": peer}
-    yield Case("predictive-decon, 412 MB SU", runs, tolerance=1e-3)
+    yield Case("predictive-decon, 412 MB SU", runs, tolerance=1e-3, rounds=MANY_ROUNDS)
+    gates = _helicon("predictive-decon --length 32 --window 0:1100,900:2000")
+    yield Case(
+        "predictive-decon, two gates", {"helicon": gates, "Seismic Unix": peer._replace(result=None)}, is_new=True
+    )
+
+
+def frequencies(shape: Shape) -> Iterator[Case]:
+    """The peers do not pad, so the ends of the traces are not compared."""
+    su, inside = _input(shape._replace(kind="su")), slice(300, -300)
+    subprocess.run(["helicon", "convert", "in", "-o", "in.rsf"], check=True)
+    runs = {
+        "helicon": _helicon("filter --butterworth 8,80,3", su),
+        "Seismic Unix": Run("subfilt f3dblo=8 npoleslo=3 f3dbhi=80 npoleshi=3 < in > out", su, ("subfilt",)),
+        "Madagascar": Run(
+            "sfbandpass flo=8 fhi=80 --out=out < in.rsf > out.rsf", su._replace(kind="raw"), ("sfbandpass",)
+        ),
+    }
+    yield Case("Butterworth", runs, 1e-4, inside, is_new=True)
+    os.remove("in.rsf")
+    bands = {"1": "10,15,60,80", "3": "8,12,45,60", "6": "5,10,30,40"}
+    theirs = f"sutvband tf={','.join(bands)} " + " ".join(f"f={corners}" for corners in bands.values())
+    runs = {
+        "helicon": _helicon(
+            "filter " + " ".join(f"--bandpass {time}s:{corners}" for time, corners in bands.items()), su
+        ),
+        "Seismic Unix": Run(f"{theirs} < in > out", su, ("sutvband",)),
+    }
+    yield Case("band-pass at three times", runs, 0.02, inside, is_new=True)
+    runs = {
+        "helicon": _helicon("filter --rotate 30", su),
+        "Seismic Unix": Run("suphase a=-30 < in > out", su, ("suphase",)),
+    }
+    yield Case("rotation", runs, 0.05, inside, is_new=True)  # ours is not promised at the very lowest frequencies
 
 
 def _everyday(shape: Shape) -> Iterator[Case]:
@@ -154,28 +195,28 @@ def _everyday(shape: Shape) -> Iterator[Case]:
         "helicon": _helicon("adjoint-filter -f sweep.su --output-length 2001", correlated),
         "FFT script": Run(f"{VIBROSEIS} sweep.su in out 2001", correlated),
     }
-    yield Case("vibroseis, 388 MB", runs, is_new=True)
+    yield Case("vibroseis, 388 MB", runs)
 
     data, band, corners = _input(shape._replace(kind="su")), "filter --bandpass 5,10,60,80", "sufilter f=5,10,60,80"
     runs = {"helicon": _helicon(band, data), "Seismic Unix": su(corners, data)}
-    yield Case("band-pass", runs, 0.01, slice(100, -100), is_new=True)  # sufilter wraps around
+    yield Case("band-pass", runs, 0.01, slice(100, -100))  # sufilter wraps around
     # sucddecon's result has another scale, and damping that grows from trace to trace, so it is not compared.
     runs = {
         "helicon": _helicon(f"deconvolve -f {_filter(128)} --prewhitening 0.01"),
         "Seismic Unix": su(f"sucddecon pnoise=0.01 {_suconv(128).split()[1]}"),
     }
-    yield Case("damped inverse, 128 coefficients", runs, is_new=True)
+    yield Case("damped inverse, 128 coefficients", runs)
     steps = f"-e 'filter --taps 1,0,0,-0.8' -e 'predictive-decon --length 32' -e '{band}'"
     pipe = f"suconv filter=1,0,0,-0.8 | supef minlag=0.004 maxlag=0.128 maxcorr=7.996 | {corners}"
     runs = {"helicon": _helicon(f"chain {steps}", data), "Seismic Unix": su(pipe, _lengthened(data, 4))}
-    yield Case("ghost, decon and band-pass", runs, 0.01, slice(100, 1900), is_new=True)
+    yield Case("ghost, decon and band-pass", runs, 0.01, slice(100, 1900))
 
     shots = number_shots(Path("in"), data, 500)
     filters = np.concatenate([stable_filter(32, seed) for seed in range(shots)])
     write_table(Path("shots.txt"), fldr=np.arange(shots).repeat(32), lag=np.tile(range(32), shots), coefficient=filters)
     for operator in "filter", "deconvolve":
         runs = {"helicon": _helicon(f"{operator} -f shots.txt"), "one filter": _helicon(f"{operator} -f {_filter(32)}")}
-        yield Case(f"{operator}, a filter for each of 500 shots", runs, is_new=True)
+        yield Case(f"{operator}, a filter for each of 500 shots", runs)
 
     os.replace("in", "alike")
     write_varying(Path("in"), shape)
@@ -192,7 +233,8 @@ def everyday(shape: Shape) -> Iterator[Case]:
 
 def ten_times(shape: Shape) -> Iterator[Case]:
     """For their memory."""
-    for case in _everyday(shape._replace(traces=10 * shape.traces)):
+    large = shape._replace(traces=10 * shape.traces)
+    for case in chain(_everyday(large), prediction(large), frequencies(large)):
         yield Case(f"{case.name}, ten times the size", {"helicon": case.runs["helicon"]}, rounds=0, is_new=True)
 
 
@@ -203,7 +245,7 @@ def helix_design(shape: Shape) -> Iterator[Case]:
         "helicon": Run("helicon design --shape 5,3 in.rsf -o out"),
         "Madagascar": Run("sfhpef a=5,3 lag=lag.rsf < in.rsf > pef.rsf", None, ("sfhpef",)),
     }
-    yield Case("helix design, 40 MB", runs, is_new=True)
+    yield Case("helix design, 40 MB", runs)
 
 
 def tiny(shape: Shape) -> Iterator[Case]:
@@ -263,15 +305,24 @@ def many(shape: Shape) -> Iterator[Case]:
     for number in range(1, max(shape.traces // 50, 2)):
         shutil.copyfile("shots/0.sgy", f"shots/{number}.sgy")
     runs = {"helicon": Run(f"helicon deconvolve -f {a} shots/* --output-dir out"), "cp": Run("cp -r shots out")}
-    yield Case("deconvolve, 1,000 files of 48 traces", runs)
+    yield Case("deconvolve, 1,000 files of 48 traces", runs, rounds=MANY_ROUNDS)
+    with (
+        tempfile.TemporaryDirectory(dir="/var/tmp") as disk,
+        chdir(shutil.copytree(".", f"{disk}/files", ignore=_INPUT)),
+    ):
+        runs["cp"] = Run("cp -r shots out && sync")
+        yield Case("the same on a disk", runs, rounds=MANY_ROUNDS)
     shutil.rmtree("shots")
 
+
+def cluster(shape: Shape) -> Iterator[Case]:
+    a = _filter(32)
     from distributed import LocalCluster
 
     large_shape = _input(shape._replace(traces=5 * shape.traces))
-    with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
+    with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as workers:
         runs = {
-            "helicon": _helicon(f"deconvolve -f {a} --scheduler {cluster.scheduler_address}", large_shape),
+            "helicon": _helicon(f"deconvolve -f {a} --scheduler {workers.scheduler_address}", large_shape),
             "local": _helicon(f"deconvolve -f {a}", large_shape),
         }
         yield Case("deconvolve, 2 GB, 2 Dask workers", runs, tolerance=0)
@@ -288,9 +339,11 @@ GROUPS: dict[str, Callable[[Shape], Iterator[Case]]] = {
         helix,
         banks,
         prediction,
+        frequencies,
         tiny,
         cliffs,
         extremes,
         many,
+        cluster,
     )
 }

@@ -45,8 +45,9 @@ def pairs_in_folder(sources: list[str], folder: str) -> list[Pair]:
         by_name[name] = source
     pairs = [Pair(source, os.path.join(folder, name)) for name, source in by_name.items()]
 
-    inputs = {os.path.realpath(source) for source in sources}
-    for pair in pairs:
+    existing = [pair for pair in pairs if os.path.exists(pair.target)]
+    inputs = {os.path.realpath(source) for source in sources} if existing else set()
+    for pair in existing:
         # After an interruption nobody could tell which of the files had been filtered.
         if os.path.realpath(pair.target) in inputs:
             raise UsageError(

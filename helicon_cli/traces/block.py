@@ -1,5 +1,6 @@
 """A run of traces of one length on its way from bytes to numbers and back."""
 
+import ctypes
 import threading
 from typing import Any
 
@@ -61,13 +62,14 @@ class Block:
 class Scratch(threading.local):
     """An array that each thread reuses from block to block: fresh memory costs more than the arithmetic."""
 
-    def __init__(self) -> None:
-        self._bytes = np.empty(0, np.uint8)
+    _bytes = np.empty(0, np.uint8)
 
     def array(self, rows: int, columns: int, dtype: DTypeLike = np.uint8) -> NDArray[Any]:
         """Valid until this thread asks again."""
         size = rows * columns * np.dtype(dtype).itemsize
         if size > len(self._bytes):
             spacious = np.empty(size + 64, np.uint8)
-            self._bytes = spacious[-spacious.__array_interface__["data"][0] % 64 :]  # on a cache line
+            self._bytes = spacious[
+                -ctypes.addressof(ctypes.c_char.from_buffer(spacious.data)) % 64 :
+            ]  # on a cache line
         return self._bytes[:size].view(dtype).reshape(rows, columns)

@@ -11,7 +11,7 @@ import numpy as np
 from ..errors import DataError
 from ..kernels import Numbers
 from .block import Block
-from .headers.fields import FILE_HEADER_BYTES, TEXT_BYTES
+from .headers.fields import FILE_HEADER_BYTES, FORMAT_CODE, TEXT_BYTES
 from .layout import Layout
 from .options import ReadOptions
 from .samples import BY_FORMAT_CODE
@@ -52,10 +52,11 @@ def supplied_layout(source: Source, begun: Layout, options: ReadOptions) -> Layo
         layout = begun._replace(samples=len(file.samples), reader="segyio")
         if begun.has_file_header:
             stanzas = file.ext_text_headers_count if hasattr(file, "ext_text_headers_count") else file.ext_headers
-            if int(file.format) not in BY_FORMAT_CODE or stanzas < 0:
+            sample_type = BY_FORMAT_CODE.get(file.bin[FORMAT_CODE.position])
+            if sample_type is None or stanzas < 0:
                 return None
             head = source.peek(0, FILE_HEADER_BYTES + stanzas * TEXT_BYTES)
-            layout = layout._replace(head=head, sample_type=BY_FORMAT_CODE[int(file.format)])
+            layout = layout._replace(head=head, sample_type=sample_type)
         is_whole = len(layout.head) + file.tracecount * layout.trace_bytes() == source.size
         return layout if is_whole else None
 

@@ -72,6 +72,8 @@ def _own_descriptor(path: str) -> int | None:
     """/dev/stdout may lead to a file that the shell opened. It is to be written to, not replaced."""
     if path == "-":
         return 1
+    if not os.path.islink(path) and not os.path.basename(path).isdigit():
+        return None
     for _ in range(_MOST_LINKS):
         path = os.path.join(os.path.realpath(os.path.dirname(path)), os.path.basename(path))
         match = _OWN_DESCRIPTOR.fullmatch(path)

@@ -22,25 +22,35 @@ _BYTES_JUDGED = 2**22
 _WORDS_GLANCED_AT = 4096
 
 
-def _exponents(words: Words) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
-    """Which words are subnormal or not finite as IEEE floats, and which are of a size that data has."""
+def _exponents(words: Words) -> tuple[Words, int]:
+    """As IEEE floats have them, and the highest that there is."""
     shift, top = (23, 255) if words.itemsize == 4 else (52, 2047)
-    exponents = (words >> shift & top).astype(np.int64)
-    return (exponents == 0) | (exponents == top), np.abs(exponents - top // 2) <= 64
+    return words >> shift & top, top
+
+
+def _is_abnormal(words: Words) -> NDArray[np.bool_]:
+    """Subnormal, or not finite."""
+    exponents, top = _exponents(words)
+    return np.asarray((exponents == 0) | (exponents == top))
+
+
+def _is_of_usual_size(words: Words) -> NDArray[np.bool_]:
+    exponents, top = _exponents(words)
+    return (exponents >= top // 2 - 64) & (exponents <= top // 2 + 64)
 
 
 def _look_swapped(words: Words) -> bool:
     """Whole numbers become subnormal in the other order, and the rest take every size."""
     distinct = np.unique(words)
-    if _exponents(distinct.byteswap())[1].mean() < 0.99:
+    if _is_of_usual_size(distinct.byteswap()).mean() < 0.99:
         return False
-    return _exponents(words)[0].mean() > 0.5 or (len(distinct) >= 16 and _exponents(distinct)[1].mean() < 0.75)
+    return _is_abnormal(words).mean() > 0.5 or (len(distinct) >= 16 and _is_of_usual_size(distinct).mean() < 0.75)
 
 
 def _look_like_integers(words: Words) -> bool:
     """Small integers read as subnormal numbers, and small negative ones as NaN."""
     fillers = np.array([-np.nan, -np.inf], f"f{words.itemsize}").view(words.dtype)
-    is_odd = _exponents(words)[0] & ~np.isin(words, fillers)
+    is_odd = _is_abnormal(words) & ~np.isin(words, fillers)
     is_small = np.abs(words.view(f"i{words.itemsize}").astype(float)) < 2.0 ** (8 * words.itemsize - 4)
     is_nan_filled = (words == np.iinfo(words.dtype).max).all()
     return bool(is_odd.mean() > 0.5 and is_small.mean() >= 0.99 and not is_nan_filled)
@@ -71,22 +81,29 @@ class SampleCheck:
         if self._doubts_ibm:
             self._look_for_ieee(block.records[:: block.records.size // 2**16 + 1])
 
-    def _live_words(self, records: Bytes) -> Words:
+    def _words(self, records: Bytes) -> Words:
+        """With -0.0, in either byte order, as 0."""
         width = self._coding.width
         stored = records[:, self._layout.header_bytes :][:, :_BYTES_JUDGED]
-        words: Words = stored.view(f"{'>' if self._coding.big_endian else '<'}u{width}").astype(f"u{width}")
-        return words.compress(((words << 1 != 0) & (words != 0x80)).ravel())  # -0.0, in either order
+        words: Words = stored.view(f"{'>' if self._coding.big_endian else '<'}u{width}").astype(f"u{width}").ravel()
+        words[(words == 1 << 8 * width - 1) | (words == 0x80)] = 0
+        return words
+
+    def _live_words(self, records: Bytes) -> Words:
+        words = self._words(records)
+        return words if words.all() else words[words != 0]
 
     def _look_at_floats(self, records: Bytes) -> None:
-        live = records[:1, self._layout.header_bytes :].any() or records[:, self._layout.header_bytes :].any()
-        first = next(
-            (row for row in range(len(records) * bool(live)) if len(self._live_words(records[row, None]))), None
-        )
-        if first is None:
+        first, glance = 0, self._live_words(records[:1])
+        if not len(glance) and not records[:, self._layout.header_bytes :].any():
             return
+        while not len(glance):
+            if (first := first + 1) == len(records):
+                return
+            glance = self._live_words(records[first, None])
         self._doubts_floats = False
-        glance = self._live_words(records[first, None])[:_WORDS_GLANCED_AT]
-        if _exponents(glance)[1].mean() > 0.9:
+        glance = glance[:_WORDS_GLANCED_AT]
+        if np.count_nonzero(_is_of_usual_size(glance)) > 0.9 * len(glance):
             return
         words = self._live_words(self._from(records[first:]))
         if len(words) >= 4 and _look_swapped(words):
@@ -115,13 +132,13 @@ class SampleCheck:
 
     def _look_for_ieee(self, records: Bytes) -> None:
         """IBM writers normalise, but one IEEE float in ten or so reads as unnormalised."""
-        fractions = self._live_words(records) & 0xFFFFFF
-        fractions = fractions[fractions != 0]
-        if np.count_nonzero(fractions < 0x100000) >= max(4, 0.02 * len(fractions)):
+        fractions = self._words(records) & 0xFFFFFF
+        live = np.count_nonzero(fractions)
+        if live - np.count_nonzero(fractions >= 0x100000) >= max(4, 0.02 * live):
             self._doubts_ibm = False
             self._account.doubt_input(
                 "the header says IBM floats, but many are unnormalised, as when IEEE floats are mislabelled. "
                 "If so, set --dtype float32; if they are IBM, --dtype ibm confirms it."
             )
-        elif len(fractions) > 2000:
+        elif live > 2000:
             self._doubts_ibm = False

@@ -11,6 +11,7 @@ from contextlib import contextmanager, suppress
 from ..errors import DataError, UsageError, system_errors
 
 PIPE_BYTES = 2**20
+_START_BYTES = 2**15
 _PATIENCE_MS = 100
 
 
@@ -56,6 +57,8 @@ class FileSource(Source):
         self.origin = os.lseek(descriptor, 0, os.SEEK_CUR)  # standard input may have been read from
         self.size = max(os.fstat(descriptor).st_size - self.origin, 0)
         self.position = 0
+        self._start = b""
+        """The first bytes, which finding the layout looks at again and again."""
 
     def available(self, count: int) -> int:
         return max(min(count, self.size - self.position), 0)
@@ -69,8 +72,14 @@ class FileSource(Source):
                 buffer, position = buffer[count:], position + count
 
     def peek(self, offset: int, count: int) -> bytes:
-        buffer = bytearray(max(self.available(offset + count) - offset, 0))
-        self._read_at(memoryview(buffer), self.position + offset)
+        if (stop := self.position + offset + count) <= _START_BYTES:
+            self._start = self._start or self._read(0, min(self.size, _START_BYTES))
+            return self._start[stop - count : stop]
+        return self._read(self.position + offset, max(self.available(offset + count) - offset, 0))
+
+    def _read(self, position: int, count: int) -> bytes:
+        buffer = bytearray(count)
+        self._read_at(memoryview(buffer), position)
         return bytes(buffer)
 
     def fill(self, buffer: memoryview, enough: int) -> int:

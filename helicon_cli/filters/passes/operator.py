@@ -33,13 +33,8 @@ class Operator(Enum):
             names = ", ".join(operator.value for operator in cls)
             raise UsageError(f"there is no operator {name!r}. Choose from {names}.") from None
 
-    @property
-    def adjoint(self) -> bool:
-        return self in (Operator.ADJOINT_FILTER, Operator.ADJOINT_DECONVOLVE)
-
-    @property
-    def inverse(self) -> bool:
-        return self in (Operator.DECONVOLVE, Operator.ADJOINT_DECONVOLVE)
+    def __init__(self, command: str) -> None:
+        self.adjoint, self.inverse = command.startswith("adjoint"), command.endswith("deconvolve")
 
 
 def fraction_of(given: Fraction, doubtful_from: float = 1) -> float:

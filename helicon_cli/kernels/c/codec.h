@@ -103,18 +103,23 @@ INLINE bool convert_rows(Rows bytes, const Coding coding, Rows samples, const bo
     return !faults;
 }
 
-/* Turns the coding into constants. */
+static __attribute__((noinline, cold)) bool convert_rare(Rows bytes, Coding coding, Rows samples, bool decoding) {
+    return convert_rows(bytes, coding, samples, decoding);
+}
+
+/* Turns the usual codings into constants. The rare ones would not repay the time that they take to compile. */
 INLINE bool convert(Rows bytes, Coding coding, Rows samples, const bool decoding) {
 #define CASE(KIND, WIDTH)                                                                          \
     if (coding.kind == KIND && coding.width == WIDTH)                                              \
         return coding.big_endian                                                                   \
                    ? convert_rows(bytes, (Coding){KIND, WIDTH, true}, samples, decoding)           \
                    : convert_rows(bytes, (Coding){KIND, WIDTH, false}, samples, decoding);
-    CASE('x', 4) CASE('f', 4) CASE('f', 8)
-    CASE('i', 1) CASE('i', 2) CASE('i', 3) CASE('i', 4) CASE('i', 8)
-    CASE('u', 1) CASE('u', 2) CASE('u', 3) CASE('u', 4) CASE('u', 8)
+    CASE('x', 4) CASE('f', 4) CASE('f', 8) CASE('i', 2) CASE('i', 4)
+    if (decoding) {
+        CASE('i', 1) CASE('i', 3)
+    }
 #undef CASE
-    return false; /* the binding lets no other coding through */
+    return convert_rare(bytes, coding, samples, decoding);
 }
 
 static bool decode(Rows bytes, Coding coding, Rows samples) { return convert(bytes, coding, samples, true); }

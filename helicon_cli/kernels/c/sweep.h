@@ -129,14 +129,23 @@ INLINE bool sweep_traces(const Sweep *job, ptrdiff_t from, ptrdiff_t to, const M
     return enough_memory;
 }
 
-/* Turns the job's flags into constants. */
-INLINE bool sweep_in_layout(const Sweep *job, ptrdiff_t from, ptrdiff_t to, const int width) {
-    if (job->band.varies)
-        return job->solve ? sweep_traces(job, from, to, (Mode){width, true, true})
-                          : sweep_traces(job, from, to, (Mode){width, true, false});
-    return job->solve ? sweep_traces(job, from, to, (Mode){width, false, true})
-                      : sweep_traces(job, from, to, (Mode){width, false, false});
-}
+/* Turns the job's flags into constants. Each copy is a function of its own, since one large one compiles slowly. */
+#define SPECIALISED(NAME, WIDTH, VARYING, SOLVE)                                                   \
+    static __attribute__((noinline)) bool NAME(const Sweep *job, ptrdiff_t from, ptrdiff_t to) {   \
+        return sweep_traces(job, from, to, (Mode){WIDTH, VARYING, SOLVE});                         \
+    }
+#define LAYOUT(NAME, WIDTH)                                                                        \
+    SPECIALISED(NAME##_multiply, WIDTH, false, false)                                              \
+    SPECIALISED(NAME##_solve, WIDTH, false, true)                                                  \
+    SPECIALISED(NAME##_multiply_varying, WIDTH, true, false)                                       \
+    SPECIALISED(NAME##_solve_varying, WIDTH, true, true)                                           \
+    static bool NAME(const Sweep *job, ptrdiff_t from, ptrdiff_t to) {                             \
+        if (job->band.varies) return (job->solve ? NAME##_solve_varying : NAME##_multiply_varying)(job, from, to); \
+        return (job->solve ? NAME##_solve : NAME##_multiply)(job, from, to);                       \
+    }
+LAYOUT(sweep_across, ACROSS)
+LAYOUT(sweep_along, ALONG)
+LAYOUT(sweep_along_complex, ALONG_COMPLEX)
 
 /* How many of the traces go side by side. The rest are faster one by one. */
 static ptrdiff_t traces_across(const Sweep *job) {
@@ -152,10 +161,9 @@ static bool sweep(const Sweep *job) {
     const uint64_t float_mode = get_float_mode();
     if (job->solve && job->band.terms > 1) set_float_mode(float_mode | FLUSH_TO_ZERO);
 
-    bool done = across == 0 || sweep_in_layout(job, 0, across, ACROSS);
+    bool done = across == 0 || sweep_across(job, 0, across);
     if (done && across < count)
-        done = job->is_complex ? sweep_in_layout(job, across, count, ALONG_COMPLEX)
-                               : sweep_in_layout(job, across, count, ALONG);
+        done = (job->is_complex ? sweep_along_complex : sweep_along)(job, across, count);
     set_float_mode(float_mode);
     return done;
 }

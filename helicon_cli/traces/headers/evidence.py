@@ -16,6 +16,8 @@ STRONG = 2.0
 """Levels of `kinship`. One matching field can be chance, once in 65,536 places; two cannot."""
 LINKS_FOLLOWED = 3
 
+_NEARLY_EMPTY = 24
+_LENGTH_AND_INTERVAL = [slice(f.position - 1, f.position + 1) for f in (fields.TRACE_SAMPLES, fields.TRACE_INTERVAL)]
 _PRINTABLE = bytes(range(32, 127)) + b"\t\r\n"
 _ALPHABETS = (_PRINTABLE, _PRINTABLE.decode().encode("cp037") + b"\x15")
 
@@ -77,15 +79,17 @@ def header_votes(header: bytes, endian: Endian) -> int:
 
 def kinship(header: bytes, other: bytes) -> float:
     """From 0 to 4: how much these bytes look like two trace headers of one file."""
-    matches = sum(
-        field.read(header, "big") == field.read(other, "big") != 0
-        for field in (fields.TRACE_SAMPLES, fields.TRACE_INTERVAL)
-    )
-    a, b = (np.frombuffer(data, np.uint8, TRACE_HEADER_BYTES) for data in (header, other))
-    used = int(np.count_nonzero(a | b))
+    matches = sum(header[span] == other[span] != b"\0\0" for span in _LENGTH_AND_INTERVAL)
+    a, b = int.from_bytes(header[:TRACE_HEADER_BYTES]), int.from_bytes(other[:TRACE_HEADER_BYTES])
+    used = _bytes_in_use(a | b)
     # Nearly empty headers may differ in every byte that they use, but they use the same ones.
-    shared = np.count_nonzero(np.minimum(a, b) if used <= 24 else (a == b) & (a != 0))
-    return float(matches + 2 * shared / max(used, 1))
+    in_both, equal = _bytes_in_use(a) + _bytes_in_use(b) - used, used - _bytes_in_use(a ^ b)
+    shared = in_both if used <= _NEARLY_EMPTY else equal
+    return matches + 2 * shared / max(used, 1)
+
+
+def _bytes_in_use(header: int) -> int:
+    return TRACE_HEADER_BYTES - header.to_bytes(TRACE_HEADER_BYTES).count(0)
 
 
 def telling_kinship(source: Source, layout: Layout, at: int = 0) -> float:

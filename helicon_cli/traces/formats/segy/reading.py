@@ -263,5 +263,6 @@ def read_time(source: Source, layout: Layout) -> TimeAxis:
     ]
     interval, *others = [seconds for seconds in stated if 1e-12 < seconds < 1e6] or [0.0]
     rival = next((other for other in others if times.differ(np.array(other), interval)), None)
-    start, scaled = (float(times.starts(header, one)[0]) for one in (layout, layout._replace(revision=1)))
+    start = float(times.starts(header, layout)[0])
+    scaled = float(times.starts(header, layout._replace(revision=1))[0]) if start and not layout.revision else start
     return TimeAxis(interval or None, start, rival, None if scaled == start else scaled)
