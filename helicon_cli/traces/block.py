@@ -10,6 +10,7 @@ from numpy.typing import DTypeLike, NDArray
 from ..kernels import Bytes, Integers, Numbers
 
 _NOT_DECODED = np.empty((0, 0))
+_CACHE_LINE = 64
 
 
 class Block:
@@ -68,8 +69,7 @@ class Scratch(threading.local):
         """Valid until this thread asks again."""
         size = rows * columns * np.dtype(dtype).itemsize
         if size > len(self._bytes):
-            spacious = np.empty(size + 64, np.uint8)
-            self._bytes = spacious[
-                -ctypes.addressof(ctypes.c_char.from_buffer(spacious.data)) % 64 :
-            ]  # on a cache line
+            spacious = np.empty(size + _CACHE_LINE, np.uint8)
+            address = ctypes.addressof(ctypes.c_char.from_buffer(spacious.data))
+            self._bytes = spacious[-address % _CACHE_LINE :]
         return self._bytes[:size].view(dtype).reshape(rows, columns)

@@ -16,6 +16,9 @@ _COST_OF_A_ROUND = 8
 """For each sample of a segment and each doubling of its size, in multiply-adds of the direct sum. Measured."""
 _CACHED_SEGMENT = 2**17
 """A segment of this size costs twice that, since it has outgrown the cache."""
+_CACHED_RESULTS = 2**16
+"""So many are still in the cache when they are copied over the traces."""
+_SIDE_BY_SIDE = 8
 
 
 def cheaper_of(direct: Sweep, samples: int, kept: int, insist: bool) -> Pass:
@@ -62,9 +65,14 @@ class FourierProduct:
     def _inputs_met(self, is_live: Numbers) -> Numbers:
         return kernels.convolve(is_live, self._support, self._kept)[0]
 
-    @np.errstate(all="ignore")
     def __call__(self, traces: Numbers) -> None:
         """Only the samples that are kept get their results."""
+        step = max(_CACHED_RESULTS // self._kept // _SIDE_BY_SIDE, 1) * _SIDE_BY_SIDE
+        with np.errstate(all="ignore"):
+            for first in range(0, len(traces), step):
+                self._multiply(traces[first : first + step])
+
+    def _multiply(self, traces: Numbers) -> None:
         results, needs_care = kernels.convolve(traces, self._segments, self._kept)
         if self._scale != 1:
             results *= self._scale

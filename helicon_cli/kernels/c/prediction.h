@@ -2,27 +2,51 @@
 
 /* A dot product is split into this many partial sums on every instruction set, so that they all
    round alike. */
-enum { PARTIAL_SUMS = 8, LAGS_TOGETHER = VECTOR };
+enum { PARTIAL_SUMS = 8, PARTS = PARTIAL_SUMS / VECTOR };
 
-/* r[lag] = sum of x[j] x[j + lag], for `count` lags from `lag` on. */
-INLINE void correlate_lags(const double *x, ptrdiff_t samples, double *r, ptrdiff_t lag, const int count) {
-    vector sums[LAGS_TOGETHER][PARTIAL_SUMS / VECTOR] = {0};
+/* Lags that lie PARTIAL_SUMS apart multiply the same vectors, a step apart. So a rectangle of lags,
+   ADJACENT by STRIDES, needs few loads, which would otherwise set the pace. */
+enum { ADJACENT = VECTOR / 2, STRIDES = VECTOR == 8 ? 4 : 2 };
+
+/* Adds the products from sample `from` on, which filled no vector, and then the partial sums. */
+static __attribute__((noinline)) double total_of(double *partial, const double *x, ptrdiff_t from, ptrdiff_t samples, ptrdiff_t lag) {
+    for (ptrdiff_t k = from; k + lag < samples; k++)
+        partial[k % PARTIAL_SUMS] = multiply_add_1(x[k], x[k + lag], partial[k % PARTIAL_SUMS]);
+    double total = 0;
+    for (int p = 0; p < PARTIAL_SUMS; p++) total += partial[p];
+    return total;
+}
+
+/* r[lag] = sum of x[j] x[j + lag], for the rectangle of lags that begins at `first`. */
+INLINE void correlate_lags(const double *x, ptrdiff_t samples, double *r, ptrdiff_t first, const int adjacent,
+                           const int strides) {
+    vector sums[STRIDES][VECTOR][PARTS], earlier[STRIDES][PARTS] = {0};
+    UNROLLED for (int s = 0; s < strides; s++)
+        UNROLLED for (int l = 0; l < adjacent; l++)
+            UNROLLED for (int v = 0; v < PARTS; v++) sums[s][l][v] = broadcast(0);
+
     ptrdiff_t j = 0;
-    for (; j + PARTIAL_SUMS + lag + count - 1 <= samples; j += PARTIAL_SUMS)
-        UNROLLED for (int v = 0; v < PARTIAL_SUMS / VECTOR; v++) {
+    for (; j + PARTIAL_SUMS + first + adjacent - 1 <= samples; j += PARTIAL_SUMS)
+        UNROLLED for (int v = 0; v < PARTS; v++) {
             const double *here = x + j + v * VECTOR;
-            UNROLLED for (int l = 0; l < count; l++)
-                sums[l][v] = multiply_add(load(here), load(here + lag + l), sums[l][v]);
+            UNROLLED for (int s = strides - 1; s > 0; s--) earlier[s][v] = earlier[s - 1][v];
+            earlier[0][v] = load(here);
+            UNROLLED for (int l = 0; l < adjacent; l++) {
+                const vector later = held(load(here + first + l));
+                UNROLLED for (int s = 0; s < strides; s++)
+                    sums[s][l][v] = multiply_add(earlier[s][v], later, sums[s][l][v]);
+            }
         }
 
-    UNROLLED for (int l = 0; l < count; l++) {
-        double partial[PARTIAL_SUMS], total = 0;
-        UNROLLED for (int v = 0; v < PARTIAL_SUMS / VECTOR; v++) store(partial + v * VECTOR, sums[l][v]);
-        for (ptrdiff_t k = j; k + lag + l < samples; k++)
-            partial[k % PARTIAL_SUMS] = multiply_add_1(x[k], x[k + lag + l], partial[k % PARTIAL_SUMS]);
-        for (int p = 0; p < PARTIAL_SUMS; p++) total += partial[p];
-        r[lag + l] = total;
-    }
+    double partial[STRIDES][VECTOR][PARTIAL_SUMS];
+    UNROLLED for (int s = 0; s < strides; s++)
+        UNROLLED for (int l = 0; l < adjacent; l++)
+            UNROLLED for (int v = 0; v < PARTS; v++) store(partial[s][l] + v * VECTOR, sums[s][l][v]);
+    for (int s = 0; s < strides; s++)
+        for (int l = 0; l < adjacent; l++) {
+            const ptrdiff_t lag = first + s * PARTIAL_SUMS + l;
+            r[lag] = total_of(partial[s][l], x, MAX(j - s * PARTIAL_SUMS, 0), samples, lag);
+        }
 }
 
 static void autocorrelate(Rows traces, Rows correlations) {
@@ -30,9 +54,11 @@ static void autocorrelate(Rows traces, Rows correlations) {
         const double *x = row(traces, trace);
         double *r = row(correlations, trace);
         ptrdiff_t lag = 0;
-        for (; lag + LAGS_TOGETHER <= correlations.length; lag += LAGS_TOGETHER)
-            correlate_lags(x, traces.length, r, lag, LAGS_TOGETHER);
-        for (; lag < correlations.length; lag++) correlate_lags(x, traces.length, r, lag, 1);
+        for (; lag + STRIDES * PARTIAL_SUMS <= correlations.length; lag += STRIDES * PARTIAL_SUMS)
+            for (int l = 0; l < PARTIAL_SUMS; l += ADJACENT)
+                correlate_lags(x, traces.length, r, lag + l, ADJACENT, STRIDES);
+        for (; lag + VECTOR <= correlations.length; lag += VECTOR) correlate_lags(x, traces.length, r, lag, VECTOR, 1);
+        for (; lag < correlations.length; lag++) correlate_lags(x, traces.length, r, lag, 1, 1);
     }
 }
 
