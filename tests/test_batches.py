@@ -1,14 +1,17 @@
 """Many files in one run."""
 
+import errno
 import os
 import signal
 import subprocess
+import sys
 
 import numpy as np
 import pytest
 from answers import noise
 from files import helicon, samples_of, segy, su, wait_until
 
+from helicon_cli.cli import main
 from helicon_cli.pipeline.helpers import in_processes
 
 X = noise(5, 40)
@@ -111,3 +114,25 @@ def test_a_signal_stops_every_process_and_leaves_only_whole_outputs(number, fold
     with pytest.raises(ProcessLookupError):
         os.killpg(run.pid, 0)
     assert all(name.isdigit() and (folder / "out" / name).read_bytes() == data for name in os.listdir("out"))
+
+
+def test_an_output_that_does_not_reach_the_disk_fails_alone_and_gets_no_name(folder, monkeypatch, capfd):
+    """The small files of a group are waited for together, and each is still renamed only after its own fsync."""
+    names = [f"{number:02}" for number in range(40)]
+    for number, name in enumerate(names):
+        (folder / name).write_bytes(segy(X[: 1 if number == 17 else 5]))
+
+    def fsync(descriptor):
+        size = os.fstat(descriptor).st_size
+        if size == len(segy(X[:1])):
+            raise OSError(errno.EIO, os.strerror(errno.EIO))
+        assert size == len(segy(X))
+
+    monkeypatch.setattr(os, "fsync", fsync)
+    monkeypatch.setattr(sys, "argv", ["helicon", "filter", "--taps=2", *names, "--output-dir=out", "--threads=2"])
+    assert main.run() == 1
+    summary, failure = capfd.readouterr().err.splitlines()
+    assert "1 of 40 files failed" in summary
+    assert failure.startswith("  17: ")
+    assert os.strerror(errno.EIO) in failure
+    assert sorted(os.listdir("out")) == [name for name in names if name != "17"]

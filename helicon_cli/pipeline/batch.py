@@ -1,18 +1,22 @@
 """Many files through one job."""
 
 import os
-from collections.abc import Callable
-from contextlib import ExitStack, suppress
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
+from itertools import chain
 from typing import NamedTuple
 
 from ..account import Account, open_account, warn
 from ..errors import ClusterError, HeliconError, UsageError, system_errors
+from ..traces.output import held_back
 from .job import Job, Progress
 
 SMALL_FILE = 2**23
 """In bytes. A larger one has blocks enough to keep threads busy."""
 _FEWEST_FOR_A_PROCESS = 4
+_LARGEST_GROUP = 32
+"""Small files whose outputs wait for the disk together."""
 
 Runner = Callable[[Job, str, str, Progress], None]
 """Runs a job from a source to a target, here or on a cluster."""
@@ -79,7 +83,6 @@ def run_batch(run: Runner, job: Job, pairs: list[Pair], progress: Progress, proc
     small = [pair for pair in pairs[1:] if 0 < (sizes[pair] or 0) <= SMALL_FILE]
     processes = min(processes, len(small) // _FEWEST_FOR_A_PROCESS)
     is_shared = set(small) if processes > 1 else set()
-    alone = job._replace(threads=1)
     failures = []
     with ExitStack() as stack:
         outcomes = None
@@ -88,17 +91,25 @@ def run_batch(run: Runner, job: Job, pairs: list[Pair], progress: Progress, proc
                 failures.append(_run_here(run, job, pair, progress))
                 continue
             if outcomes is None:
-                from .helpers import in_processes
-
-                outcomes = stack.enter_context(in_processes(partial(_run_quietly, run, alone), small, processes))
+                outcomes = stack.enter_context(_shared_out(run, job, small, processes))
             failures.append(_pass_on(next(outcomes)))
             progress(sizes[pair] or 0)
     return list(filter(None, failures))
 
 
-def _failure(run: Runner, job: Job, pair: Pair, progress: Progress) -> str | None:
+@contextmanager
+def _shared_out(run: Runner, job: Job, pairs: list[Pair], processes: int) -> Iterator[Iterator[_Outcome]]:
+    from .helpers import in_processes
+
+    size = min(len(pairs) // (processes * _FEWEST_FOR_A_PROCESS), _LARGEST_GROUP)
+    groups = [pairs[first : first + size] for first in range(0, len(pairs), size)]
+    with in_processes(partial(_run_group, run, job._replace(threads=1)), groups, processes) as results:
+        yield chain.from_iterable(results)
+
+
+def _failure(pair: Pair, action: Callable[[], None]) -> str | None:
     try:
-        run(job, pair.source, pair.target, progress)
+        action()
     except ClusterError:
         raise
     except HeliconError as error:
@@ -117,16 +128,25 @@ def _run_here(run: Runner, job: Job, pair: Pair, progress: Progress) -> str | No
         progress(done)
 
     with Account().opened():  # each file answers for its own doubts
-        failure = _failure(run, job, pair, count)
+        failure = _failure(pair, partial(run, job, *pair, count))
     progress(max(left, 0))
     return failure
+
+
+def _run_group(run: Runner, job: Job, pairs: list[Pair]) -> list[_Outcome]:
+    with held_back() as held:
+        outcomes = [_run_quietly(run, job, pair) for pair in pairs]
+        for place, pair in enumerate(pairs):
+            if pair.target in held and not outcomes[place].failure:
+                outcomes[place] = outcomes[place]._replace(failure=_failure(pair, held[pair.target].land))
+    return outcomes
 
 
 def _run_quietly(run: Runner, job: Job, pair: Pair) -> _Outcome:
     told: list[str] = []
     with Account(aloud=False).opened() as account:
         account.listener = account.listener and told.append
-        failure = _failure(run, job, pair, lambda done: None)
+        failure = _failure(pair, partial(run, job, *pair, lambda done: None))
     return _Outcome(list(account.entries.doubts.values()), told, failure)
 
 

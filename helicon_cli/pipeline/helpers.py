@@ -64,7 +64,7 @@ def _serve(
 
 
 def _stop(child: int, pipe: BinaryIO) -> None:
-    """Waits until it has removed its temporary file."""
+    """Waits until it has removed its temporary files."""
     pipe.close()
     with suppress(ProcessLookupError, ChildProcessError):
         os.kill(child, signal.SIGTERM)

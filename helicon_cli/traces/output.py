@@ -7,6 +7,7 @@ import select
 import stat
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 
 from ..account import refuse_doubts
 from ..errors import UsageError, system_errors
@@ -46,12 +47,16 @@ class Output:
     def _start_write_back(self, size: int, end: int | None) -> None:
         """The disk then works beside the job, and little is left for the last fsync to wait for."""
         self._written += size
-        if self._written - self._flushed >= _WRITE_BACK_BYTES and hasattr(os, "posix_fadvise"):
-            # For pages that are not yet on disk this advice starts the writing, and they stay in the cache.
+        if self._written - self._flushed >= _WRITE_BACK_BYTES:
             span = (self._flushed, self._written - self._flushed) if end is None else (end - size, _WRITE_BACK_BYTES)
-            with suppress(OSError):
-                os.posix_fadvise(self.descriptor, *span, os.POSIX_FADV_DONTNEED)
+            self.write_back(*span)
             self._flushed = self._written
+
+    def write_back(self, offset: int = 0, size: int = 0) -> None:
+        """For pages that are not yet on disk this advice starts the writing, and they stay in the cache."""
+        if hasattr(os, "posix_fadvise"):
+            with suppress(OSError):
+                os.posix_fadvise(self.descriptor, offset, size, os.POSIX_FADV_DONTNEED)
 
     def sync(self) -> None:
         with system_errors(self.name, "write"):
@@ -66,6 +71,59 @@ class Output:
         descriptor, self.descriptor = self.descriptor, -1
         if descriptor >= 0:
             os.close(descriptor)
+
+
+class Replacement(Output):
+    """A file that is written beside its path, and then renamed."""
+
+    temporary: str
+
+    def __init__(self, path: str, name: str) -> None:
+        folder, base = os.path.split(path)
+        super().__init__(-1, name, os.path.join(folder, f".{base[:40]}.{os.urandom(6).hex()}.part"))
+        self._path, self._has_landed = path, False
+
+    def create(self, existing: os.stat_result | None) -> None:
+        with system_errors(self.name, "write"):
+            if existing and not os.access(self._path, os.W_OK):  # renaming would get round the protection
+                raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
+            mode = 0o600 if existing else 0o666
+            self.descriptor = os.open(self.temporary, os.O_WRONLY | os.O_CREAT | os.O_EXCL, mode)
+            if existing:
+                _copy_permissions(self._path, existing, self.descriptor)
+
+    def land(self) -> None:
+        self.sync()  # or a power cut could leave the name without the content, and make would trust it
+        with system_errors(self.name, "write"):
+            self.close()
+            os.replace(self.temporary, self._path)
+        self._has_landed = True
+
+    def discard(self) -> None:
+        if not self._has_landed:
+            with suppress(OSError):
+                os.unlink(self.temporary)
+            with suppress(OSError):
+                self.close()
+
+
+_held: ContextVar[dict[str, Replacement] | None] = ContextVar("held", default=None)
+
+
+@contextmanager
+def held_back() -> Iterator[dict[str, Replacement]]:
+    """Outputs that are completed here, by name, for the caller to land. Any that it does not land are discarded.
+
+    They travel to the disk side by side, where each would otherwise be waited for in turn.
+    """
+    held: dict[str, Replacement] = {}
+    token = _held.set(held)
+    try:
+        yield held
+    finally:
+        _held.reset(token)
+        for output in held.values():
+            output.discard()
 
 
 def _own_descriptor(path: str) -> int | None:
@@ -118,27 +176,17 @@ def open_output(path: str, *, is_text: bool = False) -> Iterator[Output]:
 
 @contextmanager
 def _replacing(path: str, name: str, existing: os.stat_result | None) -> Iterator[Output]:
-    """Write beside the path, then rename."""
-    folder, base = os.path.split(path)
-    temporary = os.path.join(folder, f".{base[:40]}.{os.urandom(6).hex()}.part")
-    output = Output(-1, name, temporary)
+    output = Replacement(path, name)
     try:
-        with system_errors(name, "write"):
-            if existing and not os.access(path, os.W_OK):  # renaming would get round the protection
-                raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
-            output.descriptor = os.open(temporary, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600 if existing else 0o666)
-            if existing:
-                _copy_permissions(path, existing, output.descriptor)
+        output.create(existing)
         yield output
-        output.sync()  # or a power cut could leave the name without the content, and make would trust it
-        with system_errors(name, "write"):
-            output.close()
-            os.replace(temporary, path)
+        if (held := _held.get()) is None:
+            output.land()
+        else:
+            output.write_back()
+            held[name] = output
     except BaseException:
-        with suppress(OSError):
-            os.unlink(temporary)
-        with suppress(OSError):
-            output.close()
+        output.discard()
         raise
 
 
