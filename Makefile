@@ -8,7 +8,7 @@ C_SOURCES := $(wildcard helicon_cli/kernels/c/*.c)
 C_CHECK = -std=gnu11 -Wall -Wextra -Wshadow -Wvla -Werror -ffp-contract=off -DPy_LIMITED_API=0x030B0000 \
 	-isystem $(shell $(PYTHON) -c "import sysconfig; print(sysconfig.get_path('include'))")
 
-.PHONY: demo test lint sanitize bench pictures clean
+.PHONY: demo test test-slow lint sanitize bench pictures clean
 
 demo: $(VENV)/.plot  ## Take the ghost out of the sample gather, and show that it is gone
 	@mkdir -p build/demo
@@ -17,7 +17,10 @@ demo: $(VENV)/.plot  ## Take the ghost out of the sample gather, and show that i
 	$(BIN)/helicon plot sample_data/shot.sgy build/demo/deghosted.sgy -o build/demo/before-after.png
 
 test: $(VENV)/.test
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto -m 'not slow'
+
+test-slow: $(VENV)/.test  ## The rest: the cluster, and the commands of the manual and the examples
+	$(BIN)/pytest -n auto -m slow
 
 lint: $(VENV)/.dev  ## ruff, mypy, and the C with warnings as errors
 	$(BIN)/ruff check .

@@ -26,7 +26,11 @@ def call(a, operator, x, **options):
 
 
 def toeplitz(coefficients, lags, n):
-    return sum(c * np.eye(n, k=-lag) for c, lag in zip(coefficients, lags, strict=True))
+    matrix = np.zeros((n, n), np.result_type(np.asarray(coefficients), float))
+    for c, lag in zip(coefficients, map(int, lags), strict=True):
+        rows = np.arange(max(lag, 0), min(n + lag, n))
+        matrix[rows, rows - lag] += c
+    return matrix
 
 
 def bank_matrix(members, n, interpolate, nonstationary):

@@ -3,6 +3,7 @@ import sys
 
 import pytest
 from hypothesis import HealthCheck, settings
+from threadpoolctl import threadpool_limits
 
 from helicon_cli import kernels
 from helicon_cli.pipeline import transfer
@@ -18,6 +19,13 @@ settings.load_profile("seeded")
 os.environ["PATH"] = os.pathsep.join([os.path.dirname(sys.executable), os.environ["PATH"]])
 for name in [name for name in os.environ if name.startswith("HELICON_") and name != "HELICON_KERNEL"]:
     del os.environ[name]
+
+
+@pytest.fixture(scope="session", autouse=True)
+def one_core_each():
+    """The tests run in a process for each core, and threads of BLAS would only spin in each other's way."""
+    with threadpool_limits(1):
+        yield
 
 
 @pytest.fixture(params=kernels.available())

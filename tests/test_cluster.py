@@ -17,7 +17,7 @@ from files import MAY_VARY, REV_2, SAMPLE_DATA, helicon, segy, su, text_record, 
 from helicon_cli import HeliconError
 from helicon_cli.pipeline import cluster
 
-pytestmark = pytest.mark.xdist_group("cluster")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("cluster")]
 X = noise(3000, 1000)
 DECONVOLVE = ["deconvolve", "--taps=1,-0.5,0.25"]
 

@@ -20,6 +20,7 @@ PAGES = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/python.md"])
 def test_the_commands_run(page, folder):
     run_page(page)
@@ -57,6 +58,7 @@ def test_the_script_makes_the_sample_data(folder):
     assert_close(*(Filter.read(path / "signature.txt").coefficients for path in (folder, SAMPLE_DATA)), 1e-6)
 
 
+@pytest.mark.slow
 def test_preconditioning_saves_iterations():
     report = subprocess.check_output([sys.executable, ROOT / "examples/fill_missing_traces.py"], text=True)
     (plain, plain_error), (helped, helped_error) = re.findall(r"(\d+) iterations, error ([\d.]+)%", report)
@@ -64,6 +66,7 @@ def test_preconditioning_saves_iterations():
     assert 5 * int(helped) < int(plain)
 
 
+@pytest.mark.slow
 def test_the_flow_redoes_an_interrupted_step_and_no_finished_one(folder):
     environment = {name: value for name, value in os.environ.items() if not name.startswith(("MAKE", "MFLAGS"))}
     make = ["make", "-f", ROOT / "examples/flow/Makefile", f"GHOST={SAMPLE_DATA / 'ghost.txt'}"]

@@ -11,7 +11,7 @@ from scipy.signal import hilbert, lfilter
 
 from helicon_cli import Filter, predictive_decon, read_traces
 
-pytestmark = pytest.mark.xdist_group("recipes")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("recipes")]
 TRUTH = runpy.run_path(str(SAMPLE_DATA / "make_sample_data.py"))
 
 
