@@ -51,7 +51,11 @@ def test_one_warning_and_one_bar(inputs):
 def test_resuming(inputs, folder):
     (folder / "out").mkdir()
     (folder / "out/a.sgy").write_text("done")
-    helicon("filter", "--taps=1", *inputs, "--output-dir", "out", "--skip-existing")
+    job = ["filter", "--taps=1", *inputs, "--output-dir", "out", "--skip-existing"]
+    assert helicon(*job).stderr == ""
+    told = helicon(*job, "gone.su", "-v", status=1).stderr
+    assert "3 of 4 outputs exist" in told
+    assert "1 of 1 files failed (3 more had been done before)" in told
     assert [(folder / "out" / name).read_bytes() for name in inputs[:2]] == [b"done", su(X)]
 
 

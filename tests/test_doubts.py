@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from answers import assert_close, by_scipy, noise
-from files import helicon, samples_of, segy, su, through
+from files import MAY_VARY, REV_2, helicon, samples_of, segy, su, text_record, through
 from scipy.linalg import solve_toeplitz
 from scipy.signal import lfilter
 
@@ -274,6 +274,13 @@ def test_the_first_trace_does_not_decide_for_the_file(folder):
         through(short, [PredictiveDeconStep(700)])
     long = gather([np.ones(5000)], trid=6) + gather(X[:, :100])
     through(long, Filter([1, -1.01]), "deconvolve", where="trid=1", prewhitening=0)
+
+
+@pytest.mark.parametrize("fields", [[(3529, "i", 1)], [(3529, "i", -1)], [(3529, "i", -1), (3513, "Q", 3)]])
+def test_a_trailer_is_not_taken_for_a_longer_trace(fields):
+    data = segy(X[:3, :20], REV_2, MAY_VARY, *fields) + text_record("((SEG: EndText))")
+    with pytest.raises(DataError, match="window of 20"):
+        through(data, [PredictiveDeconStep(30)])
 
 
 def test_a_length_past_the_limit_is_refused():

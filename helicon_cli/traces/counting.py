@@ -3,7 +3,7 @@
 import numpy as np
 
 from .block import Block
-from .reader import TraceReader, cut_short
+from .reader import TraceReader, begins_trailer, cut_short
 
 _BYTES_AHEAD = 2**24
 _SPOT_CHECKS = 256
@@ -40,10 +40,14 @@ def look_ahead(reader: TraceReader) -> tuple[Block, bool]:
     layout = reader.layout
     data = reader.source.peek(0, _BYTES_AHEAD)
     lengths: list[int] = []
-    headers, at = [], 0
-    while at + layout.header_bytes < len(data):
-        headers.append(data[at : at + layout.header_bytes])
-        lengths.append(reader.lengths.claimed(headers[-1]) if lengths else reader.first_length)
+    headers: list[bytes] = []
+    at = 0
+    while at + layout.header_bytes < len(data) - (layout.trailer_bytes or 0):
+        header = data[at : at + layout.header_bytes]
+        if layout.trailer_bytes is None and begins_trailer(layout, len(headers), header):
+            break
+        headers.append(header)
+        lengths.append(reader.lengths.claimed(header) if lengths else reader.first_length)
         at += layout.trace_bytes(lengths[-1])
     records = np.frombuffer(b"".join(headers), np.uint8).reshape(len(headers), layout.header_bytes)
     ahead = Block(0, max(lengths, default=0), records)

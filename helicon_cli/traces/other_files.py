@@ -39,4 +39,4 @@ def refuse_text(start: bytes, options: ReadOptions) -> None:
         raise DataError("this is text: a Git LFS pointer, and not the data. Fetch that with `git lfs pull`.")
     if re.match(r"\s*<(?:!doctype html|html|head|body)", text, re.IGNORECASE):
         raise DataError("this is text: an HTML page, as a failed download leaves. Download the file itself.")
-    raise DataError("this is text, and not traces. If it is a filter, name it with -f.")
+    raise DataError("this is text, and not traces. If it is a filter, name it with -f, as in `helicon inspect -f`.")

@@ -105,10 +105,8 @@ class TraceReader:
         source, layout = self.source, self.layout
         if layout.trailer_bytes is not None:
             return source.available(layout.trailer_bytes + 1) <= layout.trailer_bytes
-        if layout.declared_traces:
-            return index == layout.declared_traces or not source.available(1)
         start = source.peek(0, TRACE_HEADER_BYTES)
-        return not start or is_text(start)
+        return not start or begins_trailer(layout, index, start)
 
     def _next_length(self, index: int) -> int | None:
         """Of the trace at the read position, once it is seen to be whole; None after the last."""
@@ -183,6 +181,13 @@ class TraceReader:
         """Go to a trace of a file whose traces have one length."""
         assert isinstance(self.source, FileSource)
         self.source.position = len(self.layout.head) + index * self.layout.trace_bytes(self.first_length)
+
+
+def begins_trailer(layout: Layout, index: int, header: bytes) -> bool:
+    """Whether what stands in the place of this trace's header is a trailer of unknown size."""
+    if layout.declared_traces:
+        return index == layout.declared_traces
+    return is_text(header[:TRACE_HEADER_BYTES])
 
 
 def cut_short(index: int, present: int, size: int) -> DataError:

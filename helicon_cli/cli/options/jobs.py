@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import click
 
-from ...account import refuse_doubts, warn
+from ...account import open_account, refuse_doubts, warn
 from ...errors import UsageError, extra
 from ...pipeline.batch import Pair, Runner, not_yet_done, pairs_in_folder, run_batch
 from ...pipeline.job import Job
@@ -40,8 +40,11 @@ class Files(NamedTuple):
         history = _history(steps_in_file) if self.history else ""
         job = Job(step, self.read, self.write, self.running.threads, history)
         pairs = self._pairs(step.files)
+        asked = len(pairs)
         if self.skip_existing:
             pairs = not_yet_done(pairs)
+        if (skipped := asked - len(pairs)) and (listener := open_account().listener):
+            listener(f"{skipped:,} of {asked:,} outputs exist, and are left as they are")
         refuse_doubts()
         if not pairs:
             return
@@ -55,7 +58,8 @@ class Files(NamedTuple):
                 processes = 1 if self.scheduler else job.threads or usable_cores()
                 failures = run_batch(run, job, pairs, progress, processes)
         if failures:
-            console.complain(f"{len(failures)} of {len(pairs)} files failed:", failures)
+            others = f" ({skipped} more had been done before)" if skipped else ""
+            console.complain(f"{len(failures)} of {len(pairs)} files failed{others}:", failures)
             click.get_current_context().exit(1)
 
     def _pairs(self, also_read: tuple[str, ...]) -> list[Pair]:
