@@ -36,7 +36,9 @@ def _translate(match: re.Match[str]) -> str:
     option, value = match[1], match[2]
     if not option or option in _WHOLE:
         return _WHOLE.get(option or match[0], match[0]) + (f" {value}" if value else "")
-    shown = "" if not value else value if re.fullmatch(r"-?[0-9.]+(e-?[0-9]+)?", value) else f'"{value}"'
+    shown = value or ""
+    if shown and not re.fullmatch(r"-?[0-9.]+(e-?[0-9]+)?", shown):
+        shown = f'"{shown}"'
     for prefix, owner in _OWNERS.items():
         if option.startswith(prefix) and option != "--output-length":
             return f"{owner}({option.removeprefix(prefix)}={shown or '...'})"

@@ -283,6 +283,12 @@ def test_a_trailer_is_not_taken_for_a_longer_trace(fields):
         through(data, [PredictiveDeconStep(30)])
 
 
+@pytest.mark.parametrize("options", [[], ["--wavelet=zero-phase"], ["--where=trid=1"]])
+def test_design_on_no_traces_of_no_fixed_length(options):
+    empty = segy([], MAY_VARY, samples=1)
+    assert helicon("design", "--length=16", *options, stdin=empty, status=1).stderr.startswith("helicon: ")
+
+
 def test_a_length_past_the_limit_is_refused():
     assert (
         "16,384"

@@ -16,6 +16,7 @@ Result = TypeVar("Result")
 
 def fit_to_file(fit: Callable[[Traces, Account], Result], needs: Needs, reader: TraceReader) -> Result:
     layout = reader.layout
+    total = count_by_size(reader) if needs.total and not reader.is_empty else None
     traces = Traces(
         reader.first_length,
         layout.sample_type.is_complex,
@@ -23,7 +24,7 @@ def fit_to_file(fit: Callable[[Traces, Account], Result], needs: Needs, reader: 
         layout.time,
         reader.headers,
         may_vary=not layout.fixed_length,
-        total=0 if reader.is_empty else count_by_size(reader) if needs.total else None,
+        total=0 if reader.is_empty else total,
         traces_per_line=traces_per_line(reader) if needs.lines else None,
     )
     try:

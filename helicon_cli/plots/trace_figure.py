@@ -46,6 +46,7 @@ def plot_sections(sections: list[Section], view: View, look: Look, target: str) 
         warn("the data is all zero, so the picture is blank. Check the input, and --traces and --times.")
 
     heights = [3, 1, 1] if sections[0].correlations is not None else [3, 1]
+    time_label, lag_label = ("Time (s)", "Lag (s)") if timed else ("Sample", "Lag (samples)")
     with picture(target, 3.2 + 3.8 * len(sections), 2.1 * sum(heights)) as figure:
         grid = figure.add_gridspec(len(heights), len(sections), height_ratios=heights)
         for column, (section, traces, time, clip) in enumerate(zip(sections, gained, times, clips, strict=True)):
@@ -53,20 +54,14 @@ def plot_sections(sections: list[Section], view: View, look: Look, target: str) 
             draw(axes, section._replace(traces=traces), time, clip or 1)
             axes.set_ylim(max(time[-1] for time in times), min(time[0] for time in times))
             scale = f"clipped at {float(f'{clip:.3g}'):g}" if traces.any() else "all zero"
-            _label(
-                axes, section, f"{label(section.name)}\n{scale}", "" if column else "Time (s)" if timed else "Sample"
-            )
+            _label(axes, section, f"{label(section.name)}\n{scale}", "" if column else time_label)
             if section.correlations is not None:
                 axes = figure.add_subplot(grid[1, column])
-                lags = np.arange(section.correlations[power].shape[1] + 1.0) * (section.interval or 1 if timed else 1)
+                step = section.interval if timed and section.interval else 1
+                lags = np.arange(section.correlations[power].shape[1] + 1.0) * step
                 draw(axes, section._replace(traces=section.correlations[power]), lags, _CORRELATION_CLIP)
                 axes.set_ylim(lags[-2], 0)
-                _label(
-                    axes,
-                    section,
-                    "Autocorrelation, as shown",
-                    "" if column else "Lag (s)" if timed else "Lag (samples)",
-                )
+                _label(axes, section, "Autocorrelation, as shown", "" if column else lag_label)
         _spectra(figure.add_subplot(grid[-1, :]), sections, power, timed)
         figure.suptitle(_caption(view, power, clips), fontsize=9, color="0.35")
 

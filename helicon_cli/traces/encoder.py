@@ -88,7 +88,8 @@ class Encoder:
             return
         place, index = block.place(np.asarray(faulty.reshape(*samples.shape, -1).any(axis=2)))
         if np.isfinite(samples[index]):
-            wider = "float32" if sample_type.is_integer else "complex128" if sample_type.is_complex else "float64"
+            widest = "complex128" if sample_type.is_complex else "float64"
+            wider = "float32" if sample_type.is_integer else widest
             cure = f"Scale the filter down or make it stable, or set --output-dtype {wider}"
         elif np.any(block.may_be_nonfinite) and sample_type.kind != "f":
             cure = "Set --nonfinite zero, or --output-dtype float32"

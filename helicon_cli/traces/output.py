@@ -155,8 +155,11 @@ def open_output(path: str, *, is_text: bool = False) -> Iterator[Output]:
             existing = os.stat(path) if own is None else None
         if not os.path.basename(path) or (existing and stat.S_ISDIR(existing.st_mode)):
             raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR))
-        is_stream = own is not None or (existing and not stat.S_ISREG(existing.st_mode))
-        stream = Output(os.open(path, os.O_WRONLY) if own is None else os.dup(own), name) if is_stream else None
+        stream = None
+        if own is not None:
+            stream = Output(os.dup(own), name)
+        elif existing and not stat.S_ISREG(existing.st_mode):
+            stream = Output(os.open(path, os.O_WRONLY), name)
 
     if stream is None:
         with _replacing(os.path.realpath(path), name, existing) as output:

@@ -76,7 +76,9 @@ class Window(NamedTuple):
     @property
     def word(self) -> str | None:
         """The header word that moves it."""
-        return self.picks.word if self.picks else "offset" if self.slowness else None
+        if self.picks:
+            return self.picks.word
+        return "offset" if self.slowness else None
 
     @property
     def is_timed(self) -> bool:

@@ -54,7 +54,9 @@ class Report:
             worst = int(doubtful_members(members, self.samples)[0])
             self.member = f"{members.name(worst)}, the least stable of {len(members):,}"
             terms = members.member(worst)
-        self.kind = "bank" if terms.starts is not None else "helix" if terms.helix else "stationary"
+        self.kind = "helix" if terms.helix else "stationary"
+        if terms.starts is not None:
+            self.kind = "bank"
         self.filters = 1 if terms.starts is None else len(np.unique(terms.starts))
         self.terms = terms
         self.stability = Stability(terms, self.samples, traces_per_line, traces)

@@ -10,6 +10,7 @@ HeaderWords = Callable[[], Collection[str]]
 """Gives their names, in lower case."""
 
 _MOST_WORDS = 8
+"""As many as --per takes."""
 _NAME = r"(?<![\w(\[])[a-zA-Z]\w*"
 
 

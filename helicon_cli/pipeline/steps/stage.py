@@ -44,7 +44,7 @@ class Traces(NamedTuple):
 
     def among(self, where: tuple[Condition, ...]) -> "Traces":
         """With the length of the longest trace ahead that meets these conditions."""
-        if not self.may_vary or self.ahead is None or self.ahead.lengths is None:
+        if not self.may_vary or self.ahead is None or self.ahead.lengths is None or self.total == 0:
             return self
         chosen = self.ahead.lengths[meeting(where, self.ahead, self.headers)]
         return self._replace(samples=int((chosen if len(chosen) else self.ahead.lengths).max()))

@@ -58,7 +58,8 @@ def _promote(head: bytearray, layout: Layout, samples: int) -> Layout:
     """Makes an older header say rev 2. Whatever lay in the fields that rev 2 adds would now be believed."""
     endian = layout.endian
     counts_at_3269 = not fields.SAMPLES.read(head, endian) and fields.LONG_SAMPLES.read(head, endian) == layout.samples
-    for field in fields.BYTE_ORDER, *[fields.LONG_SAMPLES] * counts_at_3269:
+    already_in_use = [fields.BYTE_ORDER, fields.LONG_SAMPLES] if counts_at_3269 else [fields.BYTE_ORDER]
+    for field in already_in_use:
         if field.read(head, endian) in (fields.BYTE_ORDER_MARK, layout.samples):
             field.write(head, endian, 0)
     if any(any(head[span]) for span in _NEW_IN_REV_2):
