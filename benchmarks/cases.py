@@ -150,9 +150,8 @@ def prediction(shape: Shape) -> Iterator[Case]:
     runs = {"helicon": _helicon("predictive-decon --length 32", su), "Seismic Unix": peer}
     yield Case("predictive-decon, 412 MB SU", runs, tolerance=1e-3, rounds=MANY_ROUNDS)
     gates = _helicon("predictive-decon --length 32 --window 0:1100,900:2000")
-    yield Case(
-        "predictive-decon, two gates", {"helicon": gates, "Seismic Unix": peer._replace(result=None)}, is_new=True
-    )
+    runs = {"helicon": gates, "Seismic Unix": peer._replace(result=None)}
+    yield Case("predictive-decon, two gates", runs, rounds=MANY_ROUNDS, is_new=True)
 
 
 def frequencies(shape: Shape) -> Iterator[Case]:
@@ -166,7 +165,7 @@ def frequencies(shape: Shape) -> Iterator[Case]:
             "sfbandpass flo=8 fhi=80 --out=out < in.rsf > out.rsf", su._replace(kind="raw"), ("sfbandpass",)
         ),
     }
-    yield Case("Butterworth", runs, 1e-4, inside, is_new=True)
+    yield Case("Butterworth", runs, 1e-4, inside, MANY_ROUNDS, is_new=True)
     os.remove("in.rsf")
     bands = {"1": "10,15,60,80", "3": "8,12,45,60", "6": "5,10,30,40"}
     theirs = f"sutvband tf={','.join(bands)} " + " ".join(f"f={corners}" for corners in bands.values())
@@ -176,12 +175,13 @@ def frequencies(shape: Shape) -> Iterator[Case]:
         ),
         "Seismic Unix": Run(f"{theirs} < in > out", su, ("sutvband",)),
     }
-    yield Case("band-pass at three times", runs, 0.02, inside, is_new=True)
+    yield Case("band-pass at three times", runs, 0.02, inside, MANY_ROUNDS, is_new=True)
     runs = {
         "helicon": _helicon("filter --rotate 30", su),
         "Seismic Unix": Run("suphase a=-30 < in > out", su, ("suphase",)),
     }
-    yield Case("rotation", runs, 0.05, inside, is_new=True)  # ours is not promised at the very lowest frequencies
+    # Ours is not promised at the very lowest frequencies.
+    yield Case("rotation", runs, 0.05, inside, MANY_ROUNDS, is_new=True)
 
 
 def _everyday(shape: Shape) -> Iterator[Case]:

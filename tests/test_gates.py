@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from answers import assert_close, by_scipy, noise
+from answers import assert_close, by_scipy, noise, toeplitz
 from files import helicon, samples_of, su, through
 from scipy.linalg import solve_toeplitz
 from scipy.signal import lfilter
@@ -19,6 +19,8 @@ from helicon_cli import (
     design,
     predictive_decon,
 )
+from helicon_cli.filters.design.gates import apply_gates
+from helicon_cli.filters.design.prediction import Predictor
 
 X = lfilter([1], [1, -0.8], noise(40, 900)).astype("f4").astype("f8")
 OFFSETS = np.arange(40) % 7 * 80
@@ -134,3 +136,22 @@ def test_wavelets_from_the_data():
     assert causal.inspect()["phase"] == "minimum"
     with pytest.raises(UsageError, match="gap="):
         design(X, 20, gap=3, wavelet="zero-phase")
+
+
+def test_a_trace_gets_its_blend_whatever_the_gates_of_its_neighbours(kernel):
+    """Middles before, in and past the trace, and gates that only some traces have."""
+    rng = np.random.default_rng(0)
+    for _ in range(60):
+        gates, count, samples = rng.integers(1, 5), rng.integers(1, 5), 200
+        predictor = Predictor(int(rng.choice([3, 40])), int(rng.integers(1, 6)), (), 0)
+        x, filters = rng.standard_normal((count, samples)), rng.standard_normal((gates, count, predictor.length + 1))
+        middles = np.sort([rng.choice(np.arange(-80, 320), gates, replace=False) for _ in x]).T
+        has_filter = rng.random((gates, count)) < rng.choice([0.6, 1])
+        want = x.copy()
+        for trace in np.flatnonzero(has_filter.any(axis=0)):
+            own = np.flatnonzero(has_filter[:, trace])
+            weights = [np.interp(np.arange(samples), middles[own, trace], own == gate) for gate in own]
+            outputs = [toeplitz(filters[gate, trace], predictor.lags, samples) @ x[trace] for gate in own]
+            want[trace] = np.sum(np.multiply(weights, outputs), axis=0)
+        apply_gates(predictor, x, filters, middles, has_filter)
+        assert_close(x, want)

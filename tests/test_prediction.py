@@ -19,10 +19,11 @@ def error_filter(x, length, gap, prewhitening=0.001):
 
 
 @pytest.mark.parametrize("samples", [1, 7, 8, 9, 40, 300])
-def test_autocorrelation(kernel, samples):
+@pytest.mark.parametrize("lags", [21, 32, 75])
+def test_autocorrelation(kernel, samples, lags):
     x = X[:, :samples]
-    want = [np.r_[np.correlate(trace, trace, "full")[samples - 1 :], np.zeros(21)][:21] for trace in x]
-    assert_close(kernels.autocorrelate(x, 21), want)
+    want = [np.r_[np.correlate(trace, trace, "full")[samples - 1 :], np.zeros(lags)][:lags] for trace in x]
+    assert_close(kernels.autocorrelate(x, lags), want)
 
 
 @pytest.mark.parametrize(("length", "gap"), [(1, 1), (2, 1), (17, 5)])

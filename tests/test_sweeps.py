@@ -13,6 +13,7 @@ pytestmark = pytest.mark.usefixtures("kernel")
 FILTERS = {
     "scale": ([2.5], [0]),
     "dense": (stable(12), range(12)),
+    "long runs": (stable(75), [*range(40), *range(45, 80)]),
     "gapped": ([1, -0.4, 0.3, 0.2], [0, 3, 64, 100]),
     "longer than the trace": ([1, 0.5, 0.25], [0, 2, 2**31 - 1]),
     "complex": (stable(12, complex=True), range(12)),

@@ -14,18 +14,21 @@ def apply_gates(
     predictor: Predictor, traces: Reals, filters: Reals, middles: Integers, has_filter: NDArray[np.bool_]
 ) -> None:
     """The last three are by gate and trace. A trace is left out of a gate that has no filter for it."""
+    samples = traces.shape[1]
     given = traces.copy() if len(filters) > 1 else traces
     previous = np.full(len(traces), _NONE_YET)
     for gate, (own, middle, is_present) in enumerate(zip(filters, middles, has_filter, strict=True)):
         if not is_present.any():
             continue
-        rows = slice(None) if is_present.all() else np.flatnonzero(is_present)
-        if gate == 0 and isinstance(rows, slice):
-            predictor.apply(traces, own)
+        rows, is_last = _as_slice(np.flatnonzero(is_present)), gate == len(filters) - 1
+        # A filter's output is used only between the middles of its neighbours.
+        start = max(previous[rows].min() - predictor.lags[-1], 0)
+        stop = samples if is_last or not has_filter[gate + 1].all() else max(middles[gate : gate + 2].max(), 0)
+        if gate == 0 and is_present.all():
+            predictor.apply(traces[:, :stop], own)
         else:
-            is_last = gate == len(filters) - 1
-            result = given[rows] if is_last or not isinstance(rows, slice) else given.copy()
-            predictor.apply(result, own[rows])
+            result = given[rows] if is_last else given[rows].copy()
+            predictor.apply(result[:, start:stop], own[rows])
             _take_over(traces, result, np.flatnonzero(is_present), previous[rows], middle[rows])
         previous[rows] = middle[rows]
 

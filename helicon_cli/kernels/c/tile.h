@@ -68,6 +68,21 @@ INLINE void add_run(vector *sums, const double *x, ptrdiff_t i, const Terms *ter
     }
 }
 
+/* The same along one trace, where a term's vector serves the next sum too, VECTOR terms later. */
+enum { RUN_ALONG = 4 * VECTOR };
+
+INLINE void add_run_along(vector *sums, const double *x, ptrdiff_t i, const Terms *terms, ptrdiff_t t) {
+    const double *earliest = x + i - terms->lags[t];
+    _Pragma("GCC unroll 128") for (int j = 0; j < RUN_ALONG + WIDE - VECTOR; j++) {
+        const vector samples = held(load(earliest + j));
+        UNROLLED for (int v = 0; v < WIDE / VECTOR; v++) {
+            const int term = j - v * VECTOR;
+            if (term < 0 || term >= RUN_ALONG) continue;
+            sums[v] = multiply_add(broadcast(terms->table[t + term]), samples, sums[v]);
+        }
+    }
+}
+
 /* The inner loop: terms `from` to `to`, added to the sums for `count` vectors at x[i]. */
 INLINE void add_terms(vector *sums, const int count, const double *x, ptrdiff_t i,
                       const Terms *terms, ptrdiff_t from, ptrdiff_t to, const Mode mode) {
@@ -75,8 +90,10 @@ INLINE void add_terms(vector *sums, const int count, const double *x, ptrdiff_t 
         if (mode.width == ACROSS) {
             for (; is_run(terms, t, to, LONG_RUN); t += LONG_RUN) add_run(sums, x, i, terms, t, LONG_RUN, mode);
             for (; is_run(terms, t, to, ROWS); t += ROWS) add_run(sums, x, i, terms, t, ROWS, mode);
-            if (t == to) break;
+        } else if (mode.width == ALONG && !mode.varying && !mode.solve) {
+            for (; is_run(terms, t, to, RUN_ALONG); t += RUN_ALONG) add_run_along(sums, x, i, terms, t);
         }
+        if (t == to) break;
         const double *earlier = x + i - terms->lags[t] * mode.width;
         UNROLLED for (int v = 0; v < count; v++) {
             vector samples = load(earlier + v * VECTOR), c = coefficient(terms, t, 0, i, v, mode);
