@@ -19,7 +19,7 @@ demo: $(VENV)/.plot  ## Take the ghost out of the sample gather, and show that i
 test: $(VENV)/.test
 	$(BIN)/pytest -n auto -m 'not slow'
 
-test-slow: $(VENV)/.test  ## The rest: the cluster, and the commands of the manual and the examples
+test-slow: $(VENV)/.test  ## The rest: the cluster, and long series of commands, as in the manual
 	$(BIN)/pytest -n auto -m slow
 
 lint: $(VENV)/.dev  ## ruff, mypy, and the C with warnings as errors

@@ -19,6 +19,7 @@ def inspect(*arguments):
 
 
 @pytest.mark.parametrize("arguments", FILTERS, ids=lambda arguments: arguments[1].name)
+@pytest.mark.slow
 def test_every_kind_of_filter(arguments, folder):
     assert inspect(*arguments)["phase"] == "minimum"
     assert helicon("dottest", *arguments).stdout.count(b"passed") == 4
@@ -35,6 +36,7 @@ def test_the_figures():
 
 
 @pytest.mark.parametrize("taps", ["0,1", "0", "1,-9", "1,0.5j", "2"])
+@pytest.mark.slow
 def test_odd_filters_can_be_drawn(taps, folder):
     assert helicon("inspect", "--taps", taps, "--plot", "a.png").stderr == ""
     assert (folder / "a.png").stat().st_size

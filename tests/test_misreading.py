@@ -162,6 +162,7 @@ def test_weighting_factors():
         lambda: su(X),
     ],
 )
+@pytest.mark.slow
 def test_bytes_lost_or_gained_in_mid_file(build, shift, size_fits):
     data = build()
     at = len(data) - 640 * 20 + 280
