@@ -81,7 +81,7 @@ class Replacement(Output):
     def __init__(self, path: str, name: str) -> None:
         folder, base = os.path.split(path)
         super().__init__(-1, name, os.path.join(folder, f".{base[:40]}.{os.urandom(6).hex()}.part"))
-        self._path, self._has_landed = path, False
+        self._path = path
 
     def create(self, existing: os.stat_result | None) -> None:
         with system_errors(self.name, "write"):
@@ -97,14 +97,13 @@ class Replacement(Output):
         with system_errors(self.name, "write"):
             self.close()
             os.replace(self.temporary, self._path)
-        self._has_landed = True
 
     def discard(self) -> None:
-        if not self._has_landed:
-            with suppress(OSError):
-                os.unlink(self.temporary)
-            with suppress(OSError):
-                self.close()
+        """After `land` there is nothing left to remove."""
+        with suppress(OSError):
+            os.unlink(self.temporary)
+        with suppress(OSError):
+            self.close()
 
 
 _held: ContextVar[dict[str, Replacement] | None] = ContextVar("held", default=None)

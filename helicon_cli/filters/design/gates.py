@@ -18,9 +18,9 @@ def apply_gates(
     given = traces.copy() if len(filters) > 1 else traces
     previous = np.full(len(traces), _NONE_YET)
     for gate, (own, middle, is_present) in enumerate(zip(filters, middles, has_filter, strict=True)):
-        if not is_present.any():
+        if not len(present := np.flatnonzero(is_present)):
             continue
-        rows, is_last = _as_slice(np.flatnonzero(is_present)), gate == len(filters) - 1
+        rows, is_last = _as_slice(present), gate == len(filters) - 1
         # A filter's output is used only between the middles of its neighbours.
         start = max(previous[rows].min() - predictor.lags[-1], 0)
         stop = samples if is_last or not has_filter[gate + 1].all() else max(middles[gate : gate + 2].max(), 0)
@@ -29,7 +29,7 @@ def apply_gates(
         else:
             result = given[rows] if is_last else given[rows].copy()
             predictor.apply(result[:, start:stop], own[rows])
-            _take_over(traces, result, np.flatnonzero(is_present), previous[rows], middle[rows])
+            _take_over(traces, result, present, previous[rows], middle[rows])
         previous[rows] = middle[rows]
 
 

@@ -78,7 +78,7 @@ class Sums:
         coefficients, lags = map(np.concatenate, zip(*members, strict=True))
         values = np.array(keys, np.int64)[owners]
         is_bank = len(middles) > 1
-        keys = values[:, 0] if len(self._words) == 1 else values
+        key_column = values[:, 0] if len(self._words) == 1 else values
         return Terms(
             coefficients,
             lags,
@@ -87,7 +87,7 @@ class Sums:
             nonstationary="combination" if is_bank else "convolution",
             dt=dt,
             word=",".join(self._words) or None,
-            keys=keys if self._words else None,
+            keys=key_column if self._words else None,
         )
 
     def _made(self, sums: Reals, keys: list[Key], wavelet: WaveletPhase | None) -> list[tuple[Reals, Integers]]:

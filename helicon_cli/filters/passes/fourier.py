@@ -18,7 +18,8 @@ _CACHED_SEGMENT = 2**17
 """A segment of this size costs twice that, since it has outgrown the cache."""
 _CACHED_RESULTS = 2**16
 """So many are still in the cache when they are copied over the traces."""
-_SIDE_BY_SIDE = 8
+_LANES = 8
+"""The widest kernel transforms so many segments at once, and a multiple of it leaves no lane idle."""
 
 
 def cheaper_of(direct: Sweep, samples: int, kept: int, insist: bool) -> Pass:
@@ -67,7 +68,7 @@ class FourierProduct:
 
     def __call__(self, traces: Numbers) -> None:
         """Only the samples that are kept get their results."""
-        step = max(_CACHED_RESULTS // self._kept // _SIDE_BY_SIDE, 1) * _SIDE_BY_SIDE
+        step = max(_CACHED_RESULTS // self._kept // _LANES, 1) * _LANES
         with np.errstate(all="ignore"):
             for first in range(0, len(traces), step):
                 self._multiply(traces[first : first + step])

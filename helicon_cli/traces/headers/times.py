@@ -17,9 +17,8 @@ def first_header(source: Source, layout: Layout) -> Bytes:
     """As a block of one row; all zeros in a file without traces."""
     size = layout.header_bytes + (layout.trailer_bytes or 0)
     data = source.peek(len(layout.head), size)
-    return np.frombuffer(data[: layout.header_bytes] if len(data) == size else bytes(layout.header_bytes), np.uint8)[
-        None
-    ]
+    header = data[: layout.header_bytes] if len(data) == size else bytes(layout.header_bytes)
+    return np.frombuffer(header, np.uint8)[None]
 
 
 def intervals(headers: Bytes, layout: Layout) -> Reals:
