@@ -13,7 +13,7 @@ from answers import assert_close
 from files import ROOT, helicon, su
 
 import helicon_cli
-from helicon_cli import Filter, FilterError, kernels, stream
+from helicon_cli import Filter, FilterError, HeliconWarning, ReadOptions, kernels, read_traces, stream
 from helicon_cli.cli.main import helicon as group
 
 RELEASES = sorted((ROOT / "tests").glob("release_*"))
@@ -29,6 +29,21 @@ def written_rows(path):
     return np.array([line.split() for line in path.read_text().partition("coefficient\n")[2].splitlines()], complex)
 
 
+def assert_same_to_rounding(now, then):
+    """Every byte that is no sample is equal."""
+    read = ReadOptions(samples=3, dtype="complex128") if then.suffix == ".bin" else None
+    samples = [np.vstack([block.samples for block in read_traces(path, read)]) for path in (now, then)]
+    assert_close(*samples, 1e-6)
+    count, length = samples[1].shape
+    facts = helicon_cli.info(then, read)
+    header = 240 if facts["format"] in ("segy", "su") else 0
+    record = header + length * np.dtype(facts["dtype"].replace("ibm", "float32")).itemsize
+    new, old = (np.frombuffer(path.read_bytes(), np.uint8) for path in (now, then))
+    head = len(old) - count * record
+    assert np.array_equal(new[:head], old[:head])
+    assert np.array_equal(*(data[head:].reshape(count, record)[:, :header] for data in (new, old)))
+
+
 @pytest.mark.parametrize(("release", "words"), COMMANDS, ids=[words[-1] for _, words in COMMANDS])
 def test_a_command_gives_what_it_gave(release, words, folder):
     shutil.copytree(release, folder, dirs_exist_ok=True)
@@ -42,10 +57,10 @@ def test_a_command_gives_what_it_gave(release, words, folder):
     assert helicon(*words).stderr == ""
     if then.suffix == ".txt":
         assert_close(written_rows(now), written_rows(then))
-    elif kernels.name() in ("avx512", "avx2", "neon"):  # the others round differently
+        return
+    assert_same_to_rounding(now, then)
+    if kernels.name() in ("avx512", "avx2", "neon"):  # the others round differently
         assert now.read_bytes() == then.read_bytes()
-    else:
-        assert len(now.read_bytes()) == len(then.read_bytes())
 
 
 @pytest.mark.parametrize(
@@ -67,6 +82,16 @@ def test_a_pickled_wavelet_still_insists_on_its_interval(folder):
     (folder / "in.su").write_bytes(su(np.eye(1, 50), dt=2000))
     with pytest.raises(FilterError, match="sampled at 4ms"):
         stream(ricker, "filter", "in.su", "out.su")
+
+
+def test_a_pickled_bank_keeps_its_times_and_a_wavelet_its_doubt(folder):
+    release = ROOT / "tests/release_1_2_0"
+    bank, shifted = (pickle.loads((release / name).read_bytes()) for name in ("timed.pickle", "shifted.pickle"))
+    bank.write("bank.txt")
+    assert "starts that were times: 25 75" in (folder / "bank.txt").read_text()
+    assert_close(written_rows(folder / "bank.txt"), written_rows(release / "timed.txt"), 0)
+    with pytest.warns(HeliconWarning, match="symmetric about 16ms"):
+        shifted.filter(np.ones(20))
 
 
 @pytest.mark.parametrize(("name", "then"), promised("commands"))
