@@ -1,4 +1,4 @@
-"""Times as users write them, and their conversion to samples."""
+"""Times and frequencies as users write them, and the conversion of times to samples."""
 
 import math
 import re
@@ -7,7 +7,7 @@ from typing import NamedTuple, cast
 
 from .errors import DataError, UsageError
 
-_PREFIXES = {1.0: [""], 1e3: ["m", "milli"], 1e6: ["u", "µ", "μ", "micro"], 1e9: ["n", "nano"]}
+_PREFIXES = {1.0: [""], 1e3: ["m", "milli"], 1e6: ["u", "µ", "μ", "micro"], 1e9: ["n", "nano"], 1e12: ["p", "pico"]}
 _PER_SECOND = {
     prefix + name: count
     for count, prefixes in _PREFIXES.items()
@@ -16,7 +16,7 @@ _PER_SECOND = {
     if name != "s" or len(prefix) < 2
 }
 
-UNIT = r"(?:(?:milli|micro|nano|[muµμn])?sec(?:ond)?s?\.?|[muµμn]?s)"
+UNIT = r"(?:(?:milli|micro|nano|pico|[muµμnp])?sec(?:ond)?s?\.?|[muµμnp]?s)"
 """A regular expression for a unit of time."""
 
 ON_SAMPLE = 1e-3
@@ -33,8 +33,70 @@ def per_second(unit: str | None) -> float | None:
     return _PER_SECOND.get((unit or "").lower().strip(" \"'").removeprefix("time").strip(" ()[].,_"))
 
 
-def milliseconds(seconds: float) -> str:
-    return f"{seconds * 1e3 + 0.0:.10g}ms"
+def time_unit(seconds: float) -> tuple[str, float]:
+    """The unit that suits a time, and how many of that unit make a second."""
+    if seconds == 0 or abs(seconds) >= 0.99e-4:
+        return "ms", 1e3
+    return ("us", 1e6) if abs(seconds) >= 0.99e-6 else ("ns", 1e9)
+
+
+def time_text(seconds: float) -> str:
+    """A time as an option would take it: 4ms, 66us or 0.4ns."""
+    name, count = time_unit(seconds)
+    return f"{seconds * count + 0.0:.10g}{name}"
+
+
+def frequency_unit(hertz: float) -> tuple[str, float]:
+    """The unit that suits a frequency, and its size in hertz."""
+    units = ("GHz", 1e9), ("MHz", 1e6), ("kHz", 1e3)
+    return next(((name, size) for name, size in units if abs(hertz) >= size * (1 - 1e-9)), ("Hz", 1.0))
+
+
+def frequency_text(hertz: float) -> str:
+    name, size = frequency_unit(hertz)
+    return f"{hertz:g} Hz" if name == "Hz" else f"{hertz / size:g}{name}"
+
+
+class Frequency(NamedTuple):
+    hertz: float
+    unit: float | None = None
+    """The size in hertz of the unit that it was written with; None for a bare number."""
+
+    @classmethod
+    def parse(cls, given: "Hertz") -> "Frequency":
+        """Raises ValueError or TypeError for what is no finite frequency."""
+        number, unit = given, None
+        if isinstance(given, str) and (match := re.fullmatch(r"(.*?)([kmg]?)(hz)\s*", given, re.IGNORECASE)):
+            number, prefix = match[1], match[2]
+            if prefix == "m" and match[3] != "Hz":
+                raise UsageError(f"{given!r} could be megahertz or millihertz. Write MHz or mHz.")
+            unit = 1e-3 if prefix == "m" else {"": 1.0, "k": 1e3, "m": 1e6, "g": 1e9}[prefix.lower()]
+        if not math.isfinite(hertz := float(number) * (unit or 1)):
+            raise ValueError(given)
+        return cls(float(f"{hertz:.15g}") if unit else hertz, unit)
+
+    def __str__(self) -> str:
+        return frequency_text(self.hertz).replace(" ", "") if self.unit else f"{self.hertz:g}"
+
+
+Hertz = float | str
+"""A frequency in Hz, or with its unit, such as "3.5kHz"."""
+Listed = str | Sequence[Hertz]
+"""The values of an option, as "8,80,3" or (8, 80, 3)."""
+
+
+def parse_frequencies(given: Listed, count: int) -> tuple[list[Frequency], list[float]]:
+    """Up to `count` frequencies, and the plain numbers that follow them. Both are empty if a value cannot be read."""
+    try:
+        values = list(given.split(",") if isinstance(given, str) else given)
+        frequencies, numbers = [Frequency.parse(one) for one in values[:count]], [float(n) for n in values[count:]]
+    except UsageError:
+        raise
+    except (TypeError, ValueError):
+        return [], []
+    if any(f.hertz and not f.unit for f in frequencies) and any(f.unit not in (None, 1) for f in frequencies):
+        raise UsageError(f"in {given!r} a bare number would be in Hz, unlike its neighbour. Give each its unit.")
+    return (frequencies, numbers) if all(map(math.isfinite, numbers)) else ([], [])
 
 
 def same_interval(one: float, other: float) -> bool:
@@ -49,8 +111,8 @@ def needs_interval(subject: str) -> str:
 def between_samples(subject: str, seconds: float, interval: float) -> str:
     earlier = math.floor(seconds / interval) * interval
     return (
-        f"{subject} does not fall on a sample, since the interval is {milliseconds(interval)}. "
-        f"The nearest are {milliseconds(earlier)} and {milliseconds(earlier + interval)}."
+        f"{subject} does not fall on a sample, since the interval is {time_text(interval)}. "
+        f"The nearest are {time_text(earlier)} and {time_text(earlier + interval)}."
     )
 
 
@@ -73,7 +135,7 @@ class Duration(NamedTuple):
         raise UsageError(f"{text!r} is neither a time with its unit (24ms, 0.024s) nor a whole number of samples.")
 
     def __str__(self) -> str:
-        return milliseconds(self.amount) if self.in_seconds else str(int(self.amount))
+        return time_text(self.amount) if self.in_seconds else str(int(self.amount))
 
     def exactly(self, interval: float | None, option: str) -> float:
         """In samples, with the fraction."""

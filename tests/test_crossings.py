@@ -45,7 +45,7 @@ def random_filtering(rng, name):
         a = Filter.bank(members, interpolate=how[0], nonstationary=how[1])
         matrix, power = lambda n, word: bank_matrix(members, n, *how), lambda word: np.sum(np.square(taps)) / 3
     else:
-        a = Filter.butterworth([10, 70, 2], DT, minimum_phase=True).notched(40, width=20, minimum_phase=True)
+        a = Filter.butterworth([10, 70, 2], DT, minimum_phase=True).notched(40, width="20Hz", minimum_phase=True)
         matrix, power = lambda n, word: toeplitz(a.coefficients, a.lags, n), lambda word: np.sum(a.coefficients**2)
     is_damped = "deconvolve" in operator and (kind == "butterworth" or rng.random() < 0.5)
     a.write(name)

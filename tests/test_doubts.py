@@ -105,6 +105,13 @@ DOUBTS = [
     ("filter --taps 1,2 --interpolate linear", gather(), "no effect", "filter --taps 1,2"),
     ("filter --taps 1,2 --traces-per-line 3", gather(), "no effect", "filter --taps 1,2"),
     ("convert --skip-existing", gather(), "no effect", "-o out.su"),
+    ("filter --notch 50,100", gather(), "100 Hz wide.*--notch 50 --notch 100", "filter --notch 50,100Hz"),
+    ("filter --butterworth 5,10,25,30", gather(), "orders.*--bandpass", "filter --butterworth 5,10Hz,25,30"),
+    ("filter --butterworth 10,15", gather(), "gain of 0.70", "filter --butterworth 10,15,4"),
+    ("filter --bandpass 2,3,6,7", gather(dt=66), "25.3 Hz.*kHz", "filter --bandpass 2kHz,3kHz,6kHz,7kHz"),
+    ("filter --ricker 3", gather(dt=66), "kHz", "filter --ricker 3Hz"),
+    ("filter --notch 3", gather(dt=66), "kHz", "filter --notch 3kHz,200Hz"),
+    ("filter --butterworth 1:8,80 --butterworth 2:8,40", gather(), "count samples", "filter --butterworth 1s:8,80"),
     ("convert --dt 1ms --force-dt 2ms", gather(), "--dt is not used", "convert --force-dt 2ms"),
 ]
 

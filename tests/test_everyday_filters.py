@@ -48,7 +48,7 @@ def test_butterworth(corners, minimum_phase):
 @pytest.mark.parametrize("minimum_phase", [False, True])
 @pytest.mark.parametrize(("f", "width"), [(50, 2), (16.7, 0.2), (120, 5), (3, 30), (62.5, 62.5)])
 def test_notch(f, width, minimum_phase):
-    made = Filter.notch(f, 0.004, width=width, minimum_phase=minimum_phase)
+    made = Filter.notch(f, 0.004, width=f"{width}Hz", minimum_phase=minimum_phase)
     assert np.abs(response(made) - by_scipy([tf2sos(*iirnotch(f, f / width, 250))], minimum_phase)).max() < 1e-6
 
 

@@ -24,7 +24,7 @@ from ..pipeline.arrays import Arrays, as_numbers
 from ..pipeline.steps.filtering import Filtering
 from ..pipeline.steps.step import Common
 from ..traces.time_axis import TimeAxis
-from ..units import Span, Time, Times, check_interval, same_interval
+from ..units import Hertz, Listed, Span, Time, Times, check_interval, same_interval
 from .filter_files import read_table, write_filter
 
 if TYPE_CHECKING:
@@ -74,7 +74,7 @@ class Filter(Terms):
         return recast(source.without_data(dt), cls)
 
     @classmethod
-    def ricker(cls, f: float, dt: float, *, minimum_phase: bool = False) -> Self:
+    def ricker(cls, f: Hertz, dt: float, *, minimum_phase: bool = False) -> Self:
         """The zero-phase Ricker wavelet that peaks at `f` Hz, sampled every `dt` seconds."""
         return cls._of_formula(
             "--ricker", partial(zero_phase.ricker, zero_phase.ricker_frequency(f)), dt, minimum_phase
@@ -85,9 +85,7 @@ class Filter(Terms):
         return recast(FilterSource(Formula(name, at), minimum_phase=minimum_phase).terms(_needed(dt)), cls)
 
     @classmethod
-    def bandpass(
-        cls, corners: "Sequence[float] | Mapping[Time, Sequence[float]]", dt: float, *, minimum_phase: bool = False
-    ) -> Self:
+    def bandpass(cls, corners: Listed | Mapping[Time, Listed], dt: float, *, minimum_phase: bool = False) -> Self:
         """A zero-phase filter with gain 1 between the inner two of four frequencies in Hz, and 0 beyond the outer.
 
         For one that changes with time, give {"500ms": corners, "3s": corners}.
@@ -95,22 +93,20 @@ class Filter(Terms):
         return cls._of_formula("--bandpass", formulas.bandpass(corners), dt, minimum_phase)
 
     @classmethod
-    def butterworth(
-        cls, corners: "Sequence[float] | Mapping[Time, Sequence[float]]", dt: float, *, minimum_phase: bool = False
-    ) -> Self:
+    def butterworth(cls, corners: Listed | Mapping[Time, Listed], dt: float, *, minimum_phase: bool = False) -> Self:
         """`corners` are (low, high) in Hz, and perhaps an order or two. It takes times as `bandpass` does."""
         return recast(formulas.butterworth(corners, minimum_phase)(_needed(dt)), cls)
 
     @classmethod
-    def notch(cls, f: float, dt: float, *, width: float = 2, minimum_phase: bool = False) -> Self:
-        """Takes out `f` Hz."""
+    def notch(cls, f: Hertz, dt: float, *, width: Hertz | None = None, minimum_phase: bool = False) -> Self:
+        """Takes out the frequency `f`. The notch is 2 Hz wide, unless `width` says otherwise."""
         return cls([1], [0], dt=_needed(dt)).notched(f, width=width, minimum_phase=minimum_phase)
 
-    def notched(self, f: float, *, width: float = 2, minimum_phase: bool = False) -> Self:
+    def notched(self, f: Hertz, *, width: Hertz | None = None, minimum_phase: bool = False) -> Self:
         """This filter followed by a notch, as one."""
         if self.dt is None:
             raise FilterError("a notch needs the filter's own interval. Make it with Filter(..., dt=seconds).")
-        notch = Notch.parse([f, width]).terms(self.dt, minimum_phase)
+        notch = Notch.parse([f] if width is None else [f, width]).terms(self.dt, minimum_phase)
         return recast(product(FilterSource.of(self).without_data(None), notch, "--notch"), type(self))
 
     def rotated(self, degrees: float) -> Self:

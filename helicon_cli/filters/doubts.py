@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ..units import Duration, milliseconds
+from ..units import Duration, frequency_text, time_text
 from .provenance import UNNAMED
 from .terms import Terms, member_numbers, provenance_of
 
 
 def _time(samples: float, dt: float | None) -> str:
-    return milliseconds(samples * dt) if dt else f"lag {samples:,.10g}"
+    return time_text(samples * dt) if dt else f"lag {samples:,.10g}"
 
 
 def description(terms: Terms, dt: float | None) -> str:
@@ -18,7 +18,7 @@ def description(terms: Terms, dt: float | None) -> str:
     peak = terms.lags[np.abs(terms.coefficients).argmax()]
     span = f"from {_time(terms.lags.min(), dt)} to {_time(terms.lags.max(), dt)}, with the peak at {_time(peak, dt)}"
     kinds = [
-        f"sampled at {milliseconds(terms.dt)}" if terms.dt else "with no interval of its own",
+        f"sampled at {time_text(terms.dt)}" if terms.dt else "with no interval of its own",
         f"by {terms.word}" if terms.word else "",
         f"a {terms.interpolate} bank, by {terms.nonstationary}" if terms.starts is not None else "",
         "on the helix" if terms.helix else "",
@@ -42,6 +42,15 @@ def time_zero_doubt(terms: Terms, dt: float | None = None) -> str | None:
 
 def reach_doubt(terms: Terms, samples: int, kept: int, adjoint: bool) -> str | None:
     """For traces of this length, of whose result only the first samples may be kept."""
+    band = provenance_of(terms).passband
+    if band and terms.dt and band.top * terms.dt * samples < 1:
+        if band.has_units:
+            return None
+        return (
+            f"{provenance_of(terms).name} acts only below {frequency_text(float(f'{1 / (terms.dt * samples):.3g}'))}, "
+            f"which is one cycle in a trace of {time_text(terms.dt * samples)}. A frequency without a unit is in Hz. "
+            "Write its unit, such as kHz or MHz; or Hz, if that is meant."
+        )
     lags = -terms.lags if adjoint else terms.lags
     misses = (lags >= min(kept or samples, samples)) | (lags <= -samples)
     if not misses.any() or not terms.coefficients.any():

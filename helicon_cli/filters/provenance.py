@@ -19,7 +19,17 @@ class Shift(NamedTuple):
     """The --origin that says that it is meant."""
 
 
+class Passband(NamedTuple):
+    """What is remembered of the frequencies that a formula was given."""
+
+    top: float
+    """The highest frequency that the formula passes, in Hz; for a notch, the one that it takes out."""
+    has_units: bool
+
+
 class Provenance(NamedTuple):
+    """Released pickles hold these fields by position, so a new one goes last, with a default."""
+
     name: str = UNNAMED
     files: tuple[str, ...] = ()
     """What it was read from, which no output may replace."""
@@ -33,7 +43,10 @@ class Provenance(NamedTuple):
     timed_starts: tuple[int, ...] = ()
     """Those of a bank's starts that were given as times."""
     has_two_sided_factor: bool = False
-    """A zero-phase notch or a rotation has multiplied it."""
+    """No longer read. It keeps the place that it has in the pickles of release 1.2.0."""
+    formula: str = ""
+    """The option that made the filter, such as --bandpass; empty for one that was given as numbers."""
+    passband: Passband | None = None
 
     def placed(self) -> "Provenance":
         """For a filter whose time zero has been set anew."""

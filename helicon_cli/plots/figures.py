@@ -14,6 +14,7 @@ from ..errors import UsageError, printable
 from ..kernels import Reals
 from ..traces.options import ending
 from ..traces.output import open_output
+from ..units import frequency_unit, time_unit
 
 _FORMATS = {".png": "png", ".pdf": "pdf", ".svg": "svg", ".jpg": "jpeg", ".jpeg": "jpeg", "": "png"}
 _LOOK: dict[Any, Any] = {
@@ -56,8 +57,20 @@ def label(text: str, most: int = 48) -> str:
     return text if len(text) <= most else "…" + text[1 - most :]
 
 
-def frequency_label(interval: float | None) -> str:
-    return "Frequency (Hz)" if interval else "Frequency (cycles per sample)"
+def frequency_axis(interval: float | None) -> tuple[str, float]:
+    """The label of an axis of frequency, and one cycle per sample in its unit."""
+    if not interval:
+        return "Frequency (cycles per sample)", 1
+    name, size = frequency_unit(0.25 / interval)
+    return f"Frequency ({name})", 1 / (interval * size)
+
+
+def lag_axis(word: str, interval: float | None) -> tuple[str, float]:
+    """The label of an axis of short times, and one sample in its unit."""
+    if not interval:
+        return f"{word} (samples)", 1
+    name, count = time_unit(100 * interval)
+    return f"{word} ({name})", interval * count
 
 
 def decibels(amplitude: Reals, reference: float = 1) -> Reals:

@@ -8,7 +8,7 @@ from .. import kernels
 from ..filters.stability.report import Report
 from ..filters.stability.zeros import leading, polynomial, zeros_of
 from ..kernels import Band, Numbers
-from .figures import decibels, frequency_label, label, picture
+from .figures import decibels, frequency_axis, label, lag_axis, picture
 
 _MOST_MEMBERS = 6
 _MOST_ZEROS = 1000
@@ -33,13 +33,12 @@ def plot_filter(report: Report, name: str, target: str) -> None:
             _zeros(zeros, band, f"C{index}")
         _inverse(inverse, report, list(members), interval)
 
-        delay = "Lag (ms)" if interval else "Lag (samples)"
-        coefficients.set(title="Coefficients", xlabel=delay, ylabel="Coefficient")
+        coefficients.set(title="Coefficients", xlabel=lag_axis("Lag", interval)[0], ylabel="Coefficient")
         coefficients.axhline(0, color="black", linewidth=0.5)
         spectrum.set(title="Amplitude and phase spectra", ylabel="Gain (dB)")
         phase.sharex(spectrum)
         phase.set(
-            xlabel=frequency_label(interval), ylabel="Phase (degrees)", ylim=(-195, 195), yticks=range(-180, 181, 90)
+            xlabel=frequency_axis(interval)[0], ylabel="Phase (degrees)", ylim=(-195, 195), yticks=range(-180, 181, 90)
         )
         phase.margins(x=0)
         spectrum.set_ylim(bottom=max(spectrum.get_ylim()[0], spectrum.get_ylim()[1] - 100))
@@ -62,7 +61,7 @@ def _note(axes: Axes, text: str) -> None:
 
 
 def _times(samples: Numbers, interval: float | None) -> Numbers:
-    return samples * (1e3 * interval if interval else 1.0)
+    return samples * lag_axis("Lag", interval)[1]
 
 
 def _coefficients(axes: Axes, band: Band, color: str, interval: float | None) -> None:
@@ -81,7 +80,7 @@ def _coefficients(axes: Axes, band: Band, color: str, interval: float | None) ->
 def _spectra(axes: Axes, phase_axes: Axes, band: Band, name: str, interval: float | None) -> None:
     wrapped = np.zeros(_FREQUENCIES, complex)  # exact at these frequencies, however long the lags
     np.add.at(wrapped, band.lags % _FREQUENCIES, band.values)
-    frequencies = np.fft.fftshift(np.fft.fftfreq(_FREQUENCIES, interval or 1))
+    frequencies = np.fft.fftshift(np.fft.fftfreq(_FREQUENCIES)) * frequency_axis(interval)[1]
     response = np.fft.fftshift(np.fft.fft(wrapped))
     gain = decibels(np.abs(response))
     shown = frequencies >= (-np.inf if band.values.dtype.kind == "c" else 0)
@@ -110,7 +109,7 @@ def _zeros(axes: Axes, band: Band, color: str) -> None:
 
 def _inverse(axes: Axes, report: Report, starts: list[int], interval: float | None) -> None:
     stability = report.stability
-    axes.set(title="Impulse response of the inverse", xlabel="Time (ms)" if interval else "Sample", ylabel="Amplitude")
+    axes.set(title="Impulse response of the inverse", xlabel=lag_axis("Time", interval)[0], ylabel="Amplitude")
     if not report.operation.is_recursion:
         response = report.damped_response
         alive = np.flatnonzero(np.abs(response) >= 1e-3 * np.abs(response).max())

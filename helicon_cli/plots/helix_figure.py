@@ -10,7 +10,7 @@ from ..filters.passes.matrix import band_of
 from ..filters.stability.report import Report
 from ..filters.terms import Terms, changed
 from ..kernels import Integers
-from .figures import decibels, frequency_label, label, picture
+from .figures import decibels, frequency_axis, label, picture
 
 _MOST_NUMBERS = 150
 _POINTS = 256
@@ -66,11 +66,12 @@ def _spectrum(figure: Figure, axes: Axes, terms: Terms, traces: Integers) -> Non
     wrapped = np.zeros((_POINTS, _POINTS), complex)  # exact at these points, however long the lags
     np.add.at(wrapped, (terms.lags % _POINTS, traces % _POINTS), terms.coefficients)
     gain = decibels(np.abs(np.fft.fftshift(np.fft.fft2(wrapped))))
-    nyquist = 0.5 / (terms.dt or 1)
+    frequency_label, sampling_rate = frequency_axis(terms.dt)
+    nyquist = sampling_rate / 2
     floor = max(gain.min(), gain.max() - 50)
     image = axes.imshow(gain, extent=(-0.5, 0.5, nyquist, -nyquist), aspect="auto", cmap="magma", vmin=floor)
     figure.colorbar(image, ax=axes, label="Gain (dB)")
-    axes.set(title="Amplitude spectrum", xlabel="Wavenumber (cycles per trace)", ylabel=frequency_label(terms.dt))
+    axes.set(title="Amplitude spectrum", xlabel="Wavenumber (cycles per trace)", ylabel=frequency_label)
     axes.set_ylim(nyquist, -nyquist if terms.coefficients.dtype.kind == "c" else 0)
 
 

@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator
 from ..account import warn
 from ..kernels import Reals
 from . import scaling
-from .figures import decibels, frequency_label, label, picture
+from .figures import decibels, frequency_axis, label, lag_axis, picture
 from .section import Section, View
 
 MOST_WIGGLES = 64
@@ -39,6 +39,8 @@ def plot_sections(sections: list[Section], view: View, look: Look, target: str) 
     if len({os.path.basename(section.name) for section in sections}) == len(sections):
         sections = [section._replace(name=os.path.basename(section.name)) for section in sections]
     times = [_times(section, timed) for section in sections]
+    interval = sections[0].interval if timed else None
+    time_label, per_second = _time_axis(interval)
     power = view.powers[0] if len(view.powers) == 1 else scaling.levelling_power(sections[0].traces, times[0][1:])
     gained = [section.traces * np.abs(time[:-1]) ** power for section, time in zip(sections, times, strict=True)]
     clips = scaling.clips(gained, look.scale, look.percentile)
@@ -46,7 +48,8 @@ def plot_sections(sections: list[Section], view: View, look: Look, target: str) 
         warn("the data is all zero, so the picture is blank. Check the input, and --traces and --times.")
 
     heights = [3, 1, 1] if sections[0].correlations is not None else [3, 1]
-    time_label, lag_label = ("Time (s)", "Lag (s)") if timed else ("Sample", "Lag (samples)")
+    lag_label = time_label.replace("Time", "Lag") if timed else "Lag (samples)"
+    times = [time * per_second for time in times]
     with picture(target, 3.2 + 3.8 * len(sections), 2.1 * sum(heights)) as figure:
         grid = figure.add_gridspec(len(heights), len(sections), height_ratios=heights)
         for column, (section, traces, time, clip) in enumerate(zip(sections, gained, times, clips, strict=True)):
@@ -57,13 +60,21 @@ def plot_sections(sections: list[Section], view: View, look: Look, target: str) 
             _label(axes, section, f"{label(section.name)}\n{scale}", "" if column else time_label)
             if section.correlations is not None:
                 axes = figure.add_subplot(grid[1, column])
-                step = section.interval if timed and section.interval else 1
+                step = section.interval * per_second if timed and section.interval else 1
                 lags = np.arange(section.correlations[power].shape[1] + 1.0) * step
                 draw(axes, section._replace(traces=section.correlations[power]), lags, _CORRELATION_CLIP)
                 axes.set_ylim(lags[-2], 0)
                 _label(axes, section, "Autocorrelation, as shown", "" if column else lag_label)
-        _spectra(figure.add_subplot(grid[-1, :]), sections, power, timed)
+        _spectra(figure.add_subplot(grid[-1, :]), sections, power, interval)
         figure.suptitle(_caption(view, power, clips), fontsize=9, color="0.35")
+
+
+def _time_axis(interval: float | None) -> tuple[str, float]:
+    """The label, and how many of its unit make a second. Seismic data is drawn in seconds."""
+    if not interval or interval >= 0.99e-4:
+        return "Time (s)" if interval else "Sample", 1
+    name, sample = lag_axis("Time", interval)
+    return name, sample / interval
 
 
 def _caption(view: View, power: float, clips: list[float]) -> str:
@@ -111,16 +122,18 @@ def _wiggles(axes: Axes, section: Section, time: Reals, clip: float) -> None:
     axes.set_xlim(section.first - 1.5 * spacing, position + 1.5 * spacing)
 
 
-def _spectra(axes: Axes, sections: list[Section], power: float, timed: bool) -> None:
+def _spectra(axes: Axes, sections: list[Section], power: float, interval: float | None) -> None:
+    """The first section's `interval` chooses the unit. Without one, frequencies are in cycles per sample."""
+    frequency_label, sampling_rate = frequency_axis(interval)
     peak = max(section.spectra[power].max() for section in sections) or 1
     lines, floor = [], 0.0
     for section in sections:
         levels = decibels(section.spectra[power], peak)
-        nyquist = 0.5 / (section.interval or 1) if timed else 0.5
+        nyquist = sampling_rate / 2 * (interval / section.interval if interval and section.interval else 1)
         lines += axes.plot(np.linspace(0, nyquist, len(levels)), levels, linewidth=1)
         floor = min(floor, max(np.percentile(levels, 2), levels.max() - 70))
     axes.legend(lines, [label(section.name) for section in sections], loc="upper right")
-    axes.set(xlabel=frequency_label(1 if timed else None), ylabel="Mean spectrum (dB)", ylim=(floor - 5, 5))
+    axes.set(xlabel=frequency_label, ylabel="Mean spectrum (dB)", ylim=(floor - 5, 5))
     axes.set_title("Spectra of the panels as shown, with their gain")
     axes.margins(x=0)
     axes.grid()

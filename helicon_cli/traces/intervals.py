@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..account import Account, warn
-from ..units import milliseconds, same_interval
+from ..units import same_interval, time_text
 from .block import Block
 from .headers import times
 from .layout import Layout
@@ -31,7 +31,7 @@ def with_users_word(time: TimeAxis, layout: Layout, source: Source, options: Rea
     if _stated_later(dt, layout, source):
         return time._replace(interval=dt, rival=None, is_chosen=True)
     warn(
-        f"{source.name}: --dt is not used, since the headers give an interval of {milliseconds(time.interval)}. "
+        f"{source.name}: --dt is not used, since the headers give an interval of {time_text(time.interval)}. "
         "Leave it out, or override them with --force-dt."
     )
     return time
@@ -55,8 +55,8 @@ class IntervalCheck:
             account.doubt_input(f"the file's headers give {_both(time.interval, time.rival)}. --dt chooses.")
         if time.rival_start is not None and time.recording_delay != "ignore":
             account.doubt_input(
-                f"the traces start at {milliseconds(time.start)}, since SEG-Y rev 0 has no time scalar; with that in "
-                f"bytes 215-216 it would be {milliseconds(time.rival_start)}. If that is meant, set byte 3501 to 1; "
+                f"the traces start at {time_text(time.start)}, since SEG-Y rev 0 has no time scalar; with that in "
+                f"bytes 215-216 it would be {time_text(time.rival_start)}. If that is meant, set byte 3501 to 1; "
                 "if not, set --recording-delay ignore."
             )
         is_settled = time.rival or time.is_chosen or time.needs_writing
@@ -76,4 +76,4 @@ class IntervalCheck:
 
 
 def _both(used: float, other: float) -> str:
-    return f"both {milliseconds(used)} and {milliseconds(other)}; {milliseconds(used)} is used"
+    return f"both {time_text(used)} and {time_text(other)}; {time_text(used)} is used"

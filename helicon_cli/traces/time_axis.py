@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ..units import milliseconds
+from ..units import same_interval, time_text
 from .options import RecordingDelay
 
 
@@ -27,6 +27,18 @@ class TimeAxis(NamedTuple):
     recording_delay: RecordingDelay | None = None
     """Whether the times that the user gives include a trace's start time."""
 
+    @property
+    def is_in_radar_units(self) -> bool:
+        """The forced interval is the headers' own number, taken as nanoseconds or picoseconds.
+
+        Microseconds cannot hold such an interval, so SEG-Y and SU output keep that number, as radar programs expect.
+        """
+        if not (self.interval and self.overridden):
+            return False
+        microseconds = self.interval * 1e6
+        is_whole = abs(microseconds - round(microseconds)) <= 1e-9 * microseconds
+        return not is_whole and any(same_interval(self.interval * ratio, self.overridden) for ratio in (1e3, 1e6))
+
     def __str__(self) -> str:
-        interval = f"every {milliseconds(self.interval)}" if self.interval else "at an unknown interval"
-        return f"{interval}, from {milliseconds(self.start)}"
+        interval = f"every {time_text(self.interval)}" if self.interval else "at an unknown interval"
+        return f"{interval}, from {time_text(self.start)}"

@@ -15,7 +15,7 @@ from ...traces.headers.words import Condition, Word, words_named
 from ...traces.options import ReadOptions
 from ...traces.output import refuse_overwriting
 from ...traces.source import name_of
-from ...units import milliseconds
+from ...units import time_text
 from .. import console
 from ..command import PATH, Command, is_typed, option, parsed, takes, typed_options
 from ..command import choice as one_of
@@ -89,7 +89,7 @@ def design(
     check_filter_name(output)
     with console.progress_bar([source], running.progress) as progress:
         made = design_on_file(wanted, source, read, running.threads, progress)
-    interval = f" at {milliseconds(made.terms.dt)}" if made.terms.dt else ""
+    interval = f" at {time_text(made.terms.dt)}" if made.terms.dt else ""
     chosen = [word for parameter, typed in typed_options() if parameter.section == "Traces" for word in typed]
     kind = f"{wavelet.capitalize()} wavelet" if wavelet else "Prediction-error filter"
     comments = [

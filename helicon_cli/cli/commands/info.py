@@ -8,7 +8,7 @@ from ...api import traces
 from ...errors import printable
 from ...traces.formats import FORMATS
 from ...traces.options import ReadOptions
-from ...units import milliseconds
+from ...units import time_text
 from .. import console
 from ..command import PATH, Command, option, takes
 from ..options.traces import layout_options
@@ -49,8 +49,8 @@ def _in_words(summary: dict[str, Any]) -> dict[str, str]:
         "format": FORMATS[summary["format"]].title + (f" rev {summary['revision']}" if "revision" in summary else ""),
         "traces": f"{summary['traces']:,}",
         "samples": " to ".join(f"{count:,}" for count in summary.get("samples_range", [summary["samples"]])),
-        "interval": milliseconds(interval) if interval else "not known",
-        "start": milliseconds(summary["start_s"]),
+        "interval": time_text(interval) if interval else "not known",
+        "start": time_text(summary["start_s"]),
         "dtype": summary["dtype"],
         "endian": summary["endian"],
         "reader": summary["reader"],

@@ -48,6 +48,8 @@ def product(terms: Terms, factor: Terms, option: str) -> Terms:
         return Terms(c[start : len(c) - from_end], first + other_first + np.arange(start, len(c) - from_end))
 
     given = provenance_of(terms)
+    if terms.coefficients.tolist() == [1]:  # the factor stands alone
+        given = given._replace(formula=provenance_of(factor).formula, passband=provenance_of(factor).passband)
     provenance = given._replace(
         is_placed=True,
         trace_start=None,
@@ -92,4 +94,5 @@ def bank_at_times(members: Sequence[Timed], option: str, interval: float) -> Ter
     filters = [make(interval) for _, make in members]
     bank = stacked(filters, starts=starts, interpolate="linear", nonstationary="combination", dt=interval)
     timed = tuple(start for start, (time, _) in zip(starts, members, strict=True) if time.in_seconds)
-    return with_provenance(bank, provenance_of(filters[0])._replace(timed_starts=timed))
+    lowest = min(filter(None, (provenance_of(one).passband for one in filters)))
+    return with_provenance(bank, provenance_of(filters[0])._replace(timed_starts=timed, passband=lowest))

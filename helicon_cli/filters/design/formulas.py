@@ -2,19 +2,20 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
+from itertools import pairwise
 
 from ...account import warn
 from ...errors import UsageError
-from ...units import Duration, Time
+from ...units import Duration, Listed, Time
 from ..terms import Terms
 from . import zero_phase
 from .combining import bank_at_times
 from .recursive import Butterworth
 
-Numbers = str | Sequence[float]
-Given = Numbers | Mapping[Time, Numbers]
+Given = Listed | Mapping[Time, Listed]
 """One filter's numbers, or those of several by their times."""
 AtInterval = Callable[[float], Terms]
+_FEWEST_SAMPLES_APART = 10
 
 
 def bandpass(given: Given) -> AtInterval:
@@ -24,7 +25,7 @@ def bandpass(given: Given) -> AtInterval:
 
 
 def butterworth(given: Given, minimum_phase: bool) -> AtInterval:
-    def make(one: Numbers) -> AtInterval:
+    def make(one: Listed) -> AtInterval:
         return partial(Butterworth.parse(one).terms, minimum_phase=minimum_phase)
 
     return _once_or_timed(given, "--butterworth", make)
@@ -39,24 +40,32 @@ def from_words(words: Sequence[str], option: str) -> Given:
             f"{option} is given twice. For a filter that changes with time, put a time before each, as in 500ms:. "
             "To apply two filters, use `helicon chain`."
         )
-    timed: dict[Time, Numbers] = {time: numbers for time, _, numbers in (word.partition(":") for word in words)}
+    timed: dict[Time, Listed] = {time: numbers for time, _, numbers in (word.partition(":") for word in words)}
     if len(timed) < len(words):
         raise UsageError(f"the times of {option} must rise, and one is given twice.")
     return timed
 
 
-def _once_or_timed(given: Given, option: str, make: Callable[[Numbers], AtInterval]) -> AtInterval:
+def _once_or_timed(given: Given, option: str, make: Callable[[Listed], AtInterval]) -> AtInterval:
     if not isinstance(given, Mapping):
         return partial(_checked, make(given), option)
     if not given:
         raise UsageError(f"{option} needs a filter at one time at least.")
     members = [(Duration.parse(time), make(one)) for time, one in given.items()]
+    doubt_bare_times([time for time, _ in members], option)
     return partial(_checked, partial(bank_at_times, members, option), option)
+
+
+def doubt_bare_times(times: Sequence[Duration], option: str) -> None:
+    """Filters that are a few samples apart were probably meant to be seconds apart."""
+    for earlier, later in pairwise(times):
+        if not (earlier.in_seconds or later.in_seconds) and 0 < later.amount - earlier.amount < _FEWEST_SAMPLES_APART:
+            warn(f"the times {earlier} and {later} of {option} count samples. Give them a unit, as in {later}s.")
+            return
 
 
 def _checked(make: AtInterval, option: str, interval: float) -> Terms:
     terms = make(interval)
     if not terms.lags.any():
-        limit = zero_phase.nyquist(interval)
-        warn(f"{option} changes nothing, since it cuts only above {limit}. Lower it, or check --dt.")
+        warn(zero_phase.above_nyquist(f"{option} changes nothing, since it cuts only above", interval))
     return terms

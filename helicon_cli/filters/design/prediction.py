@@ -9,7 +9,7 @@ import numpy as np
 from ... import kernels
 from ...errors import DataError, ShortTraceError, UsageError
 from ...kernels import Band, Integers, Reals
-from ...units import Duration, Span, milliseconds
+from ...units import Duration, Span, time_text
 from .windows import Picks, Window
 
 NO_SOLUTION = (
@@ -36,7 +36,7 @@ class Predictor(NamedTuple):
 
     def settings(self, interval: float | None) -> str:
         def timed(samples: int) -> str:
-            return f"{samples} ({milliseconds(samples * interval)})" if interval else str(samples)
+            return f"{samples} ({time_text(samples * interval)})" if interval else str(samples)
 
         first = self.gates[0]
         where = f"--windows {first.picks.name}" if first.picks else f"--window {','.join(map(str, self.gates))}"
@@ -140,6 +140,6 @@ def _suggestion(samples: int, interval: float | None) -> str:
     if interval is None:
         return f"For traces of {samples:,} samples, try --length {length}."
     return (
-        f"For this file's interval of {milliseconds(interval)}, "
-        f"try --length {milliseconds(length * interval)} ({length} samples)."
+        f"For this file's interval of {time_text(interval)}, "
+        f"try --length {time_text(length * interval)} ({length} samples)."
     )

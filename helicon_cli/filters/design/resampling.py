@@ -9,7 +9,7 @@ import numpy as np
 from ...account import warn
 from ...errors import FilterError
 from ...kernels import Integers, Numbers, Reals
-from ...units import ON_SAMPLE, milliseconds, same_interval
+from ...units import ON_SAMPLE, same_interval, time_text
 from ..terms import LONGEST_LAG, members_of
 from ..written.table import Places, Table
 
@@ -32,9 +32,9 @@ def resampled(table: Table, interval: float | None) -> Table:
     own = own or interval
     if table.is_inferred and own > max(2 * interval, _COARSEST_WAVELET):
         warn(
-            f"{table.name}: its times are {milliseconds(own)} apart, so it is taken for a wavelet with nothing above "
+            f"{table.name}: its times are {time_text(own)} apart, so it is taken for a wavelet with nothing above "
             f"{0.5 / own:.3g} Hz. If it is a train of spikes, begin it with the line "
-            f"`# sample interval: {milliseconds(interval)}`."
+            f"`# sample interval: {time_text(interval)}`."
         )
     if "starts" in table.places:
         table = _with_starts_on_samples(table, interval if table.is_inferred else own, interval)
@@ -43,7 +43,7 @@ def resampled(table: Table, interval: float | None) -> Table:
     with np.errstate(all="ignore"):
         places = lags.seconds(own) / (own if same_interval(own, interval) else interval)
     if not (np.abs(places) < LONGEST_LAG).all() or len(places) * 2 * _LOBES * width > MOST_PRODUCTS:
-        raise FilterError(f"the filter is too long to resample to {milliseconds(interval)}. Shorten it.")
+        raise FilterError(f"the filter is too long to resample to {time_text(interval)}. Shorten it.")
 
     others = {name: column for name, column in table.places.items() if name != "lags"}
     if width == 1 and own >= interval * (1 - 1e-5) and (np.abs(places - np.rint(places)) <= ON_SAMPLE).all():

@@ -8,7 +8,7 @@ from scipy.linalg import LinAlgError, solve_toeplitz
 from ...account import warn
 from ...errors import FilterError, UsageError
 from ...kernels import Numbers
-from ...units import Span, milliseconds, same_interval
+from ...units import Span, same_interval, time_text
 from ..passes.matrix import dense, stationary
 from ..terms import Terms, changed, each_member
 from .minphase import minimum_phase
@@ -34,7 +34,7 @@ def shaping(wavelets: Terms, target: Named | Terms, lags: Span, prewhitening: fl
     dt = wavelets.dt or (target.dt if isinstance(target, Terms) else None)
     if isinstance(target, Terms) and dt and target.dt and not same_interval(dt, target.dt):
         raise FilterError(
-            f"the wavelet is sampled at {milliseconds(dt)} and the target at {milliseconds(target.dt)}. "
+            f"the wavelet is sampled at {time_text(dt)} and the target at {time_text(target.dt)}. "
             "Set --resample, with the data's interval as --dt."
         )
     misfits = []

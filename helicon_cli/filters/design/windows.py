@@ -6,7 +6,7 @@ import numpy as np
 
 from ...errors import DataError, ShortTraceError, UsageError
 from ...kernels import Integers, Reals
-from ...units import Duration, Span, milliseconds
+from ...units import Duration, Span, time_text
 from ..written.table import Places
 
 _TO_THE_END = 2**40
@@ -92,7 +92,7 @@ class Window(NamedTuple):
 
     def check_start(self, span: Span, samples: int, interval: float | None) -> None:
         if self.start >= samples:
-            duration = f" ({milliseconds(samples * interval)})" if interval else ""
+            duration = f" ({time_text(samples * interval)})" if interval else ""
             raise ShortTraceError(
                 f"--window {span} lies outside the trace, which has {samples:,} samples{duration}. Times count from "
                 "the first sample, unless you set --recording-delay apply."

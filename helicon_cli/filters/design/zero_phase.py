@@ -1,18 +1,15 @@
 """The Ricker wavelet and the band-pass filter, both with zero phase."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
 from ...account import warn
 from ...errors import FilterError, UsageError
 from ...kernels import Integers, Reals
-from ...units import milliseconds
-from ..provenance import Provenance
+from ...units import Frequency, Hertz, Listed, frequency_text, parse_frequencies, time_text
+from ..provenance import Passband, Provenance
 from ..terms import Terms, with_provenance
-
-Corners = tuple[float, float, float, float]
 
 LONGEST_HALF = 2**20
 """How far a filter that is made from a formula may reach, in samples."""
@@ -23,71 +20,77 @@ _RIPPLE = 0.009
 """Within the 0.01 that is promised, also between the frequencies that are examined."""
 
 
-def formula(coefficients: Reals, lags: Integers, interval: float) -> Terms:
-    return with_provenance(Terms(coefficients, lags, dt=interval), Provenance(insists=True))
+def from_formula(option: str, coefficients: Reals, lags: Integers, interval: float, band: Passband | None) -> Terms:
+    provenance = Provenance(insists=True, formula=option, passband=band)
+    return with_provenance(Terms(coefficients, lags, dt=interval), provenance)
 
 
-def two_sided(half: Reals, interval: float) -> Terms:
-    return formula(np.append(half[:0:-1], half), np.arange(1 - len(half), len(half)), interval)
+def mirrored(half: Reals) -> tuple[Reals, Integers]:
+    """The coefficients and lags of the zero-phase filter that has these coefficients from lag 0 up."""
+    return np.append(half[:0:-1], half), np.arange(1 - len(half), len(half))
 
 
-def numbers_in(given: str | Sequence[float]) -> list[float]:
-    """None at all, unless every one is finite."""
-    try:
-        numbers = [float(number) for number in (given.split(",") if isinstance(given, str) else given)]
-    except (TypeError, ValueError):
-        return []
-    return numbers if all(map(math.isfinite, numbers)) else []
+def passband(top: float, frequencies: list[Frequency]) -> Passband:
+    return Passband(top, any(frequency.unit for frequency in frequencies))
 
 
 def too_long(name: str, interval: float, cure: str) -> FilterError:
+    if interval < 0.99e-4:
+        cure += " A frequency without a unit is in Hz; if kHz or MHz is meant, write that."
     return FilterError(
-        f"{name} is too long at {milliseconds(interval)}: it would pass the limit of {LONGEST_HALF:,} samples "
+        f"{name} is too long at {time_text(interval)}: it would pass the limit of {LONGEST_HALF:,} samples "
         f"each way. {cure}"
     )
 
 
 def nyquist(interval: float) -> str:
-    return f"the Nyquist frequency, which is {0.5 / interval:g} Hz at {milliseconds(interval)}"
+    return f"the Nyquist frequency, which is {frequency_text(0.5 / interval)} at {time_text(interval)}"
 
 
-def ricker_frequency(given: float | str) -> float:
-    try:
-        if 0 < (frequency := float(given)) < math.inf:
-            return frequency
-    except (TypeError, ValueError):
-        pass
-    raise UsageError(f"--ricker takes a peak frequency in Hz, above 0, not {given!r}.")
+def above_nyquist(finding: str, interval: float) -> str:
+    """`finding` ends with the word that leads to the Nyquist frequency, as in "--notch 300 is not below"."""
+    return (
+        f"{finding} {nyquist(interval)}. Lower it; or, if the data's headers have the wrong interval, set --force-dt."
+    )
 
 
-def ricker(frequency: float, interval: float) -> Terms:
+def ricker_frequency(given: Hertz) -> Frequency:
+    frequencies, _ = parse_frequencies([given], 1)
+    if not frequencies or frequencies[0].hertz <= 0:
+        raise UsageError(f"--ricker takes a peak frequency above 0, such as 30 or 3.5kHz, not {given!r}.")
+    return frequencies[0]
+
+
+def ricker(frequency: Frequency, interval: float) -> Terms:
     """(1 - 2u) exp(-u), with u = (π f t)²"""
-    cycles = frequency * interval
+    cycles = frequency.hertz * interval
     if cycles >= 0.5:
-        raise FilterError(f"--ricker {frequency:g} is not below {nyquist(interval)}. Lower it.")
+        raise FilterError(above_nyquist(f"--ricker {frequency} is not below", interval))
     if cycles * LONGEST_HALF < 1.5:
-        raise too_long(f"--ricker {frequency:g}", interval, "Raise it, or check --dt.")
+        raise too_long(f"--ricker {frequency}", interval, "Raise it.")
     if cycles > 0.25:
-        warn(f"--ricker {frequency:g} is aliased: it peaks above half {nyquist(interval)}. Lower it.")
+        warn(f"--ricker {frequency} is aliased: it peaks above half {nyquist(interval)}. Lower it.")
     u = (np.pi * cycles * np.arange(1.5 / cycles + 1)) ** 2
     half = (1 - 2 * u) * np.exp(-u)
-    return two_sided(half[: np.flatnonzero(np.abs(half) >= _RICKER_CUT)[-1] + 1], interval)
+    half = half[: np.flatnonzero(np.abs(half) >= _RICKER_CUT)[-1] + 1]
+    return from_formula("--ricker", *mirrored(half), interval, passband(2 * frequency.hertz, [frequency]))
 
 
-def bandpass_corners(given: str | Sequence[float]) -> Corners:
-    if len(numbers := numbers_in(given)) == 4:
-        f1, f2, f3, f4 = numbers
+def bandpass_corners(given: Listed) -> list[Frequency]:
+    corners, more = parse_frequencies(given, 4)
+    if len(corners) == 4 and not more:
+        f1, f2, f3, f4 = (corner.hertz for corner in corners)
         if 0 <= f1 <= f2 <= f3 <= f4 and f4 > f1:
-            return f1, f2, f3, f4
+            return corners
     raise UsageError(f"--bandpass takes four rising frequencies in Hz, such as 5,10,60,80, not {given!r}.")
 
 
-def bandpass(corners: Corners, interval: float) -> Terms:
+def bandpass(corners: list[Frequency], interval: float) -> Terms:
     """The shortest cut of the ideal filter's impulse response that has its gain, within the ripple."""
-    f1, f2, f3, f4 = (corner * interval for corner in corners)
-    name = "--bandpass " + ",".join(f"{corner:g}" for corner in corners)
+    f1, f2, f3, f4 = (corner.hertz * interval for corner in corners)
+    name = "--bandpass " + ",".join(map(str, corners))
     if f2 > 0.5 or f1 >= 0.5:
-        raise FilterError(f"{name} passes nothing below {nyquist(interval)}. Lower it, or check --dt.")
+        raise FilterError(above_nyquist(f"{name} passes nothing below", interval))
     has_low_cut, has_high_cut = f2 > 0, f3 < 0.5 * (1 - 1e-12)
     high_ramp = min(f4, 0.5) - f3
     if high_ramp < 2.0**-12:  # it may only begin below the Nyquist frequency, and not be steep at all
@@ -114,4 +117,4 @@ def bandpass(corners: Corners, interval: float) -> Terms:
     while enough - too_short > 1:
         middle = (too_short + enough) // 2
         too_short, enough = (too_short, middle) if fits(middle) else (middle, enough)
-    return two_sided(ideal[: enough + 1], interval)
+    return from_formula("--bandpass", *mirrored(ideal[: enough + 1]), interval, passband(corners[3].hertz, corners))

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...errors import FilterError
 from ...kernels import Numbers
-from ...units import milliseconds
+from ...units import time_text
 from ..members import Members
 from ..passes.operator import Operation, Operator
 from ..terms import Terms
@@ -129,7 +129,7 @@ class Report:
         rows = {
             "member": self.member,
             "filter": f"{kind}, {facts['terms']:,} terms, lags {facts['first_lag']:,} to {facts['longest_lag']:,}",
-            "interval": milliseconds(self.terms.dt) if self.terms.dt else "",
+            "interval": time_text(self.terms.dt) if self.terms.dt else "",
             "phase": phase,
             "nearest zero": zero,
             "exact inverse": inverse,

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ...account import warn
 from ...errors import FilterError
-from ...units import Duration, milliseconds, same_interval
+from ...units import Duration, same_interval, time_text
 from ..doubts import time_zero_doubt
 from ..terms import Terms, with_provenance
 from .comments import Settings
@@ -161,11 +161,11 @@ def _in_samples(table: Table, interval: float | None) -> dict[str, Any]:
     """The columns as `Terms` takes them."""
     own, timed = table.interval, table.places["lags"].in_seconds.any()
     differs = own and interval and not same_interval(own, interval)
-    finding = f"the filter is sampled at {milliseconds(own or 0)} and the data at {milliseconds(interval or 0)}"
+    finding = f"the filter is sampled at {time_text(own or 0)} and the data at {time_text(interval or 0)}"
     if differs and table.provenance.insists:
         raise FilterError(f"{finding}. Set --resample to interpolate it.")
     if own and table.provenance.insists and interval is None:
-        unknown = f"the filter is sampled at {milliseconds(own)}, but the data's interval is not known. Set --dt."
+        unknown = f"the filter is sampled at {time_text(own)}, but the data's interval is not known. Set --dt."
         if timed:
             raise FilterError(unknown)
         warn(f"{table.name}: {unknown}")  # from Python, where it is in samples already
@@ -176,7 +176,7 @@ def _in_samples(table: Table, interval: float | None) -> dict[str, Any]:
     if differs and timed:
         warn(
             f"{table.name}: {finding}, so it is applied as spikes with zeros between them. If it is a wavelet, set "
-            f"--resample; if not, begin it with the line `# sample interval: {milliseconds(interval or 0)}`."
+            f"--resample; if not, begin it with the line `# sample interval: {time_text(interval or 0)}`."
         )
     elif differs:
         cure = "Design it on this data" if table.spans_traces else "Set --resample"

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ...errors import FilterError, about
 from ...kernels import Integers, Numbers, Reals
-from ...units import ON_SAMPLE, between_samples, milliseconds, needs_interval
+from ...units import ON_SAMPLE, between_samples, needs_interval, time_text
 from ..provenance import Provenance
 from ..terms import LONGEST_LAG, TermError, Terms, places_of, provenance_of, refuse_rows
 from .comments import Settings
@@ -47,13 +47,13 @@ class Places(NamedTuple):
             return values
         if interval is None:
             timed = in_seconds & (values != 0)
-            refuse_rows(timed, values, needs_interval(milliseconds(values[timed.argmax()])))
+            refuse_rows(timed, values, needs_interval(time_text(values[timed.argmax()])))
             return values
         exact = np.where(in_seconds, values / interval, values)
         between = in_seconds & (np.abs(exact - np.rint(exact)) > ON_SAMPLE) & (np.abs(exact) <= LONGEST_LAG)
         if between.any():
             seconds = values[between.argmax()]
-            refuse_rows(between, values, between_samples(milliseconds(seconds), seconds, interval) + cure)
+            refuse_rows(between, values, between_samples(time_text(seconds), seconds, interval) + cure)
         return np.where(in_seconds, np.rint(exact), values)
 
 

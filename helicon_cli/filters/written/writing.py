@@ -1,7 +1,7 @@
 """Writes a filter as a table that reads back identically."""
 
 from ...errors import FilterError, printable
-from ...units import milliseconds
+from ...units import time_text
 from ..terms import Terms, places_of, provenance_of, spans_traces
 from .reading import LARGEST_FILE
 
@@ -13,7 +13,7 @@ def _cell(value: complex) -> str:
 def format_filter(terms: Terms, comments: list[str]) -> str:
     rows = [f"# {printable(comment)}" for comment in comments]
     if terms.dt:
-        rows.append(f"# sample interval: {milliseconds(terms.dt)}")
+        rows.append(f"# sample interval: {time_text(terms.dt)}")
     if terms.helix and not spans_traces(terms):
         rows.append("# helix: yes")
     if terms.starts is not None and terms.interpolate != "step":

@@ -6,7 +6,7 @@ from ...account import Account
 from ...errors import DataError
 from ...kernels import Reals
 from ...traces.block import Block
-from ...units import NOTABLE_DELAY, milliseconds
+from ...units import NOTABLE_DELAY, time_text
 from .stage import Traces
 
 
@@ -47,6 +47,6 @@ class Delays:
         if (delays := self.of(block)) is not None and (differs := np.abs(delays - self.shared) > 1e-6).any():
             raise DataError(
                 f"trace {block.indices[differs.argmax()] + 1:,} starts at another time than the first, which is "
-                f"{milliseconds(self._time.start)}, and {self._subject} cannot follow delays that vary. Give the "
+                f"{time_text(self._time.start)}, and {self._subject} cannot follow delays that vary. Give the "
                 "traces one delay first, or count from each first sample with --recording-delay ignore."
             )

@@ -16,7 +16,7 @@ from ...filters.terms import Terms
 from ...kernels import Integers
 from ...traces.block import Block
 from ...traces.headers.words import Condition, Headers, Word, is_auxiliary, meeting, picks_by_kind
-from ...units import milliseconds
+from ...units import time_text
 from .correlating import EMPTY_GATE, NOTHING_IN_WINDOW, Correlator, Mask, is_live, not_finite
 from .selecting import LEFT_OUT
 from .stage import Needs, Traces
@@ -99,7 +99,7 @@ class _Summing(Designer):
         if len(middles := self._middles()) > 1 and middles[0] < 0:
             raise DataError(
                 "the middle of the first gate of --window lies before the first sample, where a bank cannot start. "
-                f"Begin that gate at the traces' start time, which is {milliseconds(traces.time.start)}."
+                f"Begin that gate at the traces' start time, which is {time_text(traces.time.start)}."
             )
 
     def _middles(self) -> Integers:

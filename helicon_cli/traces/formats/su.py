@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from ...account import warn
 from ...errors import DataError
-from ...units import milliseconds
+from ...units import time_text
 from ..by_segyio import supplied_layout
 from ..headers import fields, times
 from ..headers.byte_order import Widths
@@ -55,7 +55,7 @@ class Su(Format):
             is_left = bool(change.read.force_dt) and change.given.format == self.name
             outcome = "keeps its own" if is_left else f"gets {held} µs"
             cure = "Write RSF" if change.given.has_file_header else "Write SEG-Y or RSF"
-            warn(f"SU cannot hold an interval of {milliseconds(interval)}, so it {outcome}. {cure}.")
+            warn(f"SU cannot hold an interval of {time_text(interval)}, so it {outcome}. {cure}.")
             if is_left:
                 return layout._replace(time=layout.time._replace(needs_writing=False))
         return layout

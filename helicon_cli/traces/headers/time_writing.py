@@ -4,7 +4,7 @@ import numpy as np
 
 from ...account import Account
 from ...kernels import Bytes, Integers
-from ...units import NOTABLE_DELAY, milliseconds
+from ...units import NOTABLE_DELAY, time_text
 from ..block import Block
 from ..layout import Layout
 from . import fields, times
@@ -103,7 +103,7 @@ class TimeWriter:
             self._account.count(
                 "with another start time than the first",
                 block.indices[starts != time.start],
-                f"RSF has only one, so all now start at {milliseconds(time.start)}. Write SEG-Y or SU, {_OR_IGNORE}.",
+                f"RSF has only one, so all now start at {time_text(time.start)}. Write SEG-Y or SU, {_OR_IGNORE}.",
             )
         else:
             self._account.count(

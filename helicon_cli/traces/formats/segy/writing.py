@@ -1,7 +1,7 @@
 """Makes the file header of a SEG-Y output."""
 
 from ....account import warn
-from ....units import milliseconds
+from ....units import time_text
 from ...headers import fields
 from ...headers.fields import FILE_HEADER_BYTES, MOST_IN_16_BITS
 from ...headers.writing import with_trace_headers
@@ -33,7 +33,7 @@ def corrected(plain: Layout, change: Change) -> Layout:
             _write_samples(head, layout, also_long=long_counts)
     if (given.time.needs_writing or given.time.is_supplied) and not _write_interval(head, layout):
         warn(
-            f"SEG-Y before rev 2 cannot hold an interval of {milliseconds(given.time.interval or 0)}, so the headers "
+            f"SEG-Y before rev 2 cannot hold an interval of {time_text(given.time.interval or 0)}, so the headers "
             "keep their own. Write RSF, which holds any."
         )
         layout = layout._replace(time=layout.time._replace(needs_writing=False, is_supplied=False))
