@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from .errors import HeliconError, HeliconWarning
 
 if TYPE_CHECKING:
-    from .kernels import Integers
+    from .kernels import Integers, Numbers
 
 _open: ContextVar["Account | None"] = ContextVar("account", default=None)
 
@@ -26,6 +26,8 @@ class Tally(NamedTuple):
     """The index of the first of them in the input."""
     doubt: str = ""
     """If they deserve a warning: what it says after counting them."""
+    is_told: bool = True
+    """False for a count that only serves a later verdict, and that -v leaves out."""
 
     def plus(self, other: "Tally") -> "Tally":
         """The order does not matter, so threads and machines cannot change the sum."""
@@ -38,13 +40,15 @@ class Entries(NamedTuple):
 
     doubts: dict[tuple[str, Hashable], str]
     tallies: dict[tuple[str, str], Tally]
+    extents: dict[tuple[str, str], tuple[float, float]]
+    """The least and the greatest of some values, such as a header word's, over all traces."""
 
 
 class Account:
     def __init__(self, name: str = "", *, aloud: bool = True) -> None:
         """`name` is that of the input. Doubts stay in an account that is not `aloud`."""
         self.name, self.step = name, ""
-        self.entries = Entries({}, {})
+        self.entries = Entries({}, {}, {})
         self._facts: dict[str, list[str]] = {}
         self._lock = threading.Lock()
         self._outer, self._aloud = _open.get(), aloud
@@ -88,6 +92,22 @@ class Account:
         if len(indices):
             self.add(reason, Tally(len(indices), int(indices[0]), doubt))
 
+    def count_quietly(self, reason: str, traces: int) -> None:
+        self.add(reason, Tally(traces, 0, is_told=False))
+
+    def widen(self, topic: str, values: "Numbers") -> None:
+        """Takes these values into the extent of a topic."""
+        if values.size:
+            self._widen((self.step, topic), values.min().item(), values.max().item())
+
+    def _widen(self, key: tuple[str, str], least: float, greatest: float) -> None:
+        with self._lock:
+            low, high = self.entries.extents.get(key, (least, greatest))
+            self.entries.extents[key] = min(low, least), max(high, greatest)
+
+    def extent(self, topic: str) -> tuple[float, float] | None:
+        return self.entries.extents.get((self.step, topic))
+
     def add(self, reason: str, tally: Tally) -> None:
         self._add((self.step, reason), tally)
 
@@ -112,13 +132,15 @@ class Account:
             self._enter(key, message)
         for reason, tally in entries.tallies.items():
             self._add(reason, tally)
+        for topic, extent in entries.extents.items():
+            self._widen(topic, *extent)
 
     def close(self) -> None:
         """After the last trace, when the counts are known."""
         for step in dict.fromkeys([*self._facts, *sorted(step for step, _ in self.entries.tallies)]):
             lines = list(self._facts.get(step, []))
             for (owner, reason), tally in sorted(self.entries.tallies.items()):
-                if owner != step:
+                if owner != step or not tally.is_told:
                     continue
                 lines.append(finding := f"{tally.traces:,} trace{'s' if tally.traces > 1 else ''} {reason}")
                 if tally.doubt:

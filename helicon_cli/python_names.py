@@ -23,6 +23,7 @@ _WHOLE = {
 _OWNERS = {"--input-": "ReadOptions", "--output-": "WriteOptions"}
 _VALUE = (
     r"-?[0-9][\w:-]*(?:\.[0-9]+)?|[a-z]+[0-9]+|[a-z]+=[0-9]+|ibm|big|little|segyio|segy|su|rsf|raw|zero|apply|ignore"
+    r"|mean|linear|none"
 )
 _OPTION = rf"(?<![^\s(])(--[a-z][a-z-]+)(?: ({_VALUE})\b)?"
 

@@ -112,6 +112,9 @@ DOUBTS = [
     ("filter --ricker 3", gather(dt=66), "kHz", "filter --ricker 3Hz"),
     ("filter --notch 3", gather(dt=66), "kHz", "filter --notch 3kHz,200Hz"),
     ("filter --butterworth 1:8,80 --butterworth 2:8,40", gather(), "count samples", "filter --butterworth 1s:8,80"),
+    ("filter --bandpass 5,10,60,80", gather(X + 100), "100% of the live.*--detrend", "--detrend none"),
+    (DECON, gather(np.abs(X)), "envelopes", "--detrend linear"),
+    ("design --length 20 --per gx,gy", gather(), "gx and gy are 0", "design --length 20 --per trace,gy"),
     ("convert --dt 1ms --force-dt 2ms", gather(), "--dt is not used", "convert --force-dt 2ms"),
 ]
 

@@ -21,6 +21,7 @@ from ..filters.written.comments import Settings
 from ..filters.written.origin import parse_origin
 from ..filters.written.source import FilterSource, Formula
 from ..pipeline.arrays import Arrays, as_numbers
+from ..pipeline.steps.detrending import Trend
 from ..pipeline.steps.filtering import Filtering
 from ..pipeline.steps.step import Common
 from ..traces.time_axis import TimeAxis
@@ -198,28 +199,44 @@ class Filter(Terms):
             raise UsageError("samples, traces and traces_per_line must each be 1 or more.")
         return Report(self, samples, traces_per_line, traces, fraction_of(prewhitening or 0)).facts()
 
-    def filter(self, x: ArrayLike, axis: int = -1, *, method: Method = "auto") -> NDArray[Any]:
+    def filter(
+        self, x: ArrayLike, axis: int = -1, *, method: Method = "auto", detrend: Trend | None = None
+    ) -> NDArray[Any]:
         """y[k] = Σ a[i] x[k - i]"""
-        return self._apply(Operation(Operator.FILTER, 0, method), x, axis)
+        return self._apply(Operation(Operator.FILTER, 0, method), x, axis, detrend)
 
-    def adjoint_filter(self, x: ArrayLike, axis: int = -1, *, method: Method = "auto") -> NDArray[Any]:
+    def adjoint_filter(
+        self, x: ArrayLike, axis: int = -1, *, method: Method = "auto", detrend: Trend | None = None
+    ) -> NDArray[Any]:
         """y[k] = Σ conj(a[i]) x[k + i]"""
-        return self._apply(Operation(Operator.ADJOINT_FILTER, 0, method), x, axis)
+        return self._apply(Operation(Operator.ADJOINT_FILTER, 0, method), x, axis, detrend)
 
     def deconvolve(
-        self, x: ArrayLike, axis: int = -1, *, prewhitening: Fraction | None = None, allow_unstable: bool = False
+        self,
+        x: ArrayLike,
+        axis: int = -1,
+        *,
+        prewhitening: Fraction | None = None,
+        allow_unstable: bool = False,
+        detrend: Trend | None = None,
     ) -> NDArray[Any]:
         """y[k] = (x[k] - Σ a[i] y[k - i]) / a[0], over i > 0 with k rising: undoes `filter`.
 
         With prewhitening it is damped least squares, (A′A + εI)⁻¹ A′ x, which is stable for any filter.
         """
-        return self._apply(Operation.of(Operator.DECONVOLVE, prewhitening), x, axis, allow_unstable)
+        return self._apply(Operation.of(Operator.DECONVOLVE, prewhitening), x, axis, detrend, allow_unstable)
 
     def adjoint_deconvolve(
-        self, x: ArrayLike, axis: int = -1, *, prewhitening: Fraction | None = None, allow_unstable: bool = False
+        self,
+        x: ArrayLike,
+        axis: int = -1,
+        *,
+        prewhitening: Fraction | None = None,
+        allow_unstable: bool = False,
+        detrend: Trend | None = None,
     ) -> NDArray[Any]:
         """The adjoint of `deconvolve`. Without prewhitening it undoes `adjoint_filter`."""
-        return self._apply(Operation.of(Operator.ADJOINT_DECONVOLVE, prewhitening), x, axis, allow_unstable)
+        return self._apply(Operation.of(Operator.ADJOINT_DECONVOLVE, prewhitening), x, axis, detrend, allow_unstable)
 
     def as_operator(
         self,
@@ -240,24 +257,26 @@ class Filter(Terms):
         forward = Operation.of(Operator.DECONVOLVE if inverse else Operator.FILTER, prewhitening)
         adjoint = forward._replace(operator=Operator.ADJOINT_DECONVOLVE if inverse else Operator.ADJOINT_FILTER)
         arrays = Arrays(tuple(sizes.tolist()), dtype, axis, TimeAxis(self.dt))
-        steps = [self._step(operation, len(sizes), allow_unstable) for operation in (forward, adjoint)]
+        steps = [self._step(operation, len(sizes), allow_unstable, "none") for operation in (forward, adjoint)]
         arrays.check(steps[0])  # here it warns, and not at every product
         there, back = (partial(arrays.run, step, account=Account(aloud=False)) for step in steps)
         least = np.complex64 if self.coefficients.dtype.kind == "c" else np.float32
         return linear_operator(there, back, tuple(sizes.tolist()), np.result_type(dtype, least))
 
-    def _step(self, operation: Operation, axes: int, allow_unstable: bool) -> Filtering:
+    def _step(self, operation: Operation, axes: int, allow_unstable: bool, detrend: Trend | None) -> Filtering:
         if crosses_lines(self) and axes < 3:
             raise FilterError("a line_lag needs a cube. Pass an array with three axes.")
         if self.keys is not None:
             raise UsageError(f"this is a filter for each {self.word}, and an array has no headers. Use .member(value).")
-        return Filtering(FilterSource.of(self), operation, Common(), allow_unstable)
+        return Filtering(FilterSource.of(self), operation, Common(detrend=detrend), allow_unstable)
 
-    def _apply(self, operation: Operation, x: ArrayLike, axis: int, allow_unstable: bool = False) -> NDArray[Any]:
+    def _apply(
+        self, operation: Operation, x: ArrayLike, axis: int, detrend: Trend | None, allow_unstable: bool = False
+    ) -> NDArray[Any]:
         """An array is taken to be at the filter's own interval."""
         array = as_numbers(x)
         return Arrays(array.shape, array.dtype, axis, TimeAxis(self.dt)).run(
-            self._step(operation, array.ndim, allow_unstable), array
+            self._step(operation, array.ndim, allow_unstable, detrend), array
         )
 
     def __repr__(self) -> str:

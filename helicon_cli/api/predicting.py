@@ -18,6 +18,7 @@ from ..pipeline.arrays import Arrays, as_numbers
 from ..pipeline.run import design_on_file
 from ..pipeline.steps.designing import AlongTime, Choice, Designing
 from ..pipeline.steps.designing_helix import InBox
+from ..pipeline.steps.detrending import Trend
 from ..traces.headers.words import words_named
 from ..traces.options import ReadOptions, RecordingDelay
 from ..traces.time_axis import TimeAxis
@@ -39,6 +40,7 @@ def predictive_decon(
     windows: str | os.PathLike[str] | None = None,
     prewhitening: Fraction = 0.001,
     where: Where = (),
+    detrend: Trend | None = None,
     dt: float | None = None,
     headers: Headers | None = None,
     recording_delay: RecordingDelay | None = None,
@@ -50,7 +52,14 @@ def predictive_decon(
     headers, dead traces pass unchanged.
     """
     step = PredictiveDeconStep(
-        length, gap=gap, window=window, velocity=velocity, windows=windows, prewhitening=prewhitening, where=where
+        length,
+        gap=gap,
+        window=window,
+        velocity=velocity,
+        windows=windows,
+        prewhitening=prewhitening,
+        where=where,
+        detrend=detrend,
     )
     array = as_numbers(x)
     return _described(array, axis, dt, headers, recording_delay).run(step, array)
@@ -71,6 +80,7 @@ def design(
     per: str | Sequence[str] | None = None,
     wavelet: WaveletPhase | None = None,
     where: Where = (),
+    detrend: Trend | None = None,
     dt: float | None = None,
     headers: Headers | None = None,
     recording_delay: RecordingDelay | None = None,
@@ -84,7 +94,7 @@ def design(
     other axes of an array are then (lines, traces), and traces that are all zero are holes.
     """
     predicted = prediction(length, gap, window, prewhitening, velocity, windows)
-    choice = Choice(conditions(where), () if per is None else words_named(per), balance)
+    choice = Choice(conditions(where), () if per is None else words_named(per), balance, detrend)
     wanted = designing(predicted, choice, None if shape is None else Box.parse(shape), traces_per_line, wavelet)
     if isinstance(x, str | os.PathLike):
         if headers is not None or axis != -1:
@@ -107,6 +117,7 @@ def design(
 def designing(
     predicted: Prediction, choice: Choice, box: Box | None, traces_per_line: int | None, wavelet: WaveletPhase | None
 ) -> Designing:
+    check_choice(choice.detrend, get_args(Trend), "detrend")
     check_choice(wavelet, get_args(WaveletPhase), "the wavelet")
     if wavelet and (box or predicted.gap != Duration(1)):
         raise UsageError(f"{'--shape' if box else '--gap'} is for a prediction filter. Leave it out, or --wavelet.")

@@ -8,6 +8,7 @@ from ..errors import UsageError
 from ..filters.design.prediction import DOUBTFUL_PREWHITENING, Prediction
 from ..filters.passes.operator import Fraction, Method, Operation, Operator, fraction_of
 from ..filters.written.source import FilterSource
+from ..pipeline.steps.detrending import Trend
 from ..pipeline.steps.filtering import Filtering
 from ..pipeline.steps.predicting import PredictiveDeconvolution
 from ..pipeline.steps.step import Common
@@ -27,8 +28,9 @@ def conditions(where: Where) -> tuple[Condition, ...]:
     return tuple(map(Condition.parse, [where] if isinstance(where, str) else where))
 
 
-def common(where: Where, keep_mute: bool, output_length: Time | None) -> Common:
-    return Common(conditions(where), keep_mute, None if output_length is None else Duration.parse(output_length))
+def common(where: Where, keep_mute: bool, output_length: Time | None, detrend: Trend | None) -> Common:
+    length = None if output_length is None else Duration.parse(output_length)
+    return Common(conditions(where), keep_mute, length, detrend)
 
 
 def prediction(
@@ -60,6 +62,7 @@ class FilterStep(Filtering):
         where: Where = (),
         keep_mute: bool = False,
         output_length: Time | None = None,
+        detrend: Trend | None = None,
     ) -> None:
         if not isinstance(filter, Filter):
             raise UsageError(
@@ -67,7 +70,11 @@ class FilterStep(Filtering):
             )
         operation = Operation.of(Operator.named(operator), prewhitening, method)
         super().__init__(
-            FilterSource.of(filter), operation, common(where, keep_mute, output_length), allow_unstable, traces_per_line
+            FilterSource.of(filter),
+            operation,
+            common(where, keep_mute, output_length, detrend),
+            allow_unstable,
+            traces_per_line,
         )
 
 
@@ -86,7 +93,9 @@ class PredictiveDeconStep(PredictiveDeconvolution):
         where: Where = (),
         keep_mute: bool = False,
         output_length: Time | None = None,
+        detrend: Trend | None = None,
     ) -> None:
         super().__init__(
-            prediction(length, gap, window, prewhitening, velocity, windows), common(where, keep_mute, output_length)
+            prediction(length, gap, window, prewhitening, velocity, windows),
+            common(where, keep_mute, output_length, detrend),
         )

@@ -9,6 +9,7 @@ from ..filters.passes.operator import Fraction, Method
 from ..pipeline.job import Job
 from ..pipeline.run import run_locally
 from ..pipeline.steps.chain import Chain
+from ..pipeline.steps.detrending import Trend
 from ..pipeline.steps.step import Step
 from ..traces.options import ReadOptions, WriteOptions
 from ..units import Time
@@ -33,6 +34,7 @@ def stream(
     where: Where = (),
     keep_mute: bool = False,
     output_length: Time | None = None,
+    detrend: Trend | None = None,
     history: str = "",
     threads: int | None = None,
 ) -> None:
@@ -51,7 +53,7 @@ def stream(
         if prewhitening or allow_unstable or traces_per_line or method != "auto":
             raise UsageError("in a chain, the options of an operator, such as --prewhitening, belong to each step.")
         paths = [path for path in (operator, source, target) if path is not None]
-        step = Chain(filter, common(where, keep_mute, output_length))
+        step = Chain(filter, common(where, keep_mute, output_length, detrend))
     else:
         paths = [path for path in (source, target) if path is not None]
         step = FilterStep(
@@ -64,6 +66,7 @@ def stream(
             where=where,
             keep_mute=keep_mute,
             output_length=output_length,
+            detrend=detrend,
         )
     if len(paths) != 2:
         raise UsageError("call it as stream(filter, operator, source, target), or as stream(steps, source, target).")

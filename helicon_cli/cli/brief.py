@@ -27,6 +27,7 @@ _DAILY = {
     "--steps": "The same from a file, a step a line.",
     "--where": "Work only on these traces, as in trid=1.",
     "--output-length": "Cut or pad the traces.",
+    "--detrend": "First take out an offset: mean or linear.",
     "--keep-mute": "Leave the muted samples at zero.",
     "--ranges": "Add the ranges of amplitudes and header words.",
     "--text": "Print the text header.",

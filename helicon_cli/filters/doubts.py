@@ -84,6 +84,15 @@ def unused_member_doubt(terms: Terms, samples: int) -> str | None:
     )
 
 
+def removes_offset(terms: Terms) -> bool:
+    """Whether this is a formula that takes out 0 Hz. The gain there is the sum of the coefficients."""
+    if not provenance_of(terms).formula:
+        return False
+    numbers = member_numbers(terms)
+    at_zero, norms = np.bincount(numbers, terms.coefficients), np.sqrt(np.bincount(numbers, terms.coefficients**2))
+    return bool((np.abs(at_zero) < np.maximum(0.02, 0.02 * norms)).any())
+
+
 def has_zero_phase(terms: Terms) -> bool:
     """Each of its filters is two-sided, and symmetric about lag 0."""
     if terms.helix or terms.lags.min() >= 0:

@@ -35,8 +35,8 @@ def chain(texts: tuple[str, ...], steps_file: str | None, common: Common, files:
     """Run several steps in one pass, with no rounding between them.
 
     A step is filter, adjoint-filter, deconvolve, adjoint-deconvolve or predictive-decon, with its own
-    options. It is split into words as a shell would, but no shell runs it. --where, --keep-mute and
-    --output-length serve one step inside it, and the whole chain outside.
+    options. It is split into words as a shell would, but no shell runs it. --where, --detrend,
+    --keep-mute and --output-length serve one step inside it, and the whole chain outside.
 
     \b
     Example:

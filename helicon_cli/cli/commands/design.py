@@ -11,6 +11,7 @@ from ...filters.design.estimating import WaveletPhase
 from ...filters.design.prediction import Prediction
 from ...pipeline.run import design_on_file
 from ...pipeline.steps.designing import Choice
+from ...pipeline.steps.detrending import Trend
 from ...traces.headers.words import Condition, Word, words_named
 from ...traces.options import ReadOptions
 from ...traces.output import refuse_overwriting
@@ -22,7 +23,7 @@ from ..command import choice as one_of
 from ..options.filters import filter_output_option, line_option
 from ..options.prediction import prediction_options
 from ..options.running import Running, running_options
-from ..options.steps import where_option
+from ..options.steps import detrend_option, where_option
 from ..options.traces import read_options
 
 
@@ -34,8 +35,11 @@ from ..options.traces import read_options
 )
 @where_option("Design only on traces whose header word has one of these values. Repeat it to need all.")
 @option("--balance", section="Traces", is_flag=True, help="Give each trace the same weight, however loud it is.")
-def choice_options(per: tuple[Word, ...] | None, where: tuple[Condition, ...], balance: bool) -> Choice:
-    return Choice(where, per or (), balance)
+@detrend_option
+def choice_options(
+    per: tuple[Word, ...] | None, where: tuple[Condition, ...], balance: bool, detrend: Trend | None
+) -> Choice:
+    return Choice(where, per or (), balance, detrend)
 
 
 @click.command(cls=Command)

@@ -1,15 +1,24 @@
 """The options that every step has."""
 
+from typing import get_args
+
+from ...pipeline.steps.detrending import Trend
 from ...pipeline.steps.step import Common
 from ...traces.headers.words import Condition
 from ...units import Duration
-from ..command import Decorator, option, parsed
+from ..command import Decorator, choice, option, parsed
 
 length_option = option(
     "--output-length",
     section="Traces",
     **parsed("TIME", Duration.parse),
     help="Cut or pad each result to this time, or to this many samples.",
+)
+detrend_option = option(
+    "--detrend",
+    section="Traces",
+    type=choice(*get_args(Trend)),
+    help="First take from each trace its mean, or its least-squares line. none says that an offset is meant.",
 )
 
 
@@ -22,5 +31,8 @@ def where_option(help: str) -> Decorator:
     "--keep-mute", section="Traces", is_flag=True, help="Keep zeros at the ends of a trace, and runs of 10 or more."
 )
 @length_option
-def common_options(where: tuple[Condition, ...], keep_mute: bool, output_length: Duration | None) -> Common:
-    return Common(where, keep_mute, output_length)
+@detrend_option
+def common_options(
+    where: tuple[Condition, ...], keep_mute: bool, output_length: Duration | None, detrend: Trend | None
+) -> Common:
+    return Common(where, keep_mute, output_length, detrend)

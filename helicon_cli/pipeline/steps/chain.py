@@ -19,6 +19,7 @@ class Chain(Step):
         self._steps = dict(zip(names or [f"step {number}" for number in range(1, len(steps) + 1)], steps, strict=True))
         self.files = tuple(path for step in steps for path in step.files)
         self.runs_backward = any(step.runs_backward for step in steps)
+        self.copies_dead_traces = bool(steps) and all(step.copies_dead_traces for step in steps)
 
     def _fit_inside(self, traces: Traces, account: Account, scope: Scope) -> Fitted:
         inner = Scope(scope.where, may_cancel=any(step.is_product for step in self._steps.values()))

@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ... import kernels
 from ...account import Account
@@ -14,10 +13,9 @@ from ...kernels import Integers, Reals
 from ...traces.block import Block
 from ...traces.headers.words import Word
 from .delays import Delays
-from .stage import Traces
+from .stage import Mask, Traces
 from .trimming import mutes
 
-Mask = NDArray[np.bool_]
 NOTHING_IN_WINDOW = "Move the window, as --velocity does, or leave those traces out with --where."
 EMPTY_GATE = "with a gate that is muted or past the end, and left out of the blend"
 _FILTERS_IN_A_WINDOW = 3

@@ -17,11 +17,13 @@ from ...kernels import Integers
 from ...traces.block import Block
 from ...traces.headers.words import Condition, Headers, Word, is_auxiliary, meeting, picks_by_kind
 from ...units import time_text
-from .correlating import EMPTY_GATE, NOTHING_IN_WINDOW, Correlator, Mask, is_live, not_finite
+from .correlating import EMPTY_GATE, NOTHING_IN_WINDOW, Correlator, is_live, not_finite
+from .detrending import OffsetCheck, Trend, remove_trend
 from .selecting import LEFT_OUT
-from .stage import Needs, Traces
+from .stage import Mask, Needs, Traces
 
 _NO_FILTER = "live but given no filter, with a window that is muted, not finite or past the end"
+_PER = "the words of --per"
 
 
 class Choice(NamedTuple):
@@ -30,14 +32,31 @@ class Choice(NamedTuple):
     where: tuple[Condition, ...] = ()
     per: tuple[Word, ...] = ()
     balance: bool = False
+    detrend: Trend | None = None
 
     def sort(self, block: Block, headers: Headers, account: Account) -> "Sorted":
+        """Also detrends the block, or looks for an offset."""
         is_met, has_nan = meeting(self.where, block, headers), not_finite(block)
         auxiliary = is_auxiliary(headers.kinds(block)) & (not picks_by_kind(self.where))
         account.count(LEFT_OUT, block.indices[~is_met])
         account.count("left out, with NaN or infinity", block.indices[is_met & has_nan])
         account.count("dead or auxiliary, to be used only if there are no others", block.indices[is_met & auxiliary])
+        if self.detrend is None:
+            OffsetCheck(headers, account).examine(block, is_met & ~auxiliary)
+        elif self.detrend != "none":
+            remove_trend(block.samples, self.detrend)
+        account.widen(_PER, headers.keys(self.per, block)[is_met & ~auxiliary])
         return Sorted(is_met & ~has_nan, auxiliary, is_met & ~auxiliary)
+
+    def finish(self, headers: Headers, account: Account) -> None:
+        """Gives the warnings that are due once all traces have been sorted."""
+        OffsetCheck(headers, account).finish()
+        if account.extent(_PER) == (0, 0):
+            account.doubt_input(
+                f"--per gives one filter for all traces, since {' and '.join(word.name for word in self.per)} "
+                f"{'are' if len(self.per) > 1 else 'is'} 0 in every trace. Name header words that are filled in, "
+                "which `helicon info --ranges` lists; or leave it out."
+            )
 
 
 class Sorted(NamedTuple):
@@ -132,6 +151,7 @@ class _Summing(Designer):
         predictor, interval = self._correlator.predictor, self._traces.time.interval
         terms = self._sums.filters(interval, self._middles(), self._wanted.wavelet)
         self._correlator.finish()
+        self._wanted.choice.finish(self._traces.headers, self._account)
         for key, tally in self._live.items():
             if empty := self._sums.empty_gates(key):
                 reason = EMPTY_GATE if empty < len(predictor.gates) else _NO_FILTER

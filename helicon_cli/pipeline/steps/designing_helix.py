@@ -68,9 +68,9 @@ class _Summing(Designer):
 
     def _add(self, block: Block) -> None:
         check_length(block, self._traces.samples)
-        samples = block.samples[:, self._rows]
         self._delays.check_shared(block)
         chosen, is_auxiliary, _ = self._wanted.choice.sort(block, self._traces.headers, self._account)
+        samples = block.samples[:, self._rows]
         self._account.count("designed on", block.indices[chosen & ~is_auxiliary])
         self._seismic.add(samples, chosen & ~is_auxiliary)
         self._has_seismic |= bool((chosen & ~is_auxiliary).any())
@@ -86,6 +86,7 @@ class _Summing(Designer):
                 "the traces have line numbers, but the box runs across the ends of lines, since their length is not "
                 "known. Set --traces-per-line."
             )
+        self._wanted.choice.finish(self._traces.headers, self._account)
         equations = self._seismic if self._has_seismic else self._auxiliary
         prewhitening, window = self._wanted.prediction.prewhitening, self._window
         terms, left = equations.solve(prewhitening, self._traces.time.interval)

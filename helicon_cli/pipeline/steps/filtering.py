@@ -10,6 +10,7 @@ from ...filters.terms import for_delayed_traces, provenance_of
 from ...filters.written.source import FilterSource
 from ...traces.time_axis import TimeAxis
 from .delays import Delays
+from .detrending import OffsetCheck
 from .memo import Memo
 from .plan import Plan
 from .stage import Fitted, Needs, Traces
@@ -76,4 +77,5 @@ class Filtering(SingleStep):
             leaving = leaving._replace(links=(*traces.links, stage.link))
         if account.step and plan.is_two_sided_product:
             leaving = leaving._replace(made_two_sided_by=account.step)
-        return Fitted([stage], leaving)
+        checks = [OffsetCheck(traces.headers, account)] if plan.removes_offset and not traces.is_detrended else []
+        return Fitted([*checks, stage], leaving)

@@ -3,7 +3,7 @@
 from functools import cached_property
 
 from ...errors import FilterError
-from ...filters.doubts import description, has_zero_phase, reach_doubt, unused_member_doubt
+from ...filters.doubts import description, has_zero_phase, reach_doubt, removes_offset, unused_member_doubt
 from ...filters.members import Members
 from ...filters.passes.operator import Operation
 from ...filters.passes.sweep import Pass, Sweep
@@ -60,6 +60,10 @@ class Plan:
         return not self.operation.operator.inverse and (
             provenance_of(self.terms).has_two_sided_factor or has_zero_phase(self.terms)
         )
+
+    @cached_property
+    def removes_offset(self) -> bool:
+        return removes_offset(self.terms)
 
     def passes(self, member: int, samples: int, kept: int) -> list[Pass]:
         operator = self.operation.operator

@@ -8,8 +8,9 @@ from ...filters.design.gates import apply_gates
 from ...filters.design.prediction import NO_SOLUTION, Prediction
 from ...traces.block import Block
 from ...traces.headers.words import is_auxiliary, is_dead, picks_by_kind
-from .correlating import EMPTY_GATE, NOTHING_IN_WINDOW, Correlator, Mask, is_live, not_finite
-from .stage import Fitted, Needs, Stage, Traces
+from .correlating import EMPTY_GATE, NOTHING_IN_WINDOW, Correlator, is_live, not_finite
+from .detrending import OffsetCheck
+from .stage import Fitted, Mask, Needs, Stage, Traces
 from .step import Common, Scope, SingleStep
 from .sweeping import CHANGED
 
@@ -18,6 +19,8 @@ _NOT_FINITE = "not deconvolved, with NaN or infinity"
 
 
 class PredictiveDeconvolution(SingleStep):
+    copies_dead_traces = True
+
     def __init__(self, prediction: Prediction, common: Common) -> None:
         super().__init__(common, Needs(interval=prediction.uses_interval))
         self._prediction = prediction
@@ -33,7 +36,8 @@ class PredictiveDeconvolution(SingleStep):
                 "Put that filter after the decon; or, if it is no rotation, set --minimum-phase."
             )
         stage = _Predicting(self._prediction, traces, account, minds_kinds=not picks_by_kind(scope.where))
-        return Fitted([stage], traces._replace(made_two_sided_by=""))
+        checks = [] if traces.is_detrended else [OffsetCheck(traces.headers, account)]
+        return Fitted([*checks, stage], traces._replace(made_two_sided_by=""))
 
 
 class _Predicting(Stage):

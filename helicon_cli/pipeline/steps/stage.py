@@ -5,12 +5,16 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...filters.stability.chains import Link
 from ...filters.stability.verdict import Precision
 from ...traces.block import Block
 from ...traces.headers.words import Condition, Headers, meeting
 from ...traces.time_axis import TimeAxis
+
+Mask = NDArray[np.bool_]
+"""A flag for each trace of a block."""
 
 
 class Traces(NamedTuple):
@@ -33,6 +37,8 @@ class Traces(NamedTuple):
     """The exact operators that they have been through."""
     made_two_sided_by: str = ""
     """A step that has given them a zero-phase filter, which prediction cannot undo."""
+    is_detrended: bool = False
+    """A --detrend has acted on them, or has said that their offset is meant."""
     ahead: Block | None = None
     """The headers and lengths of the first traces, if the very first has turned out to be of no use."""
 

@@ -1,14 +1,15 @@
 """What all steps have in common."""
 
 from abc import ABC, abstractmethod
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
 from ...account import Account
-from ...errors import UsageError
+from ...errors import UsageError, check_choice
 from ...traces.block import Block
 from ...traces.headers.words import Condition
 from ...traces.options import MOST_SAMPLES
 from ...units import Duration
+from .detrending import Detrending, Trend
 from .selecting import Where
 from .stage import Fitted, Needs, Stage, Traces
 from .trimming import NoteMutes, Resize, RestoreMutes, ToComplex
@@ -20,6 +21,7 @@ class Common(NamedTuple):
     where: tuple[Condition, ...] = ()
     keep_mute: bool = False
     output_length: Duration | None = None
+    detrend: Trend | None = None
 
 
 class Scope(NamedTuple):
@@ -45,8 +47,11 @@ class Step(ABC):
     """It needs the blocks from the last to the first."""
     is_product = False
     """It multiplies by a filter."""
+    copies_dead_traces = False
+    """Dead and dummy traces leave the step unchanged, so --detrend leaves them alone too."""
 
     def __init__(self, common: Common, needs: Needs) -> None:
+        check_choice(common.detrend, get_args(Trend), "detrend")
         self._common = common
         is_timed = bool(common.output_length and common.output_length.in_seconds)
         self.needs = needs.union(Needs(interval=is_timed, choice=bool(common.where)))
@@ -55,17 +60,21 @@ class Step(ABC):
         """Raises, before anything is written, if the step cannot run on these traces."""
         length = self._length_for(traces)
         scope = outer._replace(where=outer.where + self._common.where, kept=length)
+        if trend := self._common.detrend:
+            traces = traces._replace(is_detrended=True)
         stages, leaving = self._fit_inside(traces.padded_to(length), account, scope)
         if length:  # padding comes first, so that it keeps the tail of a convolution
             stages = [Resize(length, cuts=False), *stages, Resize(length, cuts=True)]
             leaving = leaving._replace(samples=length, may_vary=False, all_cut=True)
+        if trend in ("mean", "linear"):
+            stages = [Detrending(trend, scope.where, traces.headers, self.copies_dead_traces), *stages]
         if self._common.keep_mute:
             stages = [NoteMutes(), *stages, RestoreMutes()]
         return Fitted(stages, leaving)
 
     @abstractmethod
     def _fit_inside(self, traces: Traces, account: Account, scope: Scope) -> Fitted:
-        """All but --output-length and --keep-mute."""
+        """All but --output-length, --detrend and --keep-mute."""
 
     def _length_for(self, traces: Traces) -> int:
         if (wanted := self._common.output_length) is None:
