@@ -5,6 +5,7 @@ import re
 _WHOLE = {
     "--allow-unstable": "allow_unstable=True",
     "--autocorrelation": "autocorrelation=True",
+    "--before-decon": "before_decon=True",
     "--helix": "helix=True",
     "--no-helix": "helix=False",
     "--butterworth": "Filter.butterworth",

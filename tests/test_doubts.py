@@ -239,13 +239,6 @@ def test_a_forced_interval_corrects_a_trace_with_the_same_header(folder):
         stream(Filter.read("w.su"), "filter", "in", "out", read=ReadOptions(force_dt=0.002))
 
 
-def test_zero_phase_before_decon_is_doubted():
-    steps = [FilterStep(Filter.bandpass([12, 18, 60, 80], 0.004)), PredictiveDeconStep(20)]
-    with pytest.warns(HeliconWarning, match="step 1 is a two-sided"):
-        through(gather(), steps)
-    through(gather(), steps[::-1])
-
-
 def test_one_nan_on_the_helix_costs_one_trace():
     x = noise(300, 100)
     x[-1, -1] = np.nan

@@ -59,6 +59,7 @@ class FilterStep(Filtering):
         method: Method = "auto",
         allow_unstable: bool = False,
         traces_per_line: int | None = None,
+        before_decon: bool = False,
         where: Where = (),
         keep_mute: bool = False,
         output_length: Time | None = None,
@@ -75,6 +76,7 @@ class FilterStep(Filtering):
             common(where, keep_mute, output_length, detrend),
             allow_unstable,
             traces_per_line,
+            before_decon,
         )
 
 

@@ -11,7 +11,7 @@ _DAILY = {
     "--notch": "Take out mains hum, as in 50.",
     "--ricker": "The Ricker wavelet with this peak frequency.",
     "--rotate": "Turn the phase.",
-    "--minimum-phase": "Make the filter causal, as before decon.",
+    "--minimum-phase": "Make the filter causal.",
     "--origin": "The wavelet's time zero: peak, center, or a time.",
     "--resample": "Bring the filter to the data's sample interval.",
     "--length": "Of the filter, as in 160ms. A bare 160 is samples.",

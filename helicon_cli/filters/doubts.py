@@ -4,7 +4,7 @@ import numpy as np
 
 from ..units import Duration, frequency_text, time_text
 from .provenance import UNNAMED
-from .terms import Terms, member_numbers, provenance_of
+from .terms import Terms, member_numbers, provenance_of, single_filters
 
 
 def _time(samples: float, dt: float | None) -> str:
@@ -23,6 +23,11 @@ def description(terms: Terms, dt: float | None) -> str:
         f"a {terms.interpolate} bank, by {terms.nonstationary}" if terms.starts is not None else "",
         "on the helix" if terms.helix else "",
     ]
+    if provenance_of(terms).formula and dt:
+        from .response import gain_in_words
+
+        ends = [gain_in_words(one, dt) for one in single_filters(terms, 2)]
+        kinds += ends if len(ends) == 1 else [f"the first has {ends[0]}", f"the last has {ends[1]}"]
     return "; ".join(filter(None, [f"{provenance_of(terms).name} has {size} {span}", *kinds]))
 
 

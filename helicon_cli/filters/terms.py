@@ -244,6 +244,13 @@ def each_member(terms: Kind, make: Callable[[Terms], Terms]) -> Kind:
     return with_provenance(result, terms._provenance.placed())
 
 
+def single_filters(terms: Terms, most: int) -> list[Terms]:
+    """The filters of a bank or a table along time; if there are too many, a choice that includes the first and last."""
+    members = members_of(terms.starts, terms.keys, rows=len(terms.lags))
+    chosen = np.unique(np.linspace(0, len(members) - 1, most).round().astype(int))
+    return [Terms(terms.coefficients[members[n]], terms.lags[members[n]], dt=terms.dt) for n in chosen]
+
+
 def member_numbers(terms: Terms) -> Integers:
     """For each row, which single filter it belongs to."""
     members = members_of(terms.starts, terms.keys, rows=len(terms.lags))

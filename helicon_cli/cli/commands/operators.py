@@ -9,7 +9,7 @@ from ...filters.passes.operator import Fraction, Method, Operation, Operator
 from ...filters.written.source import FilterSource
 from ...pipeline.steps.filtering import Filtering
 from ...pipeline.steps.step import Common, Step
-from ..command import Command, choice, is_typed, option, takes
+from ..command import Command, Decorator, choice, is_typed, option, takes
 from ..options.filters import filter_options, line_option, prewhitening_option
 from ..options.jobs import Files, file_options
 from ..options.steps import common_options
@@ -71,15 +71,21 @@ _method = option(
     default="auto",
     help="Sum directly, or use an FFT. Default: whichever costs less; direct for up to 256 terms.",
 )
+_before_decon = option(
+    "--before-decon",
+    section="Filter",
+    is_flag=True,
+    help="In a chain: this filter is meant to come before predictive-decon, although decon will try to undo it.",
+)
 
 
 def operator_step(operator: Operator) -> Callable[..., Step]:
     """The function that makes this operator's step of its options."""
-    own_option = _damping if operator.inverse else _method
+    own_options: Decorator = _damping if operator.inverse else lambda function: _method(_before_decon(function))
 
     @takes("source", filter_options)
     @line_option("Filter", "For a filter with a line_lag. Default: from the cube's headers.")
-    @own_option
+    @own_options
     @option(  # all four accept it, so that one set of flags can serve a whole flow
         "--allow-unstable",
         section="Inverse",
@@ -96,10 +102,12 @@ def operator_step(operator: Operator) -> Callable[..., Step]:
         common: Common,
         prewhitening: Fraction | None = None,
         method: Method = "auto",
+        before_decon: bool = False,
     ) -> Step:
         if not source.crosses_lines and not is_typed("traces_per_line"):
             traces_per_line = None
-        return Filtering(source, Operation.of(operator, prewhitening, method), common, allow_unstable, traces_per_line)
+        operation = Operation.of(operator, prewhitening, method)
+        return Filtering(source, operation, common, allow_unstable, traces_per_line, before_decon)
 
     return step
 

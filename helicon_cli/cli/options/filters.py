@@ -50,7 +50,7 @@ _filter_option = partial(option, section="Filter")
     help="Take out this frequency, 2 Hz wide by default. Repeat it for harmonics. It may join another filter.",
 )
 @_filter_option("--rotate", metavar="DEGREES", help="Advance the phase of all frequencies. It may join another filter.")
-@_filter_option("--minimum-phase", is_flag=True, help="Make the filter causal and minimum phase, as before decon.")
+@_filter_option("--minimum-phase", is_flag=True, help="Make the filter causal and minimum phase.")
 @_filter_option(
     "--filter-trace", type=click.IntRange(min=1), metavar="K", help="Which trace of the file is the filter, from 1."
 )

@@ -54,7 +54,6 @@ def product(terms: Terms, factor: Terms, option: str) -> Terms:
         is_placed=True,
         trace_start=None,
         insists=given.insists or factor.dt is not None,
-        has_two_sided_factor=given.has_two_sided_factor or bool(factor.coefficients[factor.lags < 0].any()),
     )
     return with_provenance(changed(each_member(terms, times), dt=factor.dt or terms.dt), provenance)
 

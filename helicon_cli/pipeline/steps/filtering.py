@@ -31,6 +31,7 @@ class Filtering(SingleStep):
         common: Common,
         allow_unstable: bool = False,
         traces_per_line: int | None = None,
+        before_decon: bool = False,
     ) -> None:
         needs_lines = source.crosses_lines and traces_per_line is None
         super().__init__(common, Needs(source.uses_interval, source.on_helix, needs_lines))
@@ -43,6 +44,7 @@ class Filtering(SingleStep):
         self.is_product = not operation.operator.inverse
         self._source, self._operation = source, operation
         self._allow_unstable, self._traces_per_line = allow_unstable, traces_per_line
+        self._before_decon = before_decon
         self._plans = Memo()
         if not source.uses_interval:  # report a fault now, rather than after waiting for input
             self._plan(TimeAxis())
@@ -75,7 +77,7 @@ class Filtering(SingleStep):
         stage = Sweeping(self._plan(traces.time, math.floor(delays.shared + 0.5)), traces, account, scope, delays)
         if stage.is_link:
             leaving = leaving._replace(links=(*traces.links, stage.link))
-        if account.step and plan.is_two_sided_product:
-            leaving = leaving._replace(made_two_sided_by=account.step)
+        if account.step and not self._before_decon and plan.may_harm_decon:
+            leaving = leaving._replace(frequency_filters=(*traces.frequency_filters, (account.step, plan)))
         checks = [OffsetCheck(traces.headers, account)] if plan.removes_offset and not traces.is_detrended else []
         return Fitted([*checks, stage], leaving)

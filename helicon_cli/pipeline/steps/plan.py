@@ -1,6 +1,7 @@
 """An operator with its filter at one sample interval. What it works out serves every file of a batch."""
 
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from ...errors import FilterError
 from ...filters.doubts import description, has_zero_phase, reach_doubt, removes_offset, unused_member_doubt
@@ -11,6 +12,9 @@ from ...filters.stability.tables import check_members
 from ...filters.stability.verdict import Precision, Stability
 from ...filters.terms import Terms, provenance_of
 from .memo import Memo
+
+if TYPE_CHECKING:
+    from ...filters.design.prediction import Predictor
 
 
 class Plan:
@@ -56,9 +60,27 @@ class Plan:
         return self._memo.get(("description", interval), lambda: description(self.terms, interval))
 
     @cached_property
-    def is_two_sided_product(self) -> bool:
-        return not self.operation.operator.inverse and (
-            provenance_of(self.terms).has_two_sided_factor or has_zero_phase(self.terms)
+    def may_harm_decon(self) -> bool:
+        """Whether this is a frequency filter, which a later decon would try to undo."""
+        if self.operation.operator.inverse or self.terms.coefficients.dtype.kind == "c":
+            return False
+        is_frequency_filter = provenance_of(self.terms).formula in ("--bandpass", "--butterworth", "--notch")
+        return is_frequency_filter or has_zero_phase(self.terms)
+
+    def before_decon_doubt(self, predictor: "Predictor") -> str | None:
+        """What the warning says after the name of this step, if one is due."""
+        from ...filters.design.before_decon import try_before_decon
+
+        trial = self._memo.get(
+            ("before decon", predictor.length, predictor.gap, predictor.prewhitening),
+            lambda: try_before_decon(self.terms, predictor, self.operation.operator.adjoint),
+        )
+        if trial.passes:
+            return None
+        return (
+            "is a filter that this decon would try to undo, which reverses and shifts events. Put the filter after "
+            f"the decon{', or give it --minimum-phase' * trial.passes_as_minimum_phase}. If this order is meant, "
+            "give the filter --before-decon."
         )
 
     @cached_property

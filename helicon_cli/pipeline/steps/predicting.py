@@ -29,27 +29,25 @@ class PredictiveDeconvolution(SingleStep):
     def _fit_work(self, traces: Traces, account: Account, scope: Scope) -> Fitted:
         if traces.total == 0 and self._prediction.length:
             return Fitted([], traces)
-        if traces.made_two_sided_by:
-            account.doubt(
-                f"{traces.made_two_sided_by} is a two-sided filter, and decon after it reverses and shifts events, "
-                "since it needs minimum phase. "
-                "Put that filter after the decon; or, if it is no rotation, set --minimum-phase."
-            )
         stage = _Predicting(self._prediction, traces, account, minds_kinds=not picks_by_kind(scope.where))
+        for step, plan in traces.frequency_filters:
+            if doubt := plan.before_decon_doubt(stage.predictor):
+                account.doubt(f"{step} {doubt}")
         checks = [] if traces.is_detrended else [OffsetCheck(traces.headers, account)]
-        return Fitted([*checks, stage], traces._replace(made_two_sided_by=""))
+        return Fitted([*checks, stage], traces._replace(frequency_filters=()))
 
 
 class _Predicting(Stage):
     def __init__(self, prediction: Prediction, traces: Traces, account: Account, minds_kinds: bool) -> None:
         self._correlator = Correlator(prediction, traces, account)
+        self.predictor = self._correlator.predictor
         self._headers, self._account, self._minds_kinds = traces.headers, account, minds_kinds
 
     def apply(self, block: Block) -> None:
         kinds, has_nan = self._headers.kinds(block), not_finite(block)
         dead = is_dead(kinds)
         found = self._correlator.correlate(block, dead | has_nan, ~dead)
-        predictor, in_gate = self._correlator.predictor, found.is_live
+        predictor, in_gate = self.predictor, found.is_live
         filters = np.array([predictor.error_filters(correlations) for correlations in found.values])
         if (failed := ~np.isfinite(filters).all(axis=(0, 2))).any():
             raise DataError(f"trace {block.indices[failed.argmax()] + 1:,} {NO_SOLUTION}")

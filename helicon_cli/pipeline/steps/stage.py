@@ -12,6 +12,7 @@ from ...filters.stability.verdict import Precision
 from ...traces.block import Block
 from ...traces.headers.words import Condition, Headers, meeting
 from ...traces.time_axis import TimeAxis
+from .plan import Plan
 
 Mask = NDArray[np.bool_]
 """A flag for each trace of a block."""
@@ -35,8 +36,8 @@ class Traces(NamedTuple):
     """A step has given every trace that length."""
     links: tuple[Callable[[], Link], ...] = ()
     """The exact operators that they have been through."""
-    made_two_sided_by: str = ""
-    """A step that has given them a zero-phase filter, which prediction cannot undo."""
+    frequency_filters: tuple[tuple[str, Plan], ...] = ()
+    """The filters that they have been through since any decon, each with the name of its step."""
     is_detrended: bool = False
     """A --detrend has acted on them, or has said that their offset is meant."""
     ahead: Block | None = None
