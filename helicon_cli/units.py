@@ -22,6 +22,8 @@ UNIT = r"(?:(?:milli|micro|nano|pico|[muµμnp])?sec(?:ond)?s?\.?|[muµμnp]?s)"
 ON_SAMPLE = 1e-3
 """How far from a sample, in samples, a time may lie: enough for one printed with few digits."""
 
+FLOAT32_PRECISION = 2.0**-23
+
 NOTABLE_DELAY = 5
 """In samples. Recorders often begin a sample or two late, which nobody means anything by."""
 

@@ -9,7 +9,7 @@ import pytest
 from answers import noise
 from files import REV_0, REV_2, helicon, segy, su, through
 
-from helicon_cli import HeliconWarning
+from helicon_cli import HeliconWarning, info
 
 X = noise(6, 30)
 
@@ -70,7 +70,7 @@ def test_a_scalar_in_rev_0_is_doubted_and_kept():
     data = segy(X, REV_0, fields=words(delrt=200, scalar=10))
     with pytest.warns(HeliconWarning, match="start at 200ms.*would be 2000ms"):
         through(data, write={"format": "su"})
-    assert through(data, write={"dtype": "float64"})[3600:3840] == data[3600:3840]
+    assert through(data, write={"dtype": "ibm"})[3600:3840] == data[3600:3840]
 
 
 @pytest.mark.parametrize("start", [0.0005, -0.1234, 600])
@@ -161,3 +161,18 @@ def test_where_sees_the_weighting_factor_before_it_is_cleared():
     data = segy(x, dtype="int16", fields=lambda index: [(169, "h", index % 2)])
     out = through(data, [10], read={"weighting": "apply"}, where="trwf=1")
     assert out == segy(x * np.resize([1, 5], 6)[:, None])
+
+
+@pytest.mark.parametrize("write", [{"endian": "little"}, {"dtype": "float64"}])
+def test_a_scalar_that_rev_0_did_not_apply_is_cleared_in_rev_2(write, folder):
+    data = segy(noise(2, 50), (3501, "B", 0), fields=lambda index: [(109, "h", 100), (215, "h", 10)])
+    (folder / "out").write_bytes(through(data, write=write))
+    assert (info("out")["revision"], info("out")["start_s"]) == (2, 0.1)
+
+
+@pytest.mark.parametrize(("start", "delay", "scalar"), [(0.1, 100, 0), (2.3, 2300, 0), (0.1005, 1005, -10)])
+def test_times_that_have_been_through_float32_are_those_that_were_meant(start, delay, scalar):
+    interval, start = float(np.float32(0.004)), float(np.float32(start))
+    header = f'n1=50 d1={interval:.11g} o1={start:.11g} data_format="xdr_float" in="stdin"\n\f\f\x04'
+    out = through(header.encode() + noise(50).astype(">f4").tobytes(), write={"format": "segy"})
+    assert (out[3500], *struct.unpack_from(">h6xH96xh", out, 3600 + 108)) == (1, delay, 4000, scalar)

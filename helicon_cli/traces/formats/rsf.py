@@ -8,7 +8,7 @@ from contextlib import suppress
 
 from ...account import warn
 from ...errors import DataError, FilterError, HeliconError, printable
-from ...units import per_second
+from ...units import FLOAT32_PRECISION, per_second
 from ..layout import Layout
 from ..options import MOST_SAMPLES, ReadOptions
 from ..samples import SAMPLE_TYPES, Endian
@@ -77,8 +77,8 @@ class Rsf(Format):
         words = _words(layout.text)
         if not (unit := _time_unit(words)):
             return TimeAxis()
-        interval = _real(words, "d1") / unit
-        return TimeAxis(interval if 1e-15 <= interval < 1e15 else None, _real(words, "o1") / unit)
+        interval, start = _as_meant(_real(words, "d1") / unit, 1e6), _as_meant(_real(words, "o1") / unit, 1e3)
+        return TimeAxis(interval if 1e-15 <= interval < 1e15 else None, start)
 
     def data_file(self, source: Source, layout: Layout) -> str | None:
         if (written := _words(layout.text)["in"]) == "stdin":
@@ -145,6 +145,12 @@ class Rsf(Format):
 
 
 FORMAT = Rsf()
+
+
+def _as_meant(seconds: float, per_second: float) -> float:
+    """A time that has been through float32, such as 0.10000000149, is the whole number of these units that it was."""
+    whole = round(seconds * per_second) / per_second if abs(seconds) < 1e15 else seconds
+    return whole if abs(whole - seconds) <= FLOAT32_PRECISION * abs(seconds) else seconds
 
 
 def _time_words(change: Change) -> list[str]:

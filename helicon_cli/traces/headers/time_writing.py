@@ -4,7 +4,7 @@ import numpy as np
 
 from ...account import Account
 from ...kernels import Bytes, Integers
-from ...units import NOTABLE_DELAY, time_text
+from ...units import FLOAT32_PRECISION, NOTABLE_DELAY, time_text
 from ..block import Block
 from ..layout import Layout
 from . import fields, times
@@ -30,7 +30,7 @@ class TimeWriter:
         start = self._time.start * 1e3
         for scalar in _SCALARS if self._layout.has_time_scalar else _SCALARS[:1]:
             delay = start / float(times.scaled(np.array([1]), np.array([scalar]))[0])
-            if abs(delay) <= _MOST and abs(delay - round(delay)) < 1e-6:
+            if abs(delay) <= _MOST and abs(delay - round(delay)) < max(1e-6, FLOAT32_PRECISION * abs(delay)):
                 return round(delay), scalar
         nearest = round(start) if abs(start) <= _MOST else 0
         if self._minds_start and abs(nearest - start) > 1e-3:
@@ -51,7 +51,7 @@ class TimeWriter:
                 field.column(headers, layout.endian)[...] = value
         elif given.has_time_scalar and not layout.has_time_scalar:
             self._apply_scalar(headers, block.indices)
-        elif layout.has_time_scalar and given.format != layout.format:
+        elif layout.has_time_scalar and not given.has_time_scalar:
             self._clear_scalar(headers)
         self._write_interval(headers)
 
@@ -79,7 +79,8 @@ class TimeWriter:
         endian = self._layout.endian
         scalars = fields.TIME_SCALAR.column(headers, endian)
         if (is_taken := times.scales(scalars) | (self._given.format == "passcal")).any():
-            scalars[is_taken & np.any([field.column(headers, endian) for field in fields.SCALED_TIMES], axis=0)] = 0
+            has_times = np.any([field.column(headers, endian) for field in fields.SCALED_TIMES], axis=0)
+            scalars[is_taken & (has_times | (self._given.format == self._layout.format))] = 0
 
     def _write_interval(self, headers: Bytes) -> None:
         layout = self._layout
