@@ -6,7 +6,9 @@ from scipy.signal import lfilter
 
 OPERATORS = ["filter", "adjoint-filter", "deconvolve", "adjoint-deconvolve"]
 TAPS = [1, -0.5, 0.25, 0, 0.125]
-may_miss_the_data = pytest.mark.filterwarnings("ignore:.*(lags that miss traces|start too late|terms reach beyond)")
+may_miss_the_data = pytest.mark.filterwarnings(
+    "ignore:.*(lags that miss traces|start too late|no part in any|terms reach beyond)"
+)
 each_operator = pytest.mark.parametrize("operator", OPERATORS)
 
 

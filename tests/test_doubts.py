@@ -115,6 +115,13 @@ DOUBTS = [
     ("filter --bandpass 5,10,60,80", gather(X + 100), "100% of the live.*--detrend", "--detrend none"),
     (DECON, gather(np.abs(X)), "envelopes", "--detrend linear"),
     ("design --length 20 --per gx,gy", gather(), "gx and gy are 0", "design --length 20 --per trace,gy"),
+    (
+        "filter --butterworth 1s:8,80 --butterworth 2s:8,40 --recording-delay apply",
+        gather(delrt=[3000, 3400]),
+        "at 1000ms has no part.*3000ms to 5796ms",
+        "filter --butterworth 3s:8,80 --butterworth 5s:8,40 --recording-delay apply",
+    ),
+    ("filter -f bank.txt --recording-delay apply", gather(delrt=-3000), "at 1000ms has no part", "filter --taps 1"),
     ("convert --dt 1ms --force-dt 2ms", gather(), "--dt is not used", "convert --force-dt 2ms"),
 ]
 
@@ -187,14 +194,39 @@ def test_windows_follow_each_delay(folder):
         assert_close(on_array, want, 1e-10)
 
 
-@pytest.mark.parametrize("delay", [-200, 400, 1600])
-def test_a_bank_follows_a_shared_delay(delay, folder):
+def test_a_bank_follows_each_delay(folder, small_blocks):
     Path("bank").write_text("start lag coefficient\n1s 0 1\n2s 0 2\n")
     bank, read = Filter.read("bank", dt=0.004, interpolate="linear"), {"recording_delay": "apply"}
-    gain = np.interp(delay / 1e3 + 0.004 * np.arange(600), [1, 2], [1, 2])
-    assert_close(traces(through(gather(delrt=delay), bank, read=read)), X * gain, 1e-6)
-    with pytest.raises(DataError, match=r"trace 2 starts at another time"):
-        through(gather(delrt=[delay, 0]), bank, read=read)
+    x, delays = np.tile(X, (4, 1)), np.resize([2400, -200, 400, 400, 1600], 48)
+    gain = np.interp(delays[:, None] / 1e3 + 0.004 * np.arange(600), [1, 2], [1, 2])
+    assert_close(traces(through(gather(x, delrt=delays), bank, read=read)), x * gain, 1e-6)
+    assert_close(traces(through(gather(x, delrt=delays), bank, "deconvolve", read=read)), x / gain, 1e-6)
+
+
+def test_a_delay_that_brings_an_unstable_filter_into_the_trace_is_noticed(folder):
+    read = {"recording_delay": "apply"}
+    Path("bank").write_text("start lag coefficient\n0s 0 1\n3s 0 1\n3s 1 -1.02\n")
+    with pytest.warns(HeliconWarning, match=r"6 traces with a delay.*trace 2\).*grows"):
+        through(gather(delrt=[0, 2000]), Filter.read("bank", dt=0.004), "deconvolve", read=read)
+    Path("bank").write_text("start lag coefficient\n0s 0 1\n3s 0 1\n3s 1 -1.2\n")
+    with pytest.raises(FilterError, match="minimum phase"):
+        through(gather(delrt=[0, 2000]), Filter.read("bank", dt=0.004), "deconvolve", read=read)
+
+
+@pytest.mark.parametrize("delay", [2000, 3000, [0, 3000]])
+def test_a_delay_may_not_change_the_order_of_a_bank(delay):
+    bank = Filter.butterworth({0: [8, 80], "2s": [8, 40]}, 0.004)
+    with pytest.raises(FilterError, match="change their order"):
+        through(gather(delrt=delay), bank, read={"recording_delay": "apply"})
+
+
+@pytest.mark.parametrize(
+    ("window", "in_samples"), [("4s:6s,5s:", "0:500,250:600"), (":5s,4.4s:", "0:250,100:600"), ("4.4s:500", "100:500")]
+)
+def test_gates_on_delayed_traces(window, in_samples):
+    late = {"dt": 0.004, "headers": {"delrt": [4000] * 12}, "recording_delay": "apply"}
+    assert_close(predictive_decon(X, 8, window=window, **late), predictive_decon(X, 8, window=in_samples), 0)
+    assert_close(design(X, 8, window=window, **late).coefficients, design(X, 8, window=in_samples).coefficients, 0)
 
 
 def test_python_has_the_doubts_of_the_command(folder):

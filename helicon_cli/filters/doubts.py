@@ -75,17 +75,31 @@ def reach_doubt(terms: Terms, samples: int, kept: int, adjoint: bool) -> str | N
     )
 
 
-def unused_member_doubt(terms: Terms, samples: int) -> str | None:
+def unused_member_doubt(terms: Terms, samples: int, delays: tuple[float, float] = (0, 0)) -> str | None:
+    """Of a bank, on traces of this length. `delays` are the least and the greatest that are applied, in samples."""
     if terms.starts is None:
         return None
-    starts = np.unique(terms.starts)
-    acts_from = starts[:-1] + 1 if terms.interpolate == "linear" else starts[1:]
-    is_miscounted = (starts[1:] > samples) & ~np.isin(starts[1:], provenance_of(terms).timed_starts)
-    if not (unused := int(np.count_nonzero((acts_from >= samples) | is_miscounted))):
+    provenance, starts = provenance_of(terms), np.unique(terms.starts)
+    is_timed = np.isin(starts, provenance.timed_starts)
+    on_earliest, on_latest = (starts - delay * is_timed for delay in delays)
+    acts_from = on_latest[:-1] + 1 if terms.interpolate == "linear" else on_latest[1:]
+    is_late = np.append(False, (acts_from >= samples) | ((starts[1:] > samples) & ~is_timed[1:]))
+    is_early = np.append(on_earliest[1:] <= 0, False)
+    if not provenance.formula and not is_early[:-1].all():  # a table may well be made for more than this data
+        is_early[:] = False
+    if not len(unused := np.flatnonzero(is_late | is_early)):
         return None
+    if not is_timed[unused].all() or not terms.dt:
+        return (
+            f"{provenance.name}: {len(unused):,} of its {len(starts):,} filters start too "
+            f"{'late' if is_late.any() else 'early'} for traces of {samples:,} samples. Correct or remove them. "
+            "A start without a unit counts samples."
+        )
+    others = f", nor have {len(unused) - 1:,} more" * (len(unused) > 1)
     return (
-        f"{provenance_of(terms).name}: {unused:,} of its {len(starts):,} filters start too late for traces of "
-        f"{samples:,} samples. Correct or remove them. A start without a unit counts samples."
+        f"{provenance.name}: the filter at {_time(starts[unused[0]], terms.dt)} has no part in any sample{others}. "
+        f"The data runs from {_time(delays[0], terms.dt)} to {_time(delays[1] + samples - 1, terms.dt)}. "
+        "Correct the times, or leave out what is not used."
     )
 
 

@@ -214,6 +214,13 @@ def for_delayed_traces(bank: Terms, delay: int) -> Terms:
     """The bank for traces that begin this many samples after time zero. Only starts that were times move."""
     assert bank.starts is not None
     starts = bank.starts - delay * np.isin(bank.starts, bank._provenance.timed_starts)
+    for rows in members_of(bank.keys, rows=len(starts)):
+        _, first_rows = np.unique(bank.starts[rows], return_index=True)
+        if (np.diff(starts[rows][first_rows]) <= 0).any():
+            raise FilterError(
+                f"{bank._provenance.name}: some starts are times and others count samples, and a recording delay of "
+                f"{delay:,} samples would change their order. Give every start a unit, as in 0s."
+            )
     return changed(recast(bank, _Delayed), starts=starts)
 
 

@@ -28,6 +28,11 @@ class TimeAxis(NamedTuple):
     """Whether the times that the user gives include a trace's start time."""
 
     @property
+    def applied_delay(self) -> float | None:
+        """The first trace's delay in samples, or None unless the user's times include it."""
+        return self.start / self.interval if self.recording_delay == "apply" and self.interval else None
+
+    @property
     def is_in_radar_units(self) -> bool:
         """The forced interval is the headers' own number, taken as nanoseconds or picoseconds.
 

@@ -90,8 +90,8 @@ class Prediction(NamedTuple):
         timed = not self.length or self.length.in_seconds or self.gap.in_seconds
         return timed or any(gate.in_seconds for gate in self.gates) or bool(self.velocity or self.picks)
 
-    def for_traces(self, samples: int, interval: float | None, follows_delays: bool) -> Predictor:
-        """If the windows `follows_delays`, where they lie is known only trace by trace."""
+    def for_traces(self, samples: int, interval: float | None, delay: float | None) -> Predictor:
+        """`delay` is the first trace's in samples, or None if the windows do not follow the traces' delays."""
         if self.length is None:
             raise UsageError(f"--length is needed. {_suggestion(samples, interval)}")
         length, gap = self.length.nearest(interval, "--length"), self.gap.nearest(interval, "--gap")
@@ -101,12 +101,12 @@ class Prediction(NamedTuple):
         if self.picks:
             gates = [Window.picked(self.picks, interval)]
         else:
-            gates = [Window.of(span, self.velocity, interval) for span in self.gates]
-            self._check_order(gates, samples)
-            if not (follows_delays and gates[0].is_timed):  # a later gate that falls outside is only counted
+            gates = [Window.of(span, self.velocity, interval, delay or 0) for span in self.gates]
+            self._check_order(gates, samples, delay or 0)
+            if delay is None or not gates[0].is_timed:  # a later gate that falls outside is only counted
                 gates[0].check_start(self.gates[0], samples, interval)
                 room -= gates[0].start
-            if gap + length > (narrowest := min(gate.stop - gate.start for gate in gates)):
+            if gap + length > (narrowest := min(gate.width(delay or 0) for gate in gates)):
                 raise DataError(_too_long(gap + length, narrowest))
         if gap + length > room:
             raise ShortTraceError(_too_long(gap + length, room))
@@ -117,9 +117,10 @@ class Prediction(NamedTuple):
             )
         return Predictor(length, gap, tuple(gates), self.prewhitening)
 
-    def _check_order(self, gates: list[Window], samples: int) -> None:
-        longest = max(samples, *(gate.start for gate in gates))
-        middles = [int(gate.middles(*gate.bounds(None, None), longest)[0]) for gate in gates]
+    def _check_order(self, gates: list[Window], samples: int, delay: float) -> None:
+        bounds = [gate.bounds(None, np.array([delay])) for gate in gates]
+        longest = max(samples, *(int(starts[0]) for starts, _ in bounds))
+        middles = [int(gate.middles(*ends, longest)[0]) for gate, ends in zip(gates, bounds, strict=True)]
         if any(later <= earlier for earlier, later in pairwise(middles)):
             raise UsageError(
                 f"the middles of the gates of --window must rise, and those of {','.join(map(str, self.gates))} do not."

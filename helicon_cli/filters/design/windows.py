@@ -37,7 +37,8 @@ class Window(NamedTuple):
     """How many samples later it lies for each unit of offset."""
 
     @classmethod
-    def of(cls, span: Span, velocity: float | None, interval: float | None) -> "Window":
+    def of(cls, span: Span, velocity: float | None, interval: float | None, delay: float = 0) -> "Window":
+        """`delay` is the first trace's in samples, if the times include it."""
         if velocity and interval is None:
             raise DataError("--velocity moves the window by a time, but the sample interval is not known. Set --dt.")
         start, stop = (
@@ -45,7 +46,7 @@ class Window(NamedTuple):
             for end in (span.start or Duration(0, in_seconds=bool(velocity)), span.stop or Duration(_TO_THE_END))
         )
         window = cls(start, stop, None, 1 / (velocity * interval) if velocity and interval else 0)
-        if window.start >= window.stop:
+        if window.width(delay) <= 0:
             raise UsageError(f"--window {span} is empty. Give the earlier time first.")
         return window
 
@@ -69,6 +70,10 @@ class Window(NamedTuple):
     @property
     def stop(self) -> int:
         return int(_nearest(self.stops.values)[0])
+
+    def width(self, delay: float) -> int:
+        starts, stops = self.bounds(None, np.array([delay]))
+        return int(stops[0] - starts[0])
 
     def __str__(self) -> str:
         return f"{self.start}:{self.stop if self.stop < _TO_THE_END else ''}"

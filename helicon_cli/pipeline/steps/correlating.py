@@ -60,9 +60,7 @@ class Correlator:
         if traces.is_complex:
             raise DataError(REAL_ONLY)
         time = traces.time
-        self.predictor = predictor = prediction.for_traces(
-            traces.samples, time.interval, time.recording_delay == "apply"
-        )
+        self.predictor = predictor = prediction.for_traces(traces.samples, time.interval, time.applied_delay)
         self._headers, self._account, self._first = traces.headers, account, predictor.gates[0]
         self._word = Word.named(word) if (word := self._first.word) else None
         if self._word:

@@ -41,7 +41,7 @@ class Delays:
     @property
     def shared(self) -> float:
         """For work that cannot follow each trace: the first one's, which `check_shared` holds the others to."""
-        return self._time.start / self._time.interval if self.apply and self._time.interval else 0
+        return (self.apply and self._time.applied_delay) or 0
 
     def check_shared(self, block: Block) -> None:
         if (delays := self.of(block)) is not None and (differs := np.abs(delays - self.shared) > 1e-6).any():

@@ -49,7 +49,7 @@ class _Summing(Designer):
         if per_line is None and wanted.box.lines > 1:
             raise no_lines(f"--shape {wanted.box} crosses lines")
         span, interval = wanted.prediction.gates[0], traces.time.interval
-        self._window = Window.of(span, None, interval)
+        self._window = Window.of(span, None, interval, traces.time.applied_delay or 0)
         self._delays = Delays(traces, account, "a helix filter's window" if any(span) else "", self._window.is_timed)
         if not self._delays.apply:
             self._window.check_start(span, traces.samples or 1, interval)

@@ -1,6 +1,6 @@
 """The four operators as a step."""
 
-import math
+from functools import partial
 
 from ...account import Account, warn
 from ...errors import UsageError
@@ -74,7 +74,7 @@ class Filtering(SingleStep):
 
         is_timed = bool(provenance_of(terms).timed_starts)  # one that `design` made counts samples on purpose
         delays = Delays(traces, account, "a bank's starts" if is_timed else "", is_timed)
-        stage = Sweeping(self._plan(traces.time, math.floor(delays.shared + 0.5)), traces, account, scope, delays)
+        stage = Sweeping(partial(self._plan, traces.time), traces, account, scope, delays)
         if stage.is_link:
             leaving = leaving._replace(links=(*traces.links, stage.link))
         if account.step and not self._before_decon and plan.may_harm_decon:

@@ -46,15 +46,15 @@ class Plan:
         warning = self._memo.get(("verdict", samples, precision, traces_per_line, traces), judge)
         return None if self.operation.is_exact_on_purpose else warning
 
-    def misses(self, samples: int, kept: int) -> list[str]:
+    def misses(self, samples: int, kept: int, delays: tuple[float, float]) -> list[str]:
         """The warnings that are due for parts of the filter that fall outside such traces."""
 
         def find() -> list[str]:
             operator = self.operation.operator
             reach = reach_doubt(self.terms, samples, 0 if operator.inverse else kept, operator.adjoint)
-            return list(filter(None, [reach, unused_member_doubt(self.terms, samples)]))
+            return list(filter(None, [reach, unused_member_doubt(self.terms, samples, delays)]))
 
-        return self._memo.get(("misses", samples, kept), find)
+        return self._memo.get(("misses", samples, kept, delays), find)
 
     def description(self, interval: float | None) -> str:
         return self._memo.get(("description", interval), lambda: description(self.terms, interval))

@@ -1,7 +1,9 @@
-"""Runs an operator along each trace, with the filter for its header word if there are several."""
+"""Runs an operator along each trace, with the filter that suits the trace's header words and recording delay."""
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+
+import numpy as np
 
 from ...account import Account
 from ...errors import DataError
@@ -9,7 +11,7 @@ from ...filters.members import key_name
 from ...filters.stability.chains import Link
 from ...filters.stability.verdict import DOUBLE
 from ...filters.terms import members_of
-from ...kernels import Integers
+from ...kernels import Integers, Reals
 from ...traces.block import Block
 from ...traces.headers.words import Word
 from .delays import Delays
@@ -18,12 +20,22 @@ from .stage import Stage, Traces
 from .step import Scope
 
 CHANGED = "changed"
+_DELAYS = "the delays that a bank follows"
+
+PlanFor = Callable[[int], Plan]
+"""Gives the plan for traces that begin this many samples after time zero."""
+
+
+def _whole(delays: Reals) -> Integers:
+    return np.floor(delays + 0.5).astype(np.int64)
 
 
 class Sweeping(Stage):
-    def __init__(self, plan: Plan, traces: Traces, account: Account, scope: Scope, delays: Delays) -> None:
-        self._delays = delays
-        self._plan, self._traces, self._account, self._kept = plan, traces, account, scope.kept
+    def __init__(self, plan_for: PlanFor, traces: Traces, account: Account, scope: Scope, delays: Delays) -> None:
+        self._plan_for, self._delays = plan_for, delays
+        self._first_delay = int(_whole(np.array(delays.shared)))
+        self._plan = plan = plan_for(self._first_delay)
+        self._traces, self._account, self._kept = traces, account, scope.kept
         self.bears_padding = plan.is_one_sweep
         self.is_link = scope.may_cancel and plan.terms.keys is None and not plan.operation.prewhitening
         self._precision = DOUBLE if self.is_link else traces.precision
@@ -32,51 +44,65 @@ class Sweeping(Stage):
             traces.headers.check(word)
         self._longest = 1 if traces.total == 0 else traces.samples  # an empty file's length is only its header's word
         self._lock = threading.Lock()
-        self._judge(is_longest=not traces.may_vary)
+        self._is_judged_last = traces.may_vary or delays.apply
+        self._judge(has_seen_all=not self._is_judged_last)
         plan.prepare(self._longest, self._kept)
 
     def link(self) -> Link:
         return Link(self._account.step, self._plan.terms, self._plan.operation, self._longest)
 
-    def _judge(self, *, is_longest: bool) -> None:
+    def _judge(self, *, has_seen_all: bool) -> None:
         if warning := self._plan.verdict(self._longest, self._precision):
             self._account.doubt(warning, "stability")
-        if is_longest and self._traces.total != 0:
-            for warning in self._plan.misses(self._longest, self._kept):
+        if has_seen_all and self._traces.total != 0:
+            for warning in self._plan_for(0).misses(self._longest, self._kept, self._account.extent(_DELAYS) or (0, 0)):
                 self._account.doubt(warning)
 
     def apply(self, block: Block) -> None:
-        self._delays.check_shared(block)
         samples = block.samples
         length = samples.shape[1]
         if length > self._longest:  # that gives an inverse more room to grow, and it may have to be refused
             self._plan.verdict(length, self._precision)
             with self._lock:
                 self._longest = max(self._longest, length)
-        for rows, member in self._shares(block):
+        for rows, member, delay in self._groups(block):
+            plan = self._plan if delay == self._first_delay else self._judged_plan(delay, length, block.indices[rows])
             traces = samples[rows]
-            for sweep in self._plan.passes(member, length, self._kept):
+            for sweep in plan.passes(member, length, self._kept):
                 sweep(traces)
             if not isinstance(rows, slice):
                 samples[rows] = traces
         block.clear_padding()
         self._account.count(CHANGED, block.indices)
 
-    def finish(self) -> None:
-        if self._traces.may_vary:
-            self._judge(is_longest=True)
+    def _judged_plan(self, delay: int, length: int, indices: Integers) -> Plan:
+        """Another delay brings another part of a bank into the trace, and its inverse may grow more."""
+        plan = self._plan_for(delay)
+        if (warning := plan.verdict(length, self._precision)) and not self._plan.verdict(length, self._precision):
+            self._account.count("with a delay that gives a doubtful inverse", indices, f"There, {warning}")
+        return plan
 
-    def _shares(self, block: Block) -> Iterator[tuple[slice | Integers, int]]:
-        """The rows of each member in the block, as a slice where they are consecutive."""
-        if not self._words:
-            yield slice(None), 0
+    def finish(self) -> None:
+        if self._is_judged_last:
+            self._judge(has_seen_all=True)
+
+    def _groups(self, block: Block) -> Iterator[tuple[slice | Integers, int, int]]:
+        """The rows that share a filter, as a slice where they are consecutive; its number; and their delay."""
+        delays = None if (exact := self._delays.of(block)) is None else _whole(exact)
+        if not self._words and delays is None:
+            yield slice(None), 0, self._first_delay
             return
-        members, keys = self._plan.members, self._traces.headers.keys(self._words, block)
-        for rows in sorted(members_of(keys, rows=len(keys)), key=lambda rows: rows[0]):
-            first, last, key = int(rows[0]), int(rows[-1]), tuple(keys[rows[0]].tolist())
+        if delays is not None:
+            self._account.widen(_DELAYS, delays)
+        members = self._plan.members
+        keys = self._traces.headers.keys(self._words, block) if self._words else None
+        for rows in sorted(members_of(keys, delays, rows=len(block.records)), key=lambda rows: rows[0]):
+            first, last = int(rows[0]), int(rows[-1])
+            key = members.values[0] if keys is None else tuple(keys[first].tolist())
             if (number := members.numbers.get(key)) is None:
                 raise DataError(
                     f"trace {block.indices[first] + 1:,} has {key_name(members.words, key)}, and the table has no "
                     "filter for that value. Add its rows, or pass such traces through with --where."
                 )
-            yield slice(first, last + 1) if last - first == len(rows) - 1 else rows, number
+            delay = self._first_delay if delays is None else int(delays[first])
+            yield slice(first, last + 1) if last - first == len(rows) - 1 else rows, number, delay
