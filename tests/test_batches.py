@@ -48,6 +48,12 @@ def test_one_warning_and_one_bar(inputs):
     assert "3 files: 100%" in message
 
 
+def test_a_suffix_picks_the_format(inputs, folder):
+    helicon("convert", *inputs[:2], "--output-dir=out", "--suffix=su", "--strict")
+    assert sorted(os.listdir("out")) == ["a.su", "b.su"]
+    assert np.array_equal(samples_of((folder / "out/a.su").read_bytes(), 40, "=f4", head=0), X)
+
+
 def test_resuming(inputs, folder):
     (folder / "out").mkdir()
     (folder / "out/a.sgy").write_text("done")
@@ -64,6 +70,9 @@ def test_resuming(inputs, folder):
     [
         (["elsewhere/a.sgy", "--output-dir", "out"], "two inputs"),
         (["--output-dir", "."], "replace"),
+        (["a.su", "--output-dir", "out", "--suffix", ".rsf"], "two inputs"),
+        (["--output-dir", "out", "--suffix", "/x"], "ending"),
+        (["--suffix", ".su"], "--output-dir"),
         (["-", "--output-dir", "out"], "standard input"),
     ],
 )

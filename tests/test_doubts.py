@@ -32,6 +32,7 @@ WAVELET = [-0.2, 0.4, 1.0, 0.5, -0.1]
 
 def gather(x=X, **words):
     places = {"trid": (29, "h"), "offset": (37, "i"), "delrt": (109, "h"), "dt": (117, "H")}
+    places |= {"swdep": (61, "i"), "scalel": (69, "h")}
     return su(x, fields=lambda index: [(*places[name], int(np.resize(v, len(x))[index])) for name, v in words.items()])
 
 
@@ -61,6 +62,9 @@ FILES = {
     "far.txt": "start lag coefficient\n0 0 1\n1000 0 2\n",
     "advised.txt": "# Apply it with --interpolate linear --nonstationary convolution\nstart lag coef\n0 0 1\n9 0 2\n",
     "words.txt": "# Sample interval: half a millisecond\n1 2\n",
+    "metres.txt": "swdep start end\n30 0 400\n300 100 500\n",
+    "centimetres.txt": "swdep start end\n3000 0 400\n30000 100 500\n",
+    "in.su": gather(),
     "picks.txt": "cdp start end\n1 0 400\n9 100 500\n",
 }
 DECON = "predictive-decon --length 20"
@@ -122,6 +126,21 @@ DOUBTS = [
         "filter --butterworth 3s:8,80 --butterworth 5s:8,40 --recording-delay apply",
     ),
     ("filter -f bank.txt --recording-delay apply", gather(delrt=-3000), "at 1000ms has no part", "filter --taps 1"),
+    (
+        f"{DECON} --windows metres.txt",
+        gather(swdep=[12000, 12500], scalel=-100),
+        "30 to 300.*12000 to 12500.*scalel is -100",
+        f"{DECON} --windows centimetres.txt",
+    ),
+    (
+        "shape --taps 0.1,0.5,1 --to spike --lags -1:20",
+        b"",
+        "88.7% .* 14.0% .*-3:3",
+        "shape --taps 0.1,0.5,1 --to spike",
+    ),
+    ("convert --output-format segy -o out.su", gather(), "SEG-Y.*as if it were SU", "convert -o out.sgy"),
+    ("convert in.su --output-dir out --output-format segy", b"", "--suffix .sgy", "--suffix .sgy"),
+    ("convert in.su -o ./in.su --skip-existing", b"", "nothing was done", "convert in.su -o in.su"),
     ("convert --dt 1ms --force-dt 2ms", gather(), "--dt is not used", "convert --force-dt 2ms"),
 ]
 

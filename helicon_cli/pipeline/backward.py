@@ -19,7 +19,7 @@ def run_backward(job: Job, reader: TraceReader, output: Output, progress: Progre
             spool.write(reader.layout.head)
             copy(reader.source, spool)
             reader.switch_to(rewound(spool, reader.source.name))
-        transfer = Transfer(job, reader)
+        transfer = Transfer(job, reader, output.name)
         target = output if output.temporary else new_spool(spools)
 
         traces = transfer.count(ONE_LENGTH)

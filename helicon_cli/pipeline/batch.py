@@ -34,16 +34,18 @@ def size_of(path: str) -> int | None:
     return None
 
 
-def pairs_in_folder(sources: list[str], folder: str) -> list[Pair]:
-    """Each source under its own name in the folder, which is made if need be."""
+def pairs_in_folder(sources: list[str], folder: str, suffix: str | None = None) -> list[Pair]:
+    """Each source under its own name in the folder, which is made if need be. A `suffix` replaces the name's ending."""
     by_name: dict[str, str] = {}
     for source in sources:
         if source == "-":
             raise UsageError("--output-dir keeps each input's name, and standard input has none. Use -o.")
         name = os.path.basename(os.path.normpath(source))
+        if suffix:
+            name = os.path.splitext(name)[0] + suffix
         if name in by_name:
             raise UsageError(
-                f"two inputs have the name {name}: {by_name[name]} and {source}. "
+                f"two inputs would be written as {name}: {by_name[name]} and {source}. "
                 "Rename one, or run them with different --output-dir."
             )
         by_name[name] = source
@@ -65,7 +67,23 @@ def pairs_in_folder(sources: list[str], folder: str) -> list[Pair]:
 
 def not_yet_done(pairs: list[Pair]) -> list[Pair]:
     """An output that exists is complete, because it appears only when it is."""
-    return [pair for pair in pairs if pair.target == "-" or not os.path.isfile(pair.target)]
+    left = []
+    for pair in pairs:
+        if pair.target == "-" or not os.path.isfile(pair.target):
+            left.append(pair)
+        elif _is_same_file(*pair):
+            warn(
+                f"nothing was done to {pair.target}: it is its own output, so --skip-existing takes it as done. "
+                "Leave out --skip-existing, or name another output."
+            )
+    return left
+
+
+def _is_same_file(source: str, target: str) -> bool:
+    with suppress(OSError):
+        is_input = os.path.samestat(os.stat(0 if source == "-" else source), os.stat(target))
+        return is_input and (source == "-" or os.path.realpath(source) == os.path.realpath(target))
+    return False
 
 
 class _Outcome(NamedTuple):

@@ -110,7 +110,7 @@ class _Cluster:
                 raise UsageError("workers cannot write to a pipe. Name a file with -o, or run without --scheduler.")
             place = Place(os.path.realpath(source), source, reader.data_file and os.path.realpath(reader.data_file))
             order = Order(job, place, fingerprint(reader), output.temporary, target, rounding())
-            transfer = Transfer(job, reader)
+            transfer = Transfer(job, reader, target)
             if transfer.joins_traces:
                 raise UsageError(
                     "the helix joins all traces, so it cannot be cut into ranges. Run without --scheduler."

@@ -118,7 +118,7 @@ def fill_range(order: Order, first: int, stop: int) -> Filled:
         with Account(aloud=False).opened(), open_traces(order.source, order.job.read) as reader:
             if fingerprint(reader) != order.fingerprint:
                 raise ClusterError(f"a worker sees another file under the name {order.source.path}. {_SHARE}")
-            transfer = Transfer(order.job, reader)
+            transfer = Transfer(order.job, reader, order.target_name)
             pages = _WholePages(output, transfer.offset_of(first), transfer.offset_of(stop))
             transfer.run(transfer.blocks_between(first, stop, CANNOT_BE_CUT), pages, lambda done: None, in_place=True)
             entries = deepcopy(reader.account.entries)  # before they are closed, with counts of this range alone

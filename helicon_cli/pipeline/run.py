@@ -35,7 +35,7 @@ def run_locally(job: Job, source: str, target: str, progress: Progress) -> None:
             return
         # A file that is cut short fails now, not hours from now.
         expected = count_by_size(reader) if reader.layout.fixed_length else None
-        transfer = Transfer(job, reader)
+        transfer = Transfer(job, reader, target)
         if transfer.layout.awaits_count and (expected := expected or count_by_size(reader)) is None:
             _run_uncounted(transfer, output, progress)
         else:

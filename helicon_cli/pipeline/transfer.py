@@ -13,6 +13,7 @@ from ..traces.decoder import Decoder
 from ..traces.encoder import Encoder
 from ..traces.output import Output
 from ..traces.reader import TraceReader
+from ..traces.target import doubt_ending
 from .fitting import fit_to_file
 from .job import Job, Progress
 from .threads import OrderedThreads, usable_cores
@@ -59,7 +60,8 @@ def for_each_block(
 class Transfer:
     """A job fitted to an open input. Making one checks all that can be checked before writing."""
 
-    def __init__(self, job: Job, reader: TraceReader) -> None:
+    def __init__(self, job: Job, reader: TraceReader, target: str) -> None:
+        """`target` is the output's name."""
         self.reader = reader
         self._stages, leaving = fit_to_file(job.step.fit, job.step.needs, reader)
         self.room = max((stage.room for stage in self._stages), default=0)
@@ -69,6 +71,7 @@ class Transfer:
             reader, job.write, leaving.is_complex, leaving.samples if leaving.all_cut else None, job.history
         )
         self.layout = self._encoder.layout
+        doubt_ending(target, self.layout)
         self._decoder = Decoder(reader, uses_interval=job.step.needs.interval or self._encoder.converts)
         self._trace_bytes = self.layout.trace_bytes(leaving.samples)
         refuse_doubts()

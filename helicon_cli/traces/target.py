@@ -30,6 +30,16 @@ def format_for(source: str, target: str, options: WriteOptions) -> WriteOptions:
     return replace(options, format=named.name if named else None)
 
 
+def doubt_ending(target: str, layout: Layout) -> None:
+    """The message has no file's name in it, so that a batch gives it once."""
+    named, written = format_by_ending(target), FORMATS[layout.format]
+    if named and named is not written:
+        warn(
+            f"the output is {written.title}, but its name ends in {ending(target)}, as if it were {named.title}. "
+            f"End the name in {written.endings[0]}; in a batch, `--suffix {written.endings[0]}` does that."
+        )
+
+
 def output_layout(change: Change, is_complex: bool) -> Layout:
     """`is_complex` says whether the result is, by the data or by the filter."""
     given, write = change.given, change.write

@@ -16,11 +16,11 @@ from ...pipeline.threads import usable_cores
 from ...traces.options import ReadOptions, WriteOptions
 from ...traces.output import refuse_overwriting
 from .. import console
-from ..command import PATH, is_typed, option, takes, typed_options
+from ..command import PATH, is_typed, option, parsed, takes, typed_options
 from .running import Running, running_options
 from .traces import read_options, write_options
 
-_NOT_HISTORY = ("output", "output_dir", "skip_existing", "history", "reader")
+_NOT_HISTORY = ("output", "output_dir", "suffix", "skip_existing", "history", "reader")
 
 
 class Files(NamedTuple):
@@ -29,6 +29,7 @@ class Files(NamedTuple):
     inputs: list[str]
     output: str | None
     folder: str | None
+    suffix: str | None
     skip_existing: bool
     read: ReadOptions
     write: WriteOptions
@@ -69,15 +70,28 @@ class Files(NamedTuple):
             raise UsageError("standard input cannot carry both the filter and the traces. Use -f <(COMMAND).")
         if self.folder is not None and self.output is not None:
             raise UsageError("give either -o or --output-dir, not both.")
+        if self.folder is None and self.suffix:
+            raise UsageError(
+                "--suffix changes the names in --output-dir. Give that too; with -o, write the whole name."
+            )
         if self.folder is None and len(self.inputs) > 1:
             raise UsageError(
                 f"{len(self.inputs)} inputs were given, and a name without an option is always an input. "
                 "Name an output with -o, or use --output-dir for several inputs."
             )
-        pairs = pairs_in_folder(self.inputs, self.folder) if self.folder else [Pair(self.inputs[0], self.output or "-")]
+        if self.folder:
+            pairs = pairs_in_folder(self.inputs, self.folder, self.suffix)
+        else:
+            pairs = [Pair(self.inputs[0], self.output or "-")]
         for pair in pairs:
             refuse_overwriting(pair.target, *also_read)
         return pairs
+
+
+def _suffix(text: str) -> str:
+    if not text.strip(".") or "/" in text:
+        raise UsageError(f"{text!r} is not the ending of a name, such as .sgy.")
+    return text if "." in text else f".{text}"
 
 
 @click.argument("inputs", nargs=-1, type=PATH, metavar="[INPUT]...")
@@ -92,6 +106,12 @@ class Files(NamedTuple):
     metavar="DIR",
     help="Write each input under its own name in this folder.",
 )
+@option(
+    "--suffix",
+    section="Output",
+    **parsed(".ENDING", _suffix),
+    help="With --output-dir: replace the ending of each name. An ending such as .sgy also picks the format.",
+)
 @option("--skip-existing", section="Output", is_flag=True, env=True, help="Leave outputs that exist, to resume a run.")
 @takes("write", write_options)
 @option(
@@ -105,6 +125,7 @@ def file_options(
     inputs: tuple[str, ...],
     output: str | None,
     output_dir: str | None,
+    suffix: str | None,
     skip_existing: bool,
     read: ReadOptions,
     write: WriteOptions,
@@ -114,7 +135,8 @@ def file_options(
 ) -> Files:
     if skip_existing and is_typed("skip_existing") and output in (None, "-") and output_dir is None:
         warn("--skip-existing has no effect on standard output. Name the output with -o, or leave it out.")
-    return Files(list(inputs) or ["-"], output, output_dir, skip_existing, read, write, running, scheduler, history)
+    sources = list(inputs) or ["-"]
+    return Files(sources, output, output_dir, suffix, skip_existing, read, write, running, scheduler, history)
 
 
 def _history(steps_in_file: Sequence[str]) -> str:

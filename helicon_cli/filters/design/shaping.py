@@ -1,5 +1,6 @@
 """The least-squares filter that turns one wavelet into another."""
 
+from contextlib import suppress
 from typing import Literal, NamedTuple, get_args
 
 import numpy as np
@@ -37,7 +38,7 @@ def shaping(wavelets: Terms, target: Named | Terms, lags: Span, prewhitening: fl
             f"the wavelet is sampled at {time_text(dt)} and the target at {time_text(target.dt)}. "
             "Set --resample, with the data's interval as --dt."
         )
-    misfits = []
+    misfits, better_lags = [], []
 
     def shape(wavelet: Terms) -> Terms:
         w, start = _samples(wavelet, "wavelet")
@@ -49,10 +50,21 @@ def shaping(wavelets: Terms, target: Named | Terms, lags: Span, prewhitening: fl
         d, d_start = _desired(wavelet, target)
         s, misfit = _solve(w, d, d_start - start - first, last - first + 1, prewhitening)
         misfits.append(misfit)
+        # Lags from 0 ask for a causal filter, which is known to fit less well.
+        if misfit > (0.9 if first == 0 else 0.25) and (first, last) != (-length, length) and 2 * length < MOST_LAGS:
+            with suppress(FilterError):
+                usual = _solve(w, d, d_start - start + length, 2 * length + 1, prewhitening)[1]
+                better_lags.extend([(misfit, usual, length)] * (usual <= misfit / 2))
         return Terms(s, np.arange(first, last + 1))
 
     terms = changed(each_member(wavelets, shape), dt=dt)
-    if max(misfits) > 0.99:
+    if better_lags:
+        misfit, usual, length = max(better_lags)
+        warn(
+            f"the misfit is {misfit:.1%} with --lags {lags}, and would be {usual:.1%} with the default, which is "
+            f"--lags {-length}:{length}. Widen the lags, or leave them out."
+        )
+    elif max(misfits) > 0.99:
         warn("the shaping filter achieves next to nothing. Widen --lags, or check the time zero of both wavelets.")
     return Shaping(terms, max(misfits))
 

@@ -11,7 +11,7 @@ from ...filters.design.prediction import REAL_ONLY, Prediction
 from ...filters.design.windows import cut
 from ...kernels import Integers, Reals
 from ...traces.block import Block
-from ...traces.headers.words import Word
+from ...traces.headers.words import Word, scalar_of
 from .delays import Delays
 from .stage import Mask, Traces
 from .trimming import mutes
@@ -20,6 +20,7 @@ NOTHING_IN_WINDOW = "Move the window, as --velocity does, or leave those traces 
 EMPTY_GATE = "with a gate that is muted or past the end, and left out of the blend"
 _FILTERS_IN_A_WINDOW = 3
 _MOVED, _UNMOVED = "with a window that follows a header word", "with a window that its header word does not move"
+_PICKED_WORD, _ITS_SCALAR = "the header word of the picks", "the scalar of that word"
 _ENDS_EARLY, _LONG_ENOUGH = "ending before the window does", "reaching the window's end"
 
 
@@ -65,6 +66,8 @@ class Correlator:
         self._word = Word.named(word) if (word := self._first.word) else None
         if self._word:
             traces.headers.check(self._word)
+        scalar = scalar_of(self._word) if self._word and self._first.picks else None
+        self._scalar = scalar if scalar and traces.headers.has(scalar) else None
         subject = "the window" if self._word or any(map(any, prediction.gates)) else ""
         self.delays = Delays(traces, account, subject, any(gate.is_timed for gate in predictor.gates))
         self._counted_stop = max(gate.counted_stop for gate in predictor.gates)
@@ -99,6 +102,9 @@ class Correlator:
             is_moved = (values if self._first.picks else self._first.moveout(values)) != 0
             self._account.count(_MOVED, indices[heeded & is_moved])
             self._account.count(_UNMOVED, indices[heeded & ~is_moved])
+            if self._scalar:
+                self._account.widen(_PICKED_WORD, values[heeded])
+                self._account.widen(_ITS_SCALAR, self._headers.values(self._scalar, block)[heeded])
         if self._counted_stop:
             self._account.count(_ENDS_EARLY if samples < self._counted_stop else _LONG_ENOUGH, indices)
         return found
@@ -121,5 +127,21 @@ class Correlator:
                 f"{option} does not move the window, since {self._word.name} is {value} in every trace. Fill in that "
                 "header word, or pick windows by another, such as trace; or give one --window for all."
             )
+        else:
+            self._doubt_units_of_picks()
         if account.counted(_ENDS_EARLY) and not account.counted(_LONG_ENOUGH):
             account.doubt_input(ends_late(self._counted_stop))
+
+    def _doubt_units_of_picks(self) -> None:
+        """Picks in metres miss headers in centimetres altogether, and the nearest pick then holds for every trace."""
+        picks, values, scalars = self._first.picks, *map(self._account.extent, (_PICKED_WORD, _ITS_SCALAR))
+        if not (picks and values and scalars and self._scalar) or len(picks.values) < 2:
+            return
+        scalar = max(scalars, key=abs)
+        if abs(scalar) > 1 and (values[0] > picks.values[-1] or values[1] < picks.values[0]):
+            self._account.doubt_input(
+                f"every trace gets the same pick, since {picks.word} runs from {picks.values[0]:.10g} to "
+                f"{picks.values[-1]:.10g} in {picks.name}, and from {values[0]} to {values[1]} in the headers, where "
+                f"{self._scalar.name} is {scalar}. Picks are in the header's own numbers, with no scalar applied. "
+                "Write them so, or add a pick that covers the data."
+            )

@@ -121,6 +121,12 @@ def known_words() -> dict[str, Word]:
     return words
 
 
+def scalar_of(word: Word) -> Word | None:
+    """The header word that SEG-Y scales this one by: that for depths, for coordinates or for times."""
+    scaled = {"scalel": range(41, 69), "scalco": [*range(73, 89), 181, 185], "sctrh": range(95, 115)}
+    return next((Word.named(name) for name, at in scaled.items() if word.field and word.field.position in at), None)
+
+
 def is_dead(kinds: Integers) -> NDArray[np.bool_]:
     """By the identification code: dead, or a dummy."""
     return (kinds >= 2) & (kinds <= 3)
