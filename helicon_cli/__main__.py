@@ -7,7 +7,12 @@ import sys
 from types import FrameType
 from typing import NoReturn
 
-_ENDING_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+_ENDING_NAMES = "INT TERM HUP QUIT ABRT USR1 USR2 XCPU ALRM VTALRM PROF SYS TRAP EMT POLL PWR STKFLT"
+_ENDING_SIGNALS = [
+    *(getattr(signal, f"SIG{name}") for name in _ENDING_NAMES.split() if hasattr(signal, f"SIG{name}")),
+    *range(getattr(signal, "SIGRTMIN", 1), getattr(signal, "SIGRTMAX", 0) + 1),
+]
+"""Those that end a process and can be caught, but for the processor's own faults, after which Python cannot go on."""
 
 
 class _Signalled(BaseException):
@@ -25,9 +30,9 @@ def main() -> NoReturn:
             raise _Signalled
 
     # Signals that were ignored, as under nohup, stay so. During imports there is nothing to clean up.
-    heeded = [number for number in _ENDING_SIGNALS if signal.getsignal(number) is not signal.SIG_IGN]
-    for number in heeded:
-        signal.signal(number, signal.SIG_DFL)
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+    heeded = [number for number in _ENDING_SIGNALS if signal.getsignal(number) is signal.SIG_DFL]
     gc.set_threshold(500_000)  # imports make many objects and no garbage
     from .cli.main import run
 

@@ -12,7 +12,8 @@ from answers import noise
 from files import helicon, samples_of, segy, su, wait_until
 
 from helicon_cli.cli import main
-from helicon_cli.pipeline.helpers import in_processes
+from helicon_cli.pipeline import helpers
+from helicon_cli.pipeline.threads import cpu_quotas
 
 X = noise(5, 40)
 
@@ -101,32 +102,91 @@ def test_processes_give_the_outputs_and_messages_of_one(shots, options, folder):
     assert outputs[0] == outputs[1]
 
 
-def test_the_share_of_a_process_that_dies_is_still_done():
+def test_the_share_of_a_process_that_dies_is_still_done(monkeypatch):
     parent = os.getpid()
+    monkeypatch.setattr(helpers, "can_fork", lambda: True)
 
-    def work(number):
+    def work(number, show):
         if number == 4 and os.getpid() != parent:
             os.kill(os.getpid(), signal.SIGKILL)
         return number, os.getpid() == parent
 
-    with in_processes(work, range(9), 2) as results:
+    with helpers.with_helpers(work, range(9), 2, print) as results:
         assert list(results) == [(number, number in (4, 6, 8)) for number in range(9)]
 
 
-@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGINT])
-def test_a_signal_stops_every_process_and_leaves_only_whole_outputs(number, folder):
-    data = segy(noise(48, 2000))
+ON_MACOS = [
+    sys.executable,
+    "-c",
+    "import os, types, helicon_cli.__main__ as m, helicon_cli.pipeline.helpers as h; "
+    "h.sys = types.SimpleNamespace(platform='darwin'); os.fork = None; m.main()",
+]
+
+
+@pytest.mark.parametrize(
+    ("command", "number"),
+    [
+        (["helicon"], signal.SIGTERM),
+        (["helicon"], signal.SIGINT),
+        (["helicon"], signal.SIGUSR1),
+        (ON_MACOS, signal.SIGTERM),
+    ],
+)
+def test_a_signal_stops_every_helper_and_leaves_only_whole_outputs_with_their_warnings(command, number, folder):
+    data = segy(noise(48, 2000), dt=2000)  # its headers give two intervals
     (folder / "0").write_bytes(data)
     for name in range(1, 3000):
         os.link("0", str(name))
-    job = ["helicon", "filter", "--taps=1", *map(str, range(3000)), "--output-dir=out", "--threads=3"]
-    with subprocess.Popen(job, stderr=subprocess.PIPE, start_new_session=True) as run:
-        wait_until(lambda: os.path.exists("out/9"))
+    job = [*command, "convert", "--output-length=8s", *map(str, range(3000)), "--output-dir=out", "--threads=3"]
+    with open("log", "w") as log, subprocess.Popen(job, stderr=log, start_new_session=True) as run:
+        wait_until(lambda: os.path.exists("out/99"))
         run.send_signal(number)
-        assert (run.wait(60), run.stderr.read()) == (-number, b"")
+        assert run.wait(60) == -number
     with pytest.raises(ProcessLookupError):
         os.killpg(run.pid, 0)
     assert all(name.isdigit() and (folder / "out" / name).read_bytes() == data for name in os.listdir("out"))
+    assert set(os.listdir("out")) <= {line.split(": ")[2] for line in (folder / "log").read_text().splitlines()}
+
+
+@pytest.mark.parametrize("name", ["SIGUSR2", "SIGXCPU", "SIGALRM", "SIGQUIT", "SIGRTMIN"])
+def test_every_signal_that_ends_a_run_leaves_nothing_behind(name, folder):
+    job = ["bash", "-c", "ulimit -c 0; exec helicon convert -o out.su"]
+    with subprocess.Popen(
+        job, stdin=subprocess.PIPE, preexec_fn=lambda: signal.signal(signal.SIGQUIT, signal.SIG_DFL)
+    ) as run:
+        wait_until(os.listdir)
+        run.send_signal(number := getattr(signal, name, signal.SIGUSR1))
+        assert (run.wait(60), os.listdir()) == (-number, [])
+
+
+def test_helpers_are_forked_beside_a_progress_bar_and_no_thread(shots):
+    watch = "os.register_at_fork(before=lambda: print(threading.active_count(), flush=True))"
+    program = f"import os, threading, helicon_cli.__main__ as m; {watch}; m.main()"
+    job = [sys.executable, "-c", program, *shots, "--output-dir=out", "--threads=2", "--progress"]
+    assert subprocess.run(job, capture_output=True).stdout.split() == [b"1", b"1"]
+
+
+@pytest.mark.parametrize(
+    ("own", "files", "quotas"),
+    [
+        ("0::/", {"cpu.max": "150000 100000"}, [1.5]),
+        ("0::/job/step", {"job/cpu.max": "300000 100000", "job/step/cpu.max": "max 100000"}, [3]),
+        (
+            "4:cpu,cpuacct:/job",
+            {"cpu,cpuacct/job/cpu.cfs_quota_us": "4000", "cpu,cpuacct/job/cpu.cfs_period_us": "1000"},
+            [4],
+        ),
+        ("4:cpu:/docker/1", {"cpu/cpu.cfs_quota_us": "50000", "cpu/cpu.cfs_period_us": "100000"}, [0.5]),
+        ("4:cpu:/", {"cpu/cpu.cfs_quota_us": "-1", "cpu/cpu.cfs_period_us": "100000"}, []),
+    ],
+)
+def test_a_quota_is_read_from_either_kind_of_cgroup(own, files, quotas, folder):
+    for name, text in (
+        {f"sys/fs/cgroup/{name}": text for name, text in files.items()} | {"proc/self/cgroup": own}
+    ).items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_text(text + "\n")
+    assert list(cpu_quotas(str(folder))) == quotas
 
 
 def test_an_output_that_does_not_reach_the_disk_fails_alone_and_gets_no_name(folder, monkeypatch, capfd):

@@ -91,6 +91,7 @@ def progress_bar(sources: list[str], wanted: bool | None) -> Iterator[Progress]:
     from tqdm import tqdm
 
     tqdm.set_lock(threading.RLock())  # its own is a semaphore between processes, which a signal would leak
+    tqdm.monitor_interval = 0  # no thread of its own, since a batch forks its helpers while the bar is shown
     sizes = [size_of(source) for source in sources]
     total = sum(size or 0 for size in sizes) or None
     label = f"{len(sources)} files" if len(sources) > 1 else None
@@ -98,7 +99,7 @@ def progress_bar(sources: list[str], wanted: bool | None) -> Iterator[Progress]:
     size: dict[str, Any] = {"ncols": 79, "nrows": 24}
     with suppress(OSError):
         size = {"dynamic_ncols": True} if all(os.get_terminal_size(sys.stderr.fileno())) else size
-    bar = _bar = tqdm(desc=label, total=total, unit="B", unit_scale=True, file=_Forgiving(), **size)
+    bar = _bar = tqdm(desc=label, total=total, unit="B", unit_scale=True, miniters=1, file=_Forgiving(), **size)
 
     def advance(done: int) -> None:
         bar.update(done)

@@ -86,12 +86,11 @@ def _is_same_file(source: str, target: str) -> bool:
     return False
 
 
-class _Outcome(NamedTuple):
-    """Of a file that another process may have run."""
+class _Messages(NamedTuple):
+    """What a helper has to say about one file."""
 
     doubts: list[str]
     told: list[str]
-    failure: str | None
 
 
 def run_batch(run: Runner, job: Job, pairs: list[Pair], progress: Progress, processes: int = 1) -> list[str]:
@@ -110,18 +109,19 @@ def run_batch(run: Runner, job: Job, pairs: list[Pair], progress: Progress, proc
                 continue
             if outcomes is None:
                 outcomes = stack.enter_context(_shared_out(run, job, small, processes))
-            failures.append(_pass_on(next(outcomes)))
+            failures.append(next(outcomes))
             progress(sizes[pair] or 0)
     return list(filter(None, failures))
 
 
 @contextmanager
-def _shared_out(run: Runner, job: Job, pairs: list[Pair], processes: int) -> Iterator[Iterator[_Outcome]]:
-    from .helpers import in_processes
+def _shared_out(run: Runner, job: Job, pairs: list[Pair], processes: int) -> Iterator[Iterator[str | None]]:
+    """For each file in turn, the message of its failure or None."""
+    from .helpers import with_helpers
 
     size = min(len(pairs) // (processes * _FEWEST_FOR_A_PROCESS), _LARGEST_GROUP)
     groups = [pairs[first : first + size] for first in range(0, len(pairs), size)]
-    with in_processes(partial(_run_group, run, job._replace(threads=1)), groups, processes) as results:
+    with with_helpers(partial(_run_group, run, job._replace(threads=1)), groups, processes, _show) as results:
         yield chain.from_iterable(results)
 
 
@@ -151,27 +151,30 @@ def _run_here(run: Runner, job: Job, pair: Pair, progress: Progress) -> str | No
     return failure
 
 
-def _run_group(run: Runner, job: Job, pairs: list[Pair]) -> list[_Outcome]:
+def _run_group(run: Runner, job: Job, pairs: list[Pair], show: Callable[[list[_Messages]], None]) -> list[str | None]:
+    """No output gets its name before its warnings are shown, or --skip-existing would hide them for good."""
     with held_back() as held:
-        outcomes = [_run_quietly(run, job, pair) for pair in pairs]
+        failures, messages = map(list, zip(*(_run_quietly(run, job, pair) for pair in pairs), strict=True))
+        if any(map(any, messages)):
+            show(messages)
         for place, pair in enumerate(pairs):
-            if pair.target in held and not outcomes[place].failure:
-                outcomes[place] = outcomes[place]._replace(failure=_failure(pair, held[pair.target].land))
-    return outcomes
+            if pair.target in held and not failures[place]:
+                failures[place] = _failure(pair, held[pair.target].land)
+    return failures
 
 
-def _run_quietly(run: Runner, job: Job, pair: Pair) -> _Outcome:
+def _run_quietly(run: Runner, job: Job, pair: Pair) -> tuple[str | None, _Messages]:
     told: list[str] = []
     with Account(aloud=False).opened() as account:
         account.listener = account.listener and told.append
         failure = _failure(pair, partial(run, job, *pair, lambda done: None))
-    return _Outcome(list(account.entries.doubts.values()), told, failure)
+    return failure, _Messages(list(account.entries.doubts.values()), told)
 
 
-def _pass_on(outcome: _Outcome) -> str | None:
-    for doubt in outcome.doubts:
-        warn(doubt)
-    if listener := open_account().listener:
-        for line in outcome.told:
-            listener(line)
-    return outcome.failure
+def _show(group: list[_Messages]) -> None:
+    for messages in group:
+        for doubt in messages.doubts:
+            warn(doubt)
+        if listener := open_account().listener:
+            for line in messages.told:
+                listener(line)
