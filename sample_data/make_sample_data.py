@@ -167,13 +167,30 @@ def land_line() -> tuple[Traces, dict[str, NDArray[np.int64]]]:
     return traces, {"fldr": shot + 1, "gx": 50 * (receiver // 2), "gy": 50 * (receiver % 2)}
 
 
-def write_segy(path: Path, traces: Traces, text: list[str], **words: ArrayLike) -> None:
+def ricker(time: Traces, frequency: float) -> Traces:
+    u = (np.pi * frequency * time) ** 2
+    return (1 - 2 * u) * np.exp(-u)
+
+
+def radar_echoes() -> Traces:
+    """At 200 MHz and 0.4 ns: a flat layer at 40 ns, and the diffraction from a pipe at 80 ns."""
+    time, position = np.arange(400) * 0.4e-9, np.arange(-20, 20)[:, None]
+    return ricker(time - 40e-9, 200e6) - 0.6 * ricker(time - np.hypot(80e-9, 3e-9 * position), 200e6)
+
+
+def radar() -> Traces:
+    """Each trace has an offset and a drift of its own."""
+    offsets, drifts = np.random.default_rng(2006).uniform([[20], [-10]], [[40], [10]], (2, 40))
+    return radar_echoes() + offsets[:, None] + drifts[:, None] * np.linspace(0, 1, 400)
+
+
+def write_segy(path: Path, traces: Traces, text: list[str], interval: float = INTERVAL, **words: ArrayLike) -> None:
     """Three axes make a cube. A header word has one value, or one for each trace."""
     per_line = traces.shape[1] if traces.ndim == 3 else 0
     traces = traces.reshape(-1, traces.shape[-1])
     count, samples = traces.shape
     spec = segyio.spec()
-    spec.format, spec.tracecount, spec.samples = 1, count, np.arange(samples) * INTERVAL * 1000
+    spec.format, spec.tracecount, spec.samples = 1, count, np.arange(samples) * interval * 1000
     with segyio.create(str(path), spec) as file:
         file.text[0] = segyio.tools.create_text_header(dict(enumerate(text, 1)))
         file.bin.update(rev=1, trflag=1, mfeet=1)
@@ -184,7 +201,7 @@ def write_segy(path: Path, traces: Traces, text: list[str], **words: ArrayLike) 
                 segyio.su.tracf: index + 1,
                 segyio.su.trid: 1,
                 segyio.su.ns: samples,
-                segyio.su.dt: round(INTERVAL * 1e6),
+                segyio.su.dt: round(interval * 1e6),
             } | {getattr(segyio.su, word): int(np.broadcast_to(values, count)[index]) for word, values in words.items()}
             if per_line:
                 file.header[index].update(
@@ -208,6 +225,7 @@ def write(folder: Path) -> None:
     write_segy(folder / "uncorrelated.sgy", raw, ["SYNTHETIC UNCORRELATED VIBROSEIS RECORD"], offset=OFFSETS[:48:2])
     write_segy(folder / "fading.sgy", fading_with_noise(), ["SYNTHETIC TRACES WITH A WAVELET THAT CHANGES WITH TIME"])
     write_segy(folder / "stack.sgy", stack(), ["SYNTHETIC ZERO-PHASE STACK"])
+    write_segy(folder / "radar.sgy", radar(), ["SYNTHETIC RADAR LINE", "THE INTERVAL IS IN PICOSECONDS"], 400e-6)
     traces, words = land_line()
     write_segy(folder / "line.sgy", traces, ["SYNTHETIC LAND LINE, 10 SHOTS INTO 10 RECEIVERS"], **words)
 

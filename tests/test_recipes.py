@@ -55,6 +55,11 @@ def test_mains_hum(made):
     assert np.abs(left[188:-188]).max() < 0.01 < np.abs(left[:150]).max()
 
 
+def test_radar(made):
+    assert error(made("dewowed.sgy"), TRUTH["radar_echoes"]()) < 0.05
+    assert (made("dewowed.sgy").argmax(axis=1) == 100).all()
+
+
 def test_decon_takes_out_the_ringing_and_leaves_the_first_breaks_in_place(made):
     given = made("sample_data/field.sgy")
     assert max(ringing(made(name)) for name in ("spiked.sgy", "gapped.sgy")) < ringing(given) / 3
