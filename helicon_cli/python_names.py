@@ -2,19 +2,16 @@
 
 import re
 
-_WHOLE = {
+from .sources import SOURCES
+
+_WHOLE = {source.option: source.python_name for source in SOURCES.values()} | {
     "--allow-unstable": "allow_unstable=True",
     "--autocorrelation": "autocorrelation=True",
     "--before-decon": "before_decon=True",
     "--helix": "helix=True",
     "--no-helix": "helix=False",
-    "--butterworth": "Filter.butterworth",
-    "--notch": "Filter.notch",
-    "--rotate": "Filter.rotated",
     "--minimum-phase": "minimum_phase=True (or Filter.minphase)",
     "--resample": "resample=True (or Filter.resampled)",
-    "--ricker": "Filter.ricker",
-    "--bandpass": "Filter.bandpass",
     "`helicon minphase`": "Filter.minphase",
     "`helicon inspect`": "Filter.inspect",
     "`helicon info`": "helicon_cli.info",

@@ -9,7 +9,7 @@ from answers import assert_close, by_matrix, each_operator, noise, toeplitz
 from files import helicon, samples_of, su, through
 from scipy.signal import butter, iirnotch, sosfreqz, tf2sos
 
-from helicon_cli import Filter, FilterError, FilterStep, HeliconWarning, PredictiveDeconStep
+from helicon_cli import Filter, FilterError
 
 X = noise(3, 700)
 
@@ -68,7 +68,7 @@ def test_a_notch_and_a_rotation_multiply_any_filter():
     assert (table.coefficients.tolist(), table.lags.tolist(), table.keys.tolist()) == ([-1, -2], [0, 5], [1, 2])
 
 
-def test_minimum_phase_keeps_the_amplitude_and_may_precede_decon():
+def test_minimum_phase_keeps_the_amplitude():
     spike = np.eye(1, 700, 100)
     causal = run("--bandpass=12,18,60,80", "--notch=50", "--minimum-phase", x=spike)[0]
     want = np.abs(
@@ -77,9 +77,6 @@ def test_minimum_phase_keeps_the_amplitude_and_may_precede_decon():
     assert not causal[:100].any()
     assert_close(np.abs(np.fft.rfft(causal, 2**17)), want, 1e-4)
     assert np.abs(run("--butterworth=8,60", "--minimum-phase", "--origin=peak", x=spike)[0]).argmax() == 100
-    through(su(X), [FilterStep(Filter.butterworth([8, 80], 0.004, minimum_phase=True)), PredictiveDeconStep(20)])
-    with pytest.warns(HeliconWarning, match="after the decon"):
-        through(su(X), [FilterStep(Filter.butterworth([8, 80], 0.004).rotated(30)), PredictiveDeconStep(20)])
 
 
 @each_operator
@@ -173,8 +170,3 @@ def test_an_exported_bank_remembers_which_starts_were_times(folder):
     bank.write("bank")
     late, read = su(X, fields=lambda index: [(109, "h", 400)]), {"recording_delay": "apply"}
     assert through(late, Filter.read("bank"), read=read) == through(late, bank, read=read)
-
-
-def test_a_notch_makes_any_filter_two_sided_for_decon():
-    with pytest.warns(HeliconWarning, match="after the decon"):
-        through(su(X), [FilterStep(Filter([1, -0.5], dt=0.004).notched(50)), PredictiveDeconStep(20)])

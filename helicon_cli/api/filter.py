@@ -10,16 +10,14 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from ..account import Account
 from ..errors import FilterError, UsageError, check_choice
-from ..filters.design import formulas, zero_phase
-from ..filters.design.combining import parse_degrees, product, rotated
-from ..filters.design.recursive import Notch
+from ..filters.formula import Formula
 from ..filters.passes.matrix import crosses_lines
 from ..filters.passes.operator import Fraction, Method, Operation, Operator, fraction_of
 from ..filters.stability.report import Report
 from ..filters.terms import Interpolation, Nonstationarity, Terms, changed, places_of, recast, stacked
 from ..filters.written.comments import Settings
 from ..filters.written.origin import parse_origin
-from ..filters.written.source import FilterSource, Formula
+from ..filters.written.source import FilterSource
 from ..pipeline.arrays import Arrays, as_numbers
 from ..pipeline.steps.detrending import Trend
 from ..pipeline.steps.filtering import Filtering
@@ -77,13 +75,17 @@ class Filter(Terms):
     @classmethod
     def ricker(cls, f: Hertz, dt: float, *, minimum_phase: bool = False) -> Self:
         """The zero-phase Ricker wavelet that peaks at `f` Hz, sampled every `dt` seconds."""
-        return cls._of_formula(
-            "--ricker", partial(zero_phase.ricker, zero_phase.ricker_frequency(f)), dt, minimum_phase
-        )
+        return cls._of_formula(Formula.of("--ricker", f), dt, minimum_phase=minimum_phase)
 
     @classmethod
-    def _of_formula(cls, name: str, at: formulas.AtInterval, dt: float, minimum_phase: bool) -> Self:
-        return recast(FilterSource(Formula(name, at), minimum_phase=minimum_phase).terms(_needed(dt)), cls)
+    def _of_formula(cls, formula: Formula, dt: float, **changes: Any) -> Self:
+        return recast(FilterSource(formula, **changes).terms(_needed(dt)), cls)
+
+    def _followed_by(self, factor: Formula, minimum_phase: bool = False) -> Self:
+        from ..filters.design.combining import product
+
+        terms = FilterSource.of(self).without_data(None)
+        return recast(product(terms, factor.terms(self.dt, minimum_phase), factor.option), type(self))
 
     @classmethod
     def bandpass(cls, corners: Listed | Mapping[Time, Listed], dt: float, *, minimum_phase: bool = False) -> Self:
@@ -91,12 +93,12 @@ class Filter(Terms):
 
         For one that changes with time, give {"500ms": corners, "3s": corners}.
         """
-        return cls._of_formula("--bandpass", formulas.bandpass(corners), dt, minimum_phase)
+        return cls._of_formula(Formula.of("--bandpass", corners), dt, minimum_phase=minimum_phase)
 
     @classmethod
     def butterworth(cls, corners: Listed | Mapping[Time, Listed], dt: float, *, minimum_phase: bool = False) -> Self:
         """`corners` are (low, high) in Hz, and perhaps an order or two. It takes times as `bandpass` does."""
-        return recast(formulas.butterworth(corners, minimum_phase)(_needed(dt)), cls)
+        return cls._of_formula(Formula.of("--butterworth", corners), dt, minimum_phase=minimum_phase)
 
     @classmethod
     def notch(cls, f: Hertz, dt: float, *, width: Hertz | None = None, minimum_phase: bool = False) -> Self:
@@ -107,12 +109,11 @@ class Filter(Terms):
         """This filter followed by a notch, as one."""
         if self.dt is None:
             raise FilterError("a notch needs the filter's own interval. Make it with Filter(..., dt=seconds).")
-        notch = Notch.parse([f] if width is None else [f, width]).terms(self.dt, minimum_phase)
-        return recast(product(FilterSource.of(self).without_data(None), notch, "--notch"), type(self))
+        return self._followed_by(Formula.of("--notch", [f] if width is None else [f, width]), minimum_phase)
 
     def rotated(self, degrees: float) -> Self:
         """With the phase of every frequency advanced. `Filter([1]).rotated(90)` is the rotation alone."""
-        return recast(rotated(FilterSource.of(self).without_data(None), parse_degrees(degrees)), type(self))
+        return self._followed_by(Formula.of("--rotate", degrees))
 
     @classmethod
     def bank(

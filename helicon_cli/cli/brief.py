@@ -4,14 +4,10 @@ import inspect
 
 import click
 
+from ..sources import SOURCES
+
 _DAILY = {
     "--filter": "Coefficients as text, a trace, or a saved wavelet.",
-    "--bandpass": "Zero phase, in Hz. With times, time-variant.",
-    "--butterworth": "Zero phase, as in 8,80.",
-    "--notch": "Take out mains hum, as in 50.",
-    "--ricker": "The Ricker wavelet with this peak frequency.",
-    "--rotate": "Turn the phase.",
-    "--minimum-phase": "Make the filter causal.",
     "--origin": "The wavelet's time zero: peak, center, or a time.",
     "--resample": "Bring the filter to the data's sample interval.",
     "--length": "Of the filter, as in 160ms. A bare 160 is samples.",
@@ -44,13 +40,14 @@ _DAILY = {
 }
 _WITHOUT_DATA = {"--dt": "The data's sample interval, as in 4ms.", "--samples": "The length of a trace."}
 _IN_ONE_COMMAND = {
+    **{command: {"--minimum-phase": "Make the filter causal."} for command in ("filter", "export")},
     "plot": {"--traces": "Show only these traces.", "--autocorrelation": "Add autocorrelations, to this lag."},
     "convert": {"--output-format": "Default: by the output's ending, or as the input."},
     "minphase": {"--autocorrelation": "The values are an autocorrelation."},
 }
-_FEW_SOURCES = ("--butterworth", "--notch", "--rotate", "--minimum-phase")
-"""Only `filter` and `export` show these."""
 _WIDEST_NAME = 26
+_MOST_ROWS = 18
+"""With the usage and one example, they fill a screen of 24 lines."""
 
 
 def brief_help(context: click.Context) -> str:
@@ -58,13 +55,14 @@ def brief_help(context: click.Context) -> str:
     options = [parameter for parameter in command.params if isinstance(parameter, click.Option)]
     reads_traces = any("--input-format" in option.opts for option in options)
     daily = _DAILY | ({} if reads_traces else _WITHOUT_DATA) | _IN_ONE_COMMAND.get(command.name or "", {})
+    daily |= {source.option: source.brief for source in SOURCES.values() if command.name in source.daily_in}
     rows = []
     for option in options:
         name = max(option.opts, key=len)
-        if name in daily and (name not in _FEW_SOURCES or command.name in ("filter", "export")):
+        if name in daily:
             value = "" if option.is_flag else option.make_metavar(context).removeprefix("[TIME:]").partition("[")[0]
             rows.append(f"  {', '.join(option.opts) + ' ' + value:<{_WIDEST_NAME}}{daily[name]}")
     summary, *paragraphs = inspect.cleandoc(command.help or "").split("\n\n")
-    examples = paragraphs[-1].splitlines()[2:4]
+    examples = paragraphs[-1].splitlines()[2 : 4 if len(rows) < _MOST_ROWS - 1 else 3]
     more = f"`{context.command_path} --help` has every option."
-    return "\n".join([context.get_usage(), summary, "", *rows, "", *examples, "", more])
+    return "\n".join([context.get_usage(), summary, "", *rows, "", *examples, more])

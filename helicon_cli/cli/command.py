@@ -10,12 +10,14 @@ from click.core import ParameterSource
 
 from ..account import open_account, warn
 from ..errors import UsageError, printable
+from ..sources import SOURCES, keyword_of
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
 PATH = click.Path(allow_dash=True, readable=False)
 """Only for completion in the shell. What is wrong with a file is the library's to say."""
-_ONLY_ONCE = ("filter_file", "taps", "ricker", "steps_file", "output")
+_ONLY_ONCE: tuple[str, ...] = ("filter_file", "taps", "steps_file", "output")
+_ONLY_ONCE += tuple(keyword_of(source.option) for source in SOURCES.values() if not source.is_factor)
 _TYPED = "helicon.typed"
 
 

@@ -1,24 +1,36 @@
 """Where a filter comes from, how it is meant, and where a new one goes."""
 
+from collections.abc import Callable
 from functools import partial
-from typing import get_args
+from typing import Any, get_args
 
 import click
 import numpy as np
 
 from ...api.filter_files import read_table
 from ...errors import UsageError
+from ...filters.formula import Formula
 from ...filters.passes.operator import Fraction
 from ...filters.terms import Interpolation, Nonstationarity
 from ...filters.written.comments import Settings
 from ...filters.written.origin import Origin, parse_origin
 from ...filters.written.reading import table_from_taps
-from ...filters.written.source import FilterSource, Formula
+from ...filters.written.source import FilterSource
 from ...filters.written.table import Table
+from ...sources import SOURCES, Source, keyword_of
 from ..command import PATH, Decorator, choice, option, parsed, takes
 from .traces import interval_option
 
 _filter_option = partial(option, section="Filter")
+
+
+def _formula_options(function: Callable[..., Any]) -> Callable[..., Any]:
+    for source in reversed(SOURCES.values()):
+        for own in reversed(source.settings):
+            function = _filter_option(own.option, metavar=own.metavar, help=own.help)(function)
+        add = _filter_option(source.option, metavar=source.metavar, multiple=source.repeats, help=source.help)
+        function = add(function)
+    return function
 
 
 @_filter_option(
@@ -30,26 +42,7 @@ _filter_option = partial(option, section="Filter")
     help="A list or table of coefficients, a trace file, or another program's wavelet.",
 )
 @_filter_option("--taps", metavar="A0,A1,...", help="The coefficients from lag 0, in place of a file.")
-@_filter_option("--ricker", metavar="HZ", help="The zero-phase Ricker wavelet with this peak frequency.")
-@_filter_option(
-    "--bandpass",
-    metavar="[TIME:]F1,F2,F3,F4",
-    multiple=True,
-    help="Pass F2 to F3 Hz, and nothing outside F1 to F4. Repeat it with times for one that changes down the trace.",
-)
-@_filter_option(
-    "--butterworth",
-    metavar="[TIME:]LOW,HIGH[,ORDER[,HIGH_ORDER]]",
-    multiple=True,
-    help="A Butterworth band-pass, of order 4 by default. A LOW of 0 makes it a high-cut. It takes times too.",
-)
-@_filter_option(
-    "--notch",
-    metavar="HZ[,WIDTH]",
-    multiple=True,
-    help="Take out this frequency, 2 Hz wide by default. Repeat it for harmonics. It may join another filter.",
-)
-@_filter_option("--rotate", metavar="DEGREES", help="Advance the phase of all frequencies. It may join another filter.")
+@_formula_options
 @_filter_option("--minimum-phase", is_flag=True, help="Make the filter causal and minimum phase.")
 @_filter_option(
     "--filter-trace", type=click.IntRange(min=1), metavar="K", help="Which trace of the file is the filter, from 1."
@@ -63,26 +56,29 @@ _filter_option = partial(option, section="Filter")
 def wavelet_options(
     filter_file: str | None,
     taps: str | None,
-    ricker: str | None,
-    bandpass: tuple[str, ...],
-    butterworth: tuple[str, ...],
-    notch: tuple[str, ...],
-    rotate: str | None,
     minimum_phase: bool,
     filter_trace: int | None,
     origin: Origin | None,
     resample: bool,
+    **values: Any,
 ) -> FilterSource:
-    count = sum(given not in (None, ()) for given in (filter_file, taps, ricker, bandpass, butterworth))
+    """`values` are those of the options in `SOURCES`."""
+    asked = [source for source in SOURCES.values() if values[keyword_of(source.option)] not in (None, ())]
+    formulas = [source for source in asked if not source.is_factor]
+    count = len(formulas) + (filter_file is not None) + (taps is not None)
     if count > 1:
         raise UsageError("the filter is given twice. To apply two filters, use `helicon chain`.")
-    if not count and not notch and rotate is None:
+    for source in SOURCES.values():
+        for own in source.settings:
+            if source not in asked and values[keyword_of(own.option)] is not None:
+                raise UsageError(f"{own.option} belongs to {source.option}. Give that too, or leave it out.")
+    if not count and not asked:
         raise UsageError(
             "no filter is given. Use -f FILE, --taps 1,-0.9, --bandpass 5,10,60,80 or another from --help."
         )
     if filter_trace is not None and filter_file is None:
         raise UsageError("--filter-trace chooses from the trace file that -f names. Leave it out.")
-    if minimum_phase and rotate is not None:
+    if minimum_phase and values["rotate"] is not None:
         raise UsageError("a rotated filter is not minimum phase. Leave out --rotate or --minimum-phase.")
 
     given: Table | Formula
@@ -90,33 +86,31 @@ def wavelet_options(
         given = read_table(filter_file, filter_trace)
     elif taps is not None:
         given = table_from_taps(taps)
-    elif count:
-        given = _formula(ricker, bandpass, butterworth, minimum_phase)
+    elif formulas:
+        given = _formula(formulas[0], values)
     else:
         given = Table.listing("", np.ones(1))
-    source = FilterSource(given, origin, resample, minimum_phase=minimum_phase)
-    if not notch and rotate is None:
-        return source
-    from ...filters.design.combining import parse_degrees
-    from ...filters.design.recursive import Notch
-
-    return source._replace(
-        notches=tuple(map(Notch.parse, notch)), rotation=None if rotate is None else parse_degrees(rotate)
-    )
+    factors = [
+        Formula.of(source.option, word) for source in asked if source.is_factor for word in _words(source, values)
+    ]
+    return FilterSource(given, origin, resample, minimum_phase=minimum_phase, factors=tuple(factors))
 
 
-def _formula(
-    ricker: str | None, bandpass: tuple[str, ...], butterworth: tuple[str, ...], minimum_phase: bool
-) -> Formula:
-    from ...filters.design import formulas, zero_phase
+def _words(source: Source, values: dict[str, Any]) -> tuple[str, ...]:
+    value = values[keyword_of(source.option)]
+    return value if source.repeats else (value,)
 
-    if ricker is not None:
-        return Formula(f"--ricker {ricker}", partial(zero_phase.ricker, zero_phase.ricker_frequency(ricker)))
-    option, words = ("--bandpass", bandpass) if bandpass else ("--butterworth", butterworth)
-    name, given = " ".join(f"{option} {word}" for word in words), formulas.from_words(words, option)
-    if bandpass:
-        return Formula(name, formulas.bandpass(given))
-    return Formula(name, formulas.butterworth(given, minimum_phase), minimum_phase)
+
+def _formula(source: Source, values: dict[str, Any]) -> Formula:
+    """Its name is its options as they were typed."""
+    from ...filters.design.timed import from_words
+
+    words = _words(source, values)
+    settings = {own.option: value for own in source.settings if (value := values[keyword_of(own.option)]) is not None}
+    given = from_words(words, source.option) if source.repeats else words[0]
+    formula = Formula.of(source.option, given, **{keyword_of(name): value for name, value in settings.items()})
+    typed = [*((source.option, word) for word in words), *settings.items()]
+    return formula._replace(name=" ".join(map(" ".join, typed)))
 
 
 @takes("source", wavelet_options)

@@ -1,25 +1,16 @@
-"""Filters made of filters: a product, a rotation, and a bank."""
-
-import math
-from collections.abc import Callable, Sequence
+"""Filters made of filters."""
 
 import numpy as np
 
-from ...errors import FilterError, UsageError
+from ...errors import FilterError
 from ...kernels import Numbers
-from ...units import Duration
 from ..passes.matrix import dense, stationary
-from ..terms import Terms, changed, each_member, member_numbers, provenance_of, spans_traces, stacked, with_provenance
+from ..terms import Terms, changed, each_member, member_numbers, provenance_of, spans_traces, with_provenance
 from .zero_phase import LONGEST_HALF
 
 _NEGLIGIBLE_END, _ROUNDING = 5e-8, 1e-15
 _MOST_ADDED_TERMS = 2**18
 _MOST_DIRECT_PRODUCTS = 2**26
-_HILBERT_HALF, _HILBERT_KAISER = 281, 4.2
-"""Its gain is then within 0.01 of 1, from 0.5% to 99.5% of the Nyquist frequency."""
-
-Timed = tuple[Duration, Callable[[float], Terms]]
-"""A time, and the filter that holds there, for any sample interval."""
 
 
 def product(terms: Terms, factor: Terms, option: str) -> Terms:
@@ -64,34 +55,3 @@ def _convolved(a: Numbers, b: Numbers) -> Numbers:
     length = len(a) + len(b) - 1
     there, back = (np.fft.fft, np.fft.ifft) if a.dtype.kind == "c" else (np.fft.rfft, np.fft.irfft)
     return np.asarray(back(there(a, 2 ** length.bit_length()) * there(b, 2 ** length.bit_length()))[:length])
-
-
-def parse_degrees(given: float | str) -> float:
-    try:
-        if math.isfinite(degrees := float(given)):
-            return degrees
-    except (TypeError, ValueError):
-        pass
-    raise UsageError(f"--rotate takes an angle in degrees, such as 90 or -35, not {given!r}.")
-
-
-def rotated(terms: Terms, degrees: float) -> Terms:
-    """cos(ωt + θ) = cos θ cos ωt − sin θ sin ωt, and the Hilbert transform turns the cosine into the sine."""
-    angle = math.radians(degrees % 360)
-    cosine, sine = round(math.cos(angle), 15), round(math.sin(angle), 15)  # so that right angles are exact
-    lags = np.arange(-_HILBERT_HALF, _HILBERT_HALF + 1, 2)
-    hilbert = 2 / (np.pi * lags) * np.kaiser(len(lags), _HILBERT_KAISER)
-    return product(terms, Terms(np.append(cosine, -sine * hilbert), np.append(0, lags)), "--rotate")
-
-
-def bank_at_times(members: Sequence[Timed], option: str, interval: float) -> Terms:
-    """Each filter holds at its time, and their outputs are blended linearly."""
-    starts = [time.nearest(interval, option) for time, _ in members]
-    if (np.diff(starts) <= 0).any():
-        times = ", ".join(str(time) for time, _ in members)
-        raise UsageError(f"the times of {option} must rise, by a sample or more, and {times} do not.")
-    filters = [make(interval) for _, make in members]
-    bank = stacked(filters, starts=starts, interpolate="linear", nonstationary="combination", dt=interval)
-    timed = tuple(start for start, (time, _) in zip(starts, members, strict=True) if time.in_seconds)
-    lowest = min(filter(None, (provenance_of(one).passband for one in filters)))
-    return with_provenance(bank, provenance_of(filters[0])._replace(timed_starts=timed, passband=lowest))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,8 +11,10 @@ from ...account import warn
 from ...errors import FilterError, UsageError
 from ...kernels import Integers, Numbers, Reals
 from ...units import Frequency, Listed, frequency_text, parse_frequencies
+from ..formula import Formula, Given
 from ..terms import Terms
-from .zero_phase import LONGEST_HALF, above_nyquist, from_formula, mirrored, passband, too_long
+from .timed import once_or_timed
+from .zero_phase import LONGEST_HALF, above_nyquist, doubting_identity, from_formula, mirrored, passband, too_long
 
 HIGHEST_ORDER = 32
 _USUAL_ORDER, _HIGHEST_LIKELY_ORDER = 4, 12
@@ -20,6 +23,18 @@ _TAIL = 4e-7
 """What the terms that are left out may sum to. That bounds the error of the gain at every frequency."""
 _DECAYS = 20
 """The response is worked out until it has fallen by e to this power."""
+
+
+def butterworth(given: Given) -> Formula:
+    at = once_or_timed(given, "--butterworth", lambda one: Butterworth.parse(one).terms)
+    both_ways = partial(doubting_identity, at, "--butterworth")
+    one_way = partial(doubting_identity, partial(at, minimum_phase=True), "--butterworth")
+    return Formula("--butterworth", both_ways, one_way)
+
+
+def notch(given: Listed) -> Formula:
+    parsed = Notch.parse(given)
+    return Formula(str(parsed), parsed.terms, partial(parsed.terms, minimum_phase=True))
 
 
 class Butterworth(NamedTuple):

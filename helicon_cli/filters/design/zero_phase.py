@@ -1,6 +1,7 @@
 """The Ricker wavelet and the band-pass filter, both with zero phase."""
 
 import math
+from functools import partial
 
 import numpy as np
 
@@ -8,8 +9,10 @@ from ...account import warn
 from ...errors import FilterError, UsageError
 from ...kernels import Integers, Reals
 from ...units import Frequency, Hertz, Listed, frequency_text, parse_frequencies, time_text
+from ..formula import AtInterval, Formula, Given
 from ..provenance import Passband, Provenance
 from ..terms import Terms, with_provenance
+from .timed import once_or_timed
 
 LONGEST_HALF = 2**20
 """How far a filter that is made from a formula may reach, in samples."""
@@ -54,14 +57,21 @@ def above_nyquist(finding: str, interval: float) -> str:
     )
 
 
-def ricker_frequency(given: Hertz) -> Frequency:
+def doubting_identity(make: AtInterval, option: str, interval: float) -> Terms:
+    terms = make(interval)
+    if not terms.lags.any():
+        warn(above_nyquist(f"{option} changes nothing, since it cuts only above", interval))
+    return terms
+
+
+def ricker(given: Hertz) -> Formula:
     frequencies, _ = parse_frequencies([given], 1)
     if not frequencies or frequencies[0].hertz <= 0:
         raise UsageError(f"--ricker takes a peak frequency above 0, such as 30 or 3.5kHz, not {given!r}.")
-    return frequencies[0]
+    return Formula("--ricker", partial(_ricker, frequencies[0]))
 
 
-def ricker(frequency: Frequency, interval: float) -> Terms:
+def _ricker(frequency: Frequency, interval: float) -> Terms:
     """(1 - 2u) exp(-u), with u = (π f t)²"""
     cycles = frequency.hertz * interval
     if cycles >= 0.5:
@@ -76,7 +86,12 @@ def ricker(frequency: Frequency, interval: float) -> Terms:
     return from_formula("--ricker", *mirrored(half), interval, passband(2 * frequency.hertz, [frequency]))
 
 
-def bandpass_corners(given: Listed) -> list[Frequency]:
+def bandpass(given: Given) -> Formula:
+    at = once_or_timed(given, "--bandpass", lambda one: partial(_bandpass, _corners(one)))
+    return Formula("--bandpass", partial(doubting_identity, at, "--bandpass"))
+
+
+def _corners(given: Listed) -> list[Frequency]:
     corners, more = parse_frequencies(given, 4)
     if len(corners) == 4 and not more:
         f1, f2, f3, f4 = (corner.hertz for corner in corners)
@@ -85,7 +100,7 @@ def bandpass_corners(given: Listed) -> list[Frequency]:
     raise UsageError(f"--bandpass takes four rising frequencies in Hz, such as 5,10,60,80, not {given!r}.")
 
 
-def bandpass(corners: list[Frequency], interval: float) -> Terms:
+def _bandpass(corners: list[Frequency], interval: float) -> Terms:
     """The shortest cut of the ideal filter's impulse response that has its gain, within the ripple."""
     f1, f2, f3, f4 = (corner.hertz * interval for corner in corners)
     name = "--bandpass " + ",".join(map(str, corners))

@@ -1,30 +1,19 @@
 """A filter as the user gave it, which may still wait for the data's sample interval."""
 
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from ...account import warn
 from ...errors import FilterError
 from ...units import Duration, same_interval, time_text
 from ..doubts import time_zero_doubt
+from ..formula import Formula
 from ..terms import Terms, with_provenance
 from .comments import Settings
 from .origin import Origin, doubtful_shift, with_origin
 from .spacing import evened, has_spacing
 from .table import Places, Table
 
-if TYPE_CHECKING:
-    from ..design.recursive import Notch
-
 _DEFAULTS = Settings("step", "convolution", False)
-
-
-class Formula(NamedTuple):
-    """A filter that is worked out at the data's interval."""
-
-    name: str
-    at: Callable[[float], Terms]
-    is_minimum_phase: bool = False
 
 
 class FilterSource(NamedTuple):
@@ -35,9 +24,8 @@ class FilterSource(NamedTuple):
     settings: Settings = Settings()
     """From options, which override the file's."""
     minimum_phase: bool = False
-    notches: tuple["Notch", ...] = ()
-    rotation: float | None = None
-    """These two multiply it."""
+    factors: tuple[Formula, ...] = ()
+    """The notches and the rotation, which are convolved with the filter."""
 
     @classmethod
     def of(cls, terms: Terms) -> "FilterSource":
@@ -45,9 +33,8 @@ class FilterSource(NamedTuple):
 
     @property
     def name(self) -> str:
-        """With what multiplies it."""
-        turned = "" if self.rotation is None else f"--rotate {self.rotation:g}"
-        return " ".join(filter(None, [self.given.name, *map(str, self.notches), turned]))
+        """The filter's name, followed by those of its factors."""
+        return " ".join(filter(None, [self.given.name, *(factor.name for factor in self.factors)]))
 
     @property
     def files(self) -> tuple[str, ...]:
@@ -72,7 +59,7 @@ class FilterSource(NamedTuple):
     def uses_interval(self) -> bool:
         timed_origin = isinstance(self.origin, Duration) and self.origin.in_seconds
         timed = isinstance(self.given, Formula) or self.given.has_times or self.given.interval is not None
-        return timed or timed_origin or self.resample or bool(self.notches)
+        return timed or timed_origin or self.resample or any(factor.uses_interval for factor in self.factors)
 
     def without_data(self, dt: float | None) -> Terms:
         """At this interval, or else at its own."""
@@ -107,24 +94,22 @@ class FilterSource(NamedTuple):
             return terms.normalized() if self.normalize else terms
 
     def _reshaped(self, terms: Terms, interval: float | None) -> Terms:
-        if self.minimum_phase and not (isinstance(self.given, Formula) and self.given.is_minimum_phase):
+        if self.minimum_phase and not (isinstance(self.given, Formula) and self.given.minimum_phase_at):
             from ..design.minphase import minimum_phase
 
             if self.on_helix:
                 raise FilterError("--minimum-phase works along time. For the helix, use `helicon minphase`.")
             terms = minimum_phase(terms).terms
-        if not self.notches and self.rotation is None:
-            return terms
-        from ..design.combining import product, rotated
+        for factor in self.factors:
+            from ..design.combining import product
 
-        for notch in self.notches:
-            terms = product(terms, notch.terms(_in_hertz("--notch", interval), self.minimum_phase), "--notch")
-        return terms if self.rotation is None else rotated(terms, self.rotation)
+            terms = product(terms, factor.terms(interval, self.minimum_phase), factor.option)
+        return terms
 
     def _table(self, interval: float | None, overridden: float | None) -> Table:
         table = self.given
         if isinstance(table, Formula):
-            return Table.of(table.at(_in_hertz(table.name, interval)))._replace(name=table.name)
+            return Table.of(table.terms(interval, self.minimum_phase))._replace(name=table.name)
         if not table.interval or not interval:
             return table
 
@@ -149,12 +134,6 @@ class FilterSource(NamedTuple):
                 if getattr(self.settings, name) not in (None, getattr(_DEFAULTS, name)):
                     warn(f"--{name} has no effect, since {self.name} has no start column. Leave it out.")
         return stated.over(_DEFAULTS)
-
-
-def _in_hertz(name: str, interval: float | None) -> float:
-    if interval is None:
-        raise FilterError(f"{name} is in hertz, but the sample interval is not known. Set --dt.")
-    return interval
 
 
 def _in_samples(table: Table, interval: float | None) -> dict[str, Any]:

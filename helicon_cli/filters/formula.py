@@ -1,0 +1,39 @@
+"""A filter that is worked out from a formula, once the data's sample interval is known."""
+
+from collections.abc import Callable, Mapping
+from importlib import import_module
+from typing import NamedTuple
+
+from ..errors import FilterError
+from ..sources import SOURCES
+from ..units import Listed, Time
+from .terms import Terms
+
+AtInterval = Callable[[float], Terms]
+Given = Listed | Mapping[Time, Listed]
+"""One filter's numbers, or those of several by their times."""
+
+
+class Formula(NamedTuple):
+    name: str
+    at: AtInterval
+    minimum_phase_at: AtInterval | None = None
+    """What --minimum-phase makes of it, if that is not the factor with the same amplitude spectrum."""
+    uses_interval: bool = True
+
+    @classmethod
+    def of(cls, option: str, given: object, **settings: object) -> "Formula":
+        """For the value of one of the options in `SOURCES`."""
+        module, _, function = SOURCES[option].function.partition(".")
+        formula: Formula = getattr(import_module(f".design.{module}", __package__), function)(given, **settings)
+        return formula
+
+    @property
+    def option(self) -> str:
+        return self.name.partition(" ")[0]
+
+    def terms(self, interval: float | None, minimum_phase: bool = False) -> Terms:
+        """`minimum_phase` is heeded only by a formula that has such a form of its own."""
+        if interval is None and self.uses_interval:
+            raise FilterError(f"{self.name} needs the sample interval, which is not known. Set --dt.")
+        return ((minimum_phase and self.minimum_phase_at) or self.at)(interval or 1)

@@ -1,0 +1,103 @@
+"""The filters that are given by a formula. Each has one row here, and its function in filters/design/.
+
+A formula's option, its line in `-h` and its name in messages to Python all follow from its row. This module imports
+none of the formulas, so that a command loads only the one that it uses.
+"""
+
+from typing import NamedTuple
+
+
+class Setting(NamedTuple):
+    """An option that only one formula reads. Its function takes it as a keyword."""
+
+    option: str
+    metavar: str
+    help: str
+
+
+class Source(NamedTuple):
+    option: str
+    metavar: str
+    function: str
+    """As "module.name" in filters/design/. It takes the option's value, and gives a `Formula`."""
+    python_name: str
+    brief: str
+    """For `-h`."""
+    help: str
+    daily_in: tuple[str, ...] = ("filter", "export")
+    """The commands whose `-h` shows it."""
+    is_factor: bool = False
+    """It stands alone, or multiplies a filter from another source."""
+    repeats: bool = False
+    """A factor is then applied each time. Any other formula is given at several times."""
+    settings: tuple[Setting, ...] = ()
+
+
+_ALL = (
+    "filter",
+    "adjoint-filter",
+    "deconvolve",
+    "adjoint-deconvolve",
+    "shape",
+    "minphase",
+    "export",
+    "inspect",
+    "dottest",
+)
+
+SOURCES = {
+    source.option: source
+    for source in (
+        Source(
+            "--ricker",
+            "HZ",
+            "zero_phase.ricker",
+            "Filter.ricker",
+            "The Ricker wavelet with this peak frequency.",
+            "The zero-phase Ricker wavelet with this peak frequency, such as 30 or 3.5kHz.",
+            daily_in=_ALL,
+        ),
+        Source(
+            "--bandpass",
+            "[TIME:]F1,F2,F3,F4",
+            "zero_phase.bandpass",
+            "Filter.bandpass",
+            "Zero phase, in Hz. With times, time-variant.",
+            "Pass F2 to F3 Hz, and nothing outside F1 to F4. Repeat it with times for one that changes down the trace.",
+            daily_in=_ALL,
+            repeats=True,
+        ),
+        Source(
+            "--butterworth",
+            "[TIME:]LOW,HIGH[,ORDER[,HIGH_ORDER]]",
+            "recursive.butterworth",
+            "Filter.butterworth",
+            "Zero phase, as in 8,80.",
+            "A Butterworth band-pass, of order 4 by default. A LOW of 0 makes it a high-cut. It takes times too.",
+            repeats=True,
+        ),
+        Source(
+            "--notch",
+            "HZ[,WIDTH]",
+            "recursive.notch",
+            "Filter.notch",
+            "Take out mains hum, as in 50.",
+            "Take out this frequency, 2 Hz wide by default. Repeat it for harmonics. It may join another filter.",
+            is_factor=True,
+            repeats=True,
+        ),
+        Source(
+            "--rotate",
+            "DEGREES",
+            "rotation.rotation",
+            "Filter.rotated",
+            "Turn the phase.",
+            "Advance the phase of all frequencies. It may join another filter.",
+            is_factor=True,
+        ),
+    )
+}
+
+
+def keyword_of(option: str) -> str:
+    return option.removeprefix("--").replace("-", "_")
