@@ -8,6 +8,7 @@ _WHOLE = {source.option: source.python_name for source in SOURCES.values()} | {
     "--allow-unstable": "allow_unstable=True",
     "--autocorrelation": "autocorrelation=True",
     "--before-decon": "before_decon=True",
+    "--reject": "reject=True",
     "--helix": "helix=True",
     "--no-helix": "helix=False",
     "--minimum-phase": "minimum_phase=True (or Filter.minphase)",

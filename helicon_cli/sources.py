@@ -31,6 +31,7 @@ class Source(NamedTuple):
     repeats: bool = False
     """A factor is then applied each time. Any other formula is given at several times."""
     settings: tuple[Setting, ...] = ()
+    takes_reject: bool = False
 
 
 _ALL = (
@@ -64,6 +65,7 @@ SOURCES = {
             "Filter.bandpass",
             "Zero phase, in Hz. With times, time-variant.",
             "Pass F2 to F3 Hz, and nothing outside F1 to F4. Repeat it with times for one that changes down the trace.",
+            takes_reject=True,
             daily_in=_ALL,
             repeats=True,
         ),
@@ -74,7 +76,17 @@ SOURCES = {
             "Filter.butterworth",
             "Zero phase, as in 8,80.",
             "A Butterworth band-pass, of order 4 by default. A LOW of 0 makes it a high-cut. It takes times too.",
+            takes_reject=True,
             repeats=True,
+        ),
+        Source(
+            "--geophone",
+            "F0[,DAMPING]",
+            "geophone.geophone",
+            "Filter.geophone",
+            "A geophone's response, as in 10.",
+            "A geophone's response to ground velocity, by its natural frequency. The damping is 0.7 by default.",
+            daily_in=("deconvolve", "inspect"),
         ),
         Source(
             "--notch",

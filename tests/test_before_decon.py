@@ -67,4 +67,4 @@ def test_what_is_judged():
 
 def test_verbose_gives_the_gain_and_the_half_power_band():
     said = helicon("filter", "--butterworth=8,80", "--minimum-phase", "-v", stdin=su(noise(1, 600))).stderr
-    assert "greatest gain 1, and half power from 8.01 Hz to 80 Hz" in said
+    assert "greatest gain 1, and half power from 8.03 Hz to 80 Hz" in said

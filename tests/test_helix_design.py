@@ -44,7 +44,7 @@ def test_against_least_squares_with_holes(shape, group, monkeypatch):
     monkeypatch.setattr(helix_prediction, "_GROUP_SAMPLES", group)
     x = X.copy()
     x[2, 4] = x[4, 0] = 0
-    assert_same(design(x, shape=shape), least_squares(x, shape))
+    assert_same(design(x, shape=shape), least_squares(x, shape), detrend="none")
 
 
 def test_files_pipes_and_kinds_of_hole(folder):

@@ -88,17 +88,26 @@ class Filter(Terms):
         return recast(product(terms, factor.terms(self.dt, minimum_phase), factor.option), type(self))
 
     @classmethod
-    def bandpass(cls, corners: Listed | Mapping[Time, Listed], dt: float, *, minimum_phase: bool = False) -> Self:
+    def bandpass(
+        cls, corners: Listed | Mapping[Time, Listed], dt: float, *, minimum_phase: bool = False, reject: bool = False
+    ) -> Self:
         """A zero-phase filter with gain 1 between the inner two of four frequencies in Hz, and 0 beyond the outer.
 
-        For one that changes with time, give {"500ms": corners, "3s": corners}.
+        For one that changes with time, give {"500ms": corners, "3s": corners}. `reject` takes the band out instead.
         """
-        return cls._of_formula(Formula.of("--bandpass", corners), dt, minimum_phase=minimum_phase)
+        return cls._of_formula(Formula.of("--bandpass", corners), dt, minimum_phase=minimum_phase, reject=reject)
 
     @classmethod
-    def butterworth(cls, corners: Listed | Mapping[Time, Listed], dt: float, *, minimum_phase: bool = False) -> Self:
+    def butterworth(
+        cls, corners: Listed | Mapping[Time, Listed], dt: float, *, minimum_phase: bool = False, reject: bool = False
+    ) -> Self:
         """`corners` are (low, high) in Hz, and perhaps an order or two. It takes times as `bandpass` does."""
-        return cls._of_formula(Formula.of("--butterworth", corners), dt, minimum_phase=minimum_phase)
+        return cls._of_formula(Formula.of("--butterworth", corners), dt, minimum_phase=minimum_phase, reject=reject)
+
+    @classmethod
+    def geophone(cls, f0: Hertz, dt: float, damping: float = 0.7) -> Self:
+        """The response to ground velocity of a geophone with the natural frequency `f0`."""
+        return cls._of_formula(Formula.of("--geophone", [f0, damping]), dt)
 
     @classmethod
     def notch(cls, f: Hertz, dt: float, *, width: Hertz | None = None, minimum_phase: bool = False) -> Self:

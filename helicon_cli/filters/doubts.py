@@ -104,12 +104,12 @@ def unused_member_doubt(terms: Terms, samples: int, delays: tuple[float, float] 
 
 
 def removes_offset(terms: Terms) -> bool:
-    """Whether this is a formula that takes out 0 Hz. The gain there is the sum of the coefficients."""
+    """Whether this is a formula that takes out 0 Hz."""
     if not provenance_of(terms).formula:
         return False
-    numbers = member_numbers(terms)
-    at_zero, norms = np.bincount(numbers, terms.coefficients), np.sqrt(np.bincount(numbers, terms.coefficients**2))
-    return bool((np.abs(at_zero) < np.maximum(0.02, 0.02 * norms)).any())
+    from .response import gains_of
+
+    return any(gains[0] < 0.02 * gains.max() for gains in map(gains_of, single_filters(terms, 8)))
 
 
 def has_zero_phase(terms: Terms) -> bool:

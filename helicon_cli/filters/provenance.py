@@ -47,6 +47,8 @@ class Provenance(NamedTuple):
     formula: str = ""
     """The option that made the filter, such as --bandpass; empty for one that was given as numbers."""
     passband: Passband | None = None
+    is_absorption: bool = False
+    """It is the bank of --q. Its last filter holds only at its own time, and its prewhitening is not scaled."""
 
     def placed(self) -> "Provenance":
         """For a filter whose time zero has been set anew."""

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..kernels import Numbers
+from ..kernels import Numbers, Reals
 from ..units import frequency_text
-from .terms import Terms
+from .terms import Terms, damping_power, single_filters
 
 
 def response_of(terms: Terms, points: int) -> Numbers:
@@ -12,10 +12,26 @@ def response_of(terms: Terms, points: int) -> Numbers:
     return np.fft.rfft(np.bincount(terms.lags % points, terms.coefficients, points))
 
 
+def gains_of(terms: Terms) -> Reals:
+    """Of one filter, evenly from 0 Hz to Nyquist; and for a complex filter, on through the negative frequencies."""
+    points = 2 ** min(max((2 * int(np.ptp(terms.lags))).bit_length(), 13), 20)
+    if terms.coefficients.dtype.kind != "c":
+        return np.abs(response_of(terms, points))
+    wrapped = np.zeros(points, complex)
+    np.add.at(wrapped, terms.lags % points, terms.coefficients)
+    return np.abs(np.fft.fft(wrapped))
+
+
+@np.errstate(all="ignore")
+def greatest_damped_gain(terms: Terms, prewhitening: float) -> float:
+    """Of the damped inverse of a filter or a bank, away from the ends of the trace."""
+    damping = prewhitening * damping_power(terms)
+    return max(float((gain / (gain**2 + damping)).max()) for gain in map(gains_of, single_filters(terms, 8)))
+
+
 def gain_in_words(terms: Terms, interval: float) -> str:
-    """A filter's greatest gain, and the lowest and highest frequencies at which it has half that power."""
-    points = 2 ** max((4 * int(np.ptp(terms.lags))).bit_length(), 14)
-    gain = np.abs(response_of(terms, points))
-    passed = np.flatnonzero(gain**2 >= gain.max() ** 2 / 2) / (points * interval)
+    """A real filter's greatest gain, and the lowest and highest frequencies at which it has half that power."""
+    gain = gains_of(terms)
+    passed = np.linspace(0, 0.5 / interval, len(gain))[gain**2 >= gain.max() ** 2 / 2]
     low, high = (frequency_text(float(f"{hertz:.3g}")) for hertz in passed[[0, -1]])
     return f"greatest gain {gain.max():.3g}, and half power from {low} to {high}"

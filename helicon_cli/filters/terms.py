@@ -274,3 +274,8 @@ def mean_power(terms: Terms) -> float:
     """Σ|a|²; in a bank, its mean over the members."""
     members = 1 if terms.starts is None else len(np.unique(terms.starts))
     return float((np.abs(terms.coefficients) ** 2).sum()) / members
+
+
+def damping_power(terms: Terms) -> float:
+    """What --prewhitening is a fraction of. For absorption that is the power before any loss."""
+    return 1.0 if terms._provenance.is_absorption else mean_power(terms)

@@ -22,6 +22,7 @@ from ..command import PATH, Decorator, choice, option, parsed, takes
 from .traces import interval_option
 
 _filter_option = partial(option, section="Filter")
+_REJECTED = " or ".join(source.option for source in SOURCES.values() if source.takes_reject)
 
 
 def _formula_options(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -43,6 +44,7 @@ def _formula_options(function: Callable[..., Any]) -> Callable[..., Any]:
 )
 @_filter_option("--taps", metavar="A0,A1,...", help="The coefficients from lag 0, in place of a file.")
 @_formula_options
+@_filter_option("--reject", is_flag=True, help=f"Take out what {_REJECTED} would pass, and keep the rest.")
 @_filter_option("--minimum-phase", is_flag=True, help="Make the filter causal and minimum phase.")
 @_filter_option(
     "--filter-trace", type=click.IntRange(min=1), metavar="K", help="Which trace of the file is the filter, from 1."
@@ -56,6 +58,7 @@ def _formula_options(function: Callable[..., Any]) -> Callable[..., Any]:
 def wavelet_options(
     filter_file: str | None,
     taps: str | None,
+    reject: bool,
     minimum_phase: bool,
     filter_trace: int | None,
     origin: Origin | None,
@@ -76,6 +79,8 @@ def wavelet_options(
         raise UsageError(
             "no filter is given. Use -f FILE, --taps 1,-0.9, --bandpass 5,10,60,80 or another from --help."
         )
+    if reject and not any(source.takes_reject for source in formulas):
+        raise UsageError(f"--reject works on {_REJECTED}. Give one of those, or leave it out.")
     if filter_trace is not None and filter_file is None:
         raise UsageError("--filter-trace chooses from the trace file that -f names. Leave it out.")
     if minimum_phase and values["rotate"] is not None:
@@ -93,7 +98,7 @@ def wavelet_options(
     factors = [
         Formula.of(source.option, word) for source in asked if source.is_factor for word in _words(source, values)
     ]
-    return FilterSource(given, origin, resample, minimum_phase=minimum_phase, factors=tuple(factors))
+    return FilterSource(given, origin, resample, minimum_phase=minimum_phase, reject=reject, factors=tuple(factors))
 
 
 def _words(source: Source, values: dict[str, Any]) -> tuple[str, ...]:

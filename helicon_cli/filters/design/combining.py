@@ -49,6 +49,13 @@ def product(terms: Terms, factor: Terms, option: str) -> Terms:
     return with_provenance(changed(each_member(terms, times), dt=factor.dt or terms.dt), provenance)
 
 
+def rejection(terms: Terms) -> Terms:
+    """1 minus each zero-phase filter, which passes just what that filter takes out."""
+    is_central = (terms.lags == 0) if terms.trace_lags is None else (terms.lags == 0) & (terms.trace_lags == 0)
+    rejecting = changed(terms, coefficients=is_central - terms.coefficients)
+    return with_provenance(rejecting, provenance_of(terms)._replace(formula="--reject"))
+
+
 def _convolved(a: Numbers, b: Numbers) -> Numbers:
     if len(a) * len(b) <= _MOST_DIRECT_PRODUCTS:
         return np.convolve(a, b)

@@ -24,6 +24,7 @@ class FilterSource(NamedTuple):
     settings: Settings = Settings()
     """From options, which override the file's."""
     minimum_phase: bool = False
+    reject: bool = False
     factors: tuple[Formula, ...] = ()
     """The notches and the rotation, which are convolved with the filter."""
 
@@ -34,7 +35,9 @@ class FilterSource(NamedTuple):
     @property
     def name(self) -> str:
         """The filter's name, followed by those of its factors."""
-        return " ".join(filter(None, [self.given.name, *(factor.name for factor in self.factors)]))
+        return " ".join(
+            filter(None, [self.given.name, "--reject" * self.reject, *(factor.name for factor in self.factors)])
+        )
 
     @property
     def files(self) -> tuple[str, ...]:
@@ -94,7 +97,8 @@ class FilterSource(NamedTuple):
             return terms.normalized() if self.normalize else terms
 
     def _reshaped(self, terms: Terms, interval: float | None) -> Terms:
-        if self.minimum_phase and not (isinstance(self.given, Formula) and self.given.minimum_phase_at):
+        has_own_form = isinstance(self.given, Formula) and self.given.minimum_phase_at and not self.reject
+        if self.minimum_phase and not has_own_form:
             from ..design.minphase import minimum_phase
 
             if self.on_helix:
@@ -109,7 +113,12 @@ class FilterSource(NamedTuple):
     def _table(self, interval: float | None, overridden: float | None) -> Table:
         table = self.given
         if isinstance(table, Formula):
-            return Table.of(table.terms(interval, self.minimum_phase))._replace(name=table.name)
+            terms = table.terms(interval, self.minimum_phase and not self.reject)
+            if self.reject:
+                from ..design.combining import rejection
+
+                terms = rejection(terms)
+            return Table.of(terms)._replace(name=table.name)
         if not table.interval or not interval:
             return table
 

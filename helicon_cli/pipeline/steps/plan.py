@@ -1,5 +1,6 @@
 """An operator with its filter at one sample interval. What it works out serves every file of a batch."""
 
+import math
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -57,15 +58,25 @@ class Plan:
         return self._memo.get(("misses", samples, kept, delays), find)
 
     def description(self, interval: float | None) -> str:
-        return self._memo.get(("description", interval), lambda: description(self.terms, interval))
+        def describe() -> str:
+            if not (prewhitening := self.operation.prewhitening):
+                return description(self.terms, interval)
+            from ...filters.response import greatest_damped_gain
+
+            gain = max(greatest_damped_gain(self.members.member(n), prewhitening) for n in range(len(self.members)))
+            decibels = 20 * math.log10(gain) if gain > 0 else -math.inf
+            return f"{description(self.terms, interval)}; its damped inverse gains at most {decibels:.1f} dB"
+
+        return self._memo.get(("description", interval), describe)
 
     @cached_property
     def may_harm_decon(self) -> bool:
         """Whether this is a frequency filter, which a later decon would try to undo."""
         if self.operation.operator.inverse or self.terms.coefficients.dtype.kind == "c":
             return False
-        is_frequency_filter = provenance_of(self.terms).formula in ("--bandpass", "--butterworth", "--notch")
-        return is_frequency_filter or has_zero_phase(self.terms)
+        provenance = provenance_of(self.terms)
+        is_frequency_filter = provenance.formula in ("--bandpass", "--butterworth", "--notch", "--reject")
+        return is_frequency_filter or (has_zero_phase(self.terms) and not provenance.is_absorption)
 
     def before_decon_doubt(self, predictor: "Predictor") -> str | None:
         """What the warning says after the name of this step, if one is due."""
