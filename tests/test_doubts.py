@@ -65,6 +65,9 @@ FILES = {
     "metres.txt": "swdep start end\n30 0 400\n300 100 500\n",
     "centimetres.txt": "swdep start end\n3000 0 400\n30000 100 500\n",
     "in.su": gather(),
+    "unnamed.txt": "# frequency amplitude\n0 1\n1 0.5\n",
+    "named.txt": "# frequency_hz amplitude\n0 1\n100 0.5\n",
+    "high.txt": "frequency_khz amplitude\n5 1\n100 0.5\n",
     "picks.txt": "cdp start end\n1 0 400\n9 100 500\n",
 }
 DECON = "predictive-decon --length 20"
@@ -141,6 +144,8 @@ DOUBTS = [
     ("convert --output-format segy -o out.su", gather(), "SEG-Y.*as if it were SU", "convert -o out.sgy"),
     ("convert in.su --output-dir out --output-format segy", b"", "--suffix .sgy", "--suffix .sgy"),
     ("convert in.su -o ./in.su --skip-existing", b"", "nothing was done", "convert in.su -o in.su"),
+    ("filter -f unnamed.txt", gather(), "read as a wavelet.*frequency_hz", "filter -f named.txt"),
+    ("filter -f high.txt", gather(), "begins at 5kHz", "filter -f named.txt"),
     ("convert --dt 1ms --force-dt 2ms", gather(), "--dt is not used", "convert --force-dt 2ms"),
 ]
 

@@ -44,7 +44,7 @@ def test_against_least_squares_with_holes(shape, group, monkeypatch):
     monkeypatch.setattr(helix_prediction, "_GROUP_SAMPLES", group)
     x = X.copy()
     x[2, 4] = x[4, 0] = 0
-    assert_same(design(x, shape=shape), least_squares(x, shape), detrend="none")
+    assert_same(design(x, shape=shape, detrend="none"), least_squares(x, shape))
 
 
 def test_files_pipes_and_kinds_of_hole(folder):
@@ -85,7 +85,7 @@ def test_traces_without_lines_a_window_and_only_auxiliary_traces():
 )
 def test_design_refuses(x, options, error, words):
     with pytest.raises(error, match=words):
-        design(x, **options)
+        design(x, detrend="none", **options)
 
 
 def spectrum(a, is_autocorrelation=False):

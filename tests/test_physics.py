@@ -57,3 +57,79 @@ def test_minimum_phase_acts_on_the_rejection():
     assert causal.lags.min() == 0
     assert_close(np.abs(response(causal, f)), np.abs(response(plain, f)), 1e-4)
     assert "--bandpass" in helicon("export", "--taps=1,2", "--reject", status=2).stderr
+
+
+F, KNOTS = np.linspace(0.625, 124.375, 991), [5, 20, 60, 110]
+CALIBRATION = 10 ** (np.interp(F, KNOTS, [-12, 3, 0, -6.5]) / 20) * np.exp(
+    1j * np.radians(np.interp(F, KNOTS, [90, 150, 190, 230]))
+)
+ROWS = "5 -12 90\n20 3 150\n60 0 -170\n110 -6.5 -130\n"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "frequency_hz amplitude_db phase_deg\n" + ROWS,
+        "# frequency_hz amplitude_db phase_deg\n# from the 2024 calibration\n" + ROWS,
+        "Frequency response of sensor 7\nFreq.\tGain\tPhase\nHz\tdB\tdeg\n" + ROWS.replace(" ", "\t"),
+        "# Frequency Magnitude Phase\n# (Hz) (dB) (°)\n" + ROWS,
+        '"Frequency [Hz]","Gain (dB re 1 V)","Phase (degrees)",Note\n'
+        + ROWS.replace(" ", ",").replace("\n", ",good\n"),
+        "Phase (deg);Frequency (kHz);Gain (dB)\r\n-130;0,11;-6,5\r\n-170;0,06;0\r\n150;0,02;3\r\n90;0,005;-12\r\n",
+        "frequency_mHz gain_db phase_rad\n5e3 -12 1.570796\n2e4 3 2.617994\n6e4 0 3.316126\n11e4 -6.5 4.014257\n",
+    ],
+)
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "latin-1"])
+def test_a_spectrum_reads_alike_however_it_is_saved(text, encoding, folder):
+    (folder / "table").write_bytes(text.encode(encoding))
+    assert_close(response(Filter.read("table", dt=0.004), F), CALIBRATION, 0.01)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("frequency_hz amplitude phase\n0 1 0\n50 1 1\n", "line 1.*phase_deg"),
+        ("frequency_hz amplitude\n0 1\n50 1\n50 0\n", "line 4.*50 Hz is repeated"),
+        ("frequency_hz amplitude\n0 1\n50 -6\n", "line 3.*amplitude_db"),
+        ("frequency_hz amplitude\n-50 1\n50 1\n", "line 2.*negative"),
+        ("frequency_mhz amplitude\n0 1\n50 1\n", "MHz or mHz"),
+        ("frequency (rad/s) amplitude\n0 1\n50 1\n", "must be Hz"),
+        ("frequency_hz amplitude coherence\n0 1 1\n50 1 1\n", "coherence"),
+        ("frequency_hz amplitude\n0 1\n50 1j\n", "line 3.*real"),
+        ("frequency_hz amplitude\n0 0\n150 0\n200 1\n", "passes nothing"),
+        ("frequency_hz amplitude\n50 0\n50.0000001 1\n", "too steeply"),
+    ],
+)
+def test_a_bad_spectrum_is_refused(text, words, folder):
+    (folder / "table").write_text(text)
+    with pytest.raises(HeliconError, match=words):
+        Filter.read("table", dt=0.004)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Frequency response amplitude\n1\n2\n",
+        "Low frequency high amplitude wavelet\n1 2\n",
+        "# peak frequency 25 Hz, unit amplitude\n0 1\n1 2\n",
+        "# frequency_hz amplitude\nlag coefficient\n0 1\n1 2\n",
+    ],
+)
+def test_a_wavelet_that_speaks_of_frequency_is_still_a_wavelet(text, folder):
+    (folder / "wavelet").write_text(text)
+    assert Filter.read("wavelet").coefficients.tolist() == [1, 2]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_random_spectra_are_met(seed):
+    rng = np.random.default_rng(seed)
+    knots, gains, phases = np.sort(rng.uniform(0, 140, 9)), rng.uniform(0, 3, 9), rng.uniform(-80, 80, 9) * (seed % 2)
+    want = np.interp(F, knots, gains) * np.exp(1j * np.radians(np.interp(F, knots, phases)))
+    assert_close(response(Filter.spectrum(knots, gains, 0.004, phases), F), want, 0.01)
+
+
+def test_a_narrow_notch_and_a_long_delay_in_a_spectrum_are_kept():
+    notched = Filter.spectrum([49.95, 50, 50.05], [1, 0, 1], 0.004)
+    assert np.abs(response(notched, [49.9, 50]) - [1, 0]).max() < 0.01
+    delay = Filter.spectrum([0, 125], [1, 1], 0.004, [0, -180 * 40])
+    assert delay.lags[delay.coefficients.argmax()] == 40

@@ -110,6 +110,18 @@ class Filter(Terms):
         return cls._of_formula(Formula.of("--geophone", [f0, damping]), dt)
 
     @classmethod
+    def spectrum(
+        cls, frequencies: ArrayLike, amplitudes: ArrayLike, dt: float, phases: ArrayLike | None = None
+    ) -> Self:
+        """The filter with these gains, and these phases in degrees, at these frequencies in Hz.
+
+        They are interpolated linearly, and held beyond the ends.
+        """
+        from ..filters.design.spectrum import spectrum
+
+        return cls._of_formula(spectrum("the spectrum", frequencies, amplitudes, phases), dt)
+
+    @classmethod
     def notch(cls, f: Hertz, dt: float, *, width: Hertz | None = None, minimum_phase: bool = False) -> Self:
         """Takes out the frequency `f`. The notch is 2 Hz wide, unless `width` says otherwise."""
         return cls([1], [0], dt=_needed(dt)).notched(f, width=width, minimum_phase=minimum_phase)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..errors import DataError, FilterError, UsageError, about
+from ..filters.formula import Formula
 from ..filters.terms import Terms
 from ..filters.written.header import UnknownColumn
 from ..filters.written.lines import begins_as_text
@@ -27,12 +28,13 @@ if TYPE_CHECKING:
 _START_BYTES = 4096
 
 
-def read_table(path: str, trace: int | None = None) -> Table:
-    """`trace` counts from 1."""
-    return _read_table(path, trace).noting(files=(path if path == "-" else os.path.abspath(path),))
+def read_table(path: str, trace: int | None = None) -> Table | Formula:
+    """A spectrum table gives a formula. `trace` counts from 1."""
+    table, files = _read_table(path, trace), (path if path == "-" else os.path.abspath(path),)
+    return table.noting(files=files) if isinstance(table, Table) else table._replace(files=files)
 
 
-def _read_table(path: str, trace: int | None) -> Table:
+def _read_table(path: str, trace: int | None) -> Table | Formula:
     if trace is not None and trace < 1:
         raise UsageError(f"--filter-trace counts from 1, so it cannot be {trace}.")
     with open_source(path, is_text=True) as source, about(source.name):

@@ -20,6 +20,8 @@ class Formula(NamedTuple):
     minimum_phase_at: AtInterval | None = None
     """What --minimum-phase makes of it, if that is not the factor with the same amplitude spectrum."""
     uses_interval: bool = True
+    files: tuple[str, ...] = ()
+    """The spectrum table that it was read from, which no output may replace."""
 
     @classmethod
     def of(cls, option: str, given: object, **settings: object) -> "Formula":

@@ -9,6 +9,7 @@ from ...api.filter_files import check_filter_name, read_table, write_filter
 from ...errors import about
 from ...filters.design.shaping import NAMED_TARGETS, shaping
 from ...filters.doubts import time_zero_doubt
+from ...filters.formula import Formula
 from ...filters.passes.operator import Fraction, fraction_of
 from ...filters.terms import Terms
 from ...filters.written.source import FilterSource
@@ -71,7 +72,8 @@ def shape(
 
 def _read_target(path: str, wavelet: Terms, source: FilterSource) -> Terms:
     """A target that only counts samples is meant at the interval of the design."""
-    table = read_table(path)
+    if isinstance(table := read_table(path), Formula):
+        return FilterSource(table).terms(wavelet.dt)
     resample = source.resample and (table.has_times or table.interval is not None)
     terms = FilterSource(table.noting(insists=table.interval is not None), resample=resample).without_data(wavelet.dt)
     if doubt := time_zero_doubt(terms):

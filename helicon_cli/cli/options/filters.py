@@ -40,7 +40,7 @@ def _formula_options(function: Callable[..., Any]) -> Callable[..., Any]:
     "filter_file",
     type=PATH,
     metavar="FILE",
-    help="A list or table of coefficients, a trace file, or another program's wavelet.",
+    help="A list or table of coefficients, a spectrum table, a trace file, or another program's wavelet.",
 )
 @_filter_option("--taps", metavar="A0,A1,...", help="The coefficients from lag 0, in place of a file.")
 @_formula_options

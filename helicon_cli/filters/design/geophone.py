@@ -9,7 +9,7 @@ from ...kernels import Numbers, Reals
 from ...units import Frequency, Listed, parse_frequencies
 from ..formula import Formula
 from ..terms import Terms
-from .responses import fit_response
+from .responses import LONGEST_FIT, fit_response
 from .zero_phase import above_nyquist, from_formula, passband, too_long
 
 USUAL_DAMPING = 0.7
@@ -42,6 +42,6 @@ def _terms(natural: Frequency, damping: float, interval: float) -> Terms:
     def tolerance(gains: Numbers) -> Reals:
         return np.asarray(0.005 * np.maximum(np.abs(gains), _SMALLEST_TRUE_GAIN / 2))
 
-    refusal = too_long(name, interval, "Raise its frequency, or bring its damping nearer to 0.7.")
+    refusal = too_long(name, interval, "Raise its frequency, or bring its damping nearer to 0.7.", LONGEST_FIT)
     fitted = fit_response(response, (0, 0.4), tolerance, corner * min(damping, 1 / damping) / 2, refusal)
     return from_formula("--geophone", *fitted, interval, passband(natural.hertz, [natural]))

@@ -11,9 +11,10 @@ import numpy as np
 
 from ...errors import FilterError
 from ...kernels import Integers, Numbers, Reals
-from .zero_phase import LONGEST_HALF
 
-_POINTS_FOR_A_LAG = 4
+LONGEST_FIT = 2**18
+"""How far a filter that is fitted to a response may reach, in samples."""
+_POINTS_FOR_A_LAG = 16
 """The response is examined at this many frequencies for each lag that the filter may reach on either side."""
 
 
@@ -29,7 +30,7 @@ def fit_response(
     `detail` is the width of the response's narrowest feature. `refusal` is raised if the filter would be too long.
     """
     points = 2 ** max(math.ceil(math.log2(16 / detail)), 10)
-    while points <= _POINTS_FOR_A_LAG * LONGEST_HALF:
+    while points <= _POINTS_FOR_A_LAG * LONGEST_FIT:
         frequencies = np.arange(points // 2 + 1) / points
         wanted = response(frequencies)
         allowed = np.where((frequencies >= band[0]) & (frequencies <= band[1]), tolerance(wanted), np.inf)

@@ -37,12 +37,11 @@ def passband(top: float, frequencies: list[Frequency]) -> Passband:
     return Passband(top, any(frequency.unit for frequency in frequencies))
 
 
-def too_long(name: str, interval: float, cure: str) -> FilterError:
+def too_long(name: str, interval: float, cure: str, limit: int = LONGEST_HALF) -> FilterError:
     if interval < 0.99e-4:
         cure += " A frequency without a unit is in Hz; if kHz or MHz is meant, write that."
     return FilterError(
-        f"{name} is too long at {time_text(interval)}: it would pass the limit of {LONGEST_HALF:,} samples "
-        f"each way. {cure}"
+        f"{name} is too long at {time_text(interval)}: it would pass the limit of {limit:,} samples each way. {cure}"
     )
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from ...account import warn
 from ...errors import FilterError
 from ...kernels import Numbers
+from ..formula import Formula
 from . import cells, header
 from .comments import advised_settings, recorded_interval, recorded_settings, recorded_timed_starts
 from .header import FILTER_COLUMNS, Header
@@ -40,7 +41,7 @@ def table_from_taps(text: str) -> Table:
     return Table.listing("--taps", body.meaning(values))
 
 
-def parse_table(data: bytes, name: str, words: HeaderWords) -> Table:
+def parse_table(data: bytes, name: str, words: HeaderWords) -> Table | Formula:
     text = decode(data)
     start = text[: 2**16].lower()
     if any(sign in start for sign in _SIGNS_OF_OTHER_PROGRAMS):
@@ -48,6 +49,11 @@ def parse_table(data: bytes, name: str, words: HeaderWords) -> Table:
 
         if (every_line := whole_lines(text)) and (wavelet := read_wavelet(name, every_line)):
             return wavelet
+    if "freq" in start:
+        from .spectra import read_spectrum
+
+        if formula := read_spectrum(text, name):
+            return formula
     plain = None
     if len(text) > _LONG_TEXT:
         from .plain import read_plain

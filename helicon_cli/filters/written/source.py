@@ -41,7 +41,7 @@ class FilterSource(NamedTuple):
 
     @property
     def files(self) -> tuple[str, ...]:
-        return self.given.provenance.files if isinstance(self.given, Table) else ()
+        return self.given.provenance.files if isinstance(self.given, Table) else self.given.files
 
     @property
     def own_interval(self) -> float | None:
@@ -118,7 +118,7 @@ class FilterSource(NamedTuple):
                 from ..design.combining import rejection
 
                 terms = rejection(terms)
-            return Table.of(terms)._replace(name=table.name)
+            return Table.of(terms)._replace(name=table.name).noting(files=table.files)
         if not table.interval or not interval:
             return table
 

@@ -1,0 +1,139 @@
+"""Reads a spectrum table: columns of frequency, amplitude and perhaps phase.
+
+Only the header is read here. Its names are replaced by those of a filter's columns, so that the rows are read as any
+table's are, with every separator and decimal mark.
+"""
+
+import re
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from ...account import warn
+from ...errors import UsageError
+from ...units import Frequency
+from ..design.spectrum import spectrum
+from ..formula import Formula
+from ..terms import TermError
+from . import cells
+from .header import FILTER_COLUMNS, UnknownColumn, as_header, is_data, is_number, unknown_column
+from .lines import Line, LineError, split_lines
+from .sheet import Sheet, read_sheet
+
+_STAND_INS = {"frequency": "lag", "amplitude": "coefficient", "phase": "start"}
+_UNITS = {"frequency": "[kmg]?hz|hertz", "amplitude": "db|decibels?", "phase": "deg(?:rees?)?|°|rad(?:ians?)?"}
+_NAMES = {
+    "frequency": "frequenc(?:y|ies)|freq",
+    "amplitude": "amplitudes?|amp|gain|magnitude|mag|response",
+    "phase": "phases?",
+}
+_COLUMNS = {
+    name: rf"(?<!\w)(?:{_NAMES[name]})\.?(?: *[(\[]([^()\[\]]{{1,30}})[)\]]|(?:[ _/]*| in )({units}))?(?!\w)"
+    for name, units in _UNITS.items()
+}
+_SEPARATORS = " \t,;\"'"
+_EXAMPLE = "`frequency_hz amplitude`, or amplitude_db, and perhaps phase_deg or phase_rad"
+
+
+class _Header(NamedTuple):
+    line: Line
+    """With the stand-in names."""
+    units: dict[str, str]
+    """For each column that it names; empty where it gives no unit that is known."""
+    rest: str
+    """What is left of the line without those columns and separators."""
+
+
+def _as_header(line: Line) -> _Header | None:
+    text, rest, units = line.text, line.text, {}
+    for name, column in _COLUMNS.items():
+        if match := re.search(column, text, re.IGNORECASE):
+            unit = (match[1] or match[2] or "").strip()
+            # Any amplitude but decibels is a plain gain, and an unknown unit of frequency is refused later.
+            is_known = name == "frequency" or re.match(rf"(?:{_UNITS[name]})", unit, re.IGNORECASE)
+            units[name] = unit if is_known else ""
+            text, rest = text.replace(match[0], _STAND_INS[name], 1), rest.replace(match[0], "", 1)
+    if not units.keys() >= {"frequency", "amplitude"}:
+        return None
+    return _Header(Line(line.number, text), units, rest.strip(_SEPARATORS))
+
+
+def _units_in(row: Line) -> dict[str, str]:
+    """Of a row of units; empty for any other."""
+    words = re.findall(r"""[^\s,;"'\[\]()]+""", row.text)
+    found = {name: w for name, units in _UNITS.items() for w in words if re.fullmatch(units, w, re.IGNORECASE)}
+    return found if len(words) <= len(_UNITS) + 1 and not any(map(is_number, words)) else {}
+
+
+def _begins_with_number(line: Line) -> bool:
+    return is_number(re.split(r"[\s,;\"']+", line.text.lstrip(_SEPARATORS))[0])
+
+
+def _warn_of_commented_names(comments: list[Line], name: str) -> None:
+    two_names = rf"{_COLUMNS['frequency']}[{_SEPARATORS}]+[^\W\d]\S*[{_SEPARATORS}]*"
+    if found := next((line for line in comments if re.fullmatch(two_names, line.text, re.IGNORECASE)), None):
+        warn(
+            f"{name}: line {found.number} is only a comment, so the file is read as a wavelet. If it is a "
+            f"spectrum, write its header as {_EXAMPLE}. If not, reword the comment."
+        )
+
+
+def read_spectrum(text: str, name: str) -> Formula | None:
+    """None for a file that is no spectrum table."""
+    lines, comments = split_lines(text)
+    first = next((index for index, line in enumerate(lines) if _begins_with_number(line)), 0)
+    titles, rows = lines[:first], lines[first:]
+    if not rows or any(map(as_header, titles[-1:])):
+        return None
+    units_row = next(filter(None, map(_units_in, reversed([*comments, *titles][-1:]))), {})
+    if units_row and titles:
+        titles = titles[:-1]
+    width = len(re.split(r"[\s;,]+", rows[0].text.strip(_SEPARATORS)))
+    header = _as_header(titles[-1]) if titles else None
+    if header and (width < 2 or (len(rows) == 1 and header.rest)):  # it is the title of a list
+        return None
+    if not header:
+        header = next((one for one in map(_as_header, reversed(comments)) if one and not one.rest), None)
+        if width < 2 or not is_data(cells.tidy(rows[0])):
+            return None
+        if not header or (len(header.units) == 2 and not header.units["frequency"] and not units_row):
+            _warn_of_commented_names(comments, name)
+            return None
+    units = {column: unit or units_row.get(column, "") for column, unit in header.units.items()}
+    try:
+        return read_sheet([header.line, *rows], [], frozenset, FILTER_COLUMNS, partial(_formula, name, header, units))
+    except UnknownColumn as error:
+        raise LineError(error.line, f"a spectrum has no column {error.name!r}. Its header is {_EXAMPLE}.") from None
+
+
+def _formula(name: str, header: _Header, units: dict[str, str], sheet: Sheet) -> Formula:
+    line = header.line.number
+    if sheet.title:
+        raise unknown_column(sheet.title)
+    if not sheet.header or len(sheet.header.columns) != len(units):
+        raise LineError(line, f"a spectrum has only these columns of numbers: {_EXAMPLE}. Remove the others.")
+    if units.get("phase") == "":
+        raise LineError(line, "the phase has no unit. Call it phase_deg or phase_rad.")
+    try:
+        hertz = Frequency.parse("1" + re.sub("(?i)hertz", "Hz", units["frequency"])).hertz
+    except UsageError:
+        raise LineError(line, "mhz could be megahertz or millihertz. Write MHz or mHz.") from None
+    except ValueError:
+        raise LineError(line, "the unit of frequency must be Hz, kHz, MHz or GHz. Write the frequencies so.") from None
+    amplitudes, places = sheet.columns()
+    is_faulty = np.any([amplitudes.imag != 0, *(column.in_seconds for column in places.values())], axis=0)
+    if is_faulty.any():
+        raise LineError(sheet.lines[is_faulty.argmax()], "a spectrum holds plain, real numbers. Correct this row.")
+    phases = places["starts"].values if "phase" in units else None
+    try:
+        return spectrum(
+            name,
+            places["lags"].values * hertz,
+            amplitudes.real,
+            np.degrees(phases) if phases is not None and units["phase"].lower().startswith("rad") else phases,
+            in_decibels=bool(units["amplitude"]),
+            has_units=bool(units["frequency"]),
+        )
+    except TermError as error:
+        raise LineError(sheet.lines[error.row], error.args[0]) from None
