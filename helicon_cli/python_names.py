@@ -9,6 +9,7 @@ _WHOLE = {source.option: source.python_name for source in SOURCES.values()} | {
     "--autocorrelation": "autocorrelation=True",
     "--before-decon": "before_decon=True",
     "--reject": "reject=True",
+    "--q-only": "only",
     "--helix": "helix=True",
     "--no-helix": "helix=False",
     "--minimum-phase": "minimum_phase=True (or Filter.minphase)",
@@ -24,7 +25,7 @@ _VALUE = (
     r"-?[0-9][\w:-]*(?:\.[0-9]+)?|[a-z]+[0-9]+|[a-z]+=[0-9]+|ibm|big|little|segyio|segy|su|rsf|raw|zero|apply|ignore"
     r"|mean|linear|none"
 )
-_OPTION = rf"(?<![^\s(])(--[a-z][a-z-]+)(?: ({_VALUE})\b)?"
+_OPTION = rf"(?<![^\s(])(--[a-z][a-z-]*)(?: ({_VALUE})\b)?"
 
 
 def for_python(message: str) -> str:

@@ -89,6 +89,23 @@ SOURCES = {
             daily_in=("deconvolve", "inspect"),
         ),
         Source(
+            "--q",
+            "[TIME:]Q",
+            "absorption.absorption",
+            "Filter.q",
+            "The earth's absorption, as in 80.",
+            "The earth's constant-Q absorption. Repeat it with the time of each layer's top; inf is a layer without "
+            "loss. `deconvolve --prewhitening 0.1%` compensates for it.",
+            daily_in=("deconvolve", "inspect"),
+            repeats=True,
+            settings=(
+                Setting("--q-only", "phase|amplitude", "Keep only this part of the absorption."),
+                Setting(
+                    "--reference-frequency", "HZ", "For --q: the frequency that arrives on time. Default: Nyquist."
+                ),
+            ),
+        ),
+        Source(
             "--notch",
             "HZ[,WIDTH]",
             "recursive.notch",

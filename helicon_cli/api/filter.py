@@ -3,6 +3,7 @@
 import os
 from collections.abc import Mapping, Sequence
 from functools import partial
+from numbers import Integral
 from typing import TYPE_CHECKING, Any, Literal, Self
 
 import numpy as np
@@ -108,6 +109,26 @@ class Filter(Terms):
     def geophone(cls, f0: Hertz, dt: float, damping: float = 0.7) -> Self:
         """The response to ground velocity of a geophone with the natural frequency `f0`."""
         return cls._of_formula(Formula.of("--geophone", [f0, damping]), dt)
+
+    @classmethod
+    def q(
+        cls,
+        q: float | Mapping[Time, float],
+        dt: float,
+        samples: int,
+        *,
+        only: Literal["phase", "amplitude"] | None = None,
+        reference_frequency: Hertz | None = None,
+    ) -> Self:
+        """The earth's absorption, for traces that end this many samples after time zero.
+
+        For layers, give each Q by the time of its top: {"0s": math.inf, "1.2s": 60}.
+        `.deconvolve(x, prewhitening="0.1%")` is Q compensation.
+        """
+        if not isinstance(samples, Integral) or samples < 1:
+            raise UsageError(f"--samples must be a whole number of 1 or more, not {samples!r}.")
+        formula = Formula.of("--q", q, q_only=only, reference_frequency=reference_frequency)
+        return recast(FilterSource(formula).for_length(int(samples)).terms(_needed(dt)), cls)
 
     @classmethod
     def spectrum(

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..units import Duration, frequency_text, time_text
 from .provenance import UNNAMED
-from .terms import Terms, member_numbers, provenance_of, single_filters
+from .terms import Terms, member_numbers, provenance_of, single_filters, spans_traces
 
 
 def _time(samples: float, dt: float | None) -> str:
@@ -23,7 +23,7 @@ def description(terms: Terms, dt: float | None) -> str:
         f"a {terms.interpolate} bank, by {terms.nonstationary}" if terms.starts is not None else "",
         "on the helix" if terms.helix else "",
     ]
-    if provenance_of(terms).formula and dt:
+    if provenance_of(terms).formula and dt and not spans_traces(terms):
         from .response import gain_in_words
 
         ends = [gain_in_words(one, dt) for one in single_filters(terms, 2)]
@@ -80,6 +80,13 @@ def unused_member_doubt(terms: Terms, samples: int, delays: tuple[float, float] 
     if terms.starts is None:
         return None
     provenance, starts = provenance_of(terms), np.unique(terms.starts)
+    if provenance.is_absorption:
+        if (last := delays[1] + samples - 1) <= starts[-1]:
+            return None
+        return (
+            f"{provenance.name}: this absorption was worked out to {_time(starts[-1], terms.dt)}, and the data runs to "
+            f"{_time(last, terms.dt)}. Later samples lose no more. Make it again with --samples {last + 1:.0f}."
+        )
     is_timed = np.isin(starts, provenance.timed_starts)
     on_earliest, on_latest = (starts - delay * is_timed for delay in delays)
     acts_from = on_latest[:-1] + 1 if terms.interpolate == "linear" else on_latest[1:]
@@ -105,7 +112,7 @@ def unused_member_doubt(terms: Terms, samples: int, delays: tuple[float, float] 
 
 def removes_offset(terms: Terms) -> bool:
     """Whether this is a formula that takes out 0 Hz."""
-    if not provenance_of(terms).formula:
+    if provenance_of(terms).formula in ("", "--q"):
         return False
     from .response import gains_of
 

@@ -22,6 +22,8 @@ class Formula(NamedTuple):
     uses_interval: bool = True
     files: tuple[str, ...] = ()
     """The spectrum table that it was read from, which no output may replace."""
+    for_length: Callable[[int], AtInterval] | None = None
+    """For a bank that reaches as far as the traces do: gives `at` for this many samples from time zero."""
 
     @classmethod
     def of(cls, option: str, given: object, **settings: object) -> "Formula":

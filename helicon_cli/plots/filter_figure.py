@@ -7,10 +7,13 @@ from matplotlib.patches import Circle
 from .. import kernels
 from ..filters.stability.report import Report
 from ..filters.stability.zeros import leading, polynomial, zeros_of
+from ..filters.terms import damping_power, provenance_of
 from ..kernels import Band, Numbers
+from ..units import time_text
 from .figures import decibels, frequency_axis, label, lag_axis, picture
 
 _MOST_MEMBERS = 6
+_USUAL_PREWHITENING = 0.001
 _MOST_ZEROS = 1000
 _MOST_STEMS = 300
 _LONGEST_RESPONSE = 200_000
@@ -22,6 +25,9 @@ def plot_filter(report: Report, name: str, target: str) -> None:
     """A bank shows a few of its filters, and the response to an impulse at the start of each."""
     interval = report.terms.dt
     members = report.stability.members(_MOST_MEMBERS)
+    is_absorption = provenance_of(report.terms).is_absorption
+    prewhitening = report.operation.prewhitening or _USUAL_PREWHITENING * is_absorption
+    damping = prewhitening * damping_power(report.terms)
     with picture(target, 10, 8) as figure:
         rows = ["cs", "cp", "zi", "zi"]
         coefficients, spectrum, phase, zeros, inverse = map(figure.subplot_mosaic("\n".join(rows)).__getitem__, "cspzi")
@@ -29,22 +35,25 @@ def plot_filter(report: Report, name: str, target: str) -> None:
         figure.suptitle(f"{label(name, 80)}: {kind}", fontsize=11)
         for index, (start, band) in enumerate(members.items()):
             _coefficients(coefficients, band, f"C{index}", interval)
-            _spectra(spectrum, phase, band, f"from sample {start:,}", interval)
+            place = f"at {time_text(start * interval)}" if interval else f"from sample {start:,}"
+            _spectra(spectrum, phase, band, place, interval, damping)
             _zeros(zeros, band, f"C{index}")
         _inverse(inverse, report, list(members), interval)
 
         coefficients.set(title="Coefficients", xlabel=lag_axis("Lag", interval)[0], ylabel="Coefficient")
         coefficients.axhline(0, color="black", linewidth=0.5)
         spectrum.set(title="Amplitude and phase spectra", ylabel="Gain (dB)")
+        if damping:
+            spectrum.set_title(f"Spectra; dashed, the inverse with prewhitening {prewhitening:g}")
         phase.sharex(spectrum)
         phase.set(
             xlabel=frequency_axis(interval)[0], ylabel="Phase (degrees)", ylim=(-195, 195), yticks=range(-180, 181, 90)
         )
         phase.margins(x=0)
-        spectrum.set_ylim(bottom=max(spectrum.get_ylim()[0], spectrum.get_ylim()[1] - 100))
+        spectrum.set_ylim(bottom=max(spectrum.get_ylim()[0], -50 if is_absorption else spectrum.get_ylim()[1] - 100))
         spectrum.margins(x=0)
         if report.kind == "bank":
-            spectrum.legend()
+            coefficients.legend(*spectrum.get_legend_handles_labels())
         zeros.add_patch(Circle((0, 0), 1, fill=False, color="black", linewidth=0.6))
         zeros.set(
             title="Zeros (minimum phase: all outside the circle)", xlabel="Real part of z", ylabel="Imaginary part"
@@ -77,14 +86,17 @@ def _coefficients(axes: Axes, band: Band, color: str, interval: float | None) ->
         axes.legend()
 
 
-def _spectra(axes: Axes, phase_axes: Axes, band: Band, name: str, interval: float | None) -> None:
+def _spectra(axes: Axes, phase_axes: Axes, band: Band, name: str, interval: float | None, damping: float) -> None:
     wrapped = np.zeros(_FREQUENCIES, complex)  # exact at these frequencies, however long the lags
     np.add.at(wrapped, band.lags % _FREQUENCIES, band.values)
     frequencies = np.fft.fftshift(np.fft.fftfreq(_FREQUENCIES)) * frequency_axis(interval)[1]
     response = np.fft.fftshift(np.fft.fft(wrapped))
     gain = decibels(np.abs(response))
     shown = frequencies >= (-np.inf if band.values.dtype.kind == "c" else 0)
-    axes.plot(frequencies[shown], gain[shown], linewidth=1, label=name)
+    [line] = axes.plot(frequencies[shown], gain[shown], linewidth=1, label=name)
+    if damping:
+        inverse = decibels(np.abs(response) / (np.abs(response) ** 2 + damping))
+        axes.plot(frequencies[shown], inverse[shown], "--", linewidth=0.8, color=line.get_color())
     phase = (np.angle(response, deg=True) + 179.999) % 360 - 179.999  # rounding would flicker between ±180
     phase[(gain < gain.max() - 40) | (np.abs(np.diff(phase, prepend=0)) > 180)] = np.nan  # no signal, or a wrap
     phase_axes.plot(frequencies[shown], phase[shown], linewidth=1)

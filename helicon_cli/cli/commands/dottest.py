@@ -26,9 +26,9 @@ def dottest(trial: Trial, samples: int) -> None:
       helicon dottest -f ghost.txt -n 1000
       helicon dottest --ricker 30 --dt 4ms --prewhitening 0.01 -n 1000
     """
-    trial.check_helix(samples)
+    terms = trial.terms(samples)
     with about(trial.source.name):
-        terms = Report(trial.terms, samples).terms if trial.terms.word else trial.terms  # the least stable member
+        terms = Report(terms, samples).terms if terms.word else terms  # the least stable member
         outcomes = dot_tests(terms, samples, trial.traces_per_line, trial.prewhitening)
     console.say_table(
         {

@@ -6,11 +6,11 @@ from ...api.filter_files import write_filter
 from ...filters.written.source import FilterSource
 from ...traces.output import refuse_overwriting
 from ..command import Command, takes
-from ..options.filters import described, filter_interval_option, filter_options, filter_output_option
+from ..options.filters import described, filter_interval_option, filter_output_option, sized_filter_options
 
 
 @click.command(cls=Command)
-@takes("source", filter_options)
+@takes("source", sized_filter_options)
 @filter_interval_option
 @filter_output_option
 def export(source: FilterSource, dt: float | None, output: str) -> None:

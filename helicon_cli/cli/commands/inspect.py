@@ -35,22 +35,22 @@ def inspect(trial: Trial, samples: int | None, traces: int | None, as_json: bool
       helicon inspect -f ghost.txt -n 2000
       helicon inspect --ricker 30 --dt 4ms --prewhitening 0.01 --plot ricker.png
     """
-    trial.check_helix(samples)
-    if doubt := time_zero_doubt(trial.terms):
+    terms = trial.terms(samples)
+    if doubt := time_zero_doubt(terms):
         warn(doubt)
-    if traces and not trial.terms.helix:
+    if traces and not terms.helix:
         warn("--traces has no effect on a filter that is not on the helix. Leave it out.")
     if as_json and plot == "-":
         warn("--json has no effect, since the picture takes standard output. Give --plot a file name.")
     with about(trial.source.name):
-        report = Report(trial.terms, samples, trial.traces_per_line, traces, trial.prewhitening)
+        report = Report(terms, samples, trial.traces_per_line, traces, trial.prewhitening)
         facts = report.facts()
     if plot is not None:
         refuse_overwriting(plot, *trial.source.files)
         with extra("plot", "--plot"):
             from ...plots.filter_figure import plot_filter
             from ...plots.helix_figure import plot_helix_filter
-        (plot_helix_filter if spans_traces(trial.terms) else plot_filter)(report, described(trial.source), plot)
+        (plot_helix_filter if spans_traces(terms) else plot_filter)(report, described(trial.source), plot)
     if plot == "-":
         return
     if as_json:

@@ -51,7 +51,7 @@ def minphase(
       helicon minphase -f laplacian.txt --autocorrelation --shape 41,2 -n 500 -o derivative.txt
     """
     check_filter_name(output)
-    terms = source.without_data(dt)
+    terms = source.for_length(samples).without_data(dt)
     if source.origin is not None and not autocorrelation:
         warn("--origin has no effect on an amplitude spectrum. Leave it out.")
     if is_typed("traces_per_line") and not spans_traces(terms):

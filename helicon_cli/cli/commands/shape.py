@@ -19,14 +19,14 @@ from ..command import PATH, Command, option, parsed, takes
 from ..options.filters import (
     described,
     filter_interval_option,
-    filter_options,
     filter_output_option,
     prewhitening_option,
+    sized_filter_options,
 )
 
 
 @click.command(cls=Command)
-@takes("source", filter_options)
+@takes("source", sized_filter_options)
 @filter_interval_option
 @option(
     "--to",

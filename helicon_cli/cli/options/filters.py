@@ -7,6 +7,7 @@ from typing import Any, get_args
 import click
 import numpy as np
 
+from ...account import warn
 from ...api.filter_files import read_table
 from ...errors import UsageError
 from ...filters.formula import Formula
@@ -19,7 +20,7 @@ from ...filters.written.source import FilterSource
 from ...filters.written.table import Table
 from ...sources import SOURCES, Source, keyword_of
 from ..command import PATH, Decorator, choice, option, parsed, takes
-from .traces import interval_option
+from .traces import interval_option, samples_option
 
 _filter_option = partial(option, section="Filter")
 _REJECTED = " or ".join(source.option for source in SOURCES.values() if source.takes_reject)
@@ -141,6 +142,15 @@ def filter_options(
     helix: bool | None,
 ) -> FilterSource:
     return source._replace(normalize=normalize, settings=Settings(interpolate, nonstationary, helix))
+
+
+@takes("source", filter_options)
+@samples_option("Filter", "For --q: the length of a trace, counted from time zero.")
+def sized_filter_options(source: FilterSource, samples: int | None) -> FilterSource:
+    """For the commands that read no traces."""
+    if samples and not source.needs_length:
+        warn(f"--samples has no effect, since {source.name} does not depend on the trace's length. Leave it out.")
+    return source.for_length(samples)
 
 
 def line_option(section: str, help: str) -> Decorator:

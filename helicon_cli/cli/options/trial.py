@@ -5,6 +5,7 @@ from typing import NamedTuple
 from ...errors import UsageError
 from ...filters.passes.matrix import crosses_lines
 from ...filters.passes.operator import Fraction, fraction_of
+from ...filters.stability.report import USUAL_SAMPLES
 from ...filters.terms import Terms, spans_traces
 from ...filters.written.source import FilterSource
 from ...pipeline.steps.filtering import doubt_lines
@@ -14,15 +15,17 @@ from .filters import filter_interval_option, filter_options, line_option, prewhi
 
 class Trial(NamedTuple):
     source: FilterSource
-    terms: Terms
+    dt: float | None
     traces_per_line: int | None
     prewhitening: float
 
-    def check_helix(self, samples: int | None) -> None:
-        if samples is None and spans_traces(self.terms):
+    def terms(self, samples: int | None) -> Terms:
+        terms = self.source.for_length(samples or USUAL_SAMPLES).without_data(self.dt)
+        if samples is None and spans_traces(terms):
             raise UsageError("the delays of a helix filter depend on the length of a trace. Set --samples.")
-        if crosses_lines(self.terms) and self.traces_per_line is None:
+        if crosses_lines(terms) and self.traces_per_line is None:
             raise UsageError("the delay of a line_lag depends on the length of a line. Set --traces-per-line.")
+        return terms
 
 
 @takes("source", filter_options)
@@ -33,4 +36,4 @@ def trial_options(
     source: FilterSource, dt: float | None, traces_per_line: int | None, prewhitening: Fraction | None
 ) -> Trial:
     doubt_lines(source, traces_per_line if is_typed("traces_per_line") else None)
-    return Trial(source, source.without_data(dt), traces_per_line, fraction_of(prewhitening or 0))
+    return Trial(source, dt, traces_per_line, fraction_of(prewhitening or 0))

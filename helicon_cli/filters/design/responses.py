@@ -24,10 +24,12 @@ def fit_response(
     tolerance: Callable[[Numbers], Reals | float],
     detail: float,
     refusal: FilterError,
+    tapered: bool = False,
 ) -> tuple[Reals, Integers]:
     """Coefficients and lags whose response is within the `tolerance` of the given one, inside the `band`.
 
     `detail` is the width of the response's narrowest feature. `refusal` is raised if the filter would be too long.
+    A filter that is cut abruptly leaks a little at every frequency; a `tapered` one does not.
     """
     points = 2 ** max(math.ceil(math.log2(16 / detail)), 10)
     while points <= _POINTS_FOR_A_LAG * LONGEST_FIT:
@@ -35,8 +37,8 @@ def fit_response(
         wanted = response(frequencies)
         allowed = np.where((frequencies >= band[0]) & (frequencies <= band[1]), tolerance(wanted), np.inf)
         ideal = np.fft.irfft(_real_at_the_ends(wanted, frequencies, band))
-        if (lags := _shortest_cut(ideal, wanted, allowed)) is not None:
-            return ideal[lags], lags
+        if (found := _shortest_cut(ideal, wanted, allowed, tapered)) is not None:
+            return found
         points *= 2
     raise refusal
 
@@ -50,14 +52,20 @@ def _real_at_the_ends(response: Numbers, frequencies: Reals, band: tuple[float, 
     return np.asarray(response.real + 1j * imaginary)
 
 
-def _shortest_cut(ideal: Reals, wanted: Numbers, allowed: Reals) -> Integers | None:
-    """The lags to keep of an impulse response whose negative lags wrap around; None if too many are needed."""
+def _shortest_cut(ideal: Reals, wanted: Numbers, allowed: Reals, tapered: bool) -> tuple[Reals, Integers] | None:
+    """What to keep of an impulse response whose negative lags wrap around; None if too many are needed."""
     is_zero_phase, reach = not wanted.imag.any(), len(ideal) // _POINTS_FOR_A_LAG
 
+    def cut(before: int, after: int) -> tuple[Reals, Integers]:
+        lags = np.arange(-before, after + 1)
+        to_the_end = 1 - np.abs(lags) / (np.where(lags < 0, before, after) + 1)
+        return ideal[lags] * (np.sin(np.pi * np.minimum(to_the_end, 0.5)) ** 2 if tapered else 1), lags
+
     def fits(before: int, after: int, share: float) -> bool:
-        cut = ideal.copy()
-        cut[after + 1 : len(cut) - before] = 0
-        return bool((np.abs(np.fft.rfft(cut) - wanted) <= share * allowed).all())
+        coefficients, lags = cut(before, after)
+        wrapped = np.zeros(len(ideal))
+        wrapped[lags] = coefficients
+        return bool((np.abs(np.fft.rfft(wrapped) - wanted) <= share * allowed).all())
 
     if not fits(reach, reach, 0.7):
         return None
@@ -66,4 +74,4 @@ def _shortest_cut(ideal: Reals, wanted: Numbers, allowed: Reals) -> Integers | N
     else:
         after = bisect_left(range(reach), True, key=lambda lag: fits(reach, lag, 0.7))
         before = bisect_left(range(reach), True, key=lambda lag: fits(lag, after, 1))
-    return np.arange(-before, after + 1)
+    return cut(before, after)

@@ -15,7 +15,7 @@ from threadpoolctl import ThreadpoolController
 from ... import kernels
 from ...errors import FilterError
 from ...kernels import Band, Columns, Integers, Numbers
-from ..terms import Terms, changed, mean_power
+from ..terms import Terms, changed, mean_power, provenance_of
 from .matrix import band_of, dense
 from .sweep import Pass, Sweep
 
@@ -47,7 +47,7 @@ def damped_sweeps(terms: Terms, samples: int, prewhitening: float, adjoint: bool
     band = band_of(changed(unit, coefficients=unit.coefficients / peak), samples, adjoint=not adjoint)
     product = Sweep(band, backward=not adjoint)
 
-    damping = prewhitening * mean_power(unit)
+    damping = prewhitening * (peak**-2 if provenance_of(terms).is_absorption else mean_power(unit))
     try:
         with _blas().limit(limits=1):  # threads would change the order of its sums
             factor = _factor(unit, samples, damping)
@@ -91,11 +91,11 @@ def _factor(terms: Terms, samples: int, damping: float) -> Band:
     most_columns = MOST_VALUES // (width + 1)
     if band.varies is not None:
         if samples > most_columns or samples * width**2 > MOST_BANK_PRODUCTS:
-            raise _too_large(
-                width,
-                samples,
-                "in a bank, samples × length is limited to 2^26, and × length² to 2^35. Shorten the filters.",
-            )
+            cure = "Shorten the filters"
+            if provenance_of(terms).is_absorption:
+                cure = "The filters of --q grow with the loss, so give the deepest part none, as in --q 6s:inf"
+            limit = "in a bank, samples × length is limited to 2^26, and × length² to 2^35"
+            raise _too_large(width, samples, f"{limit}. {cure}.")
         return _cholesky(partial(_bank_gram, band, samples, width), width, samples, damping, range(0), samples)
 
     expected = samples

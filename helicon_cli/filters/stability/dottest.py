@@ -8,7 +8,7 @@ import numpy as np
 from ...kernels import Numbers
 from ..passes.matrix import band_of
 from ..passes.operator import Operation, Operator
-from ..terms import Terms, mean_power
+from ..terms import Terms, damping_power
 
 DOT_TOLERANCE = 1e-12
 ROUND_TRIP_TOLERANCE = 1e-7
@@ -73,7 +73,7 @@ def dot_tests(terms: Terms, samples: int, traces_per_line: int | None = None, pr
 
     def normal_equations() -> Outcome:
         solution, right = run(y, Operator.DECONVOLVE), run(y, Operator.ADJOINT_FILTER)
-        left = run(solution, Operator.FILTER, Operator.ADJOINT_FILTER) + prewhitening * mean_power(terms) * solution
+        left = run(solution, Operator.FILTER, Operator.ADJOINT_FILTER) + prewhitening * damping_power(terms) * solution
         error = np.abs(left - right).max() / (np.abs(right).max() or 1)
         return outcome("normal equations: deconvolve", error, ROUND_TRIP_TOLERANCE)
 

@@ -11,13 +11,13 @@ from ...kernels import Numbers
 from ...units import time_text
 from ..members import Members
 from ..passes.operator import Operation, Operator
-from ..terms import Terms
+from ..terms import Terms, provenance_of
 from .growth import norm
 from .tables import doubtful_members
 from .verdict import SINGLE, Stability
 from .zeros import Phase, nearest_zero
 
-_USUAL_SAMPLES = 1000
+USUAL_SAMPLES = 1000
 _LONGEST_DEFAULT = 10**6
 
 
@@ -44,7 +44,9 @@ class Report:
     ) -> None:
         last_start = 0 if terms.starts is None else int(terms.starts.max())
         enough = min(last_start + 4 * int(np.abs(terms.lags).max()) + last_start // 4, _LONGEST_DEFAULT)
-        self.samples = samples or max(_USUAL_SAMPLES, enough)
+        if provenance_of(terms).is_absorption:  # it says nothing of later times
+            samples = samples or last_start + 1
+        self.samples = samples or max(USUAL_SAMPLES, enough)
         self.operation = Operation(Operator.DECONVOLVE, prewhitening)
         self.operation.check(terms.helix)
         self.member = ""

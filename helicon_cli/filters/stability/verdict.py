@@ -8,7 +8,7 @@ import numpy as np
 from ...errors import FilterError, UnstableFilterError
 from ...kernels import Band
 from ..passes.matrix import band_of, stationary
-from ..terms import Terms
+from ..terms import Terms, provenance_of
 from .growth import MOST_GROWTH, Growth, bank_growth, stationary_growth
 from .zeros import Phase, leading, phase_of
 
@@ -127,6 +127,11 @@ class Stability:
 
     def check(self, allow_unstable: bool, precision: Precision = DOUBLE) -> str | None:
         """Raise if the inverse may not run. Returns the warning that is due, if any."""
+        if provenance_of(self._terms).is_absorption:
+            raise FilterError(
+                "the exact inverse of absorption would magnify noise without bound. Set --prewhitening: 0.1% limits "
+                "the gain to 24 dB, and 1% to 14 dB."
+            )
         finding = self._phase_warning(allow_unstable)
         noise = noise_warning(self.growth.noise_gain, precision, self._terms.helix) if self.spoils(precision) else None
         if not noise:

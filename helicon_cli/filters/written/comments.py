@@ -15,6 +15,7 @@ _RECORDED_INTERVAL = (
     rf"{_INTERVAL}\s*[(\[]{_UNIT}\.?[)\]]\s*[:=]?\s*{_NUMBER}[,;\s]*$",
     rf"Prediction-error filter by helicon design, from [0-9,]+ traces at {_NUMBER}{_UNIT} of ",  # from release 1.0.0
 )
+ABSORPTION = "absorption: its prewhitening is a fraction of a gain of 1"
 _CHOICES = {"interpolate": get_args(Interpolation), "nonstationary": get_args(Nonstationarity), "helix": ("yes", "no")}
 
 
@@ -68,6 +69,10 @@ def recorded_timed_starts(comments: list[Line]) -> tuple[int, ...]:
     """A bank is written in samples. These starts were times, which --recording-delay moves."""
     found = (re.fullmatch(r"starts that were times:((?: [0-9]{1,10})+)[\"',;\s]*", text) for _, text in comments)
     return tuple(int(start) for match in found if match for start in match[1].split())
+
+
+def records_absorption(comments: list[Line]) -> bool:
+    return any(text.rstrip("\"',; \t") == ABSORPTION for _, text in comments)
 
 
 def advised_settings(comments: list[Line]) -> Settings:

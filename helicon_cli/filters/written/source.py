@@ -64,6 +64,16 @@ class FilterSource(NamedTuple):
         timed = isinstance(self.given, Formula) or self.given.has_times or self.given.interval is not None
         return timed or timed_origin or self.resample or any(factor.uses_interval for factor in self.factors)
 
+    @property
+    def needs_length(self) -> bool:
+        return isinstance(self.given, Formula) and self.given.for_length is not None
+
+    def for_length(self, samples: int | None) -> "FilterSource":
+        """For traces that end this many samples after time zero. Only --q depends on that."""
+        if samples is None or not isinstance(self.given, Formula) or not self.given.for_length:
+            return self
+        return self._replace(given=self.given._replace(at=self.given.for_length(samples)))
+
     def without_data(self, dt: float | None) -> Terms:
         """At this interval, or else at its own."""
         return self.terms(dt or self.own_interval)

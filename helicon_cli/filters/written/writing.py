@@ -3,6 +3,7 @@
 from ...errors import FilterError, printable
 from ...units import time_text
 from ..terms import Terms, places_of, provenance_of, spans_traces
+from .comments import ABSORPTION
 from .reading import LARGEST_FILE
 
 
@@ -20,6 +21,8 @@ def format_filter(terms: Terms, comments: list[str]) -> str:
         rows.append(f"# interpolate: {terms.interpolate}")
     if terms.starts is not None and terms.nonstationary != "convolution":
         rows.append(f"# nonstationary: {terms.nonstationary}")
+    if provenance_of(terms).is_absorption:
+        rows.append(f"# {ABSORPTION}")
     if timed := provenance_of(terms).timed_starts:
         rows.append(f"# starts that were times: {' '.join(map(str, sorted(timed)))}")
 

@@ -49,18 +49,22 @@ class Filtering(SingleStep):
         if not source.uses_interval:  # report a fault now, rather than after waiting for input
             self._plan(TimeAxis())
 
-    def _plan(self, time: TimeAxis, delay: int = 0) -> Plan:
-        """`delay` moves the starts of a bank."""
+    def _plan(self, time: TimeAxis, delay: int = 0, samples: int = 1) -> Plan:
+        """For traces of this delay, which moves the starts of a bank, and of this length, which only --q needs."""
         intervals = (time.interval, time.overridden) if self._source.uses_interval else (None, None)
+        end = max(delay + samples, 1) if self._source.needs_length else 0
 
         def make() -> Plan:
-            terms = for_delayed_traces(self._plan(time).terms, delay) if delay else self._source.terms(*intervals)
+            if delay:
+                terms = for_delayed_traces(self._plan(time, 0, end).terms, delay)
+            else:
+                terms = self._source.for_length(end).terms(*intervals)
             return Plan(terms, self._operation, self._allow_unstable)
 
-        return self._plans.get((intervals, delay), make)
+        return self._plans.get((intervals, delay, end), make, lambda plan: plan.nbytes(samples) if delay or end else 0)
 
     def _fit_work(self, traces: Traces, account: Account, scope: Scope) -> Fitted:
-        plan = self._plan(traces.time)
+        plan = self._plan(traces.time, 0, round(traces.time.applied_delay or 0) + traces.samples)
         terms = plan.terms
         if account.listener:
             account.tell(plan.description(traces.time.interval))
@@ -73,7 +77,8 @@ class Filtering(SingleStep):
             return Fitted([HelixStage(plan, traces, account, self._traces_per_line or traces.traces_per_line)], leaving)
 
         is_timed = bool(provenance_of(terms).timed_starts)  # one that `design` made counts samples on purpose
-        delays = Delays(traces, account, "a bank's starts" if is_timed else "", is_timed)
+        subject = "the absorption" if provenance_of(terms).is_absorption else "a bank's starts"
+        delays = Delays(traces, account, subject if is_timed else "", is_timed)
         stage = Sweeping(partial(self._plan, traces.time), traces, account, scope, delays)
         if stage.is_link:
             leaving = leaving._replace(links=(*traces.links, stage.link))

@@ -4,6 +4,8 @@ import math
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from ...errors import FilterError
 from ...filters.doubts import description, has_zero_phase, reach_doubt, removes_offset, unused_member_doubt
 from ...filters.members import Members
@@ -17,6 +19,8 @@ from .memo import Memo
 if TYPE_CHECKING:
     from ...filters.design.prediction import Predictor
 
+_BYTES_FOR_A_TERM = 100
+
 
 class Plan:
     def __init__(self, terms: Terms, operation: Operation, allow_unstable: bool) -> None:
@@ -24,6 +28,11 @@ class Plan:
         self.is_one_sweep = operation.is_one_sweep(self.members.most_terms)
         self._allow_unstable = allow_unstable
         self._memo = Memo()
+
+    def nbytes(self, samples: int) -> int:
+        """Roughly what a bank holds, once it has run on traces of this length."""
+        factor = min(int(np.ptp(self.terms.lags)), samples) * samples * 8 if self.operation.prewhitening else 0
+        return _BYTES_FOR_A_TERM * len(self.terms.lags) + factor
 
     def verdict(
         self, samples: int, precision: Precision, traces_per_line: int | None = None, traces: int | None = None

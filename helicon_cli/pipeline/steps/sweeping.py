@@ -22,8 +22,8 @@ from .step import Scope
 CHANGED = "changed"
 _DELAYS = "the delays that a bank follows"
 
-PlanFor = Callable[[int], Plan]
-"""Gives the plan for traces that begin this many samples after time zero."""
+PlanFor = Callable[[int, int], Plan]
+"""Gives the plan for traces with this delay and this length, both in samples."""
 
 
 def _whole(delays: Reals) -> Integers:
@@ -34,7 +34,7 @@ class Sweeping(Stage):
     def __init__(self, plan_for: PlanFor, traces: Traces, account: Account, scope: Scope, delays: Delays) -> None:
         self._plan_for, self._delays = plan_for, delays
         self._first_delay = int(_whole(np.array(delays.shared)))
-        self._plan = plan = plan_for(self._first_delay)
+        self._plan = plan = plan_for(self._first_delay, traces.samples)
         self._traces, self._account, self._kept = traces, account, scope.kept
         self.bears_padding = plan.is_one_sweep
         self.is_link = scope.may_cancel and plan.terms.keys is None and not plan.operation.prewhitening
@@ -55,7 +55,8 @@ class Sweeping(Stage):
         if warning := self._plan.verdict(self._longest, self._precision):
             self._account.doubt(warning, "stability")
         if has_seen_all and self._traces.total != 0:
-            for warning in self._plan_for(0).misses(self._longest, self._kept, self._account.extent(_DELAYS) or (0, 0)):
+            delays = self._account.extent(_DELAYS) or (0, 0)
+            for warning in self._plan_for(0, int(delays[1]) + self._longest).misses(self._longest, self._kept, delays):
                 self._account.doubt(warning)
 
     def apply(self, block: Block) -> None:
@@ -65,8 +66,9 @@ class Sweeping(Stage):
             self._plan.verdict(length, self._precision)
             with self._lock:
                 self._longest = max(self._longest, length)
+        usual = self._plan if length == self._traces.samples else self._plan_for(self._first_delay, length)
         for rows, member, delay in self._groups(block):
-            plan = self._plan if delay == self._first_delay else self._judged_plan(delay, length, block.indices[rows])
+            plan = usual if delay == self._first_delay else self._judged_plan(delay, length, block.indices[rows])
             traces = samples[rows]
             for sweep in plan.passes(member, length, self._kept):
                 sweep(traces)
@@ -77,7 +79,7 @@ class Sweeping(Stage):
 
     def _judged_plan(self, delay: int, length: int, indices: Integers) -> Plan:
         """Another delay brings another part of a bank into the trace, and its inverse may grow more."""
-        plan = self._plan_for(delay)
+        plan = self._plan_for(delay, length)
         if (warning := plan.verdict(length, self._precision)) and not self._plan.verdict(length, self._precision):
             self._account.count("with a delay that gives a doubtful inverse", indices, f"There, {warning}")
         return plan
