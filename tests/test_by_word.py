@@ -183,7 +183,7 @@ def test_a_short_window_draws_one_warning():
     ("text", "words"),
     [
         ("ofset start end\n0 1 2", "line 1.*nearest header word is offset"),
-        ("offset start\n0 1", "line 1.*three columns"),
+        ("offset start\n0 1", "line 1.*start and end"),
         ("0 1 2", "header row"),
         ("offset start end\n0 1 200\n5 300 200", "line 3.*end after"),
         ("offset start end\n0 1 200\n0 2 200", "line 3.*twice"),

@@ -119,6 +119,11 @@ def designing(
 ) -> Designing:
     check_choice(choice.detrend, get_args(Trend), "detrend")
     check_choice(wavelet, get_args(WaveletPhase), "the wavelet")
+    if picks := predicted.picked("gaps"):
+        raise UsageError(
+            f"{picks.name} gives each trace its own gap, and a designed filter serves many traces. "
+            "Remove the gap column and set --gap; or use `helicon predictive-decon`."
+        )
     if wavelet and (box or predicted.gap != Duration(1)):
         raise UsageError(f"{'--shape' if box else '--gap'} is for a prediction filter. Leave it out, or --wavelet.")
     if box:

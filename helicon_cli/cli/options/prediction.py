@@ -30,7 +30,12 @@ _option = partial(option, section="Prediction")
     help="The part of each trace to design on. Several gates each get a filter, and are blended. Default: all.",
 )
 @_option("--velocity", type=float, metavar="V", help="Move the window later by |offset| / V, as the first breaks do.")
-@_option("--windows", type=PATH, metavar="FILE", help="Picked windows: a table of a header word, start and end.")
+@_option(
+    "--windows",
+    type=PATH,
+    metavar="FILE",
+    help="Picks: a table of a header word with start and end, or gap, or all three.",
+)
 @prewhitening_option("Prediction", "0.001", "White noise to add, as a fraction of the power, or as in 0.1%.")
 def prediction_options(
     length: Duration | None,

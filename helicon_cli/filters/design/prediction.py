@@ -77,9 +77,20 @@ class Prediction(NamedTuple):
             raise UsageError(
                 f"--velocity must be above 0, in the unit of the offsets per second, not {self.velocity!r}."
             )
-        if self.picks and (self.velocity or self.gates != (Span(),)):
+        if self.picked("starts") and (self.velocity or self.gates != (Span(),)):
             raise UsageError("--windows gives the whole window of each trace. Leave out --window and --velocity.")
+        if self.picked("gaps") and self.gap != Duration(1):
+            raise UsageError("--windows gives the gap of each trace. Leave out --gap.")
         return self
+
+    def picked(self, column: str) -> Picks | None:
+        """The picks, if they have this column."""
+        return self.picks if self.picks and column in self.picks.columns else None
+
+    def windows(self, interval: float | None, delay: float | None) -> list[Window]:
+        if picks := self.picked("starts"):
+            return [Window.picked(picks, interval)]
+        return [Window.of(span, self.velocity, interval, delay or 0) for span in self.gates]
 
     @property
     def files(self) -> tuple[str, ...]:
@@ -95,13 +106,13 @@ class Prediction(NamedTuple):
         if self.length is None:
             raise UsageError(f"--length is needed. {_suggestion(samples, interval)}")
         length, gap = self.length.nearest(interval, "--length"), self.gap.nearest(interval, "--gap")
+        picks = self.picked("gaps")  # the shortest gap is checked here, and the others trace by trace
+        if picks and (gap := int(picks.gaps_at(picks.values, interval).min())) < 1:
+            raise DataError(f"{picks.name}: a gap must be at least one sample.")
         if min(length, gap) < 1:
             raise UsageError(f"{'--length' if length < 1 else '--gap'} must be at least one sample.")
-        room = samples
-        if self.picks:
-            gates = [Window.picked(self.picks, interval)]
-        else:
-            gates = [Window.of(span, self.velocity, interval, delay or 0) for span in self.gates]
+        room, gates = samples, self.windows(interval, delay)
+        if not self.picked("starts"):
             self._check_order(gates, samples, delay or 0)
             if delay is None or not gates[0].is_timed:  # a later gate that falls outside is only counted
                 gates[0].check_start(self.gates[0], samples, interval)

@@ -13,13 +13,24 @@ _TO_THE_END = 2**40
 
 
 class Picks(NamedTuple):
-    """Windows at some values of a header word, which rise."""
+    """Windows, gaps or both, at some values of a header word, which rise."""
 
     name: str
     word: str
     values: Reals
-    starts: Places
-    stops: Places
+    columns: dict[str, Places]
+    """Those of "starts", "ends" and "gaps" that were picked."""
+
+    @np.errstate(over="ignore")
+    def in_samples(self, name: str, interval: float | None) -> Places:
+        """A column, with its fractions."""
+        column = self.columns[name]
+        if interval is None and column.in_seconds.any():
+            raise DataError(f"{self.name} holds times, but the sample interval is not known. Set --dt.")
+        return column._replace(values=np.where(column.in_seconds, column.values / (interval or 1), column.values))
+
+    def gaps_at(self, values: Integers | Reals, interval: float | None) -> Integers:
+        return _nearest(np.interp(values, self.values, self.in_samples("gaps", interval).values))
 
 
 def _nearest(samples: Reals) -> Integers:
@@ -51,14 +62,8 @@ class Window(NamedTuple):
         return window
 
     @classmethod
-    @np.errstate(over="ignore")
     def picked(cls, picks: Picks, interval: float | None) -> "Window":
-        if interval is None and (picks.starts.in_seconds.any() or picks.stops.in_seconds.any()):
-            raise DataError(f"{picks.name} holds times, but the sample interval is not known. Set --dt.")
-        starts, stops = (
-            ends._replace(values=np.where(ends.in_seconds, ends.values / (interval or 1), ends.values))
-            for ends in (picks.starts, picks.stops)
-        )
+        starts, stops = picks.in_samples("starts", interval), picks.in_samples("ends", interval)
         if (is_empty := starts.values >= stops.values).any():
             raise DataError(f"{picks.name}: the window at {picks.word} {picks.values[is_empty.argmax()]:g} is empty.")
         return cls(starts, stops, picks)

@@ -28,7 +28,7 @@ class Header(NamedTuple):
 KEY = "header_word"
 """What a column that is named by a trace header word is called while the header is read."""
 FILTER_COLUMNS = {"lags", "coefficients"}
-TIMED = ("lags", "starts", "ends")
+TIMED = ("lags", "starts", "ends", "gaps")
 """The columns that may hold times."""
 _NAMES = {
     "coefficients": "coefficients?|coeff?s?|values?|amplitudes?",
@@ -36,6 +36,7 @@ _NAMES = {
     "line_lags": "line[ _-]?lags?",
     "starts": "starts?(?:[ _]time(?=[ _]*[(\\[]))?",
     "ends": "ends?(?:[ _]time(?=[ _]*[(\\[]))?",
+    "gaps": "gaps?",
     "lags": "lags?",
     "keys": KEY,
     "time": "times?",
@@ -84,7 +85,9 @@ def check(header: Header) -> None:
     if len(set(names)) < len(names):
         raise LineError(header.line, "two columns of the header mean the same. Keep one of them.")
     if any(column.per_second and column.name not in TIMED for column in header.columns):
-        raise LineError(header.line, "only a lag or a start can have a unit of time. Remove the other unit.")
+        raise LineError(
+            header.line, "only a lag, a start, an end or a gap can have a unit of time. Remove the other unit."
+        )
 
 
 def is_number(word: str) -> bool:

@@ -1,5 +1,6 @@
-"""Reads design windows that were picked at some values of a header word."""
+"""Reads design windows and gaps that were picked at some values of a header word."""
 
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
@@ -11,14 +12,19 @@ from .keys import HeaderWords
 from .lines import LineError, decode, split_lines
 from .sheet import Sheet, read_sheet
 
-_NEEDED = {"starts", "ends"}
+_LAYOUTS = {"keys", "starts", "ends"}, {"keys", "starts", "ends", "gaps"}, {"keys", "gaps"}
 _EXAMPLE = "such as `offset start end`, with rows such as `500 400ms 2s`"
-_COLUMNS = f"picks need three columns: a header word, start and end, {_EXAMPLE}."
+_COLUMNS = f"picks need a header word with start and end, with gap, or with all three, {_EXAMPLE}."
 
 
 def parse_picks(data: bytes, name: str, words: HeaderWords) -> Picks:
+    lines, comments = split_lines(decode(data))
     try:
-        return read_sheet(*split_lines(decode(data)), words, _NEEDED, partial(_picks, name))
+        if any("gap" in line.text.lower() for line in [*comments[-1:], *lines]):  # the word may only be in a note
+            with suppress(FilterError):
+                return read_sheet(lines, comments, words, {"starts", "ends"}, partial(_picks, name))
+            return read_sheet(lines, comments, words, {"gaps"}, partial(_picks, name))
+        return read_sheet(lines, comments, words, {"starts", "ends"}, partial(_picks, name))
     except UnknownColumn as error:
         error.args = (f"line {error.line}: {error.name!r} is no trace header word, and {_COLUMNS}",)
         raise
@@ -29,20 +35,24 @@ def _picks(name: str, sheet: Sheet) -> Picks:
         raise unknown_column(sheet.title)
     if not sheet.header or not sheet.body.rows:
         raise FilterError(f"picks need a header row and rows of numbers, {_EXAMPLE}.")
-    if not sheet.word or sorted(column.name for column in sheet.header.columns) != ["ends", "keys", "starts"]:
+    if not sheet.word or "," in sheet.word or {column.name for column in sheet.header.columns} not in _LAYOUTS:
         raise LineError(sheet.header.line, _COLUMNS)
     places, lines = sheet.columns()[1], np.array(sheet.lines)
-    values, starts, stops = places["keys"].values, places["starts"], places["ends"]
+    values = places.pop("keys").values
 
-    for column in starts, stops:
+    for column in places.values():
         if len(broken := lines[~column.in_seconds & (column.values % 1 != 0)]):
             raise LineError(
                 broken[0], "a number without a unit counts samples, and must be whole. Write a time as 0.4s."
             )
-    is_empty = (starts.values >= stops.values) & (starts.in_seconds == stops.in_seconds)
-    if len(broken := lines[is_empty | (starts.values < 0)]):
-        raise LineError(broken[0], "a window must start at 0 or later, and end after it starts.")
+    if "starts" in places:
+        starts, stops = places["starts"], places["ends"]
+        is_empty = (starts.values >= stops.values) & (starts.in_seconds == stops.in_seconds)
+        if len(broken := lines[is_empty | (starts.values < 0)]):
+            raise LineError(broken[0], "a window must start at 0 or later, and end after it starts.")
+    if "gaps" in places and len(broken := lines[places["gaps"].values <= 0]):
+        raise LineError(broken[0], "a gap must be at least one sample.")
     order = np.argsort(values, kind="stable")
     if len(repeated := order[1:][np.diff(values[order]) == 0]):
         raise LineError(lines[repeated[0]], f"{sheet.word} {values[repeated[0]]:g} is picked twice. Keep one row.")
-    return Picks(name, sheet.word, values[order], starts.only(order), stops.only(order))
+    return Picks(name, sheet.word, values[order], {name: column.only(order) for name, column in places.items()})

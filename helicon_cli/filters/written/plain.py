@@ -22,7 +22,7 @@ def read_plain(text: str, name: str, words: HeaderWords) -> tuple[Table, list[Li
     lines, comments = split_lines(heading)
     lines, word = next(with_key_columns(lines, words, FILTER_COLUMNS), (lines, None))
     header = as_header(lines[0]) if len(lines) == 1 else None
-    if header is None or header.starts_empty or any(c.needs_unit or c.name == "ends" for c in header.columns):
+    if header is None or header.starts_empty or any(c.needs_unit or c.name in ("ends", "gaps") for c in header.columns):
         return None
     if not {column.name for column in header.columns} >= FILTER_COLUMNS:
         return None

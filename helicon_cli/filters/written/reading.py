@@ -79,6 +79,8 @@ def _check_columns(named: Header) -> None:
         raise LineError(named.line, "the header names no coefficient column. Add one.")
     if len(names) > 1 and "lags" not in names:
         raise LineError(named.line, "the header names no lag or time column. Add one.")
+    if "gaps" in names:
+        raise LineError(named.line, "a filter has no gap column. Remove it; picks go to `predictive-decon --windows`.")
     if "ends" in names:
         raise LineError(named.line, "a filter holds until the next start, and has no end column. Remove it.")
 

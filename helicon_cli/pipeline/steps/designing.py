@@ -123,16 +123,16 @@ class _Summing(Designer):
 
     def _middles(self) -> Integers:
         """As they are given, and so without --velocity."""
-        gates, delay = self._correlator.predictor.gates, np.array([self._correlator.delays.shared])
+        gates, delay = self._correlator.predictor.gates, np.array([self._correlator.windowing.delays.shared])
         return np.array([gate.middles(*gate.bounds(None, delay), self._longest)[0] for gate in gates])
 
     def measure(self, block: Block) -> Callable[[], None]:
         headers, choice = self._traces.headers, self._wanted.choice
-        if len(self._correlator.predictor.gates) > 1 and self._correlator.delays.apply:
-            self._correlator.delays.check_shared(block)
+        if len(self._correlator.predictor.gates) > 1 and self._correlator.windowing.delays.apply:
+            self._correlator.windowing.delays.check_shared(block)
         chosen, auxiliary, meant = choice.sort(block, headers, self._account)
         keys = list(map(tuple, headers.keys(choice.per, block).tolist()))
-        found = self._correlator.correlate(block, ~chosen, meant)
+        found = self._correlator.correlate(block, ~chosen, meant, self._correlator.predictor.gap)
         is_used = found.is_live.any(axis=0)
         self._account.count("designed on", block.indices[meant & is_used])
         self._account.count("with nothing in the window", block.indices[meant & chosen & ~is_used])
@@ -150,7 +150,7 @@ class _Summing(Designer):
     def finish(self) -> Design:
         predictor, interval = self._correlator.predictor, self._traces.time.interval
         terms = self._sums.filters(interval, self._middles(), self._wanted.wavelet)
-        self._correlator.finish()
+        self._correlator.windowing.finish()
         self._wanted.choice.finish(self._traces.headers, self._account)
         for key, tally in self._live.items():
             if empty := self._sums.empty_gates(key):

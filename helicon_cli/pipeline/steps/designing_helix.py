@@ -13,11 +13,11 @@ from ...filters.design.windows import Window
 from ...traces.block import Block
 from ...traces.headers.words import Headers, Word
 from ...units import Duration
-from .correlating import ends_late
 from .delays import Delays
 from .designing import Choice, Design, Designer
 from .helix import check_length, no_lines
 from .stage import Needs, Traces
+from .windowing import ends_late
 
 
 class InBox:

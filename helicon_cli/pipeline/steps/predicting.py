@@ -5,9 +5,9 @@ import numpy as np
 from ...account import Account
 from ...errors import DataError
 from ...filters.design.gates import apply_gates
-from ...filters.design.prediction import NO_SOLUTION, Prediction
+from ...filters.design.prediction import NO_SOLUTION, Prediction, Predictor
 from ...traces.block import Block
-from ...traces.headers.words import is_auxiliary, is_dead, picks_by_kind
+from ...traces.headers.words import Word, is_auxiliary, is_dead, picks_by_kind
 from .correlating import EMPTY_GATE, NOTHING_IN_WINDOW, Correlator, is_live, not_finite
 from .detrending import OffsetCheck
 from .stage import Fitted, Mask, Needs, Stage, Traces
@@ -42,12 +42,24 @@ class _Predicting(Stage):
         self._correlator = Correlator(prediction, traces, account)
         self.predictor = self._correlator.predictor
         self._headers, self._account, self._minds_kinds = traces.headers, account, minds_kinds
+        self._gap_picks, self._interval = prediction.picked("gaps"), traces.time.interval
 
     def apply(self, block: Block) -> None:
+        if not (picks := self._gap_picks):
+            self._deconvolve(block, self.predictor)
+            return
+        gaps = picks.gaps_at(self._headers.values(Word.named(picks.word), block), self._interval)
+        gaps = np.minimum(gaps, max(block.samples.shape[1], self.predictor.gap + 1))
+        for gap in dict.fromkeys(gaps.tolist()):
+            part = block.only(gaps == gap)
+            self._deconvolve(part, self.predictor._replace(gap=gap))
+            block.samples[gaps == gap] = part.samples
+
+    def _deconvolve(self, block: Block, predictor: Predictor) -> None:
         kinds, has_nan = self._headers.kinds(block), not_finite(block)
         dead = is_dead(kinds)
-        found = self._correlator.correlate(block, dead | has_nan, ~dead)
-        predictor, in_gate = self.predictor, found.is_live
+        found = self._correlator.correlate(block, dead | has_nan, ~dead, predictor.gap)
+        in_gate = found.is_live
         filters = np.array([predictor.error_filters(correlations) for correlations in found.values])
         if (failed := ~np.isfinite(filters).all(axis=(0, 2))).any():
             raise DataError(f"trace {block.indices[failed.argmax()] + 1:,} {NO_SOLUTION}")
@@ -73,6 +85,6 @@ class _Predicting(Stage):
             count("passed as dead or all zero", indices[~(has_filter | is_muted | has_nan)])
 
     def finish(self) -> None:
-        self._correlator.finish()
+        self._correlator.windowing.finish()
         if not any(map(self._account.counted, (CHANGED, _MUTED, _NOT_FINITE))):
             self._account.doubt_input("every trace is dead or all zero, so none was changed. Leave this input out.")

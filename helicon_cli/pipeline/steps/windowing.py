@@ -1,0 +1,90 @@
+"""Places the design window in each trace, and warns where a header word does not move it as was meant."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...account import Account
+from ...filters.design.prediction import Prediction
+from ...filters.design.windows import Picks, Window
+from ...kernels import Integers
+from ...traces.block import Block
+from ...traces.headers.words import Headers, Word, scalar_of
+from .delays import Delays
+from .stage import Mask, Traces
+
+_MOVEOUT, _PICKED_WORD, _ITS_SCALAR, _LENGTH = "moveout", "the word of the picks", "that word's scalar", "length"
+
+
+def ends_late(stop: int) -> str:
+    return (
+        f"the window ends at {stop:,}, past the end of every trace. Numbers without a unit count samples. "
+        "For a time add its unit, as in 2000ms; for the end of the trace, leave the end out."
+    )
+
+
+class Windowing:
+    def __init__(self, prediction: Prediction, gates: Sequence[Window], traces: Traces, account: Account) -> None:
+        self._gates, self._headers, self._account = gates, traces.headers, account
+        self._word = Word.named(word) if (word := gates[0].word) else None
+        if self._word:
+            traces.headers.check(self._word)
+        self._pick_check = prediction.picks and _PickCheck(prediction.picks, traces.headers, account)
+        subject = "the window" if self._word or any(map(any, prediction.gates)) else ""
+        self.delays = Delays(traces, account, subject, any(gate.is_timed for gate in gates))
+        self._counted_stop = max(gate.counted_stop for gate in gates)
+
+    def bounds(self, block: Block, heeded: Mask) -> list[tuple[Integers, Integers]]:
+        """Each gate's starts and stops, for each trace or once for all. Only `heeded` traces can raise a doubt."""
+        values, delays = self._headers.values(self._word, block) if self._word else None, self.delays.of(block)
+        if values is not None and self._gates[0].slowness:
+            self._account.widen(_MOVEOUT, self._gates[0].moveout(values[heeded]))
+        if self._pick_check:
+            self._pick_check.look(block, heeded)
+        if self._counted_stop:
+            self._account.widen(_LENGTH, np.array(block.samples.shape[1]))
+        return [gate.bounds(values, delays) for gate in self._gates]
+
+    def finish(self) -> None:
+        if self._account.extent(_MOVEOUT) == (0, 0):
+            self._account.doubt_input(
+                "--velocity does not move the window, since offset is 0, or next to it, in every trace. Fill in that "
+                "header word, or pick windows by another, such as trace; or give one --window for all."
+            )
+        if self._pick_check:
+            self._pick_check.finish()
+        if (lengths := self._account.extent(_LENGTH)) and lengths[1] < self._counted_stop:
+            self._account.doubt_input(ends_late(self._counted_stop))
+
+
+class _PickCheck:
+    """Notices when every trace gets the same pick, as with picks in metres on headers in centimetres."""
+
+    def __init__(self, picks: Picks, headers: Headers, account: Account) -> None:
+        self._picks, self._headers, self._account, self._word = picks, headers, account, Word.named(picks.word)
+        headers.check(self._word)
+        scalar = scalar_of(self._word)
+        self._scalar = scalar if scalar and headers.has(scalar) else None
+
+    def look(self, block: Block, heeded: Mask) -> None:
+        self._account.widen(_PICKED_WORD, self._headers.values(self._word, block)[heeded])
+        if self._scalar:
+            self._account.widen(_ITS_SCALAR, self._headers.values(self._scalar, block)[heeded])
+
+    def finish(self) -> None:
+        picks, values = self._picks, self._account.extent(_PICKED_WORD)
+        scalar = max(self._account.extent(_ITS_SCALAR) or [0], key=abs)
+        if values == (0, 0):
+            self._account.doubt_input(
+                f"--windows gives every trace the same pick, since {picks.word} is 0 in every trace. Fill in that "
+                "header word, or pick by another, such as trace; or give one --window or --gap for all."
+            )
+        elif values and self._scalar and abs(scalar) > 1 and len(picks.values) > 1:
+            first, last = picks.values[[0, -1]]
+            if values[0] > last or values[1] < first:
+                self._account.doubt_input(
+                    f"every trace gets the same pick, since {picks.word} runs from {first:.10g} to {last:.10g} in "
+                    f"{picks.name}, and from {values[0]} to {values[1]} in the headers, where {self._scalar.name} is "
+                    f"{scalar}. Picks are in the header's own numbers, with no scalar applied. Write them so, or add "
+                    "a pick that covers the data."
+                )
