@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
 from dataclasses import replace
 from typing import Any, get_args
 
@@ -15,14 +16,16 @@ from ..filters.design.prediction import Prediction
 from ..filters.passes.operator import Fraction
 from ..filters.terms import recast
 from ..pipeline.arrays import Arrays, as_numbers
+from ..pipeline.pairing import matched_file
 from ..pipeline.run import design_on_file
-from ..pipeline.steps.designing import AlongTime, Choice, Designing
+from ..pipeline.steps.designing import AlongTime, Choice, Design, Designing
 from ..pipeline.steps.designing_helix import InBox
 from ..pipeline.steps.detrending import Trend
+from ..pipeline.steps.matching import Input, Matching
 from ..traces.headers.words import words_named
 from ..traces.options import ReadOptions, RecordingDelay
 from ..traces.time_axis import TimeAxis
-from ..units import Duration, Time
+from ..units import Duration, Span, Time, Times
 from .filter import Filter
 from .steps import Gates, PredictiveDeconStep, Where, conditions, prediction
 
@@ -79,6 +82,8 @@ def design(
     balance: bool = False,
     per: str | Sequence[str] | None = None,
     wavelet: WaveletPhase | None = None,
+    match: ArrayLike | os.PathLike[str] | None = None,
+    lags: Times | None = None,
     where: Where = (),
     detrend: Trend | None = None,
     dt: float | None = None,
@@ -92,15 +97,21 @@ def design(
     Several windows give a bank, and `wavelet` gives the wavelet in place of its prediction-error filter.
     With a `shape` of samples, traces and perhaps lines in place of a `length`, it is a helix filter. The
     other axes of an array are then (lines, traces), and traces that are all zero are holes.
+
+    With `match`, an array or a file, it is the filter with these `lags` that makes the traces look like those.
     """
     predicted = prediction(length, gap, window, prewhitening, velocity, windows)
     choice = Choice(conditions(where), () if per is None else words_named(per), balance, detrend)
-    wanted = designing(predicted, choice, None if shape is None else Box.parse(shape), traces_per_line, wavelet)
-    if isinstance(x, str | os.PathLike):
+    box, span = None if shape is None else Box.parse(shape), None if lags is None else Span.parse(lags, signed=True)
+    wanted = designing(predicted, choice, box, traces_per_line, wavelet, match is not None, span)
+    options = read or ReadOptions()
+    options = replace(options, dt=dt or options.dt, recording_delay=recording_delay or options.recording_delay)
+    if isinstance(wanted, Matching):
+        assert match is not None
+        made = _match(wanted, x, match, options, axis, headers)
+    elif isinstance(x, str | os.PathLike):
         if headers is not None or axis != -1:
             warn("headers= and axis= describe an array, and have no effect on a file. Leave them out.")
-        options = read or ReadOptions()
-        options = replace(options, dt=dt or options.dt, recording_delay=recording_delay or options.recording_delay)
         made = design_on_file(wanted, os.fsdecode(x), options, None, lambda done: None)
     else:
         array = as_numbers(x)
@@ -114,9 +125,40 @@ def design(
     return recast(made.terms, Filter)
 
 
+def _match(
+    wanted: Matching,
+    source: ArrayLike | os.PathLike[str],
+    target: ArrayLike | os.PathLike[str],
+    read: ReadOptions,
+    axis: int,
+    headers: Headers | None,
+) -> Design:
+    """The `headers` of an array are those that count: the source's, or the target's if the source is one trace."""
+    inputs: list[Input] = []
+    with ExitStack() as stack:
+        for given in source, target:
+            if isinstance(given, str | os.PathLike):
+                opened = matched_file(os.fsdecode(given), read, lambda done: None)
+            else:
+                array = as_numbers(given)
+                own_axis = axis if array.ndim > 1 else -1
+                is_single = not array.ndim or array.size == array.shape[own_axis]
+                counts = inputs[0].traces.total == 1 if inputs else not is_single
+                arrays = _described(array, own_axis, read.dt, headers if counts else None, read.recording_delay)
+                opened = arrays.matched(array)
+            inputs.append(stack.enter_context(opened))
+        return wanted.run(*inputs)
+
+
 def designing(
-    predicted: Prediction, choice: Choice, box: Box | None, traces_per_line: int | None, wavelet: WaveletPhase | None
-) -> Designing:
+    predicted: Prediction,
+    choice: Choice,
+    box: Box | None,
+    traces_per_line: int | None,
+    wavelet: WaveletPhase | None,
+    matches: bool,
+    lags: Span | None,
+) -> Designing | Matching:
     check_choice(choice.detrend, get_args(Trend), "detrend")
     check_choice(wavelet, get_args(WaveletPhase), "the wavelet")
     if picks := predicted.picked("gaps"):
@@ -126,11 +168,15 @@ def designing(
         )
     if wavelet and (box or predicted.gap != Duration(1)):
         raise UsageError(f"{'--shape' if box else '--gap'} is for a prediction filter. Leave it out, or --wavelet.")
+    if lags is not None and not matches:
+        raise UsageError("--lags belongs to --match. A prediction filter takes --length and --gap.")
+    if matches and (box or wavelet):
+        raise UsageError(f"--match and {'--shape' if box else '--wavelet'} make different filters. Leave out one.")
     if box:
         return InBox(box, predicted, choice, traces_per_line)
     if traces_per_line:
         warn("--traces-per-line has no effect without --shape. Leave it out.")
-    return AlongTime(predicted, choice, wavelet)
+    return Matching(lags or Span(), predicted, choice).checked() if matches else AlongTime(predicted, choice, wavelet)
 
 
 def _described(

@@ -16,6 +16,8 @@ _DAILY = {
     "--velocity": "Move the window later by |offset| / V.",
     "--prewhitening": "White noise to add, as in 0.1%.",
     "--wavelet": "Write the wavelet: zero-phase or minimum-phase.",
+    "--match": "Design the filter that makes INPUT like this file.",
+    "--lags": "Of the filter to be made, as in -40ms:100ms.",
     "--per": "A filter for each shot (fldr) or receiver (gx,gy).",
     "--balance": "Give each trace the same weight.",
     "--to": "spike, zero-phase, minimum-phase, or a filter file.",

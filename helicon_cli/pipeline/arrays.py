@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -19,6 +20,7 @@ from .steps.step import Step
 
 if TYPE_CHECKING:
     from .steps.designing import Design, Designing
+    from .steps.matching import Input
 
 
 _HELIX_SAMPLES = 2**18
@@ -78,6 +80,15 @@ class Arrays:
         design = designer.finish()
         account.close()
         return design
+
+    @contextmanager
+    def matched(self, x: NDArray[Any]) -> Iterator["Input"]:
+        """As one of the two inputs of a matching filter."""
+        from .steps.matching import Input
+
+        traces = self._copy(x, x.dtype.kind == "c").reshape(-1, self._traces.samples or 1)
+        yield Input(self._traces, iter([_block(traces, 0)] if x.size else []), account := Account())
+        account.close()
 
     def _copy(self, x: NDArray[Any], is_complex: bool) -> Numbers:
         given = np.moveaxis(x, self._axis, -1)

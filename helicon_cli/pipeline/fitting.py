@@ -14,10 +14,9 @@ from .steps.stage import Needs, Traces
 Result = TypeVar("Result")
 
 
-def fit_to_file(fit: Callable[[Traces, Account], Result], needs: Needs, reader: TraceReader) -> Result:
+def describe(reader: TraceReader, total: int | None, per_line: int | None = None) -> Traces:
     layout = reader.layout
-    total = count_by_size(reader) if needs.total and not reader.is_empty else None
-    traces = Traces(
+    return Traces(
         reader.first_length,
         layout.sample_type.is_complex,
         Precision.of(layout.sample_type.name),
@@ -25,8 +24,13 @@ def fit_to_file(fit: Callable[[Traces, Account], Result], needs: Needs, reader: 
         reader.headers,
         may_vary=not layout.fixed_length,
         total=0 if reader.is_empty else total,
-        traces_per_line=traces_per_line(reader) if needs.lines else None,
+        traces_per_line=per_line,
     )
+
+
+def fit_to_file(fit: Callable[[Traces, Account], Result], needs: Needs, reader: TraceReader) -> Result:
+    total = count_by_size(reader) if needs.total and not reader.is_empty else None
+    traces = describe(reader, total, traces_per_line(reader) if needs.lines else None)
     try:
         return fit(traces, reader.account)
     except ShortTraceError:

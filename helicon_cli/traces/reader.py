@@ -198,7 +198,7 @@ def cut_short(index: int, present: int, size: int) -> DataError:
 
 
 @contextmanager
-def open_traces(path: str | Place, options: ReadOptions) -> Iterator[TraceReader]:
+def open_traces(path: str | Place, options: ReadOptions, *, closes_account: bool = True) -> Iterator[TraceReader]:
     """Whatever is found wrong with the data inside this context is reported under the file's name."""
     place = path if isinstance(path, Place) else Place(path, "", None)
     with open_source(place.path, name=place.name) as source, about(source.name), ExitStack() as files:
@@ -207,4 +207,5 @@ def open_traces(path: str | Place, options: ReadOptions) -> Iterator[TraceReader
         stored = f"{reader.format.title}, {layout.endian}-endian {layout.sample_type.name}"
         reader.account.tell(f"{stored}; {reader.first_length:,} samples {layout.time}")
         yield reader
-        reader.account.close()
+        if closes_account:
+            reader.account.close()

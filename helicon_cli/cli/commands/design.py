@@ -1,22 +1,26 @@
 """`helicon design`"""
 
+from functools import partial
 from typing import get_args
 
 import click
 
 from ...api.filter_files import check_filter_name, write_filter
 from ...api.predicting import designing
+from ...errors import UsageError
 from ...filters.design.box import Box
 from ...filters.design.estimating import WaveletPhase
 from ...filters.design.prediction import Prediction
+from ...pipeline.pairing import matched_file
 from ...pipeline.run import design_on_file
 from ...pipeline.steps.designing import Choice
 from ...pipeline.steps.detrending import Trend
+from ...pipeline.steps.matching import Matching
 from ...traces.headers.words import Condition, Word, words_named
 from ...traces.options import ReadOptions
 from ...traces.output import refuse_overwriting
 from ...traces.source import name_of
-from ...units import time_text
+from ...units import Span, time_text
 from .. import console
 from ..command import PATH, Command, is_typed, option, parsed, takes, typed_options
 from ..command import choice as one_of
@@ -51,6 +55,20 @@ def choice_options(
     type=one_of(*get_args(WaveletPhase)),
     help="Write the data's wavelet, with this phase, in place of the filter that removes it.",
 )
+@option(
+    "--match",
+    section="Matching",
+    type=PATH,
+    metavar="OTHER",
+    help="Design the filter that makes INPUT look like this file. Traces are paired by their place in the files, and "
+    "an INPUT of one trace with all of OTHER's.",
+)
+@option(
+    "--lags",
+    section="Matching",
+    **parsed("FIRST:LAST", partial(Span.parse, signed=True)),
+    help="Required with --match: the filter's lags, as counts or times, both included.",
+)
 @takes("choice", choice_options)
 @option(
     "--shape",
@@ -66,6 +84,8 @@ def design(
     source: str,
     prediction: Prediction,
     wavelet: WaveletPhase | None,
+    match: str | None,
+    lags: Span | None,
     choice: Choice,
     shape: Box | None,
     traces_per_line: int | None,
@@ -73,9 +93,9 @@ def design(
     output: str,
     running: Running,
 ) -> None:
-    """Design a decon filter or a wavelet, for all traces or each gather.
+    """Design a decon filter, a wavelet or a matching filter from the data.
 
-    It is the prediction-error filter of their summed autocorrelation, written as a table. `filter`
+    By default it is the prediction-error filter of the traces' summed autocorrelation, written as a table. `filter`
     applies it, and `deconvolve` undoes that. Dead and auxiliary traces are left out.
 
     \b
@@ -84,18 +104,26 @@ def design(
       helicon design line.sgy --gap 160ms --length 80ms --window 400ms:3s -o multiples.txt
       helicon design line.sgy --length 120ms --per fldr --balance --velocity 2000 -o shots.txt
       helicon design stack.sgy --wavelet zero-phase --length 100ms -o wavelet.txt
+      helicon design new.sgy --match old.sgy --lags -40ms:100ms --window 500ms:2s -o match.txt
       helicon design cube.sgy --shape 5,3,2 -o helix.txt
     """
-    wanted = designing(
-        prediction, choice, shape, traces_per_line if shape or is_typed("traces_per_line") else None, wavelet
-    )
-    refuse_overwriting(output, source, *prediction.files)
+    per_line = traces_per_line if shape or is_typed("traces_per_line") else None
+    wanted = designing(prediction, choice, shape, per_line, wavelet, match is not None, lags)
+    refuse_overwriting(output, source, match, *prediction.files)
     check_filter_name(output)
-    with console.progress_bar([source], running.progress) as progress:
-        made = design_on_file(wanted, source, read, running.threads, progress)
+    if source == match == "-":
+        raise UsageError("standard input cannot carry both inputs. Use --match <(COMMAND).")
+    with console.progress_bar([source, *filter(None, [match])], running.progress) as progress:
+        if isinstance(wanted, Matching):
+            with matched_file(source, read, progress) as one, matched_file(match or "", read, progress) as other:
+                made = wanted.run(one, other)
+        else:
+            made = design_on_file(wanted, source, read, running.threads, progress)
     interval = f" at {time_text(made.terms.dt)}" if made.terms.dt else ""
     chosen = [word for parameter, typed in typed_options() if parameter.section == "Traces" for word in typed]
     kind = f"{wavelet.capitalize()} wavelet" if wavelet else "Prediction-error filter"
+    if match:
+        kind = f"Filter that matches {name_of(match)},"
     comments = [
         f"{kind} by helicon design, from {made.traces:,} traces{interval} of {name_of(source)}",
         " ".join([made.settings, *chosen]),

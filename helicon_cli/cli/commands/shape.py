@@ -51,11 +51,12 @@ def shape(
 
     It is the least-squares filter, as in sushape. `filter` applies it. To take out an air gun's bubble,
     name the wavelet that you want: `--to zero-phase` keeps the bubble, and mirrors it ahead of every event.
+    To match two surveys, or a synthetic to the seismic, use `helicon design --match`.
 
     \b
     Examples:
       helicon shape -f signature.txt --dt 4ms --resample --to wanted.txt -o designature.txt
-      helicon shape -f survey1.txt --to survey2.txt --lags -100ms:200ms -o match.txt
+      helicon shape -f wavelet.txt --to zero-phase --lags -100ms:200ms -o dephase.txt
     """
     refuse_overwriting(output, to, *source.files)
     check_filter_name(output)

@@ -10,7 +10,7 @@ from ... import kernels
 from ...errors import DataError, ShortTraceError, UsageError
 from ...kernels import Band, Integers, Reals
 from ...units import Duration, Span, time_text
-from .windows import Picks, Window
+from .windows import Picks, Window, window_in_words
 
 NO_SOLUTION = (
     "has no prediction filter: its autocorrelation is singular or overflows. Raise --prewhitening, or scale it."
@@ -38,10 +38,7 @@ class Predictor(NamedTuple):
         def timed(samples: int) -> str:
             return f"{samples} ({time_text(samples * interval)})" if interval else str(samples)
 
-        first = self.gates[0]
-        where = f"--windows {first.picks.name}" if first.picks else f"--window {','.join(map(str, self.gates))}"
-        if first.slowness and interval:
-            where += f" --velocity {1 / (first.slowness * interval):.10g}"
+        where = window_in_words(self.gates, interval)
         sizes = f"--length {timed(self.length)} --gap {timed(self.gap)}"
         return f"In samples: {sizes} {where} --prewhitening {self.prewhitening}"
 

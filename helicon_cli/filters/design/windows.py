@@ -1,5 +1,6 @@
 """The part of each trace that a filter is designed on. It may move from trace to trace."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -126,6 +127,13 @@ class Window(NamedTuple):
     def middles(self, starts: Integers, stops: Integers, samples: int) -> Integers:
         """Of its bounds. An open end counts as the end of the trace, and moves as the start does."""
         return (starts + (stops - _TO_THE_END + samples if self.stop == _TO_THE_END else stops)) // 2
+
+
+def window_in_words(gates: Sequence[Window], interval: float | None) -> str:
+    """As the options that would give it in samples."""
+    first = gates[0]
+    words = f"--windows {first.picks.name}" if first.picks else f"--window {','.join(map(str, gates))}"
+    return words + (f" --velocity {1 / (first.slowness * interval):.10g}" if first.slowness and interval else "")
 
 
 def cut(traces: Reals, starts: Integers, stops: Integers) -> Reals:

@@ -1,0 +1,245 @@
+"""`design --match`: pairs the traces of two inputs by their place, and designs the filter between them."""
+
+from collections.abc import Iterator
+from itertools import islice, repeat
+from typing import NamedTuple
+
+import numpy as np
+
+from ...account import Account, Tally
+from ...errors import DataError, UsageError
+from ...filters.design.matching import MOST_LAGS, Match, MatchSums, Pair, measure_pair
+from ...filters.design.prediction import Prediction
+from ...filters.design.windows import window_in_words
+from ...filters.members import Key
+from ...filters.terms import Terms, stacked
+from ...filters.written.reading import LARGEST_FILE
+from ...filters.written.writing import too_many_filters
+from ...kernels import Reals
+from ...traces.block import Block
+from ...traces.headers.words import is_auxiliary, is_dead, picks_by_kind
+from ...units import ON_SAMPLE, Duration, Span, same_interval, time_text
+from .correlating import not_finite
+from .designing import Choice, Design
+from .detrending import OffsetCheck, remove_trend
+from .stage import Traces
+from .windowing import Windowing
+
+_MOST_SUMS = 2**26
+"""Numbers in the normal equations of all filters: 512 MiB."""
+_PAIRS_AT_ONCE = 256
+"""A fixed number, so that the size of a block does not show in the sums."""
+_PAIRS_ADDED, _UNPAIRED = "designed on", "left out, with a dead or auxiliary partner or nothing in the window"
+
+
+class Partner(NamedTuple):
+    """A trace that is paired with one of those whose headers count. It owns its samples."""
+
+    samples: Reals
+    start: float
+    kind: int
+    """Its identification code; that of a dead trace if it is not finite."""
+
+
+class Input(NamedTuple):
+    """One of the two, a block at a time. A block lasts only until the next is taken."""
+
+    traces: Traces
+    blocks: Iterator[Block]
+    account: Account
+
+
+class Matching(NamedTuple):
+    lags: Span
+    prediction: Prediction
+    """Only its window and its prewhitening."""
+    choice: Choice
+
+    def checked(self) -> "Matching":
+        if None in self.lags:
+            raise UsageError("--match needs the filter's first and last lags. Give them as in --lags -40ms:100ms.")
+        others = {
+            "--length": self.prediction.length,
+            "--gap": self.prediction.gap != Duration(1),
+            "a --window of several gates": len(self.prediction.gates) > 1,
+        }
+        if given := [name for name, value in others.items() if value]:
+            raise UsageError(f"{given[0]} is for a prediction filter, and --match makes none. Leave out one.")
+        return self
+
+    def run(self, source: Input, target: Input) -> Design:
+        """A source of one trace is paired with every trace of the target, whose headers then count."""
+        _check_alike(source, target)
+        is_single = source.traces.total == 1
+        leader, follower = (target, source) if is_single else (source, target)
+        partners = self._partners(follower)
+        if is_single:
+            partners = repeat(list(partners)[0]._replace(kind=1))  # noqa: RUF015  it has to be read to its end
+        matcher, count, paired = _Matcher(self, leader, leader_is_source=not is_single), 0, 0
+        for block in leader.blocks:
+            found = list(islice(partners, len(block.records)))
+            count, paired = count + len(block.records), paired + len(found)
+            if count == paired:
+                matcher.add(block, found)
+        if not is_single and (paired := paired + sum(1 for _ in partners)) != count:
+            raise _unequal_counts(source, count, target, paired)
+        return matcher.finish()
+
+    def _partners(self, follower: Input) -> Iterator[Partner]:
+        headers, trend = follower.traces.headers, self.choice.detrend
+        offsets = OffsetCheck(headers, follower.account)
+        for block in follower.blocks:
+            if trend is None:
+                offsets.apply(block)
+            elif trend != "none":
+                remove_trend(block.samples, trend)
+            kinds = np.where(not_finite(block), 2, headers.kinds(block))
+            yield from map(Partner, block.samples.copy(), headers.starts(block).tolist(), kinds.tolist())
+        offsets.finish()
+
+
+def _name(one: Input, role: str) -> str:
+    return one.account.name or f"the {role}"
+
+
+def _unequal_counts(source: Input, count: int, target: Input, other_count: int) -> DataError:
+    return DataError(
+        f"--match pairs traces by their place, but {_name(source, 'input')} has {count:,} and {_name(target, 'other')} "
+        f"has {other_count:,}. Give both the same traces in the same order, with dead traces where one lacks any."
+    )
+
+
+def _check_alike(source: Input, target: Input) -> None:
+    if source.traces.is_complex or target.traces.is_complex:
+        raise DataError("--match designs a filter for real traces only, and these are complex.")
+    one, other = source.traces.time.interval, target.traces.time.interval
+    if one and other and not same_interval(one, other):
+        raise DataError(
+            f"{_name(source, 'input')} is sampled at {time_text(one)}, and {_name(target, 'other')} at "
+            f"{time_text(other)}. --match needs one interval, so resample one of them first, as suresamp does."
+        )
+    if bool(one) != bool(other):
+        raise DataError("--match needs one interval, and only one of the two inputs states its own. Set --dt.")
+    counts = source.traces.total, target.traces.total
+    if counts[0] not in (None, 1) and counts[1] not in (None, counts[0]):
+        raise _unequal_counts(source, counts[0] or 0, target, counts[1] or 0)
+
+
+class _Matcher:
+    def __init__(self, wanted: Matching, leader: Input, leader_is_source: bool) -> None:
+        self._wanted, self._leader_is_source = wanted, leader_is_source
+        self._headers, self._account, time = leader.traces.headers, leader.account, leader.traces.time
+        self._interval = time.interval
+        first, last = (end.nearest(time.interval, "--lags") if end else 0 for end in wanted.lags)
+        if not 0 < len(lags := range(first, last + 1)) <= MOST_LAGS or max(-first, last) > 2**24:
+            raise UsageError(f"--lags {wanted.lags} must run upwards, over at most {MOST_LAGS:,} samples.")
+        self._lags = lags
+        [self._window] = wanted.prediction.windows(time.interval, time.applied_delay)
+        self._windowing = Windowing(wanted.prediction, [self._window], leader.traces, leader.account)
+        self._sums: dict[Key, MatchSums] = {}
+        self._solved: dict[Key, Match] = {}
+        self._unpaired: dict[Key, Tally] = {}
+        self._pairs = 0
+        self._recent: set[Key] = set()
+
+    def add(self, block: Block, partners: list[Partner]) -> None:
+        choice, account, count = self._wanted.choice, self._account, len(partners)
+        chosen, auxiliary, _ = choice.sort(block, self._headers, account)
+        usable = chosen & ~auxiliary & ~is_dead(self._headers.kinds(block))
+        kinds = np.array([partner.kind for partner in partners])
+        has_partner = ~(is_dead(kinds) if picks_by_kind(choice.where) else is_auxiliary(kinds))
+        [bounds] = self._windowing.bounds(block, usable)
+        starts, stops = (np.broadcast_to(ends, count).tolist() for ends in bounds)
+        times, keys = self._headers.starts(block).tolist(), self._headers.keys(choice.per, block).tolist()
+        lengths = np.zeros(count, int)
+        for row, (partner, key) in enumerate(zip(partners, map(tuple, keys), strict=True)):
+            index, pair = block.first + row, None
+            if usable[row] and has_partner[row]:
+                later = self._samples_later(partner.start - times[row], index)
+                start, stop = max(starts[row], later, 0), min(stops[row], later + len(partner.samples), block.length)
+                pair = self._measure(block.samples[row], partner.samples, later, start, stop) if start < stop else None
+            if pair:
+                self._add_pair(key, pair)
+                lengths[row] = stop - start
+            elif choice.per:
+                tally = Tally(int(usable[row] and block.samples[row].any()), index)
+                self._unpaired[key] = self._unpaired[key].plus(tally) if key in self._unpaired else tally
+        account.count(_PAIRS_ADDED, block.indices[lengths > 0])
+        account.count(_UNPAIRED, block.indices[usable & (lengths == 0)])
+        account.count(
+            "with fewer samples in the window than the filter has lags",
+            block.indices[(lengths > 0) & (lengths < len(self._lags))],
+            "That poorly determines the filter. Narrow --lags, or widen the window.",
+        )
+
+    def _samples_later(self, seconds: float, index: int) -> int:
+        """By how much a partner starts later."""
+        exact = seconds / self._interval if self._interval else np.inf if seconds else 0
+        if not abs(exact) < 2**40 or abs(exact - round(exact)) > ON_SAMPLE:
+            raise DataError(
+                f"the two traces at place {index + 1:,} start {time_text(abs(seconds))} apart, which is no whole "
+                "number of samples. Correct the delay in the headers of one, or resample it to the other's times."
+            )
+        return round(exact)
+
+    def _measure(self, leading: Reals, partner: Reals, later: int, start: int, stop: int) -> Pair | None:
+        """The window counts the samples of the leading trace."""
+        balance = self._wanted.choice.balance
+        if self._leader_is_source:
+            return measure_pair(leading, partner[start - later : stop - later], start, self._lags, balance)
+        return measure_pair(partner, leading[start:stop], start - later, self._lags, balance)
+
+    def _add_pair(self, key: Key, pair: Pair) -> None:
+        count = len(self._lags)
+        if key not in self._sums:
+            if (len(self._sums) + 1) * count**2 > _MOST_SUMS:
+                raise DataError(
+                    f"--per would hold the equations of more than {len(self._sums):,} filters, which passes the limit "
+                    "of 512 MiB. Narrow --lags, or work on a part of the data at a time, as with --where."
+                )
+            if (len(self._sums) + len(self._solved)) * count * 22 > LARGEST_FILE:
+                raise too_many_filters()
+            self._sums[key] = MatchSums(count)
+        self._sums[key].add(pair)
+        self._pairs += 1
+        if any(word.field is None for word in self._wanted.choice.per):  # no later trace has this place in the file
+            self._solved[key] = self._sums.pop(key).solve(self._wanted.prediction.prewhitening)
+            return
+        self._recent.add(key)
+        if self._pairs % _PAIRS_AT_ONCE == 0:
+            while self._recent:
+                self._sums[self._recent.pop()].add_waiting_ends()
+
+    def finish(self) -> Design:
+        choice, prewhitening = self._wanted.choice, self._wanted.prediction.prewhitening
+        if not self._pairs:
+            raise DataError(
+                "no pair of live traces has samples at the same times inside the window. Check --window, --where and "
+                "the start times, which `helicon info` shows. To match auxiliary traces, choose them by --where trid."
+            )
+        matches = self._solved | {key: sums.solve(prewhitening) for key, sums in self._sums.items()}
+        self._windowing.finish()
+        choice.finish(self._headers, self._account)
+        filters = {key: Terms(match.coefficients, self._lags) for key, match in matches.items()}
+        for key, tally in self._unpaired.items():
+            if key not in matches:
+                filters[key] = Terms([1])
+                if tally.traces:
+                    cure = "They keep the filter 1, which changes nothing. Leave them out with --where."
+                    self._account.add("live but given no filter, for want of a pair", tally._replace(doubt=cure))
+        of_target, *misses = np.sum([match.energies for match in matches.values()], axis=0)
+        before, after = np.sqrt(np.array(misses) / of_target)
+        if after > 0.99:
+            self._account.doubt_input(
+                f"the matching filter leaves a misfit of {after:.1%}, so it achieves next to nothing. Check that the "
+                "traces pair up by their place in the files, and that --lags covers the shift between them."
+            )
+        keys, words = sorted(filters), ",".join(word.name for word in choice.per)
+        columns = None if not words else keys if len(choice.per) > 1 else [key[0] for key in keys]
+        terms = stacked([filters[key] for key in keys], keys=columns, word=words or None, dt=self._interval)
+        outcome = (
+            f"The misfit falls from {100 * before:.3g}% to {100 * after:.3g}% of the RMS amplitude that is matched"
+        )
+        self._account.tell(outcome)
+        settings = f"--lags {self._lags[0]}:{self._lags[-1]} {window_in_words([self._window], self._interval)}"
+        return Design(terms, self._pairs, f"{outcome}. In samples: {settings} --prewhitening {prewhitening}")
