@@ -15,6 +15,7 @@ _WHOLE = {source.option: source.python_name for source in SOURCES.values()} | {
     "--minimum-phase": "minimum_phase=True (or Filter.minphase)",
     "--resample": "resample=True (or Filter.resampled)",
     "`helicon minphase`": "Filter.minphase",
+    "`helicon minphase --prewhitening 1%`": 'Filter.minphase(prewhitening="1%")',
     "`helicon inspect`": "Filter.inspect",
     "`helicon info`": "helicon_cli.info",
     "`helicon chain`": "a list of steps in helicon_cli.stream",

@@ -6,7 +6,7 @@ from answers import assert_close, noise
 from files import helicon
 from scipy.signal import butter, sosfilt
 
-from helicon_cli import Filter, FilterError
+from helicon_cli import Filter, FilterError, HeliconWarning
 from helicon_cli.filters.design.minphase import minimum_phase
 
 
@@ -96,3 +96,19 @@ def test_two_sided_filters_and_autocorrelations_and_banks():
 def test_a_factor_that_would_magnify_noise_says_so():
     assert "--prewhitening" in helicon("minphase", "--ricker=10", "--dt=2ms").stderr
     assert helicon("minphase", "--taps=1,-2").stderr == ""
+
+
+def test_prewhitening_raises_lag_0_of_the_autocorrelation():
+    w = np.array([1, -0.5, 0.2])
+    want = np.correlate(w, w, "full")[2:] * [1.01, 1, 1]
+    of_autocorrelation = Filter(want / [1.01, 1, 1]).minphase(autocorrelation=True, prewhitening=0.01)
+    for a in Filter(w).minphase(prewhitening="1%").coefficients, of_autocorrelation.coefficients:
+        assert_close(np.correlate(a, a, "full")[2:], want)
+        assert np.abs(np.roots(a)).max() < 1
+
+
+def test_shaping_to_minimum_phase_warns_only_of_a_spectrum_with_deep_holes():
+    with pytest.warns(HeliconWarning, match="noise would hide"):
+        Filter.bandpass("8,12,60,80", 0.004).shaping("minimum-phase")
+    for wavelet in [1, 0, 0, -1], [0.5, 1, -0.3]:
+        assert Filter(wavelet).shaping("minimum-phase").coefficients.any()

@@ -194,6 +194,7 @@ class Filter(Terms):
         self,
         *,
         autocorrelation: bool = False,
+        prewhitening: Fraction = 0,
         shape: Sequence[int] | None = None,
         samples: int | None = None,
         traces_per_line: int | None = None,
@@ -206,7 +207,8 @@ class Filter(Terms):
         from ..filters.design.factoring import factor
 
         box = None if shape is None else Box.parse(shape)
-        return recast(factor(self, autocorrelation, box, samples, traces_per_line).terms, type(self))
+        found = factor(self, autocorrelation, fraction_of(prewhitening), box, samples, traces_per_line)
+        return recast(found.terms, type(self))
 
     def shaping(
         self,

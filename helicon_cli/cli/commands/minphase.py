@@ -7,17 +7,26 @@ from ...api.filter_files import check_filter_name, write_filter
 from ...errors import about
 from ...filters.design.box import Box
 from ...filters.design.factoring import factor
+from ...filters.passes.operator import Fraction, fraction_of
 from ...filters.terms import spans_traces
 from ...filters.written.source import FilterSource
 from ...pipeline.steps.filtering import doubt_lines
 from ..command import Command, is_typed, option, parsed, takes
-from ..options.filters import described, filter_interval_option, filter_output_option, line_option, wavelet_options
+from ..options.filters import (
+    described,
+    filter_interval_option,
+    filter_output_option,
+    line_option,
+    prewhitening_option,
+    wavelet_options,
+)
 from ..options.traces import samples_option
 
 
 @click.command(cls=Command)
 @takes("source", wavelet_options)
 @option("--autocorrelation", section="Filter", is_flag=True, help="The values are an autocorrelation, from lag 0 up.")
+@prewhitening_option("Filter", None, "White noise to add first, as in 1%. A band-limited wavelet needs some.")
 @option("--normalize", section="Filter", is_flag=True, help="Scale the result to 1 at lag 0.")
 @filter_interval_option
 @option(
@@ -32,6 +41,7 @@ from ..options.traces import samples_option
 def minphase(
     source: FilterSource,
     autocorrelation: bool,
+    prewhitening: Fraction | None,
     normalize: bool,
     dt: float | None,
     shape: Box | None,
@@ -47,6 +57,7 @@ def minphase(
     \b
     Examples:
       helicon minphase -f wavelet.txt -o stable.txt
+      helicon minphase -f klauder.txt --prewhitening 1% -o target.txt
       helicon minphase --taps 1334,867,242,24 --autocorrelation
       helicon minphase -f laplacian.txt --autocorrelation --shape 41,2 -n 500 -o derivative.txt
     """
@@ -57,14 +68,14 @@ def minphase(
     if is_typed("traces_per_line") and not spans_traces(terms):
         doubt_lines(source, traces_per_line)
     with about(source.name):
-        found = factor(terms, autocorrelation, shape, samples, traces_per_line)
+        found = factor(terms, autocorrelation, noise := fraction_of(prewhitening or 0), shape, samples, traces_per_line)
     kept = "autocorrelation" if autocorrelation else "amplitude spectrum"
     comments = [
         f"Minimum-phase filter by helicon minphase, with the {kept} of {described(source)}"
         + ", then normalized" * normalize
     ]
-    if found.noise:
-        comments.append(f"White noise of {found.noise:g} of its power was added")
+    if noise := noise + found.noise:
+        comments.append(f"White noise of {noise:g} of its power was added")
     if found.misfit is not None:
         comments.append(f"Misfit of the power spectrum: {100 * found.misfit:.3g}% RMS")
     write_filter(found.terms.normalized() if normalize else found.terms, comments, output)

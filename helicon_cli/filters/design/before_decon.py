@@ -10,6 +10,7 @@ import numpy as np
 from ...kernels import Numbers
 from ..response import response_of
 from ..terms import Terms, provenance_of, single_filters
+from .minphase import minimum_phase_response
 from .prediction import Predictor
 
 _LEAST_CORRELATION = 0.85
@@ -37,7 +38,7 @@ def try_before_decon(terms: Terms, predictor: Predictor, adjoint: bool) -> Trial
         return Trial(False, False)
     # With --minimum-phase these two are one pass in place of two, and so have the square root of the gain.
     power = 0.5 if provenance_of(terms).formula in ("--butterworth", "--notch") else 1
-    return Trial(False, all(_passes(_minimum_phase(np.abs(one) ** power), predictor) for one in responses))
+    return Trial(False, all(_passes(minimum_phase_response(np.abs(one) ** power), predictor) for one in responses))
 
 
 @np.errstate(all="ignore")
@@ -61,11 +62,3 @@ def _passes(response: Numbers, predictor: Predictor) -> bool:
 
     filter_first, alone = deconvolved(wavelet * response), deconvolved(wavelet)
     return any(correlation(filter_first, good) >= _LEAST_CORRELATION for good in (alone * response[band], alone))
-
-
-def _minimum_phase(gain: Numbers) -> Numbers:
-    """Kolmogorov's factor, which is close enough for a trial."""
-    cepstrum = np.fft.irfft(np.log(np.maximum(gain, 1e-8 * gain.max())))
-    cepstrum[1 : len(gain) - 1] *= 2
-    cepstrum[len(gain) :] = 0
-    return np.asarray(np.exp(np.fft.rfft(cepstrum)))

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...kernels import Reals
 from ..terms import Terms
-from .minphase import minimum_phase
+from .minphase import factor_of_smooth
 
 WaveletPhase = Literal["zero-phase", "minimum-phase"]
 
@@ -18,8 +18,8 @@ def wavelet_of(correlation: Reals, phase: WaveletPhase, prewhitening: float) -> 
     r = correlation[:length] / correlation[0] * ((1 - x) * np.cos(np.pi * x) + np.sin(np.pi * x) / np.pi)
     r[0] += prewhitening
     if phase == "minimum-phase":
-        factor = minimum_phase(Terms(r), is_autocorrelation=True).terms
-        return Terms(factor.coefficients / np.abs(factor.coefficients).max(), factor.lags)
+        factor = factor_of_smooth(r)
+        return Terms(factor / np.abs(factor).max())
     power = 2 * np.fft.rfft(r, 2 ** (16 * length).bit_length()).real - r[0]
     half = np.fft.irfft(np.sqrt(np.maximum(power, 0)))[: length // 2 + 1]
     return Terms(np.append(half[:0:-1], half) / half[0], np.arange(1 - len(half), len(half)))

@@ -10,13 +10,20 @@ from .wilson_burg import factor_on_helix
 
 
 def factor(
-    terms: Terms, is_autocorrelation: bool, box: Box | None, samples: int | None, traces_per_line: int | None
+    terms: Terms,
+    is_autocorrelation: bool,
+    prewhitening: float,
+    box: Box | None,
+    samples: int | None,
+    traces_per_line: int | None,
 ) -> Factor:
     if spans_traces(terms):
+        if prewhitening:
+            raise UsageError("--prewhitening is for a filter along time. On the helix, minphase adds what it needs.")
         return factor_on_helix(terms, box, samples, traces_per_line, is_autocorrelation=is_autocorrelation)
     if box:
         raise UsageError("--shape is for a helix filter, and this one has no trace_lag or line_lag. Leave it out.")
-    found = minimum_phase(terms, is_autocorrelation=is_autocorrelation)
+    found = minimum_phase(terms, is_autocorrelation=is_autocorrelation, prewhitening=prewhitening)
     if not terms.helix and terms.keys is None:
         _warn_of_holes(found, samples)
     return found

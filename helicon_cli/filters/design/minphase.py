@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...errors import FilterError
-from ...kernels import Band, Integers, Numbers
+from ...kernels import Band, Integers, Numbers, Reals
 from ..passes.matrix import stationary
 from ..stability.zeros import MANY_ZEROS, Phase, phase_of, polynomial, step_down
 from ..terms import Terms, each_member
@@ -33,26 +33,48 @@ class Factor(NamedTuple):
     """Where the factor is cut to a box: of its power spectrum, as a share of the one that was asked for."""
 
 
-def minimum_phase(terms: Terms, *, is_autocorrelation: bool = False) -> Factor:
-    """The minimum-phase filter with each filter's amplitude spectrum, or with this autocorrelation."""
+def minimum_phase(terms: Terms, *, is_autocorrelation: bool = False, prewhitening: float = 0) -> Factor:
+    """The minimum-phase filter with each filter's amplitude spectrum, or with this autocorrelation.
+
+    `prewhitening` first raises lag 0 of the autocorrelation by that fraction.
+    """
     noises = []
 
     def factor(member: Terms) -> Terms:
-        found = _along_time(stationary(member.coefficients, member.lags), is_autocorrelation)
+        found = _along_time(stationary(member.coefficients, member.lags), is_autocorrelation, prewhitening)
         noises.append(found.noise)
         return found.terms
 
     return Factor(each_member(terms, factor), max(noises))
 
 
-def _along_time(band: Band, is_autocorrelation: bool) -> Factor:
+def minimum_phase_response(gain: Reals) -> Numbers:
+    """Kolmogorov's factor of a gain that is sampled from 0 to Nyquist. It is quick, but only as fine as that grid."""
+    cepstrum = np.fft.irfft(np.log(np.maximum(gain, 1e-8 * gain.max())))
+    cepstrum[1 : len(gain) - 1] *= 2
+    cepstrum[len(gain) :] = 0
+    return np.asarray(np.exp(np.fft.rfft(cepstrum)))
+
+
+def factor_of_smooth(r: Reals) -> Numbers:
+    """For an autocorrelation whose spectrum has no deep holes, Kolmogorov's factor is as exact as Wilson's."""
+    for points in 2 ** ((16 * len(r)).bit_length() + np.array([0, 2, 4])):
+        power = 2 * np.fft.rfft(r, points).real - r[0]
+        a = np.fft.irfft(minimum_phase_response(np.sqrt(np.maximum(power, 0))))[: len(r)]
+        if np.abs(np.correlate(a, a, "full")[len(a) - 1 :] - r).max() <= 1e-14 * r[0]:
+            return a
+    found = minimum_phase(Terms(r), is_autocorrelation=True).terms
+    return np.bincount(found.lags, found.coefficients, len(r))
+
+
+def _along_time(band: Band, is_autocorrelation: bool, prewhitening: float) -> Factor:
     if not len(band.lags):
         raise FilterError("every coefficient is 0, so there is no spectrum to factor.")
     if is_autocorrelation:
         band = _one_side(band)
     else:
         band = Band(band.lags - band.lags[-1], band.values)  # a delay has no effect on amplitude
-        if phase_of(band) in (Phase.MINIMUM, Phase.MARGINAL):
+        if not prewhitening and phase_of(band) in (Phase.MINIMUM, Phase.MARGINAL):
             return Factor(_terms(band.values[::-1], band.lags[::-1]))
     if (dense := polynomial(band, MANY_ZEROS)) is None:
         raise FilterError(
@@ -63,9 +85,11 @@ def _along_time(band: Band, is_autocorrelation: bool) -> Factor:
 
     root = 2.0 ** (np.frexp(np.abs(dense[0]).max())[1] // 2)  # a power of two changes no digit
     given = dense[0] / root / root
+    r = (given, np.zeros_like(given)) if is_autocorrelation else _autocorrelation(given)
+    r[1][0] += prewhitening * (r[0][0] + r[1][0]).real
     if is_autocorrelation:
-        check_spectrum(given)
-    a, noise = _factor((given, np.zeros_like(given)) if is_autocorrelation else _autocorrelation(given))
+        check_spectrum(r[0] + r[1])
+    a, noise = _factor(r)
     return Factor(_terms(a * root * (1 if is_autocorrelation else root), np.arange(len(a)) * dense[1]), noise)
 
 
@@ -118,7 +142,7 @@ def _factor(r: Pair) -> tuple[Numbers, float]:
             return a, floor
     raise FilterError(
         "the factorisation does not converge: the spectrum is zero or negative at some frequency. "
-        "Add white noise by raising the autocorrelation at lag 0 a little, say by 0.1%."
+        "Add white noise with `helicon minphase --prewhitening 1%`."
     )
 
 

@@ -12,12 +12,13 @@ from ...kernels import Numbers
 from ...units import Span, same_interval, time_text
 from ..passes.matrix import dense, stationary
 from ..terms import Terms, changed, each_member
-from .minphase import minimum_phase
+from .minphase import minimum_phase, minimum_phase_response
 
 Named = Literal["spike", "zero-phase", "minimum-phase"]
 NAMED_TARGETS: tuple[Named, ...] = get_args(Named)
 MOST_LAGS = 2**16
 _LONGEST_WAVELET = 2**20
+_USUAL_PREWHITENING, _LEAST_CORRELATION = 0.001, 0.9
 
 
 class Shaping(NamedTuple):
@@ -85,11 +86,28 @@ def _desired(wavelet: Terms, target: Named | Terms) -> tuple[Numbers, int]:
     if target == "spike":
         return np.ones(1), 0
     if target == "minimum-phase":
-        return _samples(minimum_phase(wavelet).terms, "target")
+        d, start = _samples(minimum_phase(wavelet).terms, "target")
+        _doubt_deep_holes(d)
+        return d, start
     w = _samples(wavelet, "wavelet")[0]
     size = 2 ** max((8 * len(w)).bit_length(), 14)  # an amplitude spectrum has corners, and so long tails
     d = np.fft.fftshift(np.fft.ifft(np.abs(np.fft.fft(w, size))))
     return d if w.dtype.kind == "c" else d.real, -size // 2
+
+
+def _doubt_deep_holes(factor: Numbers) -> None:
+    """Decon finds the minimum phase of the wavelet plus noise. Far below the noise, the spectrum must not matter."""
+    if factor.dtype.kind == "c":
+        return
+    response = np.fft.rfft(factor / np.abs(factor).max(), 2 ** max((8 * len(factor)).bit_length(), 12))
+    power = np.abs(response) ** 2
+    with_noise = minimum_phase_response(np.sqrt(power + _USUAL_PREWHITENING * power.mean()))
+    if np.vdot(response, with_noise).real < _LEAST_CORRELATION * np.linalg.norm(response) * np.linalg.norm(with_noise):
+        warn(
+            "the wavelet's spectrum falls so far that its minimum phase depends on frequencies that noise would hide, "
+            "so a decon after this filter would shift and reverse events. Make the target with `helicon minphase "
+            "--prewhitening 1%`, or with the decon's prewhitening if that is more, and shape to that."
+        )
 
 
 def _solve(w: Numbers, d: Numbers, offset: int, count: int, prewhitening: float) -> tuple[Numbers, float]:
