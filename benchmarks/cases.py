@@ -18,6 +18,7 @@ from inputs import Shape, number_shots, stable_filter, write_rsf, write_sweep, w
 PYTHON = shlex.quote(sys.executable)
 SCRIPT = f"{PYTHON} {shlex.quote(str(Path(__file__).resolve().with_name('script.py')))}"
 VIBROSEIS = SCRIPT.replace("script.py", "vibroseis.py")
+DENSE_Q = SCRIPT.replace("script.py", "dense_q.py")
 STANDARD = Shape("ibm", 50_000, 2000)
 PEERS = (
     *("suconv", "supef", "sufilter", "subfilt", "sutvband", "suphase", "sucddecon"),
@@ -43,7 +44,7 @@ class Case(NamedTuple):
     """The samples that have to agree."""
     rounds: int | None = None
     is_new: bool = False
-    """Release 1.1.0 cannot run it."""
+    """Release 1.2.0 cannot run it."""
 
 
 def _input(shape: Shape, live: float = 1) -> Shape:
@@ -151,7 +152,7 @@ def prediction(shape: Shape) -> Iterator[Case]:
     yield Case("predictive-decon, 412 MB SU", runs, tolerance=1e-3, rounds=MANY_ROUNDS)
     gates = _helicon("predictive-decon --length 32 --window 0:1100,900:2000")
     runs = {"helicon": gates, "Seismic Unix": peer._replace(result=None)}
-    yield Case("predictive-decon, two gates", runs, rounds=MANY_ROUNDS, is_new=True)
+    yield Case("predictive-decon, two gates", runs, rounds=MANY_ROUNDS)
 
 
 def frequencies(shape: Shape) -> Iterator[Case]:
@@ -165,7 +166,7 @@ def frequencies(shape: Shape) -> Iterator[Case]:
             "sfbandpass flo=8 fhi=80 --out=out < in.rsf > out.rsf", su._replace(kind="raw"), ("sfbandpass",)
         ),
     }
-    yield Case("Butterworth", runs, 1e-4, inside, MANY_ROUNDS, is_new=True)
+    yield Case("Butterworth", runs, 1e-4, inside, MANY_ROUNDS)
     os.remove("in.rsf")
     bands = {"1": "10,15,60,80", "3": "8,12,45,60", "6": "5,10,30,40"}
     theirs = f"sutvband tf={','.join(bands)} " + " ".join(f"f={corners}" for corners in bands.values())
@@ -175,13 +176,34 @@ def frequencies(shape: Shape) -> Iterator[Case]:
         ),
         "Seismic Unix": Run(f"{theirs} < in > out", su, ("sutvband",)),
     }
-    yield Case("band-pass at three times", runs, 0.02, inside, MANY_ROUNDS, is_new=True)
+    yield Case("band-pass at three times", runs, 0.02, inside, MANY_ROUNDS)
     runs = {
         "helicon": _helicon("filter --rotate 30", su),
         "Seismic Unix": Run("suphase a=-30 < in > out", su, ("suphase",)),
     }
     # Ours is not promised at the very lowest frequencies.
-    yield Case("rotation", runs, 0.05, inside, MANY_ROUNDS, is_new=True)
+    yield Case("rotation", runs, 0.05, inside, MANY_ROUNDS)
+
+
+def physics(shape: Shape) -> Iterator[Case]:
+    su = _input(shape._replace(kind="su"))
+    runs = {
+        "helicon": _helicon("deconvolve --q 80 --prewhitening 0.1%", su),
+        "script": Run(f"{DENSE_Q} 80 0.001 {su.samples} in out", su),
+    }
+    # Early in the trace frequencies above 80% of Nyquist survive, and there ours makes no promise.
+    yield Case("Q compensation", runs, 0.03, slice(400, -100), is_new=True)
+    Path("spectrum.txt").write_text("frequency_hz amplitude_db phase_deg\n5 -12 90\n20 3 30\n110 -6 0\n")
+    Path("gaps.txt").write_text(f"trace gap\n1 100ms\n{su.traces} 400ms\n")
+    for name, arguments in {
+        "absorption": "filter --q 80",
+        "geophone's inverse": "deconvolve --geophone 10 --prewhitening 0.01% --detrend linear",
+        "spectrum table": "filter -f spectrum.txt",
+        "rejected band": "filter --bandpass 5,10,60,80 --reject",
+        "predictive-decon, picked gaps": "predictive-decon --length 32 --windows gaps.txt",
+        "matching filter, 36 lags": "design --match in --lags -40ms:100ms",
+    }.items():
+        yield Case(name, {"helicon": _helicon(arguments)}, is_new=True)
 
 
 def _everyday(shape: Shape) -> Iterator[Case]:
@@ -340,6 +362,7 @@ GROUPS: dict[str, Callable[[Shape], Iterator[Case]]] = {
         banks,
         prediction,
         frequencies,
+        physics,
         tiny,
         cliffs,
         extremes,
