@@ -157,6 +157,29 @@ def stack() -> Traces:
     return np.array([np.convolve(trace, (1 - 2 * u) * np.exp(-u), "same") for trace in reflectivity(24, 750)])
 
 
+def absorbed() -> Traces:
+    """The stack, recorded through an earth with a Q of 100 in which the Nyquist frequency arrives on time."""
+    frequencies, tau = np.fft.rfftfreq(4096), np.arange(750)[:, None] / 100
+    delay = np.arange(750)[:, None] + tau / np.pi * np.log(0.5 / np.maximum(frequencies, 1e-9))
+    u = (frequencies / (30 * INTERVAL)) ** 2
+    wavelets = np.fft.irfft(u * np.exp(-u - np.pi * frequencies * (tau + 2j * delay)))[:, :750]
+    return reflectivity(24, 750) @ wavelets / wavelets[0, 0]
+
+
+def primaries() -> tuple[Traces, NDArray[np.int64]]:
+    """Of a marine line, and the depth in metres of its sea floor, which slopes from 90 to 228 m."""
+    depths = 90 + 6 * np.arange(24)
+    return resonating(reflectivity(24, 750), 30, 0.6), depths
+
+
+def over_a_sloping_floor() -> Traces:
+    traces, depths = primaries()
+    for trace, lag in zip(traces, np.rint(2 * depths / 1500 / INTERVAL).astype(int), strict=True):
+        for sample in range(lag, len(trace)):
+            trace[sample] -= SEA_FLOOR * trace[sample - lag]
+    return traces
+
+
 def land_line() -> tuple[Traces, dict[str, NDArray[np.int64]]]:
     """Ten shots into ten receivers, each of which rings at a frequency of its own; and the header words."""
     shot, receiver = np.divmod(np.arange(100), 10)
@@ -225,7 +248,11 @@ def write(folder: Path) -> None:
     write_segy(folder / "uncorrelated.sgy", raw, ["SYNTHETIC UNCORRELATED VIBROSEIS RECORD"], offset=OFFSETS[:48:2])
     write_segy(folder / "fading.sgy", fading_with_noise(), ["SYNTHETIC TRACES WITH A WAVELET THAT CHANGES WITH TIME"])
     write_segy(folder / "stack.sgy", stack(), ["SYNTHETIC ZERO-PHASE STACK"])
+    write_segy(folder / "well.sgy", reflectivity(24, 750)[11:12], ["SYNTHETIC REFLECTIVITY AT TRACE 12 OF THE STACK"])
     write_segy(folder / "radar.sgy", radar(), ["SYNTHETIC RADAR LINE", "THE INTERVAL IS IN PICOSECONDS"], 400e-6)
+    write_segy(folder / "absorbed.sgy", absorbed(), ["SYNTHETIC STACK THROUGH AN EARTH WITH A Q OF 100"])
+    text = ["SYNTHETIC MARINE LINE WITH WATER-BOTTOM MULTIPLES"]
+    write_segy(folder / "sloping.sgy", over_a_sloping_floor(), text, swdep=primaries()[1], scalel=1)
     traces, words = land_line()
     write_segy(folder / "line.sgy", traces, ["SYNTHETIC LAND LINE, 10 SHOTS INTO 10 RECEIVERS"], **words)
 

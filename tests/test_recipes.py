@@ -20,7 +20,17 @@ def made(tmp_path_factory):
     folder = tmp_path_factory.mktemp("recipes")
     with contextlib.chdir(folder):
         run_page("docs/recipes.md")
-    return lambda name: np.vstack([block.samples for block in read_traces(folder / name)])
+
+    def read(name):
+        if name.endswith(".txt"):
+            return Filter.read(folder / name)
+        return np.vstack([block.samples for block in read_traces(folder / name)])
+
+    return read
+
+
+def correlation(got, want):
+    return np.corrcoef(got.ravel(), want.ravel())[0, 1]
 
 
 def error(got, want):
@@ -66,6 +76,55 @@ def test_decon_takes_out_the_ringing_and_leaves_the_first_breaks_in_place(made):
     first_breaks = np.rint((0.09 + np.arange(1200, 600, -50) / 2100) / 0.004).astype(int)
     aligned = sum(x[at - 20 : at + 21] for x, at in zip(made("spiked.sgy")[1:], first_breaks, strict=False))
     assert aligned.argmax() == np.abs(aligned).argmax() == 20
+
+
+def test_a_geophone(made):
+    true, got = TRUTH["stack"](), made("extended.sgy")
+    assert error(got[:, :625], true[:, :625]) < 0.03 < 0.4 < error(made("sensed.sgy"), true)
+    steady = Filter.geophone(10, 0.004).deconvolve(made("sensed.sgy") + 1, prewhitening="0.01%", detrend="mean")
+    assert error(steady, true) < error(got, true) / 2
+    assert_markers_in_place(made("extended.sgy"))
+
+
+def test_q_compensation(made):
+    true, given, got = TRUTH["stack"](), made("sample_data/absorbed.sgy"), made("compensated.sgy")
+    assert correlation(given, true) < 0.65 < 0.95 < correlation(got, true)
+    assert error(got[:, :150], true[:, :150]) < 0.05
+    assert_markers_in_place(got)
+    spike, q = np.eye(1, 1000, 600)[0], Filter.q(100, 0.004, 1000)
+    assert abs(np.fft.rfft(q.deconvolve(q.filter(spike), prewhitening="0.1%"))[4 * 46]) == pytest.approx(0.5, abs=0.03)
+
+
+def test_a_reference_frequency_keeps_events_in_place_and_ties_intervals():
+    def peak(dt, **options):
+        pulse = TRUTH["ricker"](np.arange(0, 2, dt) - 1.2, 20)
+        result = Filter.q(80, dt, len(pulse), **options).deconvolve(pulse, prewhitening="1%")
+        return dt * result.argmax()
+
+    assert peak(0.002) < peak(0.004) < 1.195
+    assert peak(0.004, reference_frequency=20) == pytest.approx(peak(0.002, reference_frequency=20), abs=0.0021)
+    assert abs(peak(0.004, reference_frequency=20) - 1.2) < 0.0041
+
+
+def test_multiples_under_a_sloping_floor(made):
+    true = TRUTH["primaries"]()[0]
+    assert error(made("demultipled.sgy"), true) < 0.2 * error(made("sample_data/sloping.sgy"), true)
+
+
+def test_matching_and_a_well_tie(made):
+    assert error(made("matched.sgy"), made("old.sgy")) < 0.03
+    assert_close(made("at-well.txt").coefficients, TRUTH["ricker"](0.004 * np.arange(-15, 16), 30), 0.01)
+    assert error(made("tied.sgy")[0], TRUTH["stack"]()[11]) < 0.01
+
+
+@pytest.mark.parametrize("radius", [0, 0.7])
+def test_the_klauder_wavelet_is_made_minimum_phase(made, radius):
+    sweep, true = TRUTH["vibroseis"]()[0], TRUTH["reflectivity"](24, 750)
+    data = Filter(np.correlate(sweep, sweep, "full"), range(-500, 501)).filter(TRUTH["resonating"](true, 25, radius))
+    band = Filter.bandpass("10,14,55,65", 0.004).filter
+    plain, converted = (band(predictive_decon(x, 40)) for x in (data, made("to-minimum.txt").filter(data)))
+    assert correlation(plain, band(true)) < 0.7 < 0.91 < correlation(converted, band(true))
+    assert_markers_in_place(converted)
 
 
 def test_the_panel(made):

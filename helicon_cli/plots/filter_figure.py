@@ -64,9 +64,9 @@ def plot_filter(report: Report, name: str, target: str) -> None:
             axes.grid()
 
 
-def _note(axes: Axes, text: str) -> None:
+def _note(axes: Axes, text: str, height: float = 0.5) -> None:
     if not axes.texts:
-        axes.text(0.5, 0.5, text, transform=axes.transAxes, ha="center", va="center", color="0.35")
+        axes.text(0.5, height, text, transform=axes.transAxes, ha="center", va="center", color="0.35")
 
 
 def _times(samples: Numbers, interval: float | None) -> Numbers:
@@ -115,7 +115,7 @@ def _zeros(axes: Axes, band: Band, color: str) -> None:
     zeros = zeros if leading(band) or band.lead else np.append(zeros, 0)
     near = np.abs(zeros) <= 4
     if not near.all():
-        _note(axes, f"{np.count_nonzero(~near)} beyond |z| = 4")
+        _note(axes, f"{np.count_nonzero(~near)} beyond |z| = 4", height=0.02)
     axes.plot(zeros[near].real, zeros[near].imag, "o", color=color, markerfacecolor="none", markersize=4)
 
 
