@@ -10,6 +10,7 @@ from ..filters.passes.operator import Fraction, Method, Operation, Operator, fra
 from ..filters.written.source import FilterSource
 from ..pipeline.steps.detrending import Trend
 from ..pipeline.steps.filtering import Filtering
+from ..pipeline.steps.gathers import parse_gather
 from ..pipeline.steps.predicting import PredictiveDeconvolution
 from ..pipeline.steps.step import Common
 from ..traces.headers.words import Condition
@@ -20,6 +21,8 @@ from .filter_files import read_picks
 OperatorName = Literal["filter", "adjoint-filter", "deconvolve", "adjoint-deconvolve"]
 Gates = Times | Sequence[Times]
 """One design window or several: "1s:2s,2s:4s", or a list."""
+Words = str | Sequence[str]
+"""Header words, as "fldr", "gx,gy" or a list."""
 Where = str | Sequence[str]
 """As --where takes it: "offset=0:2000", or several such that must all hold."""
 
@@ -28,9 +31,11 @@ def conditions(where: Where) -> tuple[Condition, ...]:
     return tuple(map(Condition.parse, [where] if isinstance(where, str) else where))
 
 
-def common(where: Where, keep_mute: bool, output_length: Time | None, detrend: Trend | None) -> Common:
+def common(
+    where: Where, keep_mute: bool, output_length: Time | None, detrend: Trend | None, gather: Words | None
+) -> Common:
     length = None if output_length is None else Duration.parse(output_length)
-    return Common(conditions(where), keep_mute, length, detrend)
+    return Common(conditions(where), keep_mute, length, detrend, None if gather is None else parse_gather(gather))
 
 
 def prediction(
@@ -64,6 +69,7 @@ class FilterStep(Filtering):
         keep_mute: bool = False,
         output_length: Time | None = None,
         detrend: Trend | None = None,
+        gather: Words | None = None,
     ) -> None:
         if not isinstance(filter, Filter):
             raise UsageError(
@@ -73,7 +79,7 @@ class FilterStep(Filtering):
         super().__init__(
             FilterSource.of(filter),
             operation,
-            common(where, keep_mute, output_length, detrend),
+            common(where, keep_mute, output_length, detrend, gather),
             allow_unstable,
             traces_per_line,
             before_decon,
@@ -96,8 +102,9 @@ class PredictiveDeconStep(PredictiveDeconvolution):
         keep_mute: bool = False,
         output_length: Time | None = None,
         detrend: Trend | None = None,
+        gather: Words | None = None,
     ) -> None:
         super().__init__(
             prediction(length, gap, window, prewhitening, velocity, windows),
-            common(where, keep_mute, output_length, detrend),
+            common(where, keep_mute, output_length, detrend, gather),
         )

@@ -14,7 +14,7 @@ from ..pipeline.steps.step import Step
 from ..traces.options import ReadOptions, WriteOptions
 from ..units import Time
 from .filter import Filter
-from .steps import FilterStep, OperatorName, PredictiveDeconStep, Where, common
+from .steps import FilterStep, OperatorName, PredictiveDeconStep, Where, Words, common
 
 Path = str | os.PathLike[str]
 
@@ -35,6 +35,7 @@ def stream(
     keep_mute: bool = False,
     output_length: Time | None = None,
     detrend: Trend | None = None,
+    gather: Words | None = None,
     history: str = "",
     threads: int | None = None,
 ) -> None:
@@ -53,7 +54,7 @@ def stream(
         if prewhitening or allow_unstable or traces_per_line or method != "auto":
             raise UsageError("in a chain, the options of an operator, such as --prewhitening, belong to each step.")
         paths = [path for path in (operator, source, target) if path is not None]
-        step = Chain(filter, common(where, keep_mute, output_length, detrend))
+        step = Chain(filter, common(where, keep_mute, output_length, detrend, gather))
     else:
         paths = [path for path in (source, target) if path is not None]
         step = FilterStep(
@@ -67,6 +68,7 @@ def stream(
             keep_mute=keep_mute,
             output_length=output_length,
             detrend=detrend,
+            gather=gather,
         )
     if len(paths) != 2:
         raise UsageError("call it as stream(filter, operator, source, target), or as stream(steps, source, target).")

@@ -51,6 +51,7 @@ class Arrays:
             given,
             total=count if samples else 0,
             traces_per_line=others[-1] if len(others) > 1 else None,
+            traces_per_gather=others[-1] if others else 1,
         )
 
     def run(self, step: Step, x: NDArray[Any], account: Account | None = None) -> NDArray[Any]:
@@ -104,14 +105,14 @@ def _block(samples: Numbers, first: int) -> Block:
 
 
 def _carry(traces: Numbers, stages: list[Stage]) -> None:
-    """In place. The helix keeps a copy of what passes, so it is given a few traces at a time."""
+    """In place. A stage that joins traces copies what it is given, so it gets a few traces at a time."""
     step = max(_HELIX_SAMPLES // traces.shape[1], 1) if any(stage.joins_traces for stage in stages) else len(traces)
     blocks: Iterator[Block] = (_block(traces[first : first + step], first) for first in range(0, len(traces), step))
     for stage in stages:
-        blocks = stage.in_order(blocks)
+        blocks = stage.run_serially(blocks)
     for block in blocks:
         if not np.may_share_memory(block.samples, traces):
-            traces[block.first : block.first + step] = block.samples
+            traces[block.first : block.first + len(block.samples)] = block.samples
     for stage in stages:
         stage.finish()
 

@@ -11,6 +11,7 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
+from itertools import islice
 from typing import Any
 
 import distributed
@@ -111,15 +112,15 @@ class _Cluster:
             place = Place(os.path.realpath(source), source, reader.data_file and os.path.realpath(reader.data_file))
             order = Order(job, place, fingerprint(reader), output.temporary, target, rounding())
             transfer = Transfer(job, reader, target)
-            if transfer.joins_traces:
+            if names := [stage.name for stage in transfer.joining if stage.gather is None]:
                 raise UsageError(
-                    "the helix joins all traces, so it cannot be cut into ranges. Run without --scheduler."
+                    f"{names[0]} joins all traces, so it cannot be cut into ranges. Run without --scheduler."
                 )
             traces = transfer.count(CANNOT_BE_CUT)
             reader.seek(traces)
             trailer, seams = transfer.trailer(traces), Seams(output, transfer.head(traces))
             trace_bytes = reader.layout.trace_bytes(reader.first_length)
-            for first, stop, filled in self._fill(order, traces, trace_bytes):
+            for first, stop, filled in self._fill(order, self._ranges(transfer, traces, trace_bytes)):
                 seams.add(filled, transfer.offset_of(stop))
                 reader.account.merge(filled.entries)
                 refuse_doubts()
@@ -127,18 +128,23 @@ class _Cluster:
             seams.finish(trailer)
             transfer.finish()
 
-    def _fill(self, order: Order, traces: int, trace_bytes: int) -> Iterator[tuple[int, int, Filled]]:
+    def _ranges(self, transfer: Transfer, traces: int, trace_bytes: int) -> Iterator[tuple[int, int]]:
+        """The first trace of each range, and the one after its last. A gather is never cut."""
+        share = traces * trace_bytes // (_RANGES_PER_THREAD * self._threads())
+        step, first = max(min(max(share, SMALLEST_RANGE), LARGEST_RANGE) // max(trace_bytes, 1), 1), 0
+        while first < traces:
+            stop = transfer.next_edge(first + step, traces, CANNOT_BE_CUT)
+            yield first, stop
+            first = stop
+
+    def _fill(self, order: Order, ranges: Iterator[tuple[int, int]]) -> Iterator[tuple[int, int, Filled]]:
         """Ranges are collected in order, so the failure that is raised is the first in the file."""
         threads = self._threads()
-        range_bytes = min(max(traces * trace_bytes // (_RANGES_PER_THREAD * threads), SMALLEST_RANGE), LARGEST_RANGE)
-        step = max(range_bytes // max(trace_bytes, 1), 1)
         task, payload = _task(), pickle.dumps(order)
-        firsts = iter(range(0, traces, step))
         running: deque[tuple[int, int, Any]] = deque()
         try:
             while True:
-                while len(running) < 2 * _RANGES_PER_THREAD * threads and (first := next(firsts, None)) is not None:
-                    stop = min(first + step, traces)
+                for first, stop in islice(ranges, max(2 * _RANGES_PER_THREAD * threads - len(running), 0)):
                     future = self._client.submit(task, __version__, payload, first, stop, pure=False)
                     running.append((first, stop, future))
                 if not running:

@@ -4,9 +4,11 @@ import math
 from collections.abc import Callable, Iterator
 from typing import TypeVar
 
+import numpy as np
+
 from ..account import refuse_doubts
 from ..errors import UsageError
-from ..kernels import Bytes
+from ..kernels import Bytes, Integers
 from ..traces.block import Block
 from ..traces.counting import count_by_size
 from ..traces.decoder import Decoder
@@ -52,7 +54,7 @@ def for_each_block(
     def cancel() -> None:
         reader.source.cancelled = True
 
-    workers = OrderedThreads(blocks, work, deliver_and_count, lambda block: block.records.size >= _WORTH_SHARING_BYTES)
+    workers = OrderedThreads(blocks, work, deliver_and_count, lambda block: block.stored_bytes >= _WORTH_SHARING_BYTES)
     workers.run(threads or usable_cores(), cancel)
     return traces
 
@@ -65,7 +67,7 @@ class Transfer:
         self.reader = reader
         self._stages, leaving = fit_to_file(job.step.fit, job.step.needs, reader)
         self.room = max((stage.room for stage in self._stages), default=0)
-        self.joins_traces = any(stage.joins_traces for stage in self._stages)
+        self.joining = [stage for stage in self._stages if stage.joins_traces]
         self._threads = job.threads
         self._encoder = Encoder(
             reader, job.write, leaving.is_complex, leaving.samples if leaving.all_cut else None, job.history
@@ -89,15 +91,16 @@ class Transfer:
 
     def run(self, blocks: Iterator[Block], output: Output, progress: Progress, *, in_place: bool = False) -> int:
         """Append the blocks to the output, or write each `in_place` at its offset. Returns the number of traces."""
-        # Up to the last stage that joins traces, blocks go one after another. Threads share the rest.
-        serial = max((place for place, stage in enumerate(self._stages, 1) if stage.joins_traces), default=0)
-        if serial:
+        # Until the last stage that joins traces has seen them, blocks go one after another. Threads share the rest.
+        serial = self._stages.index(self.joining[-1]) if self.joining else 0
+        if self.joining:
             blocks = map(self._decoded, blocks)
-        for stage in self._stages[:serial]:
-            blocks = stage.in_order(blocks)
+            for stage in self._stages[:serial]:
+                blocks = stage.run_serially(blocks)
+            blocks = self.joining[-1].in_order(blocks)
 
         def work(block: Block) -> Bytes:
-            if not serial:
+            if not self.joining:
                 self._decoder.decode(block)
             for stage in self._stages[serial:]:
                 stage.apply(block)
@@ -127,6 +130,21 @@ class Transfer:
         if (traces := count_by_size(self.reader)) is not None:
             return traces
         return sum(len(block.records) for block in self.blocks_between(0, None, purpose))
+
+    def next_edge(self, index: int, traces: int, purpose: str) -> int:
+        """The first trace from this one on at which every stage begins a gather; `traces` if there is none."""
+        gathers = [stage.gather for stage in self.joining if stage.gather]
+        if index >= traces or len(gathers) < len(self.joining):
+            return traces
+        last: list[Integers] = []
+        for block in self.blocks_between(index - 1, traces, purpose) if gathers else ():
+            keys = [self.reader.headers.keys(words, block) for words in gathers]
+            pairs = zip(keys, last or [own[:1] for own in keys], strict=True)
+            begins = np.all([np.diff(own, axis=0, prepend=before).any(axis=1) for own, before in pairs], axis=0)
+            if begins.any():
+                return block.first + int(begins.argmax())
+            last = [own[-1:] for own in keys]
+        return traces if gathers else index
 
     def blocks_between(self, first: int, stop: int | None, purpose: str) -> Iterator[Block]:
         self.reader.seek(first)

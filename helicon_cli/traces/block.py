@@ -2,6 +2,7 @@
 
 import ctypes
 import threading
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,13 +15,18 @@ _CACHE_LINE = 64
 
 
 class Block:
+    """Its `records` and `samples` lie in buffers that the thread reuses for its next block.
+
+    Whoever needs them for longer, as for a trace's neighbours, must copy them before taking another block.
+    """
+
     def __init__(self, first: int, length: int, records: Bytes) -> None:
         self.first = first
         """The index in the file of its first trace."""
         self.length = length
         """Stored samples in each trace."""
         self.records = records
-        """A row for each trace: its header and its stored samples."""
+        """A row for each trace: its header, and then its stored samples, unless those were dropped once decoded."""
         self.samples: Numbers = _NOT_DECODED
         """A row for each trace, once decoded. Steps overwrite or replace it."""
         self.may_be_nonfinite: NDArray[np.bool_] | bool = False
@@ -31,6 +37,8 @@ class Block:
         """Of each trace, if they differ. The shorter ones are then padded with zeros to `length`."""
         self.stored_bytes = records.size
         """Without that padding."""
+        self.pending: Callable[[], Numbers] | None = None
+        """Works out the samples, for a stage that has left that to whichever thread takes the block."""
         self._indices: Integers | None = None
 
     def clear_padding(self) -> None:
@@ -47,17 +55,36 @@ class Block:
         """Some of its traces. A mask copies them."""
         indices = self.indices[rows]
         part = Block(int(indices[0]), self.length, self.records[rows])
-        part._indices = indices
+        part._indices, part.stored_bytes = indices, self.stored_bytes * len(indices) // len(self.records)
+        part.mutes = [None if muted is None else muted[rows] for muted in self.mutes]
         if len(self.samples):
             part.samples = self.samples[rows]
         nonfinite = self.may_be_nonfinite
         part.may_be_nonfinite = nonfinite if isinstance(nonfinite, bool) else nonfinite[rows]
         return part
 
+    @classmethod
+    def joined(cls, blocks: Sequence["Block"]) -> "Block":
+        """Consecutive blocks of one length as one, without their samples."""
+        whole = cls(blocks[0].first, blocks[0].length, np.concatenate([block.records for block in blocks]))
+        sizes = [len(block.records) for block in blocks]
+        whole.stored_bytes = sum(block.stored_bytes for block in blocks)
+        whole.may_be_nonfinite = _stacked([block.may_be_nonfinite for block in blocks], sizes, ())
+        for masks in zip(*(block.mutes for block in blocks), strict=True):
+            given = next((mask for mask in masks if mask is not None), None)
+            whole.mutes.append(None if given is None else _stacked(masks, sizes, given.shape[1:]))
+        return whole
+
     def place(self, faulty: NDArray[np.bool_]) -> tuple[str, tuple[int, int]]:
         """The first faulty sample, as a message numbers it and as an index."""
         trace, sample = divmod(int(faulty.argmax()), faulty.shape[1])
         return f"trace {self.indices[trace] + 1:,}, sample {sample + 1:,}", (trace, sample)
+
+
+def _stacked(masks: Sequence[NDArray[np.bool_] | bool | None], sizes: list[int], row: tuple[int, ...]) -> NDArray[Any]:
+    """A single flag stands for all of its block's rows, and None for False."""
+    flags = (False if mask is None else mask for mask in masks)
+    return np.concatenate([np.broadcast_to(mask, (size, *row)) for mask, size in zip(flags, sizes, strict=True)])
 
 
 class Scratch(threading.local):

@@ -15,21 +15,25 @@ _ALL = (HeliconError,)
 
 class Chain(Step):
     def __init__(self, steps: Sequence[Step], common: Common, names: Sequence[str] = ()) -> None:
+        self.crosses_traces = any(step.crosses_traces for step in steps)
         super().__init__(common, reduce(Needs.union, (step.needs for step in steps), Needs()))
         self._steps = dict(zip(names or [f"step {number}" for number in range(1, len(steps) + 1)], steps, strict=True))
         self.files = tuple(path for step in steps for path in step.files)
         self.runs_backward = any(step.runs_backward for step in steps)
-        self.copies_dead_traces = bool(steps) and all(step.copies_dead_traces for step in steps)
+
+    def copies_dead_traces(self, outer: Scope) -> bool:
+        return bool(self._steps) and all(step.copies_dead_traces(outer) for step in self._steps.values())
 
     def _fit_inside(self, traces: Traces, account: Account, scope: Scope) -> Fitted:
-        inner = Scope(scope.where, may_cancel=any(step.is_product for step in self._steps.values()))
+        inner = scope._replace(kept=0, may_cancel=any(step.is_product for step in self._steps.values()))
         stages: list[Stage] = []
         for name, step in self._steps.items():
             with about(name, _ALL):
                 fitted, traces = step.fit(traces, account.of_step(name), inner)
-                if self.runs_backward and not step.runs_backward and any(stage.joins_traces for stage in fitted):
+                joining = [stage.name for stage in fitted if stage.joins_traces]
+                if self.runs_backward and not step.runs_backward and joining:
                     raise UsageError(
-                        "a helix step runs from the first trace to the last, and adjoint-deconvolve on the helix "
+                        f"{joining[0]} runs from the first trace to the last, and adjoint-deconvolve on the helix "
                         "the other way, so they cannot share a chain. Pipe one command into the other."
                     )
             stages += [stage if stage.joins_traces else _Named(stage, name) for stage in fitted]

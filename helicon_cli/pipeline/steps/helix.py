@@ -37,7 +37,7 @@ def check_length(block: Block, samples: int) -> None:
 class HelixStage(Stage):
     """The sweep is serial, so it is all done in order; other threads encode and write meanwhile."""
 
-    joins_traces = True
+    joins_traces, name = True, "the helix"
 
     def __init__(self, plan: Plan, traces: Traces, account: Account, per_line: int | None) -> None:
         self._operator, self._samples, self._account = plan.operation.operator, traces.samples or 1, account

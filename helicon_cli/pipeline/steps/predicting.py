@@ -19,12 +19,13 @@ _NOT_FINITE = "not deconvolved, with NaN or infinity"
 
 
 class PredictiveDeconvolution(SingleStep):
-    copies_dead_traces = True
-
     def __init__(self, prediction: Prediction, common: Common) -> None:
         super().__init__(common, Needs(interval=prediction.uses_interval))
         self._prediction = prediction
         self.files = prediction.files
+
+    def copies_dead_traces(self, outer: Scope) -> bool:
+        return True
 
     def _fit_work(self, traces: Traces, account: Account, scope: Scope) -> Fitted:
         if traces.total == 0 and self._prediction.length:

@@ -18,7 +18,7 @@ class Where(Stage):
         chosen = meeting(self._conditions, block, self._headers)
         self._account.count(CHOSEN, block.indices[chosen])
         self._account.count(LEFT_OUT, block.indices[~chosen])
-        if chosen.any():
+        if self._stages and chosen.any():
             part = block if chosen.all() else block.only(chosen)
             for stage in self._stages:
                 stage.apply(part)

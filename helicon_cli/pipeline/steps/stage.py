@@ -10,12 +10,14 @@ from numpy.typing import NDArray
 from ...filters.stability.chains import Link
 from ...filters.stability.verdict import Precision
 from ...traces.block import Block
-from ...traces.headers.words import Condition, Headers, meeting
+from ...traces.headers.words import Condition, Headers, Word, meeting
 from ...traces.time_axis import TimeAxis
 from .plan import Plan
 
 Mask = NDArray[np.bool_]
 """A flag for each trace of a block."""
+Gather = tuple[Word, ...]
+"""The header words whose values stay the same through a gather. With none, all traces are one gather."""
 
 
 class Traces(NamedTuple):
@@ -32,6 +34,8 @@ class Traces(NamedTuple):
     total: int | None = None
     traces_per_line: int | None = None
     """These two are looked for only if a step `Needs` them, but a total of 0 is always known."""
+    traces_per_gather: int | None = None
+    """In an array, whose shape gives its gathers."""
     all_cut: bool = False
     """A step has given every trace that length."""
     links: tuple[Callable[[], Link], ...] = ()
@@ -74,7 +78,11 @@ class Stage:
     """A piece of work on blocks. As it stands, it passes them through."""
 
     joins_traces = False
-    """A trace's result depends on others, so blocks must come `in_order`, and the file cannot be cut into ranges."""
+    """A trace's result depends on other traces, so the blocks must first go through `in_order`."""
+    name = ""
+    """What refusals call a stage that joins traces."""
+    gather: Gather | None = None
+    """Set if the stage joins traces only within gathers. It then heeds --where, and a file can be cut between them."""
     bears_padding = False
     """Zeros after the end of a trace change nothing, so traces of several lengths can share a block."""
     room = 0
@@ -84,7 +92,11 @@ class Stage:
         """Overwrite or replace the block's samples. Several threads may be here at once."""
 
     def in_order(self, blocks: Iterator[Block]) -> Iterator[Block]:
-        for block in blocks:
+        """The part of the work that needs every block in turn. It comes before `apply`."""
+        return blocks
+
+    def run_serially(self, blocks: Iterator[Block]) -> Iterator[Block]:
+        for block in self.in_order(blocks):
             self.apply(block)
             yield block
 

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from typing import NamedTuple, get_args
 
-from ...account import Account
+from ...account import Account, warn
 from ...errors import UsageError, check_choice
 from ...traces.block import Block
 from ...traces.headers.words import Condition
@@ -11,7 +11,7 @@ from ...traces.options import MOST_SAMPLES
 from ...units import Duration
 from .detrending import Detrending, Trend
 from .selecting import Where
-from .stage import Fitted, Needs, Stage, Traces
+from .stage import Fitted, Gather, Needs, Stage, Traces
 from .trimming import NoteMutes, Resize, RestoreMutes, ToComplex
 
 
@@ -22,6 +22,7 @@ class Common(NamedTuple):
     keep_mute: bool = False
     output_length: Duration | None = None
     detrend: Trend | None = None
+    gather: Gather | None = None
 
 
 class Scope(NamedTuple):
@@ -33,6 +34,8 @@ class Scope(NamedTuple):
     """How many samples of the result are kept, if it is cut."""
     may_cancel: bool = False
     """Its chain has a filter that may take back the noise that an inverse adds, so the chain judges that."""
+    gather: Gather | None = None
+    """The step's own --gather, or else its chain's."""
 
 
 _ALONE = Scope()
@@ -47,10 +50,12 @@ class Step(ABC):
     """It needs the blocks from the last to the first."""
     is_product = False
     """It multiplies by a filter."""
-    copies_dead_traces = False
-    """Dead and dummy traces leave the step unchanged, so --detrend leaves them alone too."""
+    crosses_traces = False
+    """A trace's result depends on other traces, so --gather matters."""
 
     def __init__(self, common: Common, needs: Needs) -> None:
+        if common.gather is not None and not self.crosses_traces:
+            warn("--gather has no effect, since this works on one trace at a time. Leave it out.")
         check_choice(common.detrend, get_args(Trend), "detrend")
         self._common = common
         is_timed = bool(common.output_length and common.output_length.in_seconds)
@@ -59,7 +64,7 @@ class Step(ABC):
     def fit(self, traces: Traces, account: Account, outer: Scope = _ALONE) -> Fitted:
         """Raises, before anything is written, if the step cannot run on these traces."""
         length = self._length_for(traces)
-        scope = outer._replace(where=outer.where + self._common.where, kept=length)
+        scope = outer._replace(where=outer.where + self._common.where, kept=length, gather=self._gather(outer))
         if trend := self._common.detrend:
             traces = traces._replace(is_detrended=True)
         stages, leaving = self._fit_inside(traces.padded_to(length), account, scope)
@@ -67,10 +72,17 @@ class Step(ABC):
             stages = [Resize(length, cuts=False), *stages, Resize(length, cuts=True)]
             leaving = leaving._replace(samples=length, may_vary=False, all_cut=True)
         if trend in ("mean", "linear"):
-            stages = [Detrending(trend, scope.where, traces.headers, self.copies_dead_traces), *stages]
+            stages = [Detrending(trend, scope.where, traces.headers, self.copies_dead_traces(scope)), *stages]
         if self._common.keep_mute:
             stages = [NoteMutes(), *stages, RestoreMutes()]
         return Fitted(stages, leaving)
+
+    def _gather(self, outer: Scope) -> Gather | None:
+        return outer.gather if self._common.gather is None else self._common.gather
+
+    def copies_dead_traces(self, outer: Scope) -> bool:
+        """Whether dead and dummy traces leave the step unchanged. If so, --detrend leaves them alone too."""
+        return False
 
     @abstractmethod
     def _fit_inside(self, traces: Traces, account: Account, scope: Scope) -> Fitted:
@@ -94,10 +106,13 @@ class SingleStep(Step):
 
     def _fit_inside(self, traces: Traces, account: Account, scope: Scope) -> Fitted:
         stages, leaving = self._fit_work(traces.among(scope.where), account, scope)
-        if scope.where:
-            if any(stage.joins_traces for stage in stages):
-                raise UsageError("the helix joins all traces, so --where cannot leave any out.")
+        joining = next((stage for stage in stages if stage.joins_traces), None)
+        if scope.where and not joining:
             stages = [Where(scope.where, stages, traces.headers, account)]
+        elif scope.where and joining:
+            if joining.gather is None:
+                raise UsageError(f"{joining.name} joins all traces, so --where cannot leave any out.")
+            stages = [Where(scope.where, [], traces.headers, account), *stages]  # only to count the traces
         if leaving.is_complex and not traces.is_complex:
             stages = [ToComplex(), *stages]
         return Fitted(stages, leaving._replace(samples=traces.samples))

@@ -37,17 +37,22 @@ class Word(NamedTuple):
         return known_words()[name.lower()]
 
 
-def words_named(given: str | Sequence[str]) -> tuple[Word, ...]:
-    """As --per takes them: "gx,gy"."""
+def words_named(given: str | Sequence[str], option: str = "--per") -> tuple[Word, ...]:
+    """From a list of names, or from one text such as "gx,gy"."""
     names = [name.strip() for name in given.split(",")] if isinstance(given, str) else given
     words = tuple(map(Word.named, np.ravel(names).tolist()))
     if not 0 < len({word.field for word in words}) == len(words) <= MOST_KEYS:
-        raise UsageError(f"--per takes 1 to {MOST_KEYS} different header words, such as fldr or gx,gy, not {given!r}.")
+        raise UsageError(
+            f"{option} takes 1 to {MOST_KEYS} different header words, such as fldr or gx,gy, not {given!r}."
+        )
     return words
 
 
 class Headers(ABC):
     """What the traces of one input tell of themselves."""
+
+    size = 0
+    """The bytes of header at the start of each of a block's records."""
 
     @abstractmethod
     def has(self, word: Word) -> bool: ...
@@ -86,7 +91,7 @@ class StoredHeaders(Headers):
     """Those of a file, which are in each block's bytes."""
 
     def __init__(self, layout: Layout) -> None:
-        self._layout = layout
+        self._layout, self.size = layout, layout.header_bytes
 
     def has(self, word: Word) -> bool:
         return word.field is None or self._layout.header_bytes > 0

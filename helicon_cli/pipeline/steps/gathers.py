@@ -1,0 +1,124 @@
+"""--gather: finds where each gather begins, and checks that its traces belong together."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from ...account import Account
+from ...errors import DataError
+from ...kernels import Integers, Reals
+from ...traces.block import Block
+from ...traces.headers.words import Headers, Word, words_named
+from ...units import ON_SAMPLE, time_text
+from .stage import Gather, Mask, Traces
+
+_OUTER_WORDS, _INNER_WORDS = ("fldr", "cdp", "iline"), ("tracf", "offset", "xline")
+"""The words that usually number gathers, and those that usually run through each gather."""
+
+
+def parse_gather(given: str | Sequence[str]) -> Gather:
+    return () if str(given).strip().lower() == "none" else words_named(given, "--gather")
+
+
+class Gathers:
+    """Is shown every block, in order. Without --gather the traces are one gather, unless they come from an array."""
+
+    def __init__(self, words: Gather | None, fewest: int, too_few: str, traces: Traces, account: Account) -> None:
+        """A gather of under `fewest` traces draws a warning, in which `too_few` says what becomes of it."""
+        self._words, self._traces, self._account = words or (), traces, account
+        self._fewest, self._too_few = fewest, too_few
+        for word in self._words:
+            traces.headers.check(word)
+        self._restarts = _Restarts(traces.headers, account) if words is None and traces.headers.size else None
+        self._last_key: Integers | None = None
+        self._begin()
+
+    def _begin(self) -> None:
+        self._size = 0
+        self._first: tuple[int, int, float] | None = None
+        """The index, the length and the start time of the gather's first live trace."""
+        self._first_live: list[int] = []
+
+    def parts(self, block: Block, has_place: Mask, is_live: Mask) -> Iterator[tuple[int, bool]]:
+        """For each gather's part of the block: how many traces have a place, and whether the gather begins here."""
+        headers, indices = self._traces.headers, block.indices
+        keys = headers.keys(self._words, block)
+        for word, values in zip(self._words, keys.T, strict=True):
+            self._account.widen(f"--gather {word.name}", values)
+        if self._traces.traces_per_gather:
+            keys = indices[:, None] // self._traces.traces_per_gather
+        if self._restarts and is_live.any():
+            self._restarts.look(block, is_live)
+        before = keys[:1] if self._last_key is None else self._last_key
+        begins, self._last_key = np.asarray(np.diff(keys, axis=0, prepend=before).any(axis=1)), keys[-1:]
+        starts = headers.starts(block)
+        for first, stop in pairwise([0, *(np.flatnonzero(begins[1:]) + 1).tolist(), len(keys)]):
+            if begins[first]:
+                self.end_gather()
+            live = first + np.flatnonzero(is_live[first:stop])
+            if len(live):
+                self._check_alike(indices[live], block.samples.shape[1], starts[live])
+                self._first_live += indices[live[: self._fewest - len(self._first_live)]].tolist()
+            self._size += (count := int(np.count_nonzero(has_place[first:stop])))
+            yield count, bool(begins[first])
+
+    def end_gather(self) -> None:
+        if self._size < self._fewest:
+            size = "of one trace" if self._fewest == 2 else f"of fewer than {self._fewest} traces"
+            doubt = f"{self._too_few} Check the words of --gather; a stacked line needs --gather none."
+            self._account.count(f"in a gather {size}", np.array(self._first_live), doubt)
+        self._begin()
+
+    def _check_alike(self, indices: Integers, length: int, starts: Reals) -> None:
+        first, first_length, first_start = self._first = self._first or (int(indices[0]), length, float(starts[0]))
+        differs = np.abs(starts - first_start) > ON_SAMPLE * (self._traces.time.interval or 0)
+        if length != first_length:
+            finding = f"trace {indices[0] + 1:,} has {length:,} samples, and trace {first + 1:,} has {first_length:,}"
+            word, cure = "ns", "Pad them with --output-length"
+        elif differs.any():
+            index, start = indices[differs.argmax()], time_text(starts[differs.argmax()])
+            finding = f"trace {index + 1:,} starts at {start}, and trace {first + 1:,} at {time_text(first_start)}"
+            word, cure = "delrt", "Shift them to one start time first"
+        else:
+            return
+        step, words = self._account.step, ",".join([*(one.name for one in self._words), word])
+        raise DataError(
+            f"{f'{step}: ' * bool(step)}{finding}, in the same gather. {cure}; or set --gather {words} to filter "
+            "them apart."
+        )
+
+    def finish(self) -> None:
+        for word in self._words:
+            if self._account.extent(f"--gather {word.name}") == (0, 0) and word.name not in ("delrt", "ns"):
+                self._account.doubt_input(
+                    f"{word.name} is 0 in every trace, so it parts no gathers. Give --gather a header word that is "
+                    "filled in, which `helicon info --ranges` lists; or --gather none for one panel."
+                )
+
+
+class _Restarts:
+    """Notices a file of several gathers: a word that runs through a gather starts afresh where another changes."""
+
+    def __init__(self, headers: Headers, account: Account) -> None:
+        self._headers, self._account = headers, account
+        self._words = [Word.named(name) for name in (*_OUTER_WORDS, *_INNER_WORDS)]
+        self._ends: dict[str, Integers] = {}
+        """For each outer word: the values at the first and the latest trace of its present run."""
+
+    def look(self, block: Block, among: Mask) -> None:
+        given, found = self._headers.keys(self._words, block)[among], []
+        for column, name in enumerate(_OUTER_WORDS):
+            values = np.vstack([self._ends.get(name, given[[0, 0]]), given])
+            runs = np.append(0, np.flatnonzero(np.diff(values[:, column])) + 1)
+            self._ends[name] = values[[runs[-1], -1]]
+            first, last, new = (values[rows, len(_OUTER_WORDS) :] for rows in (runs[:-1], runs[1:] - 1, runs[1:]))
+            for run, inner in np.argwhere(np.abs(new - first) < np.abs(new - last))[:1]:
+                found.append((runs[run + 1], column, name, _INNER_WORDS[inner]))
+        if found:
+            *_, outer, inner = min(found)
+            self._account.doubt_input(
+                f"{inner} starts afresh where {outer} changes, but the file is taken as one panel, so each gather "
+                f"leaks into the next. Set --gather {outer}; or --gather none, if one panel is meant.",
+                "several gathers",
+            )
