@@ -1,0 +1,238 @@
+"""The stage for work that needs a trace's neighbours. It hands panels of one gather's traces to a function.
+
+Blocks arrive in order. The stage copies what it needs of each, and holds the headers back until the last neighbour has
+come. It then sends them on in new blocks, whose samples any thread may work out. Panels are placed from a gather's
+first trace, so no result depends on where a block ends.
+"""
+
+import threading
+from collections import deque
+from collections.abc import Iterator
+from contextlib import ExitStack
+from functools import partial
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from ...account import Account
+from ...kernels import Numbers
+from ...traces.block import Block, Scratch
+from ...traces.headers.words import is_auxiliary, is_dead, meeting, picks_by_kind
+from ..spool import Queue
+from .correlating import not_finite
+from .gathers import Gathers
+from .stage import Mask, Stage, Traces
+from .step import Scope
+from .sweeping import CHANGED
+
+_PANEL_SAMPLES, _WIDEST_PANEL = 2**20, 256
+"""Without its margins, and unless the function's reach asks for more."""
+
+
+class PanelFunction(Protocol):
+    name: str
+    reach: int
+    """How many neighbours a trace needs on each side. Each panel begins a multiple of this into its gather."""
+    fewest_traces: int
+    too_few: str
+    """What the warning says of a gather with fewer traces."""
+
+    def __call__(self, panel: Numbers, wanted: slice) -> Numbers:
+        """The results for these rows. Other threads may be reading the panel, so it has to stay as it is."""
+
+
+def _rows(pieces: list[Numbers], first: int, stop: int) -> list[Numbers]:
+    """These rows of arrays that lie one after another."""
+    found = []
+    for piece in pieces:
+        if len(part := piece[max(first, 0) : max(stop, 0)]):
+            found.append(part)
+        first, stop = first - len(piece), stop - len(piece)
+    return found
+
+
+class _Panel:
+    """It is worked out once, by the first thread that needs it."""
+
+    def __init__(self, function: PanelFunction, pieces: list[Numbers], wanted: slice) -> None:
+        self._function, self._pieces, self._wanted = function, pieces, wanted
+        self._lock = threading.Lock()
+        self._result: Numbers | None = None
+
+    def result(self) -> Numbers:
+        with self._lock:
+            if self._result is None:
+                length = max(piece.shape[1] for piece in self._pieces)
+                whole = [piece if piece.size else np.zeros((len(piece), length)) for piece in self._pieces]
+                self._result = self._function(whole[0] if len(whole) == 1 else np.concatenate(whole), self._wanted)
+                self._pieces = []
+            return self._result
+
+
+_Share = tuple[_Panel, range]
+"""Some rows of a panel's result."""
+
+
+class _Cutter:
+    """Cuts the traces of each gather into panels with margins."""
+
+    def __init__(self, function: PanelFunction, samples: int) -> None:
+        self._function, self._reach = function, function.reach
+        usual, unit = min(_PANEL_SAMPLES // max(samples, 1), _WIDEST_PANEL), max(self._reach, 1)
+        self.width = max(usual // unit, 2) * unit
+        self._pieces: list[Numbers] = []
+        self._count = self._margin = 0
+        """The rows in the pieces, and how many of the first are only neighbours."""
+        self._shares: deque[_Share] = deque()
+        self.ready = 0
+        """How many results can be taken."""
+
+    def add(self, traces: Numbers) -> None:
+        """Rows without samples stand for zeros, of whatever length the gather has."""
+        self._pieces.append(traces)
+        self._count += len(traces)
+        while self._count - self._margin > self.width + self._reach:
+            self._cut(self.width)
+
+    def end_gather(self) -> None:
+        if self._count > self._margin:
+            self._cut(self._count - self._margin)
+        self._pieces, self._count, self._margin = [], 0, 0
+
+    def _cut(self, count: int) -> None:
+        stop = self._margin + count
+        panel = _Panel(self._function, _rows(self._pieces, 0, stop + self._reach), slice(self._margin, stop))
+        self._shares.append((panel, range(count)))
+        self.ready += count
+        self._pieces = _rows(self._pieces, stop - self._reach, self._count)
+        self._count, self._margin = self._count - stop + self._reach, self._reach
+
+    def take(self, count: int) -> list[_Share]:
+        taken = []
+        self.ready -= count
+        while count:
+            panel, rows = self._shares.popleft()
+            taken.append((panel, rows[:count]))
+            if len(rows) > count:
+                self._shares.appendleft((panel, rows[count:]))
+            count -= len(taken[-1][1])
+        return taken
+
+
+class _Held(NamedTuple):
+    """A block that waits for its neighbours. It has samples only if some of its traces are to be copied."""
+
+    block: Block
+    length: int
+    has_place: Mask
+    is_live: Mask
+
+    def only(self, rows: slice) -> "_Held":
+        return _Held(self.block.only(rows), self.length, self.has_place[rows], self.is_live[rows])
+
+
+class PanelStage(Stage):
+    joins_traces = True
+
+    def __init__(self, function: PanelFunction, traces: Traces, account: Account, scope: Scope) -> None:
+        """`traces` are as they leave: complex, if the function makes them so."""
+        self.name, self.gather = function.name, scope.gather or ()
+        self._function, self._traces, self._account, self._where = function, traces, account, scope.where
+        self._gathers = Gathers(scope.gather, function.fewest_traces, function.too_few, traces, account)
+        self._results = Scratch()
+
+    def in_order(self, blocks: Iterator[Block]) -> Iterator[Block]:
+        cutter = _Cutter(self._function, self._traces.samples)
+        with ExitStack() as files:
+            # Traces that --where leaves out may lie between two neighbours, in any number.
+            behind: Queue[_Held] = Queue(files)
+            front: list[_Held] = []
+            for block in blocks:
+                held = self._take_in(block, cutter)
+                masks = [mask for mask in held.block.mutes if mask is not None]
+                behind.push(held, sum(part.nbytes for part in (held.block.records, held.block.samples, *masks)))
+                yield from self._ready_blocks(front, behind, cutter)
+            self._gathers.end_gather()
+            cutter.end_gather()
+            yield from self._ready_blocks(front, behind, cutter)
+
+    def apply(self, block: Block) -> None:
+        assert block.pending
+        block.samples, block.pending = block.pending(), None
+
+    def finish(self) -> None:
+        self._gathers.finish()
+
+    def _take_in(self, block: Block, cutter: _Cutter) -> _Held:
+        has_place, is_live = self._sort(block)
+        placed, is_zero = block.samples[has_place], ~is_live[has_place]
+        placed[is_zero] = 0
+        first = 0
+        for count, begins in self._gathers.parts(block, has_place, is_live):
+            if begins:
+                cutter.end_gather()
+            rows, first = slice(first, first + count), first + count
+            if count:
+                cutter.add(np.empty((count, 0)) if is_zero[rows].all() else placed[rows])
+        length = block.samples.shape[1]
+        block.records = block.records[:, : self._traces.headers.size].copy()
+        block.samples = np.empty((0, 0)) if is_live.all() else block.samples.copy()
+        return _Held(block, length, has_place, is_live)
+
+    def _sort(self, block: Block) -> tuple[Mask, Mask]:
+        """Which traces have a place in their gather, and which of those are filtered. The rest count as zeros."""
+        kinds, count, indices = self._traces.headers.kinds(block), self._account.count, block.indices
+        dead = is_dead(kinds)
+        chosen = meeting(self._where, block, self._traces.headers) & ~dead
+        is_live = chosen & ~not_finite(block)
+        count(CHANGED, indices[is_live])
+        count("dead, taken as zeros and copied", indices[dead])
+        cure = "Set --nonfinite zero to filter the rest of such a trace."
+        count("with NaN or infinity, taken as zeros and copied", indices[chosen & ~is_live], cure)
+        if not picks_by_kind(self._where):
+            cure = "Keep such traces out of the gather with --where trid=1, or trid=:1,11:17 for every seismic kind."
+            count("marked as auxiliary, but mixed with the others", indices[is_live & is_auxiliary(kinds)], cure)
+        return chosen | dead, is_live
+
+    def _ready_blocks(self, front: list[_Held], behind: Queue[_Held], cutter: _Cutter) -> Iterator[Block]:
+        """The traces whose panels are complete. They leave a panel at a time, so that each thread has its own.
+
+        `front` holds what is left of the earliest block, if a part of it has gone.
+        """
+        run: list[_Held] = []
+        shares: list[_Share] = []
+        while front or behind:
+            held = front.pop() if front else behind.pop()
+            places = np.flatnonzero(held.has_place)
+            if len(places) > cutter.ready:
+                front.append(held.only(slice(stop := int(places[cutter.ready]), None)))
+                if not stop:
+                    break
+                held = held.only(slice(stop))
+            is_full = sum(len(one.has_place) for one in run) > cutter.width + self._function.reach
+            if run and (is_full or (held.length, held.block.length) != (run[0].length, run[0].block.length)):
+                yield self._joined(run, shares)
+                run, shares = [], []
+            run.append(held)
+            shares += cutter.take(min(len(places), cutter.ready))
+        if run:
+            yield self._joined(run, shares)
+
+    def _joined(self, run: list[_Held], shares: list[_Share]) -> Block:
+        block = Block.joined([held.block for held in run])
+        block.pending = partial(self._samples_of, run, shares)
+        return block
+
+    def _samples_of(self, run: list[_Held], shares: list[_Share]) -> Numbers:
+        is_live = np.concatenate([held.is_live for held in run])
+        samples = self._results.array(len(is_live), run[0].length, complex if self._traces.is_complex else float)
+        for held in run:
+            if len(held.block.samples):
+                samples[held.block.indices - run[0].block.first] = held.block.samples
+        places = np.flatnonzero(np.concatenate([held.has_place for held in run]))
+        for panel, rows in shares:
+            own, places = places[: len(rows)], places[len(rows) :]
+            if (is_taken := is_live[own]).any():
+                result = panel.result()[rows.start : rows.stop]
+                samples[own[is_taken]] = result if is_taken.all() else result[is_taken]
+        return samples
