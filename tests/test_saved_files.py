@@ -133,7 +133,7 @@ def test_picks(text, folder):
     Path("f").write_text(text)
     picks = read_picks("f")
     assert (picks.word.lower(), picks.values.tolist()) == ("offset", [0, 1100])
-    assert (picks.starts.values.tolist(), picks.stops.values.tolist()) == ([0.2, 0.6], [1.6, 2])
+    assert (picks.columns["starts"].values.tolist(), picks.columns["ends"].values.tolist()) == ([0.2, 0.6], [1.6, 2])
 
 
 @pytest.mark.parametrize("head", ["offset (km),start,end", "offset,start,end\nkm,ms,ms"])
