@@ -14,8 +14,8 @@ from ..errors import FilterError, UsageError, check_choice
 from ..filters.formula import Formula
 from ..filters.passes.matrix import crosses_lines
 from ..filters.passes.operator import Fraction, Method, Operation, Operator, fraction_of
-from ..filters.stability.report import Report
-from ..filters.terms import Interpolation, Nonstationarity, Terms, changed, places_of, recast, stacked
+from ..filters.stability.report import Report, stencil_facts
+from ..filters.terms import Interpolation, Nonstationarity, Terms, changed, is_plain, places_of, recast, stacked
 from ..filters.written.comments import Settings
 from ..filters.written.origin import parse_origin
 from ..filters.written.source import FilterSource
@@ -59,10 +59,11 @@ class Filter(Terms):
         helix: bool | None = None,
         interpolate: Interpolation | None = None,
         nonstationary: Nonstationarity | None = None,
+        in_gathers: bool = False,
     ) -> Self:
         """Read a filter file, another program's wavelet or a trace, for data sampled every `dt` seconds.
 
-        Without `dt` the filter keeps its own interval.
+        Without `dt` the filter keeps its own interval. With `in_gathers`, a table with a trace_lag is a stencil.
         """
         check_interval(dt)
         source = FilterSource(
@@ -71,7 +72,15 @@ class Filter(Terms):
             resample,
             settings=Settings(interpolate, nonstationary, helix),
         )
-        return recast(source.without_data(dt), cls)
+        return recast((source.for_gathers() if in_gathers else source).without_data(dt), cls)
+
+    @classmethod
+    def stencil(cls, coefficients: ArrayLike, lags: ArrayLike, trace_lags: ArrayLike) -> Self:
+        """y(k, j) = Σ a · x(k − lag, j − trace_lag) within each gather. Both lags may be negative.
+
+        In an array, the axis before time runs across a gather, and each index of the other axes is a gather.
+        """
+        return cls(coefficients, lags, trace_lags=trace_lags, in_gathers=True)
 
     @classmethod
     def ricker(cls, f: Hertz, dt: float, *, minimum_phase: bool = False) -> Self:
@@ -169,8 +178,10 @@ class Filter(Terms):
         filters = [
             FilterSource.of(one).in_place(None) if isinstance(one, Terms) else Terms(one) for one in members.values()
         ]
-        if not filters or any(member.helix or member.starts is not None or member.word for member in filters):
-            raise FilterError("a bank needs one or more members, each a plain filter: no bank, table or helix.")
+        if not filters or not all(map(is_plain, filters)):
+            raise FilterError(
+                "a bank needs one or more members, each a plain filter: no bank, table, stencil or helix."
+            )
         intervals = [member.dt for member in filters if member.dt]
         if not all(same_interval(dt, intervals[0]) for dt in intervals):
             raise FilterError("the members of a bank differ in their sample interval. Use .resampled(dt) on each.")
@@ -242,6 +253,8 @@ class Filter(Terms):
         """What `helicon inspect --json` reports."""
         if any(count is not None and count < 1 for count in (samples, traces, traces_per_line)):
             raise UsageError("samples, traces and traces_per_line must each be 1 or more.")
+        if self.in_gathers:
+            return stencil_facts(self)
         return Report(self, samples, traces_per_line, traces, fraction_of(prewhitening or 0)).facts()
 
     def filter(
@@ -327,7 +340,8 @@ class Filter(Terms):
     def __repr__(self) -> str:
         shown = [np.array2string(self.coefficients, separator=", ")]
         shown += [f"{name}={np.array2string(column, separator=', ')}" for name, column in places_of(self).items()]
-        settings = ["dt", "word", "helix", *(["interpolate", "nonstationary"] if self.starts is not None else [])]
+        settings = ["dt", "word", "helix", "in_gathers"]
+        settings += ["interpolate", "nonstationary"] if self.starts is not None else []
         shown += [f"{name}={value!r}" for name in settings if (value := getattr(self, name))]
         return f"Filter({', '.join(shown)})"
 

@@ -10,8 +10,8 @@ from ..filters.passes.operator import Fraction, Method, Operation, Operator, fra
 from ..filters.written.source import FilterSource
 from ..pipeline.steps.detrending import Trend
 from ..pipeline.steps.filtering import Filtering
-from ..pipeline.steps.gathers import parse_gather
 from ..pipeline.steps.predicting import PredictiveDeconvolution
+from ..pipeline.steps.stage import parse_gather
 from ..pipeline.steps.step import Common
 from ..traces.headers.words import Condition
 from ..units import Duration, Time, Times, parse_gates

@@ -23,6 +23,11 @@ def description(terms: Terms, dt: float | None) -> str:
         f"a {terms.interpolate} bank, by {terms.nonstationary}" if terms.starts is not None else "",
         "on the helix" if terms.helix else "",
     ]
+    if terms.in_gathers and terms.trace_lags is not None:
+        kinds.append(f"in each gather, up to {np.abs(terms.trace_lags).max():,} traces away")
+    if slope := provenance_of(terms).steepest_slope:
+        limit = frequency_text(float(f"{0.5 / slope:.3g}"))
+        kinds.append(f"an event with the steepest corner's slope, {time_text(slope)} a trace, aliases from {limit}")
     if provenance_of(terms).formula and dt and not spans_traces(terms):
         from .response import gain_in_words
 

@@ -24,6 +24,8 @@ class Formula(NamedTuple):
     """The spectrum table that it was read from, which no output may replace."""
     for_length: Callable[[int], AtInterval] | None = None
     """For a bank that reaches as far as the traces do: gives `at` for this many samples from time zero."""
+    in_gathers: bool = False
+    """The formula gives a stencil."""
 
     @classmethod
     def of(cls, option: str, given: object, **settings: object) -> "Formula":

@@ -49,6 +49,8 @@ class Provenance(NamedTuple):
     passband: Passband | None = None
     is_absorption: bool = False
     """It is the bank of --q. Its last filter holds only at its own time, and its prewhitening is not scaled."""
+    steepest_slope: float = 0
+    """Of the finite corners of --dip, in seconds per trace."""
 
     def placed(self) -> "Provenance":
         """For a filter whose time zero has been set anew."""

@@ -12,6 +12,7 @@ from ..units import check_interval
 from .provenance import Provenance
 
 LONGEST_LAG = 2**31 - 1
+TRY_GATHERS = " For a plain two-dimensional filter, whose lags may have either sign, set --gather."
 
 Interpolation = Literal["step", "linear"]
 Nonstationarity = Literal["convolution", "combination"]
@@ -87,6 +88,15 @@ def members_of(*columns: NDArray[Any] | None, rows: int) -> list[Integers]:
     return np.split(order, np.flatnonzero(changes) + 1)
 
 
+def _check_stencil(helix: bool, trace_lags: ArrayLike | None, line_lags: ArrayLike | None, is_single: bool) -> None:
+    if helix:
+        raise FilterError("the helix joins all traces, and --gather keeps gathers apart. Leave out one of the two.")
+    if line_lags is not None and np.any(line_lags):
+        raise FilterError("a line_lag reaches out of the gather. Remove those rows; or, for the helix, --gather.")
+    if trace_lags is None or not is_single:
+        raise FilterError("a filter within gathers needs a trace_lag, and can have no start and no header word.")
+
+
 class Terms:
     """Coefficients, each with its delay and, where there are several filters, the one that it belongs to."""
 
@@ -98,6 +108,8 @@ class Terms:
     """The trace header word that chooses among the filters; or several, as in "gx,gy"."""
     keys: Integers | None = None
     """The value of that word for each row."""
+    in_gathers = False
+    """The filter is a stencil: its `trace_lags` act within each gather, and not on the helix."""
 
     def __init__(
         self,
@@ -113,6 +125,7 @@ class Terms:
         dt: float | None = None,
         word: str | None = None,
         keys: ArrayLike | None = None,
+        in_gathers: bool = False,
     ) -> None:
         check_choice(interpolate, get_args(Interpolation))
         check_choice(nonstationary, get_args(Nonstationarity))
@@ -121,7 +134,10 @@ class Terms:
             raise UsageError("a filter for each value of a header word needs both word= and keys=.")
         self.interpolate, self.nonstationary = interpolate, nonstationary
         self.dt, self.word = None if dt is None else float(dt), word
-        self.helix = helix or trace_lags is not None or line_lags is not None
+        self.in_gathers = in_gathers
+        self.helix = helix or (not in_gathers and (trace_lags is not None or line_lags is not None))
+        if in_gathers:
+            _check_stencil(helix, trace_lags, line_lags, is_single=starts is None and keys is None)
         if self.helix and (starts is not None or keys is not None):
             kind = "a bank" if keys is None else f"a filter for each {word}"
             raise FilterError(
@@ -144,7 +160,8 @@ class Terms:
 
         if self.helix:
             backwards = (self.lags < 0) & self._within_trace()
-            refuse_rows(backwards, self.lags, "lag {} is negative, and on the helix a term may only reach back.")
+            complaint = "lag {} is negative, and on the helix a term may only reach back."
+            refuse_rows(backwards, self.lags, complaint + TRY_GATHERS * (trace_lags is not None))
         if self.starts is not None and not self._starts_may_be_negative:
             refuse_rows(self.starts < 0, self.starts, "start {} is negative. Samples count from 0.")
         refuse_rows(repeats(*_flat(*places_of(self).values())), self.lags, "lag {} is repeated. Give each lag once.")
@@ -201,7 +218,8 @@ def with_provenance(terms: Kind, provenance: Provenance) -> Kind:
 def changed(terms: Kind, rows: Integers | slice = slice(None), **changes: Any) -> Kind:
     """These rows of a filter, with some of the constructor's arguments replaced."""
     arguments: dict[str, Any] = {name: column[rows] for name, column in places_of(terms).items()}
-    arguments |= {name: getattr(terms, name) for name in ("helix", "interpolate", "nonstationary", "dt", "word")}
+    settings = "helix", "in_gathers", "interpolate", "nonstationary", "dt", "word"
+    arguments |= {name: getattr(terms, name) for name in settings}
     arguments["coefficients"] = terms.coefficients[rows]
     return with_provenance(type(terms)(**arguments | changes), terms._provenance)
 
@@ -268,6 +286,11 @@ def member_numbers(terms: Terms) -> Integers:
 
 def spans_traces(terms: Terms) -> bool:
     return terms.trace_lags is not None or terms.line_lags is not None
+
+
+def is_plain(terms: Terms) -> bool:
+    """Whether this is one filter, for each trace alone."""
+    return not (terms.helix or terms.in_gathers) and terms.starts is None and terms.keys is None
 
 
 def mean_power(terms: Terms) -> float:

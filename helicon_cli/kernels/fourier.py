@@ -9,6 +9,12 @@ from .band import Band, Numbers
 SMALLEST_SEGMENT = 16
 
 
+def fast_size(least: int) -> int:
+    """A length for NumPy's FFT. There are only five in an octave, so that what is worked out for one is used again."""
+    unit = 1 << max(least.bit_length() - 4, 0)
+    return min(unit * size for size in (2, 4, 6, 8, 9, 10, 12, 15, 16) if unit * size >= least)
+
+
 class Segments(NamedTuple):
     """Results k to k + hop are the start of a circular convolution of the samples from k + offset on."""
 

@@ -3,6 +3,7 @@
 from typing import get_args
 
 from ...pipeline.steps.detrending import Trend
+from ...pipeline.steps.stage import Gather, parse_gather
 from ...pipeline.steps.step import Common
 from ...traces.headers.words import Condition
 from ...units import Duration
@@ -22,6 +23,15 @@ detrend_option = option(
 )
 
 
+gather_option = option(
+    "--gather",
+    section="Traces",
+    **parsed("WORD[,WORD]", parse_gather),
+    help="For filters across traces: each run of traces with the same values of these header words is a gather, as "
+    "with fldr for shots. none makes the file one panel.",
+)
+
+
 def where_option(help: str) -> Decorator:
     return option("--where", section="Traces", multiple=True, **parsed("WORD=A[:B],...", Condition.parse), help=help)
 
@@ -32,7 +42,12 @@ def where_option(help: str) -> Decorator:
 )
 @length_option
 @detrend_option
+@gather_option
 def common_options(
-    where: tuple[Condition, ...], keep_mute: bool, output_length: Duration | None, detrend: Trend | None
+    where: tuple[Condition, ...],
+    keep_mute: bool,
+    output_length: Duration | None,
+    detrend: Trend | None,
+    gather: Gather | None,
 ) -> Common:
-    return Common(where, keep_mute, output_length, detrend)
+    return Common(where, keep_mute, output_length, detrend, gather)

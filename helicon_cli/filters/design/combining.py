@@ -16,7 +16,7 @@ _MOST_DIRECT_PRODUCTS = 2**26
 def product(terms: Terms, factor: Terms, option: str) -> Terms:
     """Each filter of a bank or a table, followed by `factor`. Time zero stays where it is."""
     if spans_traces(terms):
-        raise FilterError(f"{option} works along time, and not on a helix filter. Make it a step of `helicon chain`.")
+        raise FilterError(f"{option} works along time, and this crosses traces. Make it a step of `helicon chain`.")
 
     if member_numbers(terms).max() * len(factor.lags) > _MOST_ADDED_TERMS:
         raise FilterError(

@@ -17,6 +17,10 @@ def factor(
     samples: int | None,
     traces_per_line: int | None,
 ) -> Factor:
+    if terms.in_gathers:
+        raise UsageError(
+            "a stencil has no recursion, and so no minimum phase. Give a filter along time, or on the helix."
+        )
     if spans_traces(terms):
         if prewhitening:
             raise UsageError("--prewhitening is for a filter along time. On the helix, minphase adds what it needs.")

@@ -49,7 +49,7 @@ def resampled(table: Table, interval: float | None) -> Table:
     if width == 1 and own >= interval * (1 - 1e-5) and (np.abs(places - np.rint(places)) <= ON_SAMPLE).all():
         return table._replace(places=others | {"lags": Places.of(np.rint(places))}, interval=interval)
     if table.spans_traces:
-        raise FilterError("a helix filter cannot be resampled, since it would reach forward. Design it on this data.")
+        raise FilterError("a filter across traces cannot be resampled. Design it for this data.")
 
     members = members_of(table.column("starts"), table.column("keys"), rows=len(places))
     made = [_interpolated(table.coefficients[rows], places[rows], width) for rows in members]

@@ -11,7 +11,7 @@ from ...errors import FilterError, UsageError
 from ...kernels import Numbers
 from ...units import Span, same_interval, time_text
 from ..passes.matrix import dense, stationary
-from ..terms import Terms, changed, each_member
+from ..terms import Terms, changed, each_member, is_plain
 from .minphase import minimum_phase, minimum_phase_response
 
 Named = Literal["spike", "zero-phase", "minimum-phase"]
@@ -29,9 +29,9 @@ class Shaping(NamedTuple):
 
 def shaping(wavelets: Terms, target: Named | Terms, lags: Span, prewhitening: float) -> Shaping:
     """Minimises ‖w * s − d‖² + P ‖w‖² ‖s‖², for each wavelet w of a bank or a table."""
-    if wavelets.helix:
-        raise FilterError("a helix filter cannot be shaped. Give a wavelet along time.")
-    if isinstance(target, Terms) and (target.helix or target.starts is not None or target.keys is not None):
+    if wavelets.helix or wavelets.in_gathers:
+        raise FilterError("a stencil or a helix filter cannot be shaped. Give a wavelet along time.")
+    if isinstance(target, Terms) and not is_plain(target):
         raise FilterError("the target of --to must be a single filter along time.")
     dt = wavelets.dt or (target.dt if isinstance(target, Terms) else None)
     if isinstance(target, Terms) and dt and target.dt and not same_interval(dt, target.dt):

@@ -107,3 +107,12 @@ class Operation(NamedTuple):
         from .fourier import cheaper_of
 
         return [cheaper_of(direct, samples, min(kept or samples, samples), insist=self.method == "fft")]
+
+
+def refuse_inverse(name: str, operation: Operation) -> None:
+    """For a stencil."""
+    if operation.operator.inverse:
+        raise UsageError(
+            f"{name} has no inverse within gathers, so only filter and adjoint-filter take it. "
+            "An inverse across traces needs a helix filter, and no --gather."
+        )

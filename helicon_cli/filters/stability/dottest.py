@@ -8,6 +8,7 @@ import numpy as np
 from ...kernels import Numbers
 from ..passes.matrix import band_of
 from ..passes.operator import Operation, Operator
+from ..passes.stencil import Stencil
 from ..terms import Terms, damping_power
 
 DOT_TOLERANCE = 1e-12
@@ -26,6 +27,27 @@ class Outcome(NamedTuple):
         return self.error <= self.tolerance
 
 
+def _dot_error(x: Numbers, ax: Numbers, y: Numbers, adjoint_y: Numbers) -> float:
+    """How far <A x, y> is from <x, A′ y>."""
+    peak = max(np.abs(ax).max(), np.abs(adjoint_y).max()) or 1  # scaled, so that no square overflows
+    scale = np.linalg.norm(ax / peak) * np.linalg.norm(y) or 1
+    return float(abs(np.vdot(y, ax / peak) - np.vdot(adjoint_y / peak, x)) / scale)
+
+
+def _random_pair(shape: tuple[int, int], terms: Terms) -> list[Numbers]:
+    noise = np.random.default_rng(0).standard_normal
+    return [noise(shape) + (1j * noise(shape) if terms.coefficients.dtype.kind == "c" else 0) for _ in "xy"]
+
+
+def stencil_dot_test(terms: Terms, samples: int) -> list[Outcome]:
+    """A stencil has no inverse, so there is only one test."""
+    forward, adjoint = Stencil(terms, adjoint=False), Stencil(terms, adjoint=True)
+    traces = max(min(forward.reach + 20, 2**22 // samples), 2)
+    x, y = _random_pair((traces, samples), terms)
+    error = _dot_error(x, forward(x, slice(0, traces)), y, adjoint(y, slice(0, traces)))
+    return [Outcome("dot product: filter, adjoint-filter", error, DOT_TOLERANCE)]
+
+
 @np.errstate(all="ignore")
 def dot_tests(terms: Terms, samples: int, traces_per_line: int | None = None, prewhitening: float = 0) -> list[Outcome]:
     """Both dot products and both round trips. An inverse that does not exist has an infinite error.
@@ -42,8 +64,7 @@ def dot_tests(terms: Terms, samples: int, traces_per_line: int | None = None, pr
     shape = (max(min(20, 2**22 // samples), 1), samples)
     if terms.helix:  # long enough for the longest delay to act a few times
         shape = (1, max(min(4 * band.reach, _MOST_HELIX_SAMPLES), math.prod(shape)))
-    noise = np.random.default_rng(0).standard_normal
-    x, y = (noise(shape) + (1j * noise(shape) if terms.coefficients.dtype.kind == "c" else 0) for _ in "xy")
+    x, y = _random_pair(shape, terms)
 
     def run(traces: Numbers, *operators: Operator) -> Numbers:
         traces = traces.copy()
@@ -58,11 +79,7 @@ def dot_tests(terms: Terms, samples: int, traces_per_line: int | None = None, pr
         return Outcome(name, math.inf if math.isnan(error) else float(error), tolerance)
 
     def dot(forward: Operator, adjoint: Operator) -> Outcome:
-        ax, ay = run(x, forward), run(y, adjoint)
-        peak = max(np.abs(ax).max(), np.abs(ay).max()) or 1  # scaled, so that no square overflows
-        ax, ay = ax / peak, ay / peak
-        scale = np.linalg.norm(ax) * np.linalg.norm(y) or 1
-        error = float(abs(np.vdot(y, ax) - np.vdot(ay, x)) / scale)
+        error = _dot_error(x, run(x, forward), y, run(y, adjoint))
         # The normal equations magnify rounding by up to the inverse of the prewhitening.
         tolerance = max(DOT_TOLERANCE, 1e-16 / prewhitening) if forward.inverse and prewhitening else DOT_TOLERANCE
         return outcome(f"dot product: {forward.value}, {adjoint.value}", error, tolerance)

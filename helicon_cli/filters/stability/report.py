@@ -33,6 +33,19 @@ def _apart_from_1(modulus: float, phase: Phase) -> str:
     return f"1 {'+' if modulus >= 1 else '-'} {abs(modulus - 1):.1g}"
 
 
+def stencil_facts(terms: Terms) -> dict[str, Any]:
+    """A stencil has no inverse, so there is little to judge."""
+    return {
+        "kind": "stencil",
+        "filters": 1,
+        "terms": int(np.count_nonzero(terms.coefficients)),
+        "first_lag": int(terms.lags.min()),
+        "longest_lag": int(terms.lags.max()),
+        "interval_s": terms.dt,
+        "deconvolve": "refuses",
+    }
+
+
 class Report:
     def __init__(
         self,

@@ -16,6 +16,7 @@ _RECORDED_INTERVAL = (
     rf"Prediction-error filter by helicon design, from [0-9,]+ traces at {_NUMBER}{_UNIT} of ",  # from release 1.0.0
 )
 ABSORPTION = "absorption: its prewhitening is a fraction of a gain of 1"
+IN_GATHERS = "stencil: it acts within each gather and not on the helix"
 _CHOICES = {"interpolate": get_args(Interpolation), "nonstationary": get_args(Nonstationarity), "helix": ("yes", "no")}
 
 
@@ -71,8 +72,8 @@ def recorded_timed_starts(comments: list[Line]) -> tuple[int, ...]:
     return tuple(int(start) for match in found if match for start in match[1].split())
 
 
-def records_absorption(comments: list[Line]) -> bool:
-    return any(text.rstrip("\"',; \t") == ABSORPTION for _, text in comments)
+def records(comment: str, comments: list[Line]) -> bool:
+    return any(text.rstrip("\"',; \t") == comment for _, text in comments)
 
 
 def advised_settings(comments: list[Line]) -> Settings:

@@ -10,7 +10,15 @@ from ...errors import FilterError
 from ...kernels import Numbers
 from ..formula import Formula
 from . import cells, header
-from .comments import advised_settings, recorded_interval, recorded_settings, recorded_timed_starts, records_absorption
+from .comments import (
+    ABSORPTION,
+    IN_GATHERS,
+    advised_settings,
+    recorded_interval,
+    recorded_settings,
+    recorded_timed_starts,
+    records,
+)
 from .header import FILTER_COLUMNS, Header
 from .keys import HeaderWords
 from .lines import Line, LineError, decode, split_lines, whole_lines
@@ -67,7 +75,8 @@ def parse_table(data: bytes, name: str, words: HeaderWords) -> Table | Formula:
         table = read_sheet(lines, comments, words, FILTER_COLUMNS, partial(_table, name))
         titles = list(takewhile(lambda line: not header.is_data(cells.tidy(line)), lines))
     table = table._replace(settings=recorded_settings(name, comments), advice=advised_settings(comments))
-    table = table.noting(timed_starts=recorded_timed_starts(comments), is_absorption=records_absorption(comments))
+    table = table.noting(timed_starts=recorded_timed_starts(comments), is_absorption=records(ABSORPTION, comments))
+    table = table._replace(in_gathers=records(IN_GATHERS, comments))
     if recorded := recorded_interval(name, [*titles, *comments]):
         return table._replace(interval=recorded)
     return table._replace(interval=even_spacing(table.places["lags"]), is_inferred=True)

@@ -51,7 +51,15 @@ class FilterSource(NamedTuple):
     def on_helix(self) -> bool:
         if isinstance(self.given, Formula):
             return bool(self.settings.helix)
-        return bool(self.settings.over(self.given.settings).helix) or self.given.spans_traces
+        return bool(self.settings.over(self.given.settings).helix) or (self.given.spans_traces and not self.in_gathers)
+
+    @property
+    def in_gathers(self) -> bool:
+        return self.given.in_gathers
+
+    def for_gathers(self) -> "FilterSource":
+        """Under --gather, a filter that would run on the helix is a stencil."""
+        return self._replace(given=self.given._replace(in_gathers=True)) if self.on_helix else self
 
     @property
     def crosses_lines(self) -> bool:
@@ -100,7 +108,7 @@ class FilterSource(NamedTuple):
                 from ..design.resampling import resampled
 
                 table = resampled(table, interval).noting(is_placed=True, trace_start=None)
-            terms = Terms(**_in_samples(table, interval), **settings._asdict())
+            terms = Terms(**_in_samples(table, interval), **settings._asdict(), in_gathers=self.in_gathers)
             timed = () if terms.starts is None else tuple({*terms.starts[table.has_timed_start()].tolist()})
             with_provenance(terms, table.provenance._replace(name=self.name, timed_starts=timed))
             terms = self._reshaped(terms, interval)
@@ -111,6 +119,8 @@ class FilterSource(NamedTuple):
         if self.minimum_phase and not has_own_form:
             from ..design.minphase import minimum_phase
 
+            if terms.in_gathers:
+                raise FilterError("--minimum-phase works along time, and this filter crosses traces. Leave it out.")
             if self.on_helix:
                 raise FilterError("--minimum-phase works along time. For the helix, use `helicon minphase`.")
             terms = minimum_phase(terms).terms
@@ -146,7 +156,7 @@ class FilterSource(NamedTuple):
             if given is None and advised not in (None, default):
                 needed, other = ("--helix", "--no-helix") if name == "helix" else (f"--{name} {advised}", default)
                 warn(f"{table.name}: a comment says to apply it with {needed}. Set that; or {other}, if it is meant.")
-        if self.settings.helix is False and table.spans_traces:
+        if self.settings.helix is False and table.spans_traces and not self.in_gathers:
             warn(f"--no-helix has no effect, since {table.name} has a trace_lag or a line_lag. Leave it out.")
         if "starts" not in table.places:
             for name in "interpolate", "nonstationary":
@@ -161,7 +171,8 @@ def _in_samples(table: Table, interval: float | None) -> dict[str, Any]:
     differs = own and interval and not same_interval(own, interval)
     finding = f"the filter is sampled at {time_text(own or 0)} and the data at {time_text(interval or 0)}"
     if differs and table.provenance.insists:
-        raise FilterError(f"{finding}. Set --resample to interpolate it.")
+        cure = "Make it for the data's interval" if table.spans_traces else "Set --resample to interpolate it"
+        raise FilterError(f"{finding}. {cure}.")
     if own and table.provenance.insists and interval is None:
         unknown = f"the filter is sampled at {time_text(own)}, but the data's interval is not known. Set --dt."
         if timed:

@@ -74,6 +74,7 @@ class Table(NamedTuple):
     settings: Settings = Settings()
     advice: Settings = Settings()
     """Settings that a comment only recommends."""
+    in_gathers: bool = False
 
     @classmethod
     def listing(cls, name: str, coefficients: Numbers, lines: Integers | None = None) -> "Table":
@@ -93,7 +94,8 @@ class Table(NamedTuple):
     def of(cls, terms: Terms) -> "Table":
         places = {column: Places.of(values) for column, values in places_of(terms).items()}
         provenance, settings = provenance_of(terms), Settings(terms.interpolate, terms.nonstationary, terms.helix)
-        return cls(provenance.name, terms.coefficients, places, None, terms.dt, provenance, terms.word, False, settings)
+        table = cls(provenance.name, terms.coefficients, places, None, terms.dt, provenance, terms.word)
+        return table._replace(settings=settings, in_gathers=terms.in_gathers)
 
     def noting(self, **facts: Any) -> "Table":
         """With these in its provenance."""

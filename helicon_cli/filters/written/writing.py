@@ -3,7 +3,7 @@
 from ...errors import FilterError, printable
 from ...units import time_text
 from ..terms import Terms, places_of, provenance_of, spans_traces
-from .comments import ABSORPTION
+from .comments import ABSORPTION, IN_GATHERS
 from .reading import LARGEST_FILE
 
 
@@ -17,6 +17,8 @@ def format_filter(terms: Terms, comments: list[str]) -> str:
         rows.append(f"# sample interval: {time_text(terms.dt)}")
     if terms.helix and not spans_traces(terms):
         rows.append("# helix: yes")
+    if terms.in_gathers:
+        rows.append(f"# {IN_GATHERS}")
     if terms.starts is not None and terms.interpolate != "step":
         rows.append(f"# interpolate: {terms.interpolate}")
     if terms.starts is not None and terms.nonstationary != "convolution":

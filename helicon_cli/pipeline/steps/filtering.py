@@ -4,9 +4,9 @@ from functools import partial
 
 from ...account import Account, warn
 from ...errors import UsageError
-from ...filters.doubts import time_zero_doubt
-from ...filters.passes.operator import Operation
-from ...filters.terms import for_delayed_traces, provenance_of
+from ...filters.doubts import description, reach_doubt, time_zero_doubt
+from ...filters.passes.operator import Operation, refuse_inverse
+from ...filters.terms import Terms, for_delayed_traces, provenance_of
 from ...filters.written.source import FilterSource
 from ...traces.time_axis import TimeAxis
 from .delays import Delays
@@ -33,11 +33,13 @@ class Filtering(SingleStep):
         traces_per_line: int | None = None,
         before_decon: bool = False,
     ) -> None:
+        self.crosses_traces = source.on_helix or source.in_gathers
+        source = source if common.gather is None else source.for_gathers()
         needs_lines = source.crosses_lines and traces_per_line is None
         super().__init__(common, Needs(source.uses_interval, source.on_helix, needs_lines))
         if traces_per_line is not None and traces_per_line < 1:
             raise UsageError(f"--traces-per-line must be 1 or more, not {traces_per_line}.")
-        operation.check(source.on_helix)
+        operation.check(source.on_helix and not source.in_gathers)
         doubt_lines(source, traces_per_line)
         self.files = source.files
         self.runs_backward = source.on_helix and operation.operator.inverse and operation.operator.adjoint
@@ -46,8 +48,16 @@ class Filtering(SingleStep):
         self._allow_unstable, self._traces_per_line = allow_unstable, traces_per_line
         self._before_decon = before_decon
         self._plans = Memo()
-        if not source.uses_interval:  # report a fault now, rather than after waiting for input
+        if source.in_gathers:
+            refuse_inverse(source.name, operation)
+        if not source.uses_interval and not self.crosses_traces:  # report a fault before waiting for input
             self._plan(TimeAxis())
+
+    def _is_stencil(self, outer: Scope) -> bool:
+        return self._source.in_gathers or (self.crosses_traces and self._gather(outer) is not None)
+
+    def copies_dead_traces(self, outer: Scope) -> bool:
+        return self._is_stencil(outer)
 
     def _plan(self, time: TimeAxis, delay: int = 0, samples: int = 1) -> Plan:
         """For traces of this delay, which moves the starts of a bank, and of this length, which only --q needs."""
@@ -64,6 +74,8 @@ class Filtering(SingleStep):
         return self._plans.get((intervals, delay, end), make, lambda plan: plan.nbytes(samples) if delay or end else 0)
 
     def _fit_work(self, traces: Traces, account: Account, scope: Scope) -> Fitted:
+        if self._is_stencil(scope):
+            return self._fit_stencil(traces, account, scope)
         plan = self._plan(traces.time, 0, round(traces.time.applied_delay or 0) + traces.samples)
         terms = plan.terms
         if account.listener:
@@ -86,3 +98,23 @@ class Filtering(SingleStep):
             leaving = leaving._replace(frequency_filters=(*traces.frequency_filters, (account.step, plan)))
         checks = [OffsetCheck(traces.headers, account)] if plan.removes_offset and not traces.is_detrended else []
         return Fitted([*checks, stage], leaving)
+
+    def _fit_stencil(self, traces: Traces, account: Account, scope: Scope) -> Fitted:
+        from ...filters.passes.stencil import Stencil
+        from .panels import PanelStage
+
+        refuse_inverse(self._source.name, self._operation)
+        time, adjoint = traces.time, self._operation.operator.adjoint
+
+        def make() -> tuple[Terms, Stencil]:
+            terms = self._source.for_gathers().terms(time.interval, time.overridden)
+            return terms, Stencil(terms, adjoint, self._operation.method)
+
+        terms, stencil = self._plans.get(("stencil", time.interval, time.overridden), make)
+        if account.listener:
+            account.tell(description(terms, time.interval))
+        may_miss = not provenance_of(terms).formula and traces.total != 0
+        if may_miss and (doubt := reach_doubt(terms, traces.samples, scope.kept, adjoint)):
+            account.doubt(doubt)
+        leaving = traces._replace(is_complex=traces.is_complex or terms.coefficients.dtype.kind == "c")
+        return Fitted([PanelStage(stencil, leaving, account, scope)], leaving)

@@ -1,6 +1,6 @@
 """--gather: finds where each gather begins, and checks that its traces belong together."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
@@ -9,16 +9,12 @@ from ...account import Account
 from ...errors import DataError
 from ...kernels import Integers, Reals
 from ...traces.block import Block
-from ...traces.headers.words import Headers, Word, words_named
+from ...traces.headers.words import Headers, Word
 from ...units import ON_SAMPLE, time_text
 from .stage import Gather, Mask, Traces
 
 _OUTER_WORDS, _INNER_WORDS = ("fldr", "cdp", "iline"), ("tracf", "offset", "xline")
 """The words that usually number gathers, and those that usually run through each gather."""
-
-
-def parse_gather(given: str | Sequence[str]) -> Gather:
-    return () if str(given).strip().lower() == "none" else words_named(given, "--gather")
 
 
 class Gathers:

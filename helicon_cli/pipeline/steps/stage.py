@@ -1,7 +1,7 @@
 """The one small interface between the steps of a job and what carries blocks through them."""
 
 import copy
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ...filters.stability.chains import Link
 from ...filters.stability.verdict import Precision
 from ...traces.block import Block
-from ...traces.headers.words import Condition, Headers, Word, meeting
+from ...traces.headers.words import Condition, Headers, Word, meeting, words_named
 from ...traces.time_axis import TimeAxis
 from .plan import Plan
 
@@ -18,6 +18,10 @@ Mask = NDArray[np.bool_]
 """A flag for each trace of a block."""
 Gather = tuple[Word, ...]
 """The header words whose values stay the same through a gather. With none, all traces are one gather."""
+
+
+def parse_gather(given: str | Sequence[str]) -> Gather:
+    return () if str(given).strip().lower() == "none" else words_named(given, "--gather")
 
 
 class Traces(NamedTuple):
