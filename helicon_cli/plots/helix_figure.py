@@ -1,4 +1,4 @@
-"""A helix filter in three panels: its stencil, its 2-D spectrum, and its inverse's impulse response."""
+"""A filter across traces: its coefficients, its f-k gain, and on the helix its inverse's impulse response."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,9 +10,11 @@ from ..filters.passes.matrix import band_of
 from ..filters.stability.report import Report
 from ..filters.terms import Terms, changed
 from ..kernels import Integers
-from .figures import decibels, frequency_axis, label, picture
+from .figures import decibels, label, picture
+from .fk import draw_fk
 
 _MOST_NUMBERS = 150
+_MOST_SQUARES, _SHOWN_TRACE_LAGS, _SHOWN_LAGS = 4096, 15, 25
 _POINTS = 256
 _RESPONSE_SAMPLES, _RESPONSE_TRACES = 161, 60
 
@@ -28,6 +30,19 @@ def plot_helix_filter(report: Report, name: str, target: str) -> None:
         _stencil(stencil, terms, traces, lines)
         _spectrum(figure, spectrum, terms, traces)
         _inverse(inverse, changed(terms, np.flatnonzero(lines == 0)) if (lines == 0).any() else None, bool(lines.any()))
+
+
+def plot_stencil(terms: Terms, name: str, target: str) -> None:
+    assert terms.trace_lags is not None
+    with picture(target, 10, 5.5) as figure:
+        coefficients, spectrum = figure.subplots(1, 2)
+        figure.suptitle(label(name, 80), fontsize=11)
+        central = np.flatnonzero((np.abs(terms.trace_lags) <= _SHOWN_TRACE_LAGS) & (np.abs(terms.lags) <= _SHOWN_LAGS))
+        shown = terms if len(terms.lags) <= _MOST_SQUARES or not len(central) else changed(terms, central)
+        assert shown.trace_lags is not None
+        _stencil(coefficients, shown, shown.trace_lags, np.zeros_like(shown.lags))
+        coefficients.set_title("Coefficients" if shown is terms else "The central coefficients")
+        _spectrum(figure, spectrum, terms, terms.trace_lags)
 
 
 def _stencil(axes: Axes, terms: Terms, traces: Integers, lines: Integers) -> None:
@@ -64,15 +79,12 @@ def _stencil(axes: Axes, terms: Terms, traces: Integers, lines: Integers) -> Non
 
 def _spectrum(figure: Figure, axes: Axes, terms: Terms, traces: Integers) -> None:
     wrapped = np.zeros((_POINTS, _POINTS), complex)  # exact at these points, however long the lags
-    np.add.at(wrapped, (terms.lags % _POINTS, traces % _POINTS), terms.coefficients)
+    np.add.at(wrapped, (terms.lags % _POINTS, -traces % _POINTS), terms.coefficients)
     gain = decibels(np.abs(np.fft.fftshift(np.fft.fft2(wrapped))))
-    frequency_label, sampling_rate = frequency_axis(terms.dt)
-    nyquist = sampling_rate / 2
     floor = max(gain.min(), gain.max() - 50)
-    image = axes.imshow(gain, extent=(-0.5, 0.5, nyquist, -nyquist), aspect="auto", cmap="magma", vmin=floor)
+    image = draw_fk(axes, gain, terms.dt, (floor, gain.max()), both_signs=terms.coefficients.dtype.kind == "c")
     figure.colorbar(image, ax=axes, label="Gain (dB)")
-    axes.set(title="Amplitude spectrum", xlabel="Wavenumber (cycles per trace)", ylabel=frequency_label)
-    axes.set_ylim(nyquist, -nyquist if terms.coefficients.dtype.kind == "c" else 0)
+    axes.set_title("Amplitude spectrum")
 
 
 def _inverse(axes: Axes, in_line: Terms | None, crosses_lines: bool) -> None:

@@ -3,7 +3,7 @@
 import click
 
 from ...errors import about
-from ...filters.stability.dottest import dot_tests
+from ...filters.stability.dottest import dot_tests, stencil_dot_test
 from ...filters.stability.report import Report
 from .. import console
 from ..command import Command, takes
@@ -29,7 +29,10 @@ def dottest(trial: Trial, samples: int) -> None:
     terms = trial.terms(samples)
     with about(trial.source.name):
         terms = Report(terms, samples).terms if terms.word else terms  # the least stable member
-        outcomes = dot_tests(terms, samples, trial.traces_per_line, trial.prewhitening)
+        if terms.in_gathers:
+            outcomes = stencil_dot_test(terms, samples)
+        else:
+            outcomes = dot_tests(terms, samples, trial.traces_per_line, trial.prewhitening)
     console.say_table(
         {
             o.name: f"error {o.error:<8.2g} limit {o.tolerance:<6g} {'passed' if o.passed else 'FAILED'}"

@@ -4,8 +4,8 @@ import click
 
 from ...account import warn
 from ...errors import about, extra
-from ...filters.doubts import time_zero_doubt
-from ...filters.stability.report import Report
+from ...filters.doubts import description, time_zero_doubt
+from ...filters.stability.report import Report, stencil_facts
 from ...filters.terms import spans_traces
 from ...traces.output import refuse_overwriting
 from .. import console
@@ -43,17 +43,20 @@ def inspect(trial: Trial, samples: int | None, traces: int | None, as_json: bool
     if as_json and plot == "-":
         warn("--json has no effect, since the picture takes standard output. Give --plot a file name.")
     with about(trial.source.name):
-        report = Report(terms, samples, trial.traces_per_line, traces, trial.prewhitening)
-        facts = report.facts()
+        report = None if terms.in_gathers else Report(terms, samples, trial.traces_per_line, traces, trial.prewhitening)
+        facts = report.facts() if report else stencil_facts(terms)
     if plot is not None:
         refuse_overwriting(plot, *trial.source.files)
         with extra("plot", "--plot"):
             from ...plots.filter_figure import plot_filter
-            from ...plots.helix_figure import plot_helix_filter
-        (plot_helix_filter if spans_traces(terms) else plot_filter)(report, described(trial.source), plot)
+            from ...plots.helix_figure import plot_helix_filter, plot_stencil
+        if report:
+            (plot_helix_filter if spans_traces(terms) else plot_filter)(report, described(trial.source), plot)
+        else:
+            plot_stencil(terms, described(trial.source), plot)
     if plot == "-":
         return
     if as_json:
         console.say_json(facts)
     else:
-        console.say_table(report.sentences())
+        console.say_table(report.sentences() if report else {"filter": description(terms, None), "inverse": "none"})

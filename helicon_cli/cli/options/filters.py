@@ -18,6 +18,7 @@ from ...filters.written.origin import Origin, parse_origin
 from ...filters.written.reading import table_from_taps
 from ...filters.written.source import FilterSource
 from ...filters.written.table import Table
+from ...pipeline.steps.stage import Gather, parse_gather
 from ...sources import SOURCES, Source, keyword_of
 from ..command import PATH, Decorator, choice, option, parsed, takes
 from .traces import interval_option, samples_option
@@ -145,9 +146,21 @@ def filter_options(
 
 
 @takes("source", filter_options)
+@_filter_option(
+    "--gather",
+    **parsed("WORD", parse_gather),
+    help="With any word: a table with a trace_lag is a stencil, not a helix.",
+)
+def lone_filter_options(source: FilterSource, gather: Gather | None) -> FilterSource:
+    """For the commands that read no traces."""
+    if gather is not None and not (source := source.for_gathers()).in_gathers:
+        warn(f"--gather has no effect, since {source.name} has no trace_lag. Leave it out.")
+    return source
+
+
+@takes("source", lone_filter_options)
 @samples_option("Filter", "For --q: the length of a trace, counted from time zero.")
 def sized_filter_options(source: FilterSource, samples: int | None) -> FilterSource:
-    """For the commands that read no traces."""
     if samples and not source.needs_length:
         warn(f"--samples has no effect, since {source.name} does not depend on the trace's length. Leave it out.")
     return source.for_length(samples)

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 from ...errors import UsageError
 from ...filters.passes.matrix import crosses_lines
-from ...filters.passes.operator import Fraction, fraction_of
+from ...filters.passes.operator import Fraction, Operation, Operator, fraction_of, refuse_inverse
 from ...filters.stability.report import USUAL_SAMPLES
 from ...filters.terms import Terms, spans_traces
 from ...filters.written.source import FilterSource
 from ...pipeline.steps.filtering import doubt_lines
 from ..command import is_typed, takes
-from .filters import filter_interval_option, filter_options, line_option, prewhitening_option
+from .filters import filter_interval_option, line_option, lone_filter_options, prewhitening_option
 
 
 class Trial(NamedTuple):
@@ -21,14 +21,16 @@ class Trial(NamedTuple):
 
     def terms(self, samples: int | None) -> Terms:
         terms = self.source.for_length(samples or USUAL_SAMPLES).without_data(self.dt)
-        if samples is None and spans_traces(terms):
+        if terms.in_gathers and self.prewhitening:
+            refuse_inverse(self.source.name, Operation(Operator.DECONVOLVE))
+        if samples is None and terms.helix and spans_traces(terms):
             raise UsageError("the delays of a helix filter depend on the length of a trace. Set --samples.")
         if crosses_lines(terms) and self.traces_per_line is None:
             raise UsageError("the delay of a line_lag depends on the length of a line. Set --traces-per-line.")
         return terms
 
 
-@takes("source", filter_options)
+@takes("source", lone_filter_options)
 @filter_interval_option
 @line_option("Filter", "For a filter with a line_lag.")
 @prewhitening_option("Filter", None, "Judge the damped inverse, in place of the exact one.")
