@@ -106,6 +106,18 @@ SOURCES = {
             ),
         ),
         Source(
+            "--dip",
+            "S1,S2,S3,S4",
+            "dip.dip",
+            "Filter.dip",
+            "An f-k fan, as in --dip=-8ms,-4ms,4ms,8ms.",
+            "An f-k fan that passes slopes from S2 to S3, and nothing outside S1 to S4. A slope is a time per trace "
+            "such as 4ms, a velocity such as 1500m/s, or inf. Set --gather too.",
+            daily_in=("filter",),
+            settings=(Setting("--dx", "METRES", "For velocities in --dip: the distance between traces."),),
+            takes_reject=True,
+        ),
+        Source(
             "--notch",
             "HZ[,WIDTH]",
             "recursive.notch",

@@ -115,6 +115,14 @@ class Filter(Terms):
         return cls._of_formula(Formula.of("--butterworth", corners), dt, minimum_phase=minimum_phase, reject=reject)
 
     @classmethod
+    def dip(cls, slopes: Listed, dt: float, reject: bool = False, *, dx: float | None = None) -> Self:
+        """An f-k fan, which passes the slopes between the inner two of four, and none beyond the outer.
+
+        A slope is a time per trace, as "4ms" or as a float in seconds; or with `dx` a velocity, as "1500m/s".
+        """
+        return cls._of_formula(Formula.of("--dip", slopes, dx=dx), dt, reject=reject)
+
+    @classmethod
     def geophone(cls, f0: Hertz, dt: float, damping: float = 0.7) -> Self:
         """The response to ground velocity of a geophone with the natural frequency `f0`."""
         return cls._of_formula(Formula.of("--geophone", [f0, damping]), dt)

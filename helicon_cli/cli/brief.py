@@ -41,12 +41,16 @@ _DAILY = {
     "--strict": "Make every warning an error.",
 }
 _WITHOUT_DATA = {"--dt": "The data's sample interval, as in 4ms.", "--samples": "The length of a trace."}
+_ACROSS = {"--gather": "The header word of each gather, or none."}
 _IN_ONE_COMMAND = {
-    **{command: {"--minimum-phase": "Make the filter causal."} for command in ("filter", "export")},
+    "export": {"--minimum-phase": "Make the filter causal."},
+    "filter": {"--minimum-phase": "Make the filter causal.", "--resample": "", "--output-length": ""} | _ACROSS,
+    "chain": _ACROSS,
     "plot": {"--traces": "Show only these traces.", "--autocorrelation": "Add autocorrelations, to this lag."},
     "convert": {"--output-format": "Default: by the output's ending, or as the input."},
     "minphase": {"--autocorrelation": "The values are an autocorrelation."},
 }
+"""An empty text leaves the option out."""
 _WIDEST_NAME = 26
 _MOST_ROWS = 18
 """With the usage and one example, they fill a screen of 24 lines."""
@@ -61,7 +65,7 @@ def brief_help(context: click.Context) -> str:
     rows = []
     for option in options:
         name = max(option.opts, key=len)
-        if name in daily:
+        if daily.get(name):
             value = "" if option.is_flag else option.make_metavar(context).removeprefix("[TIME:]").partition("[")[0]
             rows.append(f"  {', '.join(option.opts) + ' ' + value:<{_WIDEST_NAME}}{daily[name]}")
     summary, *paragraphs = inspect.cleandoc(command.help or "").split("\n\n")
