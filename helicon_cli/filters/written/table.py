@@ -11,7 +11,7 @@ from ...errors import FilterError, about
 from ...kernels import Integers, Numbers, Reals
 from ...units import ON_SAMPLE, between_samples, needs_interval, time_text
 from ..provenance import Provenance
-from ..terms import LONGEST_LAG, TermError, Terms, places_of, provenance_of, refuse_rows
+from ..terms import LONGEST_LAG, TermError, Terms, places_of, provenance_of, refuse_rows, spans_traces
 from .comments import Settings
 
 
@@ -93,7 +93,8 @@ class Table(NamedTuple):
     @classmethod
     def of(cls, terms: Terms) -> "Table":
         places = {column: Places.of(values) for column, values in places_of(terms).items()}
-        provenance, settings = provenance_of(terms), Settings(terms.interpolate, terms.nonstationary, terms.helix)
+        provenance, along_the_helix = provenance_of(terms), (terms.helix and not spans_traces(terms)) or None
+        settings = Settings(terms.interpolate, terms.nonstationary, along_the_helix)
         table = cls(provenance.name, terms.coefficients, places, None, terms.dt, provenance, terms.word)
         return table._replace(settings=settings, in_gathers=terms.in_gathers)
 
