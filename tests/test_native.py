@@ -19,6 +19,11 @@ def convolve(results=X, flags=FLAGS, hop=16, roots=ROOTS, gains=GAINS):
     return native.convolve(X, results, flags, (hop, -3, None, roots, gains))
 
 
+def predict(spectra=None, firsts=(0,), length=1):
+    spectra = X.astype(complex) if spectra is None else spectra
+    return native.predict_across(spectra, np.array(firsts), np.ones((1, 3)), length, 0.01)
+
+
 BAD_CALLS = {
     "float32 traces": lambda: sweep(X.astype("f4")),
     "swapped traces": lambda: sweep(X.astype(X.dtype.newbyteorder())),
@@ -64,6 +69,11 @@ BAD_CALLS = {
     "roots that are no power of two": lambda: convolve(roots=np.ones(12, complex), gains=np.ones(24, complex)),
     "a hop beyond the segment": lambda: convolve(hop=17),
     "no hop": lambda: convolve(hop=0),
+    "a patch past the last trace": lambda: predict(firsts=[1]),
+    "a patch before the first trace": lambda: predict(firsts=[-1]),
+    "few weights": lambda: predict(firsts=[0, 0]),
+    "a filter as wide as the patch": lambda: predict(length=3),
+    "real spectra": lambda: predict(spectra=X),
     "unknown kernel": lambda: native.use("abacus"),
 }
 
@@ -76,5 +86,5 @@ def test_refused(name):
 
 def test_the_calls_that_those_spoil_are_accepted():
     assert sweep() is sweep(pieces=PIECES) is sweep(X[:1], window=np.zeros(138)) is None
-    assert convolve() is None
+    assert convolve() is predict() is None
     assert native.decode(np.zeros((3, 40), "u1"), FLOAT32, X)

@@ -91,3 +91,8 @@ def levinson(correlations: Reals, gap: int) -> Reals:
     weights = np.empty((len(correlations), correlations.shape[1] - gap))
     _routines().levinson(correlations, weights)
     return weights
+
+
+def predict_across(spectra: Numbers, firsts: Integers, weights: Reals, length: int, prewhitening: float) -> None:
+    """Replaces each trace's spectrum with what its neighbours predict, in weighted patches of traces."""
+    _routines().predict_across(spectra, firsts, weights, length, prewhitening)

@@ -45,6 +45,14 @@ typedef struct {
     const double *roots, *gains; /* complex: one for each point, and two */
 } Convolution;
 
+/* f-x prediction; twin/fx.py describes the fields. */
+typedef struct {
+    Rows spectra, weights;
+    const int64_t *firsts;
+    ptrdiff_t length;
+    double prewhitening;
+} FxPrediction;
+
 /* How a file stores a sample. */
 typedef struct {
     char kind; /* 'f' IEEE float, 'x' IBM float, 'i' signed, 'u' unsigned */
@@ -61,6 +69,7 @@ typedef struct {
     bool (*encode)(Rows bytes, Coding, Rows samples);  /* false: a sample does not fit */
     void (*autocorrelate)(Rows traces, Rows correlations);
     bool (*levinson)(Rows correlations, Rows weights); /* false: out of memory */
+    bool (*predict_across)(const FxPrediction *);      /* false: out of memory */
 } Kernel;
 
 extern const Kernel helicon_avx512, helicon_avx2, helicon_baseline;

@@ -223,6 +223,30 @@ static PyObject *py_levinson(PyObject *Py_UNUSED(module), PyObject *args) {
     return finish(&held, Py_None);
 }
 
+static PyObject *py_predict_across(PyObject *Py_UNUSED(module), PyObject *args) {
+    PyObject *spectra, *firsts, *weights;
+    Py_ssize_t length;
+    double prewhitening;
+    if (!PyArg_ParseTuple(args, "OOOnd", &spectra, &firsts, &weights, &length, &prewhitening)) return NULL;
+
+    Buffers held = {0};
+    FxPrediction job = {.spectra = rows_of(&held, spectra, COMPLEXES, WRITE), .length = length, .prewhitening = prewhitening};
+    job.weights = rows_of(&held, weights, REALS, READ);
+    job.firsts = list_of(&held, firsts, INTEGERS, job.weights.count);
+    require(&held, length > 0 && length < 1024 && length < job.weights.length, "a patch must be wider than the filter");
+    for (ptrdiff_t patch = 0; !held.failed && patch < job.weights.count; patch++)
+        require(&held, job.firsts[patch] >= 0 && job.firsts[patch] <= job.spectra.count - job.weights.length,
+                "a patch must lie within the traces");
+    if (!held.failed) {
+        bool done;
+        Py_BEGIN_ALLOW_THREADS
+        done = kernel->predict_across(&job);
+        Py_END_ALLOW_THREADS
+        require_memory(&held, done);
+    }
+    return finish(&held, Py_None);
+}
+
 static PyMethodDef functions[] = {
     {"available", py_available, METH_NOARGS, "The kernels this processor can run, fastest first."},
     {"use", py_use, METH_VARARGS, "Switch to the named kernel."},
@@ -232,6 +256,7 @@ static PyMethodDef functions[] = {
     {"encode", py_encode, METH_VARARGS, NULL},
     {"autocorrelate", py_autocorrelate, METH_VARARGS, NULL},
     {"levinson", py_levinson, METH_VARARGS, NULL},
+    {"predict_across", py_predict_across, METH_VARARGS, NULL},
     {NULL, NULL, 0, NULL},
 };
 

@@ -6,5 +6,6 @@
 #include "sweep.h"
 
 #include "fft.h"
+#include "fx.h"
 
-const Kernel KERNEL = {KERNEL_NAME, sweep, convolve, decode, encode, autocorrelate, levinson};
+const Kernel KERNEL = {KERNEL_NAME, sweep, convolve, decode, encode, autocorrelate, levinson, predict_across};

@@ -2,7 +2,8 @@
 
 from .codec import decode, encode, fits
 from .fourier import convolve
+from .fx import predict_across
 from .prediction import autocorrelate, levinson
 from .sweeps import sweep
 
-__all__ = ["autocorrelate", "convolve", "decode", "encode", "fits", "levinson", "sweep"]
+__all__ = ["autocorrelate", "convolve", "decode", "encode", "fits", "levinson", "predict_across", "sweep"]
