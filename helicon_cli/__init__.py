@@ -11,6 +11,7 @@ __all__ = [
     "Filter",
     "FilterError",
     "FilterStep",
+    "FxDeconStep",
     "HeliconError",
     "HeliconWarning",
     "PredictiveDeconStep",
@@ -20,6 +21,7 @@ __all__ = [
     "WriteOptions",
     "__version__",
     "design",
+    "fx_decon",
     "info",
     "plot",
     "predictive_decon",
@@ -29,8 +31,8 @@ __all__ = [
 
 if TYPE_CHECKING:
     from .api.filter import Filter
-    from .api.predicting import design, predictive_decon
-    from .api.steps import FilterStep, PredictiveDeconStep
+    from .api.predicting import design, fx_decon, predictive_decon
+    from .api.steps import FilterStep, FxDeconStep, PredictiveDeconStep
     from .api.stream import stream
     from .api.traces import info, plot, read_traces
     from .traces.options import ReadOptions, WriteOptions
@@ -38,8 +40,8 @@ else:
     # These load on first use, because the command has to set up the process before NumPy is imported.
     _HOMES = {
         "Filter": ".api.filter",
-        **dict.fromkeys(["design", "predictive_decon"], ".api.predicting"),
-        **dict.fromkeys(["FilterStep", "PredictiveDeconStep"], ".api.steps"),
+        **dict.fromkeys(["design", "fx_decon", "predictive_decon"], ".api.predicting"),
+        **dict.fromkeys(["FilterStep", "FxDeconStep", "PredictiveDeconStep"], ".api.steps"),
         "stream": ".api.stream",
         **dict.fromkeys(["info", "plot", "read_traces"], ".api.traces"),
         **dict.fromkeys(["ReadOptions", "WriteOptions"], ".traces.options"),

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
-from helicon_cli import Filter, FilterStep, HeliconError, PredictiveDeconStep, ReadOptions, WriteOptions, stream
+from helicon_cli import Filter, HeliconError, ReadOptions, WriteOptions, stream
 
 ROOT = Path(__file__).resolve().parent.parent
 SAMPLE_DATA = ROOT / "sample_data"
@@ -103,7 +103,7 @@ def pipe_with(data):
 
 def through(data, a=(1,), operator="filter", read=None, write=None, name="in", pipe=True, **options):
     """The output for these bytes, or the error. A file and a pipe must agree on it. `a` may be a list of steps."""
-    is_chain = isinstance(a, list) and all(isinstance(step, FilterStep | PredictiveDeconStep) for step in a)
+    is_chain = isinstance(a, list) and all(hasattr(step, "fit") for step in a)
     work = [a] if is_chain else [a if isinstance(a, Filter) else Filter(a), operator]
     options |= {"read": ReadOptions(**read or {}), "write": WriteOptions(**write or {})}
     outcomes = []

@@ -12,6 +12,7 @@ from ..account import warn
 from ..errors import UsageError, check_choice
 from ..filters.design.box import Box
 from ..filters.design.estimating import WaveletPhase
+from ..filters.design.fx import USUAL_LENGTH, USUAL_PATCH, USUAL_PREWHITENING, PatchSize
 from ..filters.design.prediction import Prediction
 from ..filters.passes.operator import Fraction
 from ..filters.terms import recast
@@ -27,7 +28,7 @@ from ..traces.options import ReadOptions, RecordingDelay
 from ..traces.time_axis import TimeAxis
 from ..units import Duration, Span, Time, Times
 from .filter import Filter
-from .steps import Gates, PredictiveDeconStep, Where, conditions, prediction
+from .steps import FxDeconStep, Gates, PredictiveDeconStep, Where, conditions, prediction
 
 Headers = Mapping[str, ArrayLike]
 """Header words by name, each with a value for every trace of an array."""
@@ -66,6 +67,23 @@ def predictive_decon(
     )
     array = as_numbers(x)
     return _described(array, axis, dt, headers, recording_delay).run(step, array)
+
+
+def fx_decon(
+    x: ArrayLike,
+    length: int = USUAL_LENGTH,
+    *,
+    patch: PatchSize = USUAL_PATCH,
+    prewhitening: Fraction = USUAL_PREWHITENING,
+    dt: float | None = None,
+    axis: int = -1,
+) -> NDArray[Any]:
+    """Take out random noise by f-x prediction. A patch that is given as a time, as by default, needs `dt`.
+
+    The last two axes are traces and time, and each index of the others is a gather.
+    """
+    step, array = FxDeconStep(length, patch=patch, prewhitening=prewhitening), as_numbers(x)
+    return _described(array, axis, dt, None, None).run(step, array)
 
 
 def design(

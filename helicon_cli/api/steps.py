@@ -5,11 +5,13 @@ from collections.abc import Sequence
 from typing import Literal
 
 from ..errors import UsageError
+from ..filters.design.fx import USUAL_LENGTH, USUAL_PATCH, USUAL_PREWHITENING, FxSettings, PatchSize
 from ..filters.design.prediction import DOUBTFUL_PREWHITENING, Prediction
 from ..filters.passes.operator import Fraction, Method, Operation, Operator, fraction_of
 from ..filters.written.source import FilterSource
 from ..pipeline.steps.detrending import Trend
 from ..pipeline.steps.filtering import Filtering
+from ..pipeline.steps.fx import FxDeconvolution
 from ..pipeline.steps.predicting import PredictiveDeconvolution
 from ..pipeline.steps.stage import parse_gather
 from ..pipeline.steps.step import Common
@@ -108,3 +110,22 @@ class PredictiveDeconStep(PredictiveDeconvolution):
             prediction(length, gap, window, prewhitening, velocity, windows),
             common(where, keep_mute, output_length, detrend, gather),
         )
+
+
+class FxDeconStep(FxDeconvolution):
+    """`helicon fx-decon`, for `stream`. The keywords are the command's options."""
+
+    def __init__(
+        self,
+        length: int = USUAL_LENGTH,
+        *,
+        patch: PatchSize = USUAL_PATCH,
+        prewhitening: Fraction = USUAL_PREWHITENING,
+        where: Where = (),
+        keep_mute: bool = False,
+        output_length: Time | None = None,
+        detrend: Trend | None = None,
+        gather: Words | None = None,
+    ) -> None:
+        settings = FxSettings.of(length, patch, fraction_of(prewhitening))
+        super().__init__(settings, common(where, keep_mute, output_length, detrend, gather))

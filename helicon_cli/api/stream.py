@@ -14,13 +14,13 @@ from ..pipeline.steps.step import Step
 from ..traces.options import ReadOptions, WriteOptions
 from ..units import Time
 from .filter import Filter
-from .steps import FilterStep, OperatorName, PredictiveDeconStep, Where, Words, common
+from .steps import FilterStep, FxDeconStep, OperatorName, PredictiveDeconStep, Where, Words, common
 
 Path = str | os.PathLike[str]
 
 
 def stream(
-    filter: Filter | Sequence[FilterStep | PredictiveDeconStep],
+    filter: Filter | Sequence[FilterStep | PredictiveDeconStep | FxDeconStep],
     operator: OperatorName | Path | None = None,
     source: Path | None = None,
     target: Path | None = None,
@@ -50,7 +50,7 @@ def stream(
     step: Step
     if isinstance(filter, list | tuple):
         if not all(isinstance(one, Step) for one in filter):
-            raise UsageError("stream takes a Filter, or a list of FilterStep and PredictiveDeconStep.")
+            raise UsageError("stream takes a Filter, or a list of FilterStep, PredictiveDeconStep and FxDeconStep.")
         if prewhitening or allow_unstable or traces_per_line or method != "auto":
             raise UsageError("in a chain, the options of an operator, such as --prewhitening, belong to each step.")
         paths = [path for path in (operator, source, target) if path is not None]

@@ -22,7 +22,8 @@ def _show_version(context: click.Context, parameter: click.Parameter, wanted: bo
 
 
 COMMANDS = (
-    *("filter", "adjoint-filter", "deconvolve", "adjoint-deconvolve", "predictive-decon", "chain", "convert"),
+    *("filter", "adjoint-filter", "deconvolve", "adjoint-deconvolve", "predictive-decon", "fx-decon"),
+    *("chain", "convert"),
     *("design", "shape", "minphase", "export"),
     *("inspect", "dottest", "info", "plot"),
 )

@@ -16,12 +16,14 @@ from ...traces.source import open_source
 from ..command import PATH, Command, Parsing, option, takes
 from ..options.jobs import Files, file_options
 from ..options.steps import common_options
+from .fx_decon import fx_step
 from .operators import operator_step
 from .predictive_decon import prediction_step
 
 _STEPS: dict[str, Callable[..., Step]] = {
     **{operator.value: operator_step(operator) for operator in Operator},
     "predictive-decon": prediction_step,
+    "fx-decon": fx_step,
 }
 _BEFORE_COMMENT = r"""(?:\\.|'[^']*'|"(?:\\.|[^"\\])*"|(?<=\S)#|[^#])*+"""
 
@@ -34,9 +36,9 @@ _BEFORE_COMMENT = r"""(?:\\.|'[^']*'|"(?:\\.|[^"\\])*"|(?<=\S)#|[^#])*+"""
 def chain(texts: tuple[str, ...], steps_file: str | None, common: Common, files: Files) -> None:
     """Run several steps in one pass, with no rounding between them.
 
-    A step is filter, adjoint-filter, deconvolve, adjoint-deconvolve or predictive-decon, with its own
-    options. It is split into words as a shell would, but no shell runs it. --where, --detrend,
-    --keep-mute and --output-length serve one step inside it, and the whole chain outside.
+    A step is filter, adjoint-filter, deconvolve, adjoint-deconvolve, predictive-decon or fx-decon, with its own
+    options. It is split into words as a shell would, but no shell runs it. Inside a step, --where, --detrend,
+    --gather, --keep-mute and --output-length apply to that step; outside, to the whole chain.
 
     \b
     Example:

@@ -1,0 +1,98 @@
+"""f-x decon, against plain least squares and against events that are known."""
+
+import numpy as np
+import pytest
+from answers import assert_close, noise
+from files import helicon, samples_of, su, through
+
+from helicon_cli import DataError, FxDeconStep, HeliconWarning, UsageError, fx_decon, kernels
+from helicon_cli.pipeline.steps import panels
+
+
+def events(*arrivals):
+    u = (np.pi * 25 * (0.004 * np.arange(400) - np.array(arrivals)[:, :, None])) ** 2
+    return ((1 - 2 * u) * np.exp(-u) * np.array([1, -0.8, 0.7])[:, None, None]).sum(axis=0)
+
+
+J = np.arange(80)
+STRAIGHT = events(0.3 + 0.002 * J, 0.9 - 0.003 * J, 1.3 + 0 * J)
+CURVED = events(*(np.hypot(time, 0.006 * J) for time in (0.5, 0.9, 1.3)))
+
+
+def decibels(got, truth):
+    return 20 * np.log10(np.linalg.norm(truth) / np.linalg.norm(got - truth))
+
+
+@pytest.mark.parametrize("length", [1, 4, 7])
+@pytest.mark.parametrize("frequencies", [1, 8, 19])
+def test_the_kernel_is_least_squares_in_both_directions(kernel, length, frequencies):
+    x, firsts, weights = noise(23, frequencies, complex=True), np.array([0, 7]), noise(2, 16, seed=1)
+    want, got = np.zeros_like(x), x.copy()
+    for first, weight in zip(firsts, weights, strict=True):
+        for f, v in enumerate(x[first : first + 16].T):
+            ahead, behind = range(length, 16), range(16 - length)
+            rows = np.array(
+                [v[j - length : j][::-1] for j in ahead] + [v[j + 1 : j + 1 + length].conj() for j in behind]
+            )
+            damped = np.vstack([rows, np.sqrt(0.01 * np.sum(np.abs(rows) ** 2) / length) * np.eye(length)])
+            a = np.linalg.lstsq(damped, np.r_[v[ahead], v[behind].conj(), np.zeros(length)])[0]
+            want[first + np.array(ahead), f] += weight[ahead] * (rows @ a)[: len(ahead)]
+            want[first + np.array(behind), f] += weight[behind] * (rows @ a)[len(ahead) :].conj()
+    kernels.predict_across(got, firsts, weights, length, 0.01)
+    assert_close(got, want)
+
+
+@pytest.mark.parametrize(("truth", "noisy", "clean"), [(STRAIGHT, 9, 30), (CURVED, 8, 22)])
+def test_noise_goes_and_signal_stays_up_to_the_edges(truth, noisy, clean):
+    assert decibels(fx_decon(truth + truth.std() * noise(80, 400), dt=0.004), truth) > noisy
+    assert min(map(decibels, fx_decon(truth, dt=0.004), truth)) > clean - 7
+    assert decibels(fx_decon(truth, dt=0.004), truth) > clean
+
+
+@pytest.mark.parametrize("patch", [(9, 8), (50, 13), (1000, 200)])
+def test_patches_leave_no_seams(patch):
+    flat = np.tile(noise(77), (37, 1))
+    assert_close(fx_decon(flat, patch=patch, prewhitening=0), flat, 1e-8)
+
+
+@pytest.mark.parametrize("traces", [24, 13])
+def test_panels_do_not_show(traces, monkeypatch):
+    x = noise(200, 60)
+    whole = fx_decon(x, patch=(20, traces))
+    monkeypatch.setattr(panels, "_WIDEST_PANEL", 1)
+    assert_close(fx_decon(x, patch=(20, traces)), whole, 1e-14)
+
+
+@pytest.mark.parametrize("scale", [0, 2.0**-900, 2.0**900])
+def test_any_scale(scale, kernel):
+    x = noise(20, 40)
+    assert np.array_equal(fx_decon(scale * x, patch=(16, 12)), scale * fx_decon(x, patch=(16, 12)))
+
+
+def test_the_command_the_step_and_the_array_agree(small_blocks):
+    x = noise(3, 30, 100)
+    data = su(x.reshape(90, 100), fields=lambda index: [(9, "i", 1 + index // 30)])
+    made = helicon("fx-decon", "--length=3", "--patch=200ms,16", "--gather=fldr", "--strict", stdin=data).stdout
+    assert through(data, [FxDeconStep(3, patch=("200ms", 16), gather="fldr")]) == made
+    assert_close(samples_of(made, 100, "<f4", 0).reshape(x.shape), fx_decon(x, 3, patch="50,16"), 1e-6)
+
+
+def test_a_narrow_gather_is_copied():
+    with pytest.warns(HeliconWarning, match="7 traces in a gather of fewer than 8"):
+        assert np.array_equal(fx_decon(noise(7, 50), dt=0.004), noise(7, 50))
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"length": "160ms"}, {"length": 0}, {"length": 13}, *({"patch": p} for p in ("1s", 5, "24,1s", "1s,513", "4,24"))],
+)
+def test_impossible_settings(options):
+    with pytest.raises(UsageError):
+        fx_decon(noise(30, 50), dt=0.004, **options)
+
+
+def test_complex_traces_and_no_interval():
+    with pytest.raises(DataError, match="complex"):
+        fx_decon(noise(30, 50, complex=True), dt=0.004)
+    with pytest.raises(DataError, match="dt="):
+        fx_decon(noise(30, 50))
