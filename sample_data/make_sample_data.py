@@ -157,13 +157,47 @@ def stack() -> Traces:
     return np.array([np.convolve(trace, (1 - 2 * u) * np.exp(-u), "same") for trace in reflectivity(24, 750)])
 
 
+def absorption(samples: int, q: float, spectrum: Traces) -> Traces:
+    """Row t is the wavelet with this spectrum after t samples of travel. The Nyquist frequency arrives on time."""
+    frequencies, time = np.linspace(0, 0.5, len(spectrum)), np.arange(samples)[:, None]
+    delay = time + time / q / np.pi * np.log(0.5 / np.maximum(frequencies, 1e-9))
+    return np.fft.irfft(spectrum * np.exp(-np.pi * frequencies * (time / q + 2j * delay)))[:, :samples]
+
+
 def absorbed() -> Traces:
-    """The stack, recorded through an earth with a Q of 100 in which the Nyquist frequency arrives on time."""
-    frequencies, tau = np.fft.rfftfreq(4096), np.arange(750)[:, None] / 100
-    delay = np.arange(750)[:, None] + tau / np.pi * np.log(0.5 / np.maximum(frequencies, 1e-9))
-    u = (frequencies / (30 * INTERVAL)) ** 2
-    wavelets = np.fft.irfft(u * np.exp(-u - np.pi * frequencies * (tau + 2j * delay)))[:, :750]
+    """The stack, recorded through an earth with a Q of 100."""
+    u = (np.fft.rfftfreq(4096) / (30 * INTERVAL)) ** 2
+    wavelets = absorption(750, 100, u * np.exp(-u))
     return reflectivity(24, 750) @ wavelets / wavelets[0, 0]
+
+
+ROLL_OFFSETS = 100 + 10 * np.arange(96)
+
+
+def roll_spikes(shot: int) -> Traces:
+    """The reflectivity that a land shot sees: 60 hyperbolas of band-limited spikes."""
+    random, time = np.random.default_rng(2007 + shot), np.arange(SAMPLES) * INTERVAL
+    spikes = np.zeros((len(ROLL_OFFSETS), SAMPLES))
+    for zero_offset, strength in zip(random.uniform(0.3, 1.9, 60), random.standard_normal(60), strict=True):
+        near = (time - np.hypot(zero_offset, ROLL_OFFSETS / (2400 + 600 * zero_offset))[:, None]) / INTERVAL
+        spikes += strength * np.sinc(near) * np.exp(-((near / 8) ** 2))
+    return spikes
+
+
+def roll_reflections(shot: int) -> Traces:
+    """Under a minimum-phase wavelet, in an earth with a Q of 100."""
+    return resonating(roll_spikes(shot), 25, 0.7) @ absorption(SAMPLES, 100, np.ones(2049))
+
+
+def with_ground_roll(shot: int) -> Traces:
+    """Also with random noise, and an offset in each trace."""
+    random, time = np.random.default_rng(2017 + shot), np.arange(SAMPLES) * INTERVAL
+    distance = ROLL_OFFSETS[:, None]
+    roll = sum(
+        ricker(time - distance / velocity, frequency) for frequency, velocity in [(9, 750), (11, 600), (10, 500)]
+    )
+    noise = 0.02 * random.standard_normal((len(distance), SAMPLES)) + random.uniform(1, 3, distance.shape)
+    return roll_reflections(shot) + 8 * np.sqrt(300 / distance) * roll + noise
 
 
 def primaries() -> tuple[Traces, NDArray[np.int64]]:
@@ -253,6 +287,10 @@ def write(folder: Path) -> None:
     write_segy(folder / "absorbed.sgy", absorbed(), ["SYNTHETIC STACK THROUGH AN EARTH WITH A Q OF 100"])
     text = ["SYNTHETIC MARINE LINE WITH WATER-BOTTOM MULTIPLES"]
     write_segy(folder / "sloping.sgy", over_a_sloping_floor(), text, swdep=primaries()[1], scalel=1)
+    (folder / "shots").mkdir(exist_ok=True)
+    for shot in 1, 2:
+        text = ["SYNTHETIC LAND SHOT WITH GROUND ROLL", "RECEIVERS ARE 10 M APART"]
+        write_segy(folder / f"shots/{shot}.sgy", with_ground_roll(shot), text, offset=ROLL_OFFSETS, fldr=shot)
     traces, words = land_line()
     write_segy(folder / "line.sgy", traces, ["SYNTHETIC LAND LINE, 10 SHOTS INTO 10 RECEIVERS"], **words)
 

@@ -43,7 +43,7 @@ def test_the_script_makes_the_sample_data(folder):
     subprocess.run([sys.executable, SAMPLE_DATA / "make_sample_data.py", folder], check=True)
     made, kept = (np.fromfile(path / "shot.bin", "<f4") for path in (folder, SAMPLE_DATA))
     assert np.allclose(made, kept, atol=1e-6)
-    for name in (path.name for path in SAMPLE_DATA.glob("*.sgy")):
+    for name in (path.relative_to(SAMPLE_DATA) for path in SAMPLE_DATA.rglob("*.sgy")):
         assert (folder / name).read_bytes()[:3840] == (SAMPLE_DATA / name).read_bytes()[:3840]
         assert_close(*(next(read_traces(path / name)).samples for path in (folder, SAMPLE_DATA)), 1e-6)
     assert_close(*(Filter.read(path / "signature.txt").coefficients for path in (folder, SAMPLE_DATA)), 1e-6)
