@@ -174,3 +174,21 @@ def test_a_missing_extra_says_how_to_install_it(package, arguments, extra, folde
     (folder / f"{package}.py").write_text("raise ModuleNotFoundError(name=__name__)")
     message = helicon(*arguments, status=1, env=os.environ | {"PYTHONPATH": str(folder)}).stderr
     assert f"pip install '.[{extra}]'" in message
+
+
+@pytest.mark.parametrize("traces", [64, 1500])
+def test_an_event_lies_on_its_slope_in_the_fk_picture(traces, figures):
+    x = np.cos(2 * np.pi * 25 * (0.004 * np.arange(200) - 0.008 * np.arange(traces)[:, None]))
+    loud, weak = (one for one in drawn(figures, su(x), su(x / 10), fk=True) if one.get_title().startswith("f-k"))
+    levels = np.asarray(loud.images[0].get_array())
+    row, column = np.unravel_index(levels.argmax(), levels.shape)
+    assert (125 * row / (len(levels) - 1), column / levels.shape[1] - 0.5) == pytest.approx((25, 0.2), abs=0.004)
+    assert (levels.max(), weak.images[0].get_array().max()) == pytest.approx((0, -20), abs=1e-4)
+    k, f = next(text.get_position() for text in loud.texts if text.get_text() == "8ms")
+    assert k / f == pytest.approx(0.008)
+
+
+def test_traces_are_numbered_by_a_header_word(figures):
+    axes = drawn(figures, su(noise(11, 50), fields=lambda index: [(37, "i", 500 - 25 * index)]), label="offset")[0]
+    assert axes.get_xlabel() == "offset"
+    assert [text.get_text() for text in axes.get_xticklabels()] == [f"{525 - 25 * x:g}" for x in axes.get_xticks()]

@@ -67,6 +67,8 @@ def plot(
     times: Times = (None, None),
     autocorrelation: Time | None = None,
     difference: bool = False,
+    fk: bool = False,
+    label: str | None = None,
     read: ReadOptions | None = None,
 ) -> None:
     """What `helicon plot` draws. `traces` are the first and the last, counted from 1."""
@@ -90,6 +92,7 @@ def plot(
         from ..plots.trace_figure import Look, plot_sections
     picture_format(os.fsdecode(target))  # a wrong name is refused before any file is read
     gain, lags = (None if time is None else Duration.parse(time) for time in (agc, autocorrelation))
-    view = View(first - 1, last, Span.parse(times, signed=True), gain, lags, tpow)
+    word = None if label is None else Word.named(label)
+    view = View(first - 1, last, Span.parse(times, signed=True), gain, lags, tpow, fk, word)
     sections = read_sections(paths, read or ReadOptions(), view, difference)
     plot_sections(sections, view, Look(style, scale, clip), os.fsdecode(target))

@@ -36,6 +36,8 @@ _DAILY = {
     "--agc": "Level the amplitudes over this time.",
     "--times": "Show only these times, as in 0:3s.",
     "--difference": "Add a panel of the first input less the last.",
+    "--fk": "Add f-k amplitudes, with lines of constant slope.",
+    "--label": "Number the traces by this header word.",
     "--output": "The file to write.",
     "--output-dir": "For several inputs, which keep their names.",
     "--verbose": "Tell what was understood and done.",

@@ -10,7 +10,7 @@ from ..account import Account
 from ..errors import DataError, UsageError
 from ..kernels import Reals
 from ..traces.decoder import Decoder
-from ..traces.headers.words import is_auxiliary
+from ..traces.headers.words import PLACE, Word, is_auxiliary
 from ..traces.options import ReadOptions
 from ..traces.reader import open_traces
 from ..traces.source import name_of
@@ -20,6 +20,8 @@ from .scaling import LEVELLING_POWERS
 
 MOST_TRACES = 1000
 MOST_ROWS = 2500
+_MOST_FK_TRACES, _MOST_FK_SAMPLES = 512, 2**13
+"""An f-k picture needs neighbouring traces with every sample, so it takes only the first that are shown."""
 
 
 class View(NamedTuple):
@@ -31,6 +33,9 @@ class View(NamedTuple):
     agc: Duration | None = None
     autocorrelation: Duration | None = None
     time_power: float | None = None
+    fk: bool = False
+    label: Word | None = None
+    """The header word that numbers the traces."""
 
     @property
     def powers(self) -> tuple[float, ...]:
@@ -57,12 +62,17 @@ class Section(NamedTuple):
     spectra: dict[float, Reals]
     """For each power of time, the mean spectrum of the traces as shown, without auxiliary ones."""
     correlations: dict[float, Reals] | None
+    labels: list[int]
+    """For each trace shown, the value of the word that numbers it."""
+    unthinned: Reals
+    """The first traces, for an f-k picture, with zeros for auxiliary ones."""
 
 
 class _Trace(NamedTuple):
     samples: Reals
     start_time: float
     is_auxiliary: bool
+    label: int
 
 
 class _Kept(NamedTuple):
@@ -72,6 +82,7 @@ class _Kept(NamedTuple):
     is_auxiliary: bool
     spectra: list[Reals]
     correlations: list[Reals]
+    label: int
 
 
 def read_sections(paths: list[str], options: ReadOptions, view: View, difference: bool = False) -> list[Section]:
@@ -98,8 +109,10 @@ def _chosen_traces(path: str, options: ReadOptions, panel: "_Panel") -> Iterator
                 continue
             samples, starts = decoder.decode(block).real, reader.headers.starts(block)
             auxiliary = is_auxiliary(reader.headers.kinds(block))
+            labels = reader.headers.values(panel.view.label or Word.named(PLACE), block).tolist()
             while (row := panel.next_index - block.first) < len(block.records):
-                yield _Trace(np.nan_to_num(samples[row], nan=0, posinf=0, neginf=0), starts[row], auxiliary[row])
+                finite = np.nan_to_num(samples[row], nan=0, posinf=0, neginf=0)
+                yield _Trace(finite, starts[row], auxiliary[row], labels[row])
         if seen != stop:
             reader.trailer(seen)
         if not panel.kept:
@@ -133,6 +146,7 @@ class _Panel:
     def __init__(self, name: str, view: View) -> None:
         self.name, self.view = name, view
         self.kept: list[_Kept] = []
+        self._unthinned: list[tuple[float, Reals, bool]] = []
         self._stride = self._pooled = 1
         self._first_sample = 0
 
@@ -161,6 +175,8 @@ class _Panel:
             self._first_sample = first or 0
         times = np.abs(start + np.arange(len(shown))) * (self.interval or 1)
         gained = [shown * times**power for power in self.view.powers]
+        if self.view.fk and len(self._unthinned) < _MOST_FK_TRACES:
+            self._unthinned.append((start, shown[:_MOST_FK_SAMPLES].copy(), trace.is_auxiliary))
         self._pool(len(shown))
         self.kept.append(
             _Kept(
@@ -169,6 +185,7 @@ class _Panel:
                 trace.is_auxiliary,
                 [measures.spectrum(one) for one in gained],
                 [measures.autocorrelation(one, self._lags or 0) for one in gained],
+                trace.label,
             )
         )
         if len(self.kept) > MOST_TRACES:
@@ -203,4 +220,15 @@ class _Panel:
             {power: np.array([kept.correlations[n] for kept in self.kept]) for n, power in powers}
             if self._lags
             else None,
+            [kept.label for kept in self.kept],
+            self._first_traces(earliest),
         )
+
+    def _first_traces(self, earliest: float) -> Reals:
+        traces = np.zeros((len(self._unthinned), _MOST_FK_SAMPLES))
+        keeps_all, used = all(is_auxiliary for *_, is_auxiliary in self._unthinned), 1
+        for padded, (start, samples, is_left_out) in zip(traces, self._unthinned, strict=True):
+            at = max(round(start - earliest), 0)
+            if (keeps_all or not is_left_out) and len(place := padded[at : at + len(samples)]):
+                place[...], used = samples[: len(place)], max(used, at + len(place))
+        return traces[:, :used]

@@ -1,4 +1,4 @@
-"""Sections side by side, above their autocorrelations and their mean spectra."""
+"""Sections side by side, above their autocorrelations, their f-k amplitudes and their mean spectra."""
 
 import math
 import os
@@ -10,8 +10,10 @@ from matplotlib.ticker import MaxNLocator
 
 from ..account import warn
 from ..kernels import Reals
+from ..traces.headers.words import Word
 from . import scaling
 from .figures import decibels, frequency_axis, label, lag_axis, picture
+from .fk import draw_fk, fk_amplitude
 from .section import Section, View
 
 MOST_WIGGLES = 64
@@ -47,7 +49,7 @@ def plot_sections(sections: list[Section], view: View, look: Look, target: str) 
     if not any(clips):
         warn("the data is all zero, so the picture is blank. Check the input, and --traces and --times.")
 
-    heights = [3, 1, 1] if sections[0].correlations is not None else [3, 1]
+    heights = [3, *[1] * (sections[0].correlations is not None), *[2] * view.fk, 1]
     lag_label = time_label.replace("Time", "Lag") if timed else "Lag (samples)"
     times = [time * per_second for time in times]
     with picture(target, 3.2 + 3.8 * len(sections), 2.1 * sum(heights)) as figure:
@@ -57,14 +59,16 @@ def plot_sections(sections: list[Section], view: View, look: Look, target: str) 
             draw(axes, section._replace(traces=traces), time, clip or 1)
             axes.set_ylim(max(time[-1] for time in times), min(time[0] for time in times))
             scale = f"clipped at {float(f'{clip:.3g}'):g}" if traces.any() else "all zero"
-            _label(axes, section, f"{label(section.name)}\n{scale}", "" if column else time_label)
+            _label(axes, section, f"{label(section.name)}\n{scale}", "" if column else time_label, view.label)
             if section.correlations is not None:
                 axes = figure.add_subplot(grid[1, column])
                 step = section.interval * per_second if timed and section.interval else 1
                 lags = np.arange(section.correlations[power].shape[1] + 1.0) * step
                 draw(axes, section._replace(traces=section.correlations[power]), lags, _CORRELATION_CLIP)
                 axes.set_ylim(lags[-2], 0)
-                _label(axes, section, "Autocorrelation, as shown", "" if column else lag_label)
+                _label(axes, section, "Autocorrelation, as shown", "" if column else lag_label, view.label)
+        if view.fk:
+            _fk_row([figure.add_subplot(grid[-2, column]) for column in range(len(sections))], sections, power, timed)
         _spectra(figure.add_subplot(grid[-1, :]), sections, power, interval)
         figure.suptitle(_caption(view, power, clips), fontsize=9, color="0.35")
 
@@ -87,11 +91,14 @@ def _caption(view: View, power: float, clips: list[float]) -> str:
     return "; ".join([*parts, "positive is black"])
 
 
-def _label(axes: Axes, section: Section, title: str, vertical: str) -> None:
-    axes.set(
-        title=title, xlabel="Trace" if section.stride == 1 else f"Trace (one in {section.stride:,})", ylabel=vertical
-    )
-    axes.xaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1))
+def _label(axes: Axes, section: Section, title: str, vertical: str, word: Word | None) -> None:
+    thinned = f" (one trace in {section.stride:,})" * (section.stride > 1)
+    axes.set(title=title, xlabel=(word.name if word else "Trace") + thinned, ylabel=vertical)
+    if word:
+        shown = np.unique(np.linspace(0, len(section.labels) - 1, 6).round().astype(int))
+        axes.set_xticks(section.first + section.stride * shown, [str(section.labels[index]) for index in shown])
+    else:
+        axes.xaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1))
     axes.tick_params(labelleft=bool(vertical))
 
 
@@ -120,6 +127,21 @@ def _wiggles(axes: Axes, section: Section, time: Reals, clip: float) -> None:
             time[:-1], position, swing, where=(trace > 0).tolist(), interpolate=True, color="black", linewidth=0
         )
     axes.set_xlim(section.first - 1.5 * spacing, position + 1.5 * spacing)
+
+
+def _fk_row(row: list[Axes], sections: list[Section], power: float, timed: bool) -> None:
+    amplitudes = []
+    for section in sections:
+        times = _times(section._replace(traces=section.unthinned, pooled=1), timed)[:-1]
+        amplitudes.append(fk_amplitude(section.unthinned * np.abs(times) ** power))
+    peak = max(amplitude.max() for amplitude in amplitudes) or 1
+    for axes, section, amplitude in zip(row, sections, amplitudes, strict=True):
+        image = draw_fk(axes, decibels(amplitude, peak), section.interval if timed else None, (-60, 0))
+        count, samples = section.unthinned.shape
+        cut = f", first {samples:,} samples" * (samples < (section.traces.shape[1] - 2) * section.pooled)
+        axes.set_title(f"f-k of traces {section.first:,} to {section.first + count - 1:,}{cut}; slopes per trace")
+        axes.set_ylabel(axes.get_ylabel() * (axes is row[0]))
+    row[-1].figure.colorbar(image, ax=row[-1], label="Amplitude (dB)")
 
 
 def _spectra(axes: Axes, sections: list[Section], power: float, interval: float | None) -> None:

@@ -39,6 +39,8 @@ def _trace_range(text: str) -> tuple[int | None, int | None]:
 @_option("--times", **parsed("T0:T1", partial(Span.parse, signed=True)), help="Show only these times, such as 0:3s.")
 @_option("--autocorrelation", **parsed("TIME", Duration.parse), help="Add each trace's autocorrelation, to this lag.")
 @_option("--difference", is_flag=True, help="Add a panel of the first input less the last.")
+@_option("--fk", is_flag=True, help="Add each panel's f-k amplitude, with lines of constant slope, to choose a --dip.")
+@_option("--label", metavar="WORD", help="Number the traces by this header word, such as offset or cdp.")
 @takes("read", read_options)
 def plot(
     inputs: tuple[str, ...],
@@ -52,6 +54,8 @@ def plot(
     times: Span | None,
     autocorrelation: Duration | None,
     difference: bool,
+    fk: bool,
+    label: str | None,
     read: ReadOptions,
 ) -> None:
     """Draw trace files side by side, with their mean spectra.
@@ -61,6 +65,7 @@ def plot(
     \b
     Examples:
       helicon plot before.sgy after.sgy --agc 500ms --autocorrelation 300ms -o qc.png
+      helicon plot shots.sgy --traces 1:240 --fk --label offset -o fk.png
       helicon plot cube.sgy --traces 1:180 --clip 98 -o inlines.png
     """
     api.plot(
@@ -75,5 +80,7 @@ def plot(
         times=times or Span(),
         autocorrelation=autocorrelation,
         difference=difference,
+        fk=fk,
+        label=label,
         read=read,
     )
