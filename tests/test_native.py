@@ -73,6 +73,10 @@ BAD_CALLS = {
     "a patch before the first trace": lambda: predict(firsts=[-1]),
     "few weights": lambda: predict(firsts=[0, 0]),
     "a filter as wide as the patch": lambda: predict(length=3),
+    "few gains across": lambda: native.convolve_across(X.astype(complex), (np.ones((1, 64), complex), ROOTS)),
+    "more traces than roots": lambda: native.convolve_across(
+        X.T.astype(complex, "C"), (np.ones((1, 64), complex), ROOTS)
+    ),
     "real spectra": lambda: predict(spectra=X),
     "unknown kernel": lambda: native.use("abacus"),
 }

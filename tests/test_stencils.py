@@ -36,6 +36,11 @@ def test_a_stencil_and_its_adjoint(method, is_complex, shape, traces):
     assert_close(stencil_of(a).adjoint_filter(x, method=method), [convolved(one, a[::-1, ::-1].conj()) for one in x])
 
 
+def test_the_fft_on_each_kernel(kernel):
+    a, x = noise(31, 21, seed=1), noise(50, 77)
+    assert_close(stencil_of(a).filter(x), convolved(x, a))
+
+
 def test_other_axes_and_an_operator():
     a, x = noise(3, 5, seed=1), noise(12, 30)
     assert_close(stencil_of(a).filter(x.T, axis=0), convolved(x, a).T)

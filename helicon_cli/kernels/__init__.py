@@ -12,7 +12,7 @@ from .band import Band, Bytes, Coding, Columns, Integers, Numbers, Pieces, Reals
 from .history import History
 
 if TYPE_CHECKING:
-    from .fourier import Segments
+    from .fourier import AcrossGains, Segments
 
 __all__ = ["Band", "Bytes", "Coding", "Columns", "History", "Integers", "Numbers", "Pieces", "Reals"]
 
@@ -67,6 +67,11 @@ def convolve(traces: Numbers, segments: "Segments", samples: int) -> tuple[Numbe
     results, needs_care = np.empty((len(traces), samples), traces.dtype), np.zeros(len(traces), np.uint8)
     _routines(in_c=traces.dtype.kind == "f").convolve(traces, results, needs_care, segments)
     return results, needs_care
+
+
+def convolve_across(spectra: Numbers, gains: "AcrossGains") -> None:
+    """A circular convolution down each column of `spectra`, in place. Missing rows are zeros."""
+    _routines().convolve_across(spectra, gains)
 
 
 def decode(stored: Bytes, coding: Coding, samples: Reals) -> bool:

@@ -1,12 +1,19 @@
-"""The tables for a product by FFT, in overlapping segments."""
+"""The tables for a product by FFT: along time in overlapping segments, or across traces."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from .band import Band, Numbers
+from .band import Band, Integers, Numbers
 
 SMALLEST_SEGMENT = 16
+GROUPED = 8
+"""Frequencies whose gains lie together, as in c/kernel.h."""
+
+
+def bit_reversed(size: int) -> Integers:
+    """The order in which the C leaves a spectrum."""
+    return np.arange(size).reshape((2,) * (size.bit_length() - 1)).T.ravel()
 
 
 def fast_size(least: int) -> int:
@@ -37,6 +44,23 @@ class Segments(NamedTuple):
         angle = 2 * np.pi * np.arange(half) / size
         mean, difference = (spectrum[:half] + spectrum[half:]) / 2, (spectrum[:half] - spectrum[half:]) / 2
         gains = np.column_stack([mean - difference * np.sin(angle), 1j * difference * np.cos(angle)]) / half
-        bit_reversed = np.arange(half).reshape((2,) * (half.bit_length() - 1)).T.ravel()
         hop = size - int(band.lags[0] - band.lags[-1])
-        return cls(hop, -int(band.lags[0]), spectrum, np.exp(-2j * angle), gains[bit_reversed].ravel())
+        return cls(hop, -int(band.lags[0]), spectrum, np.exp(-2j * angle), gains[bit_reversed(half)].ravel())
+
+
+class AcrossGains(NamedTuple):
+    """For a circular convolution across traces, which has other coefficients at each frequency."""
+
+    gains: Numbers
+    """A row for each group of frequencies, by bit-reversed wavenumber and then by frequency."""
+    roots: Numbers
+
+    @classmethod
+    def of(cls, wrapped: Numbers) -> "AcrossGains":
+        """`wrapped` has a row for each trace lag, 8 or a higher power of two in all, and a column a frequency."""
+        points, frequencies = wrapped.shape
+        gains = np.zeros((-(-frequencies // GROUPED), points, GROUPED), complex)
+        for group, own in enumerate(gains):
+            part = wrapped[:, group * GROUPED : (group + 1) * GROUPED]
+            own[:, : part.shape[1]] = np.fft.fft(part, axis=0, norm="forward")[bit_reversed(points)]
+        return cls(gains.reshape(len(gains), -1), np.exp(-2j * np.pi * np.arange(points) / points))

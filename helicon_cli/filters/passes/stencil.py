@@ -4,18 +4,21 @@ Beyond the gather's first and last traces, as beyond a trace's ends, the samples
 stencil with conjugate coefficients.
 """
 
+import threading
+
 import numpy as np
 
 from ... import kernels
 from ...errors import FilterError
 from ...kernels import Numbers
-from ...kernels.fourier import fast_size
-from ..terms import Terms, members_of
+from ...kernels.fourier import AcrossGains, fast_size
+from ..terms import Terms
 from .matrix import stationary
 from .operator import MOST_ALWAYS_DIRECT, Method
 
 FARTHEST_TRACE_LAG = 512
-_MOST_SPECTRA_BYTES = 2**25
+_MOST_GAIN_BYTES = 2**25
+_ROWS_IN_THE_CACHE = 16
 
 
 class Stencil:
@@ -32,45 +35,47 @@ class Stencil:
         self.reach, self._longest_lag = (int(np.abs(lags).max(initial=0)) for lags in (self._trace_lags, self._lags))
         if self.reach > FARTHEST_TRACE_LAG:
             raise FilterError(f"a trace_lag of {self.reach:,} is beyond the limit of {FARTHEST_TRACE_LAG} in a gather.")
-        self._bands = None
-        if method == "direct" or (method == "auto" and len(self._values) <= MOST_ALWAYS_DIRECT):
-            columns = filter(len, members_of(self._trace_lags, rows=len(self._values)))
-            self._bands = {int(self._trace_lags[c[0]]): stationary(self._values[c], self._lags[c]) for c in columns}
-        self._spectra: dict[tuple[int, int, bool], Numbers] = {}
+        self._is_direct = method == "direct" or (method == "auto" and len(self._values) <= MOST_ALWAYS_DIRECT)
+        self._known_gains: dict[tuple[int, int, bool], AcrossGains] = {}
+        self._lock = threading.Lock()
 
     @np.errstate(all="ignore")
     def __call__(self, panel: Numbers, wanted: slice) -> Numbers:
-        if self._bands is None:
-            return self._by_fft(panel, wanted)
-        result = np.zeros_like(panel[wanted])
-        for trace_lag, band in self._bands.items():
-            first, stop = max(wanted.start - trace_lag, 0), max(wanted.stop - trace_lag, 0)
-            if len(neighbours := panel[first:stop].copy()):
-                kernels.sweep(neighbours, band)
-                result[first + trace_lag - wanted.start :][: len(neighbours)] += neighbours
-        return result
+        return self._on_a_helix(panel, wanted) if self._is_direct else self._by_fft(panel, wanted)
+
+    def _on_a_helix(self, panel: Numbers, wanted: slice) -> Numbers:
+        """The traces are laid end to end, with enough zeros between them that no lag reaches from one to the next."""
+        samples, felt = panel.shape[1], np.abs(self._lags) < panel.shape[1]
+        padded = np.empty((len(panel), samples + 2 * min(self._longest_lag, samples)), panel.dtype)
+        padded[:, :samples], padded[:, samples:] = panel, 0
+        delays = self._lags[felt] + padded.shape[1] * self._trace_lags[felt]
+        kernels.sweep(padded.reshape(-1), stationary(self._values[felt], delays))
+        return padded[wanted, :samples]
 
     def _by_fft(self, panel: Numbers, wanted: slice) -> Numbers:
         """Padded so that nothing wraps around into what is wanted."""
         is_complex, samples = panel.dtype.kind == "c", panel.shape[1]
         width = max(wanted.stop, len(panel) - wanted.start)
-        across, along = fast_size(width + min(self.reach, width)), fast_size(samples + min(self._longest_lag, samples))
+        across = max(1 << (width + min(self.reach, width) - 1).bit_length(), 8)
+        along = fast_size(samples + min(self._longest_lag, samples))
         there, back = (np.fft.fft, np.fft.ifft) if is_complex else (np.fft.rfft, np.fft.irfft)
-        gains = self._spectrum(across, along, is_complex)
-        spectrum = np.zeros_like(gains)
-        there(panel, along, out=spectrum[: len(panel)])
-        np.fft.fft(spectrum, axis=0, out=spectrum)
-        spectrum *= gains
-        np.fft.ifft(spectrum, axis=0, out=spectrum)
-        return back(spectrum[wanted], along)[:, :samples]
+        spectra = np.empty((len(panel), along if is_complex else along // 2 + 1), complex)
+        padded = np.zeros((_ROWS_IN_THE_CACHE, along), panel.dtype)  # NumPy's own padding is twice as slow
+        for first in range(0, len(panel), len(padded)):
+            rows = panel[first : first + len(padded)]
+            padded[: len(rows), :samples] = rows
+            there(padded[: len(rows)], out=spectra[first : first + len(rows)])
+        kernels.convolve_across(spectra, self._gains(across, along, is_complex))
+        return back(spectra[wanted], along)[:, :samples]
 
-    def _spectrum(self, across: int, along: int, is_complex: bool) -> Numbers:
+    def _gains(self, across: int, along: int, is_complex: bool) -> AcrossGains:
         """Terms that would wrap around at this size reach nothing in the panel."""
-        if (gains := self._spectra.get(key := (across, along, is_complex))) is None:
-            felt = (2 * np.abs(self._trace_lags) < across) & (2 * np.abs(self._lags) < along)
-            wrapped = np.zeros((across, along), self._values.dtype)
-            wrapped[self._trace_lags[felt], self._lags[felt]] = self._values[felt]
-            gains = np.fft.fft2(wrapped) if is_complex else np.fft.rfft2(wrapped)
-            has_room = sum(one.nbytes for one in self._spectra.values()) < _MOST_SPECTRA_BYTES
-            self._spectra = (self._spectra if has_room else {}) | {key: gains}  # a new dict, as threads read the old
-        return gains
+        with self._lock:
+            if (key := (across, along, is_complex)) not in self._known_gains:
+                if sum(known.gains.nbytes for known in self._known_gains.values()) > _MOST_GAIN_BYTES:
+                    self._known_gains.clear()
+                felt = (2 * np.abs(self._trace_lags) < across) & (2 * np.abs(self._lags) < along)
+                wrapped = np.zeros((across, along), self._values.dtype)
+                wrapped[self._trace_lags[felt], self._lags[felt]] = self._values[felt]
+                self._known_gains[key] = AcrossGains.of(np.fft.fft(wrapped) if is_complex else np.fft.rfft(wrapped))
+            return self._known_gains[key]

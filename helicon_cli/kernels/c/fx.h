@@ -1,18 +1,8 @@
 /* f-x prediction: for each frequency, a least-squares filter predicts each trace from its neighbours.
-   VECTOR frequencies lie side by side, one to a lane. twin/fx.py states the same more plainly. */
-
-#define EVEN(i) (2 * i)
-#define ODD(i) (2 * i + 1)
+   twin/fx.py states the same more plainly. */
 
 INLINE Complex conjugated(Complex a) { return (Complex){a.re, -a.im}; }
 INLINE Complex scaled(Complex a, vector factor) { return (Complex){a.re * factor, a.im * factor}; }
-
-/* sum + a b, or sum + conj(a) b */
-INLINE Complex add_product(Complex sum, Complex a, Complex b, const bool conjugate) {
-    const vector im = conjugate ? -a.im : a.im;
-    return (Complex){multiply_add(-im, b.im, multiply_add(a.re, b.re, sum.re)),
-                     multiply_add(im, b.re, multiply_add(a.re, b.im, sum.im))};
-}
 
 INLINE Complex subtract_product(Complex sum, Complex a, Complex b, const bool conjugate) {
     return add_product(sum, (Complex){-a.re, -a.im}, b, conjugate);
@@ -85,9 +75,7 @@ static bool predict_across(const FxPrediction *job) {
     Complex *y = x + traces, usual[2 * (USUAL_LENGTH + 1) * (USUAL_LENGTH + 1)];
     for (ptrdiff_t at = 0; at < doubles; at += 2 * VECTOR) {
         for (ptrdiff_t j = 0; j < traces; j++) {
-            const double *given = row(job->spectra, j);
-            const vector a = load_within(given, at, doubles), b = load_within(given, at + VECTOR, doubles);
-            x[j] = (Complex){SHUFFLE(a, b, EACH_LANE(EVEN)), SHUFFLE(a, b, EACH_LANE(ODD))};
+            x[j] = load_complex(row(job->spectra, j), at, doubles);
             y[j] = (Complex){{0}, {0}};
         }
         for (ptrdiff_t patch = 0; patch < job->weights.count; patch++) {
@@ -96,12 +84,7 @@ static bool predict_across(const FxPrediction *job) {
             if (job->length == USUAL_LENGTH) predict_patch(y + first, x + first, weights, job, usual, USUAL_LENGTH);
             else predict_patch(y + first, x + first, weights, job, y + traces, job->length);
         }
-        for (ptrdiff_t j = 0; j < traces; j++) {
-            double *result = row(job->spectra, j);
-            store_within(result, at, doubles, SHUFFLE(y[j].re, y[j].im, EACH_LANE(LOW_HALVES)));
-            if (at + VECTOR < doubles)
-                store_within(result, at + VECTOR, doubles, SHUFFLE(y[j].re, y[j].im, EACH_LANE(HIGH_HALVES)));
-        }
+        for (ptrdiff_t j = 0; j < traces; j++) store_complex(row(job->spectra, j), at, doubles, y[j]);
     }
     free(x);
     return true;

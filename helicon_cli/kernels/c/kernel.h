@@ -45,6 +45,14 @@ typedef struct {
     const double *roots, *gains; /* complex: one for each point, and two */
 } Convolution;
 
+/* A convolution across traces; fourier.py describes the fields. */
+enum { GROUPED = 8 }; /* frequencies whose gains lie together */
+typedef struct {
+    Rows spectra, gains;
+    ptrdiff_t points;
+    const double *roots;
+} Across;
+
 /* f-x prediction; twin/fx.py describes the fields. */
 typedef struct {
     Rows spectra, weights;
@@ -69,6 +77,7 @@ typedef struct {
     bool (*encode)(Rows bytes, Coding, Rows samples);  /* false: a sample does not fit */
     void (*autocorrelate)(Rows traces, Rows correlations);
     bool (*levinson)(Rows correlations, Rows weights); /* false: out of memory */
+    bool (*convolve_across)(const Across *);           /* false: out of memory */
     bool (*predict_across)(const FxPrediction *);      /* false: out of memory */
 } Kernel;
 

@@ -223,6 +223,27 @@ static PyObject *py_levinson(PyObject *Py_UNUSED(module), PyObject *args) {
     return finish(&held, Py_None);
 }
 
+static PyObject *py_convolve_across(PyObject *Py_UNUSED(module), PyObject *args) {
+    PyObject *spectra, *gains, *roots;
+    if (!PyArg_ParseTuple(args, "O(OO)", &spectra, &gains, &roots)) return NULL;
+
+    Buffers held = {0};
+    Across job = {.spectra = rows_of(&held, spectra, COMPLEXES, WRITE)};
+    job.gains = rows_of(&held, gains, COMPLEXES, READ);
+    job.points = job.gains.length / GROUPED;
+    job.roots = list_of(&held, roots, COMPLEXES, job.points);
+    require(&held, job.points >= 8 && !(job.points & (job.points - 1)), "the roots must number a power of two");
+    if (require(&held, job.spectra.count <= job.points && job.spectra.length <= GROUPED * job.gains.count,
+                "there are too few gains")) {
+        bool done;
+        Py_BEGIN_ALLOW_THREADS
+        done = kernel->convolve_across(&job);
+        Py_END_ALLOW_THREADS
+        require_memory(&held, done);
+    }
+    return finish(&held, Py_None);
+}
+
 static PyObject *py_predict_across(PyObject *Py_UNUSED(module), PyObject *args) {
     PyObject *spectra, *firsts, *weights;
     Py_ssize_t length;
@@ -256,6 +277,7 @@ static PyMethodDef functions[] = {
     {"encode", py_encode, METH_VARARGS, NULL},
     {"autocorrelate", py_autocorrelate, METH_VARARGS, NULL},
     {"levinson", py_levinson, METH_VARARGS, NULL},
+    {"convolve_across", py_convolve_across, METH_VARARGS, NULL},
     {"predict_across", py_predict_across, METH_VARARGS, NULL},
     {NULL, NULL, 0, NULL},
 };

@@ -6,6 +6,8 @@
 #include "sweep.h"
 
 #include "fft.h"
+
+#include "across.h"
 #include "fx.h"
 
-const Kernel KERNEL = {KERNEL_NAME, sweep, convolve, decode, encode, autocorrelate, levinson, predict_across};
+const Kernel KERNEL = {KERNEL_NAME, sweep, convolve, decode, encode, autocorrelate, levinson, convolve_across, predict_across};

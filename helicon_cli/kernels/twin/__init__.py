@@ -1,9 +1,19 @@
 """The kernel in NumPy: what the C computes, stated plainly, and the fallback without a compiler."""
 
 from .codec import decode, encode, fits
-from .fourier import convolve
+from .fourier import convolve, convolve_across
 from .fx import predict_across
 from .prediction import autocorrelate, levinson
 from .sweeps import sweep
 
-__all__ = ["autocorrelate", "convolve", "decode", "encode", "fits", "levinson", "predict_across", "sweep"]
+__all__ = [
+    "autocorrelate",
+    "convolve",
+    "convolve_across",
+    "decode",
+    "encode",
+    "fits",
+    "levinson",
+    "predict_across",
+    "sweep",
+]

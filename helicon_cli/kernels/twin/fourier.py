@@ -1,9 +1,9 @@
-"""A product by FFT, in overlapping segments."""
+"""A product by FFT: along time in overlapping segments, or across traces."""
 
 import numpy as np
 
 from ..band import Bytes, Numbers
-from ..fourier import Segments
+from ..fourier import GROUPED, AcrossGains, Segments, bit_reversed
 
 
 @np.errstate(all="ignore")
@@ -19,3 +19,12 @@ def convolve(traces: Numbers, results: Numbers, needs_care: Bytes, segments: Seg
             segment[max(-at, 0) :][: len(present)] = present
             product = np.fft.ifft(np.fft.fft(segment) * spectrum)[: min(hop, results.shape[1] - start)]
             results[row, start : start + hop] = product if results.dtype.kind == "c" else product.real
+
+
+@np.errstate(all="ignore")
+def convolve_across(spectra: Numbers, tables: AcrossGains) -> None:
+    """Overwrites the spectra, a row for each trace."""
+    points = len(tables.roots)
+    gains = tables.gains.reshape(-1, points, GROUPED).swapaxes(0, 1).reshape(points, -1)[bit_reversed(points)]
+    product = np.fft.fft(spectra, points, axis=0) * gains[:, : spectra.shape[1]]
+    spectra[...] = np.fft.ifft(product, axis=0, norm="forward")[: len(spectra)]

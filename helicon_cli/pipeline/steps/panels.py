@@ -27,6 +27,7 @@ from .sweeping import CHANGED
 
 _PANEL_SAMPLES, _WIDEST_PANEL = 2**20, 256
 """Without its margins, and unless the function's reach asks for more."""
+_KEPT_BY_MALLOC = 31 * 2**20
 
 
 class PanelFunction(Protocol):
@@ -142,6 +143,8 @@ class PanelStage(Stage):
         self._results = Scratch()
 
     def in_order(self, blocks: Iterator[Block]) -> Iterator[Block]:
+        # Fresh memory costs more than the arithmetic. Once it has freed so large an array, glibc keeps smaller ones.
+        np.empty(_KEPT_BY_MALLOC, np.uint8)
         cutter = _Cutter(self._function, self._traces.samples)
         with ExitStack() as files:
             # Traces that --where leaves out may lie between two neighbours, in any number.
