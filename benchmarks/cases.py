@@ -21,7 +21,7 @@ VIBROSEIS = SCRIPT.replace("script.py", "vibroseis.py")
 DENSE_Q = SCRIPT.replace("script.py", "dense_q.py")
 STANDARD = Shape("ibm", 50_000, 2000)
 PEERS = (
-    *("suconv", "supef", "sufilter", "subfilt", "sutvband", "suphase", "sucddecon"),
+    *("suconv", "supef", "sufilter", "subfilt", "sutvband", "suphase", "sucddecon", "sudipfilt", "sufxdecon", "sumix"),
     *("sfhelicon", "sfhpef", "sfbandpass"),
 )
 MANY_ROUNDS = 9
@@ -206,6 +206,31 @@ def physics(shape: Shape) -> Iterator[Case]:
         yield Case(name, {"helicon": _helicon(arguments)}, is_new=True)
 
 
+def across(shape: Shape) -> Iterator[Case]:
+    """The peers take one gather at a time. Splitting the file for them is not timed."""
+    su = _input(Shape("su", max(shape.traces * 24 // 25 // 240, 1) * 240, shape.samples))
+    shots = number_shots(Path("in"), su, su.traces // 240)
+    os.mkdir("gathers")
+    for number, gather in enumerate(np.split(np.memmap("in", su.record, "r"), shots)):
+        gather.tofile(f"gathers/{number:04}.su")
+    write_table(Path("mix.txt"), trace_lag=np.arange(5), lag=np.zeros(5), coefficient=np.full(5, 0.2))
+    jobs = {
+        "fan": ("filter --dip=-8ms,-4ms,4ms,8ms", "sudipfilt dx=1 slopes=-.008,-.004,.004,.008 amps=0,1,1,0"),
+        "fx-decon": ("fx-decon", "sufxdecon"),
+        "trace mix": ("filter -f mix.txt", "sumix mix=1,1,1,1,1"),
+    }
+    for name, (ours, theirs) in jobs.items():
+        peer = Run(f"for shot in gathers/*; do {theirs} < $shot; done > out", None, (theirs.split()[0],))
+        runs = {"helicon": _helicon(f"{ours} --gather fldr"), "Seismic Unix": peer}
+        yield Case(f"{name}, {shots} gathers", runs, is_new=True)
+    shutil.rmtree("gathers")
+    for name in "fan", "fx-decon":
+        for copies in 1, 10:
+            run = Run(f"cat {'in ' * copies}| helicon {jobs[name][0]} --gather none > /dev/null")
+            size = f"{copies * os.path.getsize('in') / 1e9:.1f} GB"
+            yield Case(f"{name}, one panel of {size} from a pipe", {"helicon": run}, rounds=0, is_new=True)
+
+
 def _everyday(shape: Shape) -> Iterator[Case]:
     def su(command: str, result: Shape | None = None) -> Run:
         return Run(f"< in {command} > out", result, tuple(word for word in command.split() if word in PEERS))
@@ -363,6 +388,7 @@ GROUPS: dict[str, Callable[[Shape], Iterator[Case]]] = {
         prediction,
         frequencies,
         physics,
+        across,
         tiny,
         cliffs,
         extremes,
