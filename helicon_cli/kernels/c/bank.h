@@ -60,6 +60,16 @@ INLINE void copy_run(double *restrict run, const Band *band, ptrdiff_t t, int pa
     }
 }
 
+/* How many of the table's first terms are 0 in all these doubles. */
+static ptrdiff_t zero_terms(const double *table, ptrdiff_t stride, ptrdiff_t terms, ptrdiff_t doubles) {
+    for (ptrdiff_t t = 0; t < terms; t++) {
+        int64_t any = 0;
+        for (ptrdiff_t k = 0; k < doubles; k++) any |= table[t * stride + k] != 0;
+        if (any) return t;
+    }
+    return terms;
+}
+
 /* The table for rows `from` to `from + count` of a group. */
 INLINE void fill_table(double *table, ptrdiff_t stride, const Band *band, ptrdiff_t first_term,
                        ptrdiff_t terms, const Group *group, ptrdiff_t from, int count, const int parts) {

@@ -16,6 +16,7 @@ typedef struct {
     ptrdiff_t lead;           /* rows that negative lags read ahead */
     ptrdiff_t tile_rows;
     ptrdiff_t unused_terms;   /* their lags are longer than the trace */
+    bool skips_zeros;
 } Workspace;
 
 INLINE ptrdiff_t round_up(ptrdiff_t n, ptrdiff_t step) { return (n + step - 1) / step * step; }
@@ -29,6 +30,15 @@ static ptrdiff_t terms_reaching(const int64_t *lags, ptrdiff_t terms, ptrdiff_t 
     ptrdiff_t t = 0;
     while (t < terms && lags[t] >= rows) t++;
     return t;
+}
+
+static bool are_finite(Rows traces, ptrdiff_t from, ptrdiff_t to) {
+    int64_t faults = 0;
+    for (ptrdiff_t trace = from; trace < to; trace++) {
+        const double *samples = row(traces, trace);
+        for (ptrdiff_t k = 0; k < traces.length; k++) faults |= samples[k] - samples[k] != 0;
+    }
+    return !faults;
 }
 
 /* Rows k to k + rows of a group: copy in, sweep, copy out. */
@@ -61,9 +71,11 @@ INLINE void sweep_groups(const Sweep *job, Group *groups, int count, const Works
     }
     for (ptrdiff_t k = 0; k < groups->samples; k += space->tile_rows) {
         const ptrdiff_t rows = MIN(space->tile_rows, groups->samples - k), first = terms.first;
+        const int filled = (int)(round_up(rows * width, WIDE) / width);
         if (mode.varying)
             fill_table(space->table, terms.table_stride, &job->band, space->unused_terms, terms.terms,
-                       groups, k, (int)(round_up(rows * width, WIDE) / width), parts);
+                       groups, k, filled, parts);
+        if (mode.varying && space->skips_zeros) terms.zeros = zero_terms(space->table, terms.table_stride, terms.terms, filled);
         for (Group *group = groups; group < groups + count; group++) {
             terms.first = first;
             sweep_rows(job, group, space, &terms, k, rows, mode);
@@ -91,6 +103,8 @@ INLINE bool sweep_traces(const Sweep *job, ptrdiff_t from, ptrdiff_t to, const M
        term at lag 0 starts from -0, so that the identity keeps even the sign of a zero. */
     terms.zero = band->terms == 1 && band->lags[0] == 0 ? -0.0 : 0.0;
 
+    /* A bank's filters may differ much in length. Leaving out a zero changes no bit, unless it would meet a NaN. */
+    space.skips_zeros = mode.varying && parts == 1 && terms.terms > 64 && are_finite(job->traces, from, to);
     space.tile_rows = mode.varying && terms.terms > 256 ? MIN(TILE / width, MARGIN) : TILE / width;
     space.past = round_up(terms.terms ? MAX(terms.lags[0], 0) * width : 0, WIDE);
     space.lead = terms.terms ? MAX(-terms.lags[terms.terms - 1], 0) : 0;

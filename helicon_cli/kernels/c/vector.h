@@ -63,17 +63,29 @@ INLINE vector multiply_add(vector a, vector b, vector sum) { return a * b + sum;
 INLINE double multiply_add_1(double a, double b, double sum) { return a * b + sum; }
 #endif
 
-/* Interleaving the two halves of a square, log2(VECTOR) times over, transposes it. */
-INLINE void transpose(vector square[VECTOR]) {
-    UNROLLED for (int round = 0; round < __builtin_ctz(VECTOR); round++) {
-        vector mixed[VECTOR];
-        UNROLLED for (int i = 0; i < VECTOR / 2; i++) {
-            vector a = square[i], b = square[i + VECTOR / 2];
-            mixed[2 * i] = SHUFFLE(a, b, EACH_LANE(LOW_HALVES));
-            mixed[2 * i + 1] = SHUFFLE(a, b, EACH_LANE(HIGH_HALVES));
+/* Exchanges one bit of the row's number with the same bit of the lane's. Each shuffle is one instruction. */
+#define EXCHANGE_BIT(BIT)                                                                          \
+    UNROLLED for (int i = 0; i < VECTOR; i++)                                                      \
+        if (!(i & BIT)) {                                                                          \
+            const vector a = square[i], b = square[i | BIT];                                       \
+            square[i] = SHUFFLE(a, b, EACH_LANE(LOW_##BIT));                                       \
+            square[i | BIT] = SHUFFLE(a, b, EACH_LANE(HIGH_##BIT));                                \
         }
-        UNROLLED for (int i = 0; i < VECTOR; i++) square[i] = mixed[i];
-    }
+#define LOW_1(i) (i & 1 ? VECTOR + i - 1 : i)
+#define LOW_2(i) (i & 2 ? VECTOR + i - 2 : i)
+#define LOW_4(i) (i & 4 ? VECTOR + i - 4 : i)
+#define HIGH_1(i) (LOW_1(i) + 1)
+#define HIGH_2(i) (LOW_2(i) + 2)
+#define HIGH_4(i) (LOW_4(i) + 4)
+
+INLINE void transpose(vector square[VECTOR]) {
+    EXCHANGE_BIT(1)
+#if VECTOR > 2
+    EXCHANGE_BIT(2)
+#endif
+#if VECTOR > 4
+    EXCHANGE_BIT(4)
+#endif
 }
 
 /* The tail of a recursion decays through numbers below 2e-308, which many processors handle a
