@@ -77,6 +77,7 @@ INLINE void multiply_spectrum(Complex *z, ptrdiff_t count, const double *gains) 
 /* A vector of a row that is zero outside its `length`. */
 INLINE vector load_within(const double *samples, ptrdiff_t at, ptrdiff_t length) {
     if (at >= 0 && at + VECTOR <= length) return load(samples + at);
+    if (at >= length || at + VECTOR <= 0) return broadcast(0);
     double part[VECTOR] = {0};
     for (ptrdiff_t k = MAX(at, 0); k < MIN(at + VECTOR, length); k++) part[k - at] = samples[k];
     return load(part);
@@ -88,49 +89,63 @@ INLINE void store_within(double *samples, ptrdiff_t at, ptrdiff_t length, vector
     for (ptrdiff_t k = at; at + VECTOR > length && k < length; k++) samples[k] = part[k - at];
 }
 
-/* Whether a trace has a sample that is zero, huge, not finite, or 2^30 times smaller than another. */
+/* Whether a trace has a sample that is zero, huge, not finite, or about 2^30 times smaller than another. */
 INLINE bool needs_care(const double *samples, ptrdiff_t length) {
-    const int64_t doubling = INT64_C(1) << 52; /* the bits of sizes are in the order of the sizes */
-    int64_t least = INT64_MAX, most = 0;
+    const int32_t doubling = 1 << 20; /* the upper bits of sizes are in the order of the sizes */
+    int32_t least = INT32_MAX, most = 0;
     for (ptrdiff_t k = 0; k < length; k++) {
-        int64_t size;
-        __builtin_memcpy(&size, samples + k, sizeof size);
-        size &= INT64_MAX;
+        const int32_t size = (int32_t)(bits_of(samples[k]) >> 32 & INT32_MAX);
         least = MIN(least, size), most = MAX(most, size);
     }
-    return !least || most - least >= 30 * doubling || most >= (1023 + 498) * doubling;
+    return !least || most - least >= 29 * doubling || most >= (1023 + 498) * doubling;
+}
+
+/* The segments that lie side by side. Lane i is `rows[i]` from sample `starts[i]`, and ends at `stops[i]`. */
+typedef struct {
+    double *rows[VECTOR];
+    ptrdiff_t starts[VECTOR], stops[VECTOR];
+} Lanes;
+
+/* The first `count` vectors of the panel: into it if `gather`, else back out of it. */
+INLINE void exchange_lanes(vector *panel, ptrdiff_t count, const Lanes *lanes, const bool gather) {
+    ptrdiff_t first = 0, stop = count; /* between these, every lane lies within its row */
+    for (int i = 0; i < VECTOR; i++) first = MAX(first, -lanes->starts[i]), stop = MIN(stop, lanes->stops[i] - lanes->starts[i]);
+    for (ptrdiff_t k = 0; k < count; k += VECTOR) {
+        const bool is_within = k >= first && k + VECTOR <= stop;
+        vector square[VECTOR];
+        if (gather && is_within) UNROLLED for (int i = 0; i < VECTOR; i++) square[i] = load(lanes->rows[i] + lanes->starts[i] + k);
+        else if (gather) UNROLLED for (int i = 0; i < VECTOR; i++) square[i] = load_within(lanes->rows[i], lanes->starts[i] + k, lanes->stops[i]);
+        else UNROLLED for (int i = 0; i < VECTOR; i++) square[i] = panel[k + i];
+        transpose(square);
+        if (gather) UNROLLED for (int i = 0; i < VECTOR; i++) panel[k + i] = square[i];
+        else if (is_within) UNROLLED for (int i = 0; i < VECTOR; i++) store(lanes->rows[i] + lanes->starts[i] + k, square[i]);
+        else UNROLLED for (int i = 0; i < VECTOR; i++) store_within(lanes->rows[i], lanes->starts[i] + k, lanes->stops[i], square[i]);
+    }
 }
 
 static bool convolve(const Convolution *job) {
     const ptrdiff_t size = 2 * job->points, segments = (job->results.length + job->hop - 1) / job->hop;
-    const ptrdiff_t all = job->traces.count * segments;
     vector *panel = (vector *)allocate(size * VECTOR);
     if (!panel) return false;
-    for (ptrdiff_t first = 0; first < all; first += VECTOR) {
-        const double *from[VECTOR];
-        double *to[VECTOR];
-        ptrdiff_t starts[VECTOR];
-        for (int lane = 0; lane < VECTOR; lane++) { /* spare lanes repeat the last segment */
-            const ptrdiff_t segment = MIN(first + lane, all - 1), trace = segment / segments;
-            from[lane] = row(job->traces, trace), to[lane] = row(job->results, trace);
-            starts[lane] = segment % segments * job->hop;
-            if (!starts[lane]) job->needs_care[trace] = needs_care(from[lane], job->traces.length);
-        }
-        vector square[VECTOR];
-        for (ptrdiff_t k = 0; k < size; k += VECTOR) {
-            UNROLLED for (int lane = 0; lane < VECTOR; lane++)
-                square[lane] = load_within(from[lane], starts[lane] + job->offset + k, job->traces.length);
-            transpose(square);
-            UNROLLED for (int i = 0; i < VECTOR; i++) panel[k + i] = square[i];
-        }
-        transform((Complex *)panel, job->points, job->roots, 1);
-        multiply_spectrum((Complex *)panel, job->points, job->gains);
-        transform_back((Complex *)panel, job->points, job->roots, 1);
-        for (ptrdiff_t k = 0; k < MIN(job->hop, job->results.length); k += VECTOR) {
-            UNROLLED for (int i = 0; i < VECTOR; i++) square[i] = panel[k + i];
-            transpose(square);
-            UNROLLED for (int lane = 0; lane < VECTOR; lane++)
-                store_within(to[lane] + starts[lane], k, MIN(job->hop, job->results.length - starts[lane]), square[lane]);
+    /* The lanes take the same segment of several traces; where traces are few, several segments too. */
+    for (ptrdiff_t base = 0; base < job->traces.count; base += VECTOR) {
+        const ptrdiff_t traces = MIN(VECTOR, job->traces.count - base), all = traces * segments;
+        for (ptrdiff_t trace = base; trace < base + traces; trace++)
+            job->needs_care[trace] = needs_care(row(job->traces, trace), job->traces.length);
+        for (ptrdiff_t first = 0; first < all; first += VECTOR) {
+            Lanes from, to;
+            ptrdiff_t longest = 0;
+            for (int i = 0; i < VECTOR; i++) { /* spare lanes repeat the last segment */
+                const ptrdiff_t item = MIN(first + i, all - 1), trace = base + item % traces, start = item / traces * job->hop;
+                from.rows[i] = row(job->traces, trace), from.starts[i] = start + job->offset, from.stops[i] = job->traces.length;
+                to.rows[i] = row(job->results, trace), to.starts[i] = start, to.stops[i] = MIN(start + job->hop, job->results.length);
+                longest = MAX(longest, to.stops[i] - start);
+            }
+            exchange_lanes(panel, size, &from, true);
+            transform((Complex *)panel, job->points, job->roots, 1);
+            multiply_spectrum((Complex *)panel, job->points, job->gains);
+            transform_back((Complex *)panel, job->points, job->roots, 1);
+            exchange_lanes(panel, longest, &to, false);
         }
     }
     free(panel);
