@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from answers import OPERATORS, assert_close, bank_matrix, call, may_miss_the_data, noise, toeplitz
+from answers import OPERATORS, assert_close, bank_matrix, call, may_miss_the_data, noise, stable, toeplitz
 from files import su, through
 from hypothesis import given
 from hypothesis import strategies as st
@@ -11,6 +11,7 @@ from scipy.sparse.linalg import spsolve
 
 from helicon_cli import Filter, FilterError, UsageError
 from helicon_cli.filters.passes import damped
+from helicon_cli.filters.passes.circulant import CirculantInverse
 
 each_inverse = pytest.mark.parametrize("operator", OPERATORS[2:])
 RICKER = Filter.ricker(30, 0.004)
@@ -116,3 +117,36 @@ def test_as_an_operator():
 def test_refused(a, samples, prewhitening, error, words):
     with pytest.raises(error, match=words):
         a.deconvolve(np.ones(samples), prewhitening=prewhitening)
+
+
+LONG = {
+    "causal": Filter(noise(128)),
+    "two-sided": Filter(noise(150), np.arange(-110, 40)),
+    "delayed": Filter(noise(100), np.arange(10, 110)),
+    "early": Filter(noise(100), np.arange(-110, -10)),
+    "band-pass": Filter.bandpass("5,10,60,80", 0.004),
+    "geophone": Filter.geophone(10, 0.004),
+}
+
+
+@each_inverse
+@pytest.mark.parametrize("name", LONG)
+@pytest.mark.parametrize(("samples", "prewhitening"), [(512, 0.01), (500, 1e-4), (850, 1e-3), (1001, 1e-4)])
+def test_a_long_filter_goes_by_fft_and_is_exact_at_the_ends(operator, name, samples, prewhitening):
+    a, x = LONG[name], noise(3, samples)
+    assert [type(one) for one in damped.damped_sweeps(a, samples, prewhitening, False)] == [CirculantInverse]
+    damping = prewhitening * np.sum(a.coefficients**2)
+    want = expected(operator, toeplitz(a.coefficients, a.lags, samples), damping, x)
+    assert_close(call(a, operator, x, prewhitening=prewhitening, detrend="none"), want, 1e-12 / prewhitening)
+
+
+@each_inverse
+def test_by_fft_no_trace_affects_another(operator, kernel):
+    a, x = Filter(stable(128)), noise(11, 4000)
+    x[2], x[3, :900], x[5, 2000 if "adjoint" in operator else -1] = 0, 0, 1e30
+    together = call(a, operator, x, prewhitening=1e-4)
+    assert all(np.array_equal(together[row], call(a, operator, x[row], prewhitening=1e-4)) for row in (0, 3, 5, 10))
+    assert not together[2].any()
+    by_recursion = call(a, operator, x + 0j, prewhitening=1e-4).real
+    assert_close(together[:5], by_recursion[:5])
+    assert np.allclose(together[5], by_recursion[5], rtol=1e-6, atol=0)

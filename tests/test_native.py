@@ -77,6 +77,9 @@ BAD_CALLS = {
     "more traces than roots": lambda: native.convolve_across(
         X.T.astype(complex, "C"), (np.ones((1, 64), complex), ROOTS)
     ),
+    "a matrix that is not padded": lambda: native.multiply(X, np.zeros((10, 10)), X),
+    "few rows in the matrix": lambda: native.multiply(X, np.zeros((9, 16)), np.zeros((3, 16))),
+    "few columns of results": lambda: native.multiply(X, np.zeros((10, 16)), X),
     "real spectra": lambda: predict(spectra=X),
     "unknown kernel": lambda: native.use("abacus"),
 }

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..errors import UsageError
-from .band import Band, Bytes, Coding, Columns, Integers, Numbers, Pieces, Reals
+from .band import DENSE_COLUMNS, Band, Bytes, Coding, Columns, Integers, Numbers, Pieces, Reals
 from .history import History
 
 if TYPE_CHECKING:
@@ -82,6 +82,21 @@ def decode(stored: Bytes, coding: Coding, samples: Reals) -> bool:
 def encode(stored: Bytes, coding: Coding, samples: Reals) -> bool:
     """Fill rows of bytes from `samples`, rounding to nearest. Returns whether all are finite and fit."""
     return bool(_routines().encode(stored, coding, samples))
+
+
+def padded_matrix(matrix: Reals) -> Reals:
+    """With columns of zeros, as `multiply` needs. An odd number of cache lines to a row keeps the rows in the cache."""
+    columns = -(-matrix.shape[1] // DENSE_COLUMNS) * DENSE_COLUMNS
+    padded = np.zeros((len(matrix), columns + 8))[:, :columns]
+    padded[:, : matrix.shape[1]] = matrix
+    return padded
+
+
+def multiply(rows: Reals, matrix: Reals) -> Reals:
+    """rows @ matrix. Unlike BLAS, it gives a row the same bits whichever rows come with it."""
+    results = np.empty((len(rows), matrix.shape[1]))
+    _routines().multiply(rows, matrix, results)
+    return results
 
 
 def autocorrelate(traces: Reals, lags: int) -> Reals:

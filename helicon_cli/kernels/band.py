@@ -13,6 +13,8 @@ Numbers = NDArray[Any]
 
 MARGIN = 64
 """Spare samples at each end of a window, as in c/kernel.h."""
+DENSE_COLUMNS = 16
+"""A dense matrix has a multiple of this many columns, as in c/kernel.h."""
 
 
 class Coding(NamedTuple):

@@ -38,14 +38,20 @@ class Segments(NamedTuple):
         """`size` is a power of two, beyond the span of the lags."""
         wrapped = np.zeros(size, band.values.dtype)
         wrapped[band.lags - band.lags[0]] = band.values
-        spectrum, half = np.fft.fft(wrapped), size // 2
+        return cls.circular(np.fft.fft(wrapped))._replace(
+            hop=size - int(band.lags[0] - band.lags[-1]), offset=-int(band.lags[0])
+        )
+
+    @classmethod
+    def circular(cls, spectrum: Numbers) -> "Segments":
+        """One segment that begins with the trace, and wraps around."""
+        size, half = len(spectrum), len(spectrum) // 2
 
         # With z[n] = x[2n] + i x[2n + 1], the product is Z'[k] = own[k] Z[k] + mirrored[k] conj(Z[-k]).
         angle = 2 * np.pi * np.arange(half) / size
         mean, difference = (spectrum[:half] + spectrum[half:]) / 2, (spectrum[:half] - spectrum[half:]) / 2
         gains = np.column_stack([mean - difference * np.sin(angle), 1j * difference * np.cos(angle)]) / half
-        hop = size - int(band.lags[0] - band.lags[-1])
-        return cls(hop, -int(band.lags[0]), spectrum, np.exp(-2j * angle), gains[bit_reversed(half)].ravel())
+        return cls(size, 0, spectrum, np.exp(-2j * angle), gains[bit_reversed(half)].ravel())
 
 
 class AcrossGains(NamedTuple):

@@ -2,20 +2,23 @@
 
 A′A + εI is banded, so its Cholesky factor L is a bank with one filter for each sample. A trace then
 costs a product with A′ and two recursions, with L and with L′. Away from the ends of the trace the
-columns of L settle to one filter, which is stored once.
+columns of L settle to one filter, which is stored once. A long stationary filter goes by FFT instead.
 """
 
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache, partial
+from importlib import import_module
 
 import numpy as np
-from scipy.linalg import LinAlgError, cholesky_banded
 from threadpoolctl import ThreadpoolController
 
 from ... import kernels
 from ...errors import FilterError
 from ...kernels import Band, Columns, Integers, Numbers
 from ..terms import Terms, changed, mean_power, provenance_of
+from .circulant import CirculantInverse, is_cheaper_by_fft
 from .matrix import band_of, dense
 from .sweep import Pass, Sweep
 
@@ -23,6 +26,7 @@ MOST_VALUES = 2**26
 """In a factor: 512 MiB, and twice that if it is complex."""
 MOST_BANK_PRODUCTS = 2**35
 """Samples times the square of a bank's length, which is the cost of its A′A."""
+_BLAS_LOCK = threading.Lock()
 _CHUNK_VALUES = 2**20
 _ROUNDING = np.finfo(float).eps
 _NEGLIGIBLE = 1e-25
@@ -44,14 +48,24 @@ def damped_sweeps(terms: Terms, samples: int, prewhitening: float, adjoint: bool
     if peak < 1e-300:
         raise FilterError("the coefficients are so small that their inverse overflows. Scale them up.")
     unit = changed(terms, coefficients=terms.coefficients / peak)  # so that no square overflows
+    damping = prewhitening * (peak**-2 if provenance_of(terms).is_absorption else mean_power(unit))
+    recursions = partial(_by_recursion, unit, peak, samples, prewhitening, damping, adjoint)
+    if not is_cheaper_by_fft(band := band_of(unit, samples), samples, prewhitening):
+        return recursions()
+    with _one_blas_thread("numpy"):
+        return [CirculantInverse(band, samples, damping, adjoint, peak, cache(recursions))]
+
+
+def _by_recursion(
+    unit: Terms, peak: float, samples: int, prewhitening: float, damping: float, adjoint: bool
+) -> list[Pass]:
+    """The filter is `unit` times `peak`."""
     band = band_of(changed(unit, coefficients=unit.coefficients / peak), samples, adjoint=not adjoint)
     product = Sweep(band, backward=not adjoint)
-
-    damping = prewhitening * (peak**-2 if provenance_of(terms).is_absorption else mean_power(unit))
     try:
-        with _blas().limit(limits=1):  # threads would change the order of its sums
+        with _one_blas_thread("scipy"):
             factor = _factor(unit, samples, damping)
-    except LinAlgError:
+    except np.linalg.LinAlgError:
         raise _too_little(prewhitening) from None
     recursions = [Sweep(factor, solve=True, backward=backward) for backward in (False, True)]
     if prewhitening < _DOUBTFUL_PREWHITENING and not _error(unit, samples, damping, factor) < 1e-4:
@@ -60,8 +74,16 @@ def damped_sweeps(terms: Terms, samples: int, prewhitening: float, adjoint: bool
 
 
 @cache
-def _blas() -> ThreadpoolController:
+def _blas(package: str) -> ThreadpoolController:
+    import_module(f"{package}.linalg")  # NumPy and SciPy each load a BLAS of their own
     return ThreadpoolController()
+
+
+@contextmanager
+def _one_blas_thread(package: str) -> Iterator[None]:
+    """Threads would change the order of its sums."""
+    with _BLAS_LOCK, _blas(package).limit(limits=1):
+        yield
 
 
 def _too_little(prewhitening: float) -> FilterError:
@@ -152,6 +174,8 @@ def _bank_gram(band: Band, samples: int, width: int, columns: Integers) -> Numbe
 
 def _cholesky(gram: Gram, width: int, samples: int, damping: float, alike: range, expected: int) -> Band:
     """Factors a chunk of columns at a time. Once they have settled, it skips to the end of those that are `alike`."""
+    from scipy.linalg import cholesky_banded
+
     chunk = max(2 * width, _CHUNK_VALUES // (width + 1))
     table, recent = np.empty((width + 1, 0)), None
     done = stored = 0

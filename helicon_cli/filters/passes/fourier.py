@@ -31,7 +31,7 @@ def cheaper_of(direct: Sweep, samples: int, kept: int, insist: bool) -> Pass:
         band = Band(-band.lags[::-1], band.values[::-1].copy())
     span = int(band.lags[0] - band.lags[-1])
     sizes = [2**power for power in range(LARGEST_SEGMENT.bit_length()) if 2**power >= max(span + 1, SMALLEST_SEGMENT)]
-    costs = {size: math.ceil(kept / (size - span)) * _cost_of_segment(size) for size in sizes}
+    costs = {size: math.ceil(kept / (size - span)) * cost_of_segment(size) for size in sizes}
     if insist and not costs:
         raise FilterError(f"the filter spans more than the {LARGEST_SEGMENT:,} samples of an FFT. Set --method direct.")
     size = min(costs, key=costs.__getitem__, default=0)
@@ -40,11 +40,17 @@ def cheaper_of(direct: Sweep, samples: int, kept: int, insist: bool) -> Pass:
     return direct
 
 
-def _cost_of_segment(size: int) -> int:
+def in_cached_parts(traces: Numbers, samples: int) -> list[Numbers]:
+    """A few traces at a time, for results of this many samples."""
+    step = max(_CACHED_RESULTS // samples // _LANES, 1) * _LANES
+    return [traces[first : first + step] for first in range(0, len(traces), step)]
+
+
+def cost_of_segment(size: int) -> int:
     return size * size.bit_length() * _COST_OF_A_ROUND * (_CACHED_SEGMENT + size) // _CACHED_SEGMENT
 
 
-def _is_wild(sizes: Reals) -> NDArray[np.bool_]:
+def is_wild(sizes: Reals) -> NDArray[np.bool_]:
     """NaN, or a glitch whose rounding would drown the trace, may spread only as far as the filter reaches."""
     peak = sizes.max(axis=1, keepdims=True)
     drowned = 2 * np.count_nonzero(sizes > peak / 2**30, axis=1) < np.count_nonzero(sizes, axis=1)
@@ -68,10 +74,9 @@ class FourierProduct:
 
     def __call__(self, traces: Numbers) -> None:
         """Only the samples that are kept get their results."""
-        step = max(_CACHED_RESULTS // self._kept // _LANES, 1) * _LANES
         with np.errstate(all="ignore"):
-            for first in range(0, len(traces), step):
-                self._multiply(traces[first : first + step])
+            for part in in_cached_parts(traces, self._kept):
+                self._multiply(part)
 
     def _multiply(self, traces: Numbers) -> None:
         results, needs_care = kernels.convolve(traces, self._segments, self._kept)
@@ -81,8 +86,8 @@ class FourierProduct:
         if len(rows := np.flatnonzero(needs_care)):
             given = traces[rows]
             results[rows] = np.where(self._inputs_met((given != 0).astype(float)) < 0.5, 0, results[rows])
-            is_wild = _is_wild(np.abs(given))
-            if len(wild := given[is_wild]):
+            are_wild = is_wild(np.abs(given))
+            if len(wild := given[are_wild]):
                 self._direct(wild)
-                results[rows[is_wild]] = wild[:, : self._kept]
+                results[rows[are_wild]] = wild[:, : self._kept]
         traces[:, : self._kept] = results

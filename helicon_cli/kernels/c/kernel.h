@@ -11,6 +11,9 @@
 /* A sweep works in whole vectors, so it strays this many samples past either end of a window. */
 #define MARGIN 64
 
+/* A dense matrix has a multiple of this many columns. */
+#define DENSE_COLUMNS 16
+
 /* A two-dimensional array whose rows are contiguous. */
 typedef struct {
     char *data;
@@ -75,6 +78,7 @@ typedef struct {
     bool (*convolve)(const Convolution *);             /* false: out of memory */
     bool (*decode)(Rows bytes, Coding, Rows samples);  /* false: a sample is not finite */
     bool (*encode)(Rows bytes, Coding, Rows samples);  /* false: a sample does not fit */
+    void (*multiply)(Rows rows, Rows matrix, Rows results);
     void (*autocorrelate)(Rows traces, Rows correlations);
     bool (*levinson)(Rows correlations, Rows weights); /* false: out of memory */
     bool (*convolve_across)(const Across *);           /* false: out of memory */

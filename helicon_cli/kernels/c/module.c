@@ -197,6 +197,23 @@ static bool read_pair(Buffers *held, PyObject *args, Rows *given, Rows *found) {
     return require(held, given->count == found->count, "the arrays differ in their number of rows");
 }
 
+static PyObject *py_multiply(PyObject *Py_UNUSED(module), PyObject *args) {
+    PyObject *given, *values, *found;
+    if (!PyArg_ParseTuple(args, "OOO", &given, &values, &found)) return NULL;
+
+    Buffers held = {0};
+    const Rows rows = rows_of(&held, given, REALS, READ), matrix = rows_of(&held, values, REALS, READ);
+    const Rows results = rows_of(&held, found, REALS, WRITE);
+    require(&held, matrix.length % DENSE_COLUMNS == 0, "the matrix must be padded");
+    if (require(&held, rows.length == matrix.count && results.count == rows.count && results.length == matrix.length,
+                "the shapes do not fit a product")) {
+        Py_BEGIN_ALLOW_THREADS
+        kernel->multiply(rows, matrix, results);
+        Py_END_ALLOW_THREADS
+    }
+    return finish(&held, Py_None);
+}
+
 static PyObject *py_autocorrelate(PyObject *Py_UNUSED(module), PyObject *args) {
     Buffers held = {0};
     Rows traces, correlations;
@@ -275,6 +292,7 @@ static PyMethodDef functions[] = {
     {"convolve", py_convolve, METH_VARARGS, NULL},
     {"decode", py_decode, METH_VARARGS, NULL},
     {"encode", py_encode, METH_VARARGS, NULL},
+    {"multiply", py_multiply, METH_VARARGS, NULL},
     {"autocorrelate", py_autocorrelate, METH_VARARGS, NULL},
     {"levinson", py_levinson, METH_VARARGS, NULL},
     {"convolve_across", py_convolve_across, METH_VARARGS, NULL},

@@ -2,6 +2,7 @@
 #include "vector.h"
 
 #include "codec.h"
+#include "dense.h"
 #include "prediction.h"
 #include "sweep.h"
 
@@ -10,4 +11,4 @@
 #include "across.h"
 #include "fx.h"
 
-const Kernel KERNEL = {KERNEL_NAME, sweep, convolve, decode, encode, autocorrelate, levinson, convolve_across, predict_across};
+const Kernel KERNEL = {KERNEL_NAME, sweep, convolve, decode, encode, multiply, autocorrelate, levinson, convolve_across, predict_across};

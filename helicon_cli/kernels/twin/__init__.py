@@ -4,7 +4,7 @@ from .codec import decode, encode, fits
 from .fourier import convolve, convolve_across
 from .fx import predict_across
 from .prediction import autocorrelate, levinson
-from .sweeps import sweep
+from .sweeps import multiply, sweep
 
 __all__ = [
     "autocorrelate",
@@ -14,6 +14,7 @@ __all__ = [
     "encode",
     "fits",
     "levinson",
+    "multiply",
     "predict_across",
     "sweep",
 ]

@@ -62,3 +62,11 @@ def _recurse(x: Numbers, terms: dict[int, Numbers]) -> None:
         x[:, k] /= terms[0][:, k]
         later = k + lags[lags < samples - k]
         x[:, later] -= table[:, rows[: len(later)], later] * x[:, k, None]
+
+
+@np.errstate(all="ignore")
+def multiply(rows: Numbers, matrix: Numbers, results: Numbers) -> None:
+    """A product with a dense matrix, summed in the same way as a sweep's."""
+    results[...] = 0
+    for column, values in zip(rows.T, matrix, strict=True):
+        results += column[:, None] * values
