@@ -10,7 +10,7 @@ from PIL import Image
 
 DOCS = Path(__file__).resolve().parent
 
-for page in DOCS.parent / "README.md", DOCS / "tutorial.md", DOCS / "recipes.md":
+for page in DOCS.parent / "README.md", DOCS / "tutorial.md", DOCS / "recipes.md", DOCS / "across-traces.md":
     text = page.read_text()
     with tempfile.TemporaryDirectory() as folder, chdir(folder):
         Path("sample_data").symlink_to(DOCS.parent / "sample_data")

@@ -260,3 +260,15 @@ def test_a_whole_flow(remote, folder):
     for format in "segy", "rsf":
         helicon(*flow, "--output-format", format, "-o", "out", *remote)
         assert (folder / "out").read_bytes() == helicon(*flow, "--output-format", format).stdout
+
+
+@pytest.mark.parametrize("gather", ["fldr", "none"])
+def test_a_file_is_cut_between_gathers(gather, remote, folder):
+    shots = 1 + np.searchsorted([1, 700, 990, 1100, 2500], np.arange(3000), "right")
+    (folder / "in").write_bytes(segy(X, fields=lambda index: [(9, "i", int(shots[index])), (21, "i", 1 + index // 50)]))
+    steps = ["filter --dip=-8ms,-4ms,4ms,8ms", "fx-decon --gather cdp", "predictive-decon --length 9"]
+    job = ["chain", *(f"-e{step}" for step in steps), "--detrend=mean", f"--gather={gather}", "-v", "in"]
+    local = helicon(*job, "-o", "a").stderr
+    assert ("1 trace in a gather of one trace" in local) == (gather == "fldr")
+    assert helicon(*job, "-o", "b", *remote).stderr == local
+    assert (folder / "a").read_bytes() == (folder / "b").read_bytes()

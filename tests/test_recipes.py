@@ -187,3 +187,16 @@ def test_the_helix(made):
 
 def test_other_packages_pipes(made):
     assert made("gained.sgy").shape == made("via-rsf.sgy").shape == (60, 500)
+
+
+def test_the_page_on_filters_across_traces(folder):
+    def made(name):
+        return np.vstack([block.samples for block in read_traces(name)])
+
+    run_page("docs/across-traces.md")
+    true, inside = TRUTH["roll_reflections"](1), slice(24, 72)
+    assert error(made("level.sgy"), true) > 3 > 0.25 > error(made("fan.sgy")[inside], true[inside])
+    assert error(made("quiet.sgy")[inside], true[inside]) < 0.25
+    for shot in 1, 2:
+        spikes = Filter.bandpass("5,10,50,70", 0.004).filter(TRUTH["roll_spikes"](shot))
+        assert correlation(made(f"done/{shot}.sgy")[inside], spikes[inside]) > 0.85
