@@ -1,6 +1,8 @@
 """Messages are written with the command's options. A Python caller reads them with the arguments' names."""
 
+import os
 import re
+from collections import deque
 
 from .sources import SOURCES
 
@@ -27,11 +29,24 @@ _VALUE = (
     r"|mean|linear|none"
 )
 _OPTION = rf"(?<![^\s(])(--[a-z][a-z-]*)(?: ({_VALUE})\b)?"
+_QUOTED = r"""(?<![^\s(\[])(?:'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*")"""
+"""A value or a cell of the user's, as repr shows it."""
+_paths: deque[str] = deque(maxlen=1000)
+"""The latest of the caller's paths that could be mistaken for the program's own words."""
+
+
+def users_path(path: str | os.PathLike[str]) -> str:
+    """The path as text, which messages will then leave as it is."""
+    text = os.fsdecode(path)
+    if ("--" in text or "`" in text) and text not in _paths:
+        _paths.append(text)
+    return text
 
 
 def for_python(message: str) -> str:
-    """A command that is shown whole stays as it is."""
-    return re.sub(rf"`[^`]*`|helicon chain -e .*|{_OPTION}", _translate, message)
+    """The user's paths and quoted text stay as they are, and so does a command that is shown whole."""
+    paths = map(re.escape, sorted(_paths, key=len, reverse=True))
+    return re.sub("|".join([*paths, _QUOTED, "`[^`]*`", "helicon chain -e .*", _OPTION]), _translate, message)
 
 
 def _translate(match: re.Match[str]) -> str:

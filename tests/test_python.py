@@ -144,3 +144,14 @@ def test_an_argument_of_the_wrong_kind_is_a_usage_error(folder, mistake):
     (folder / "in.sgy").write_bytes(segy(noise(3, 10)))
     with pytest.raises(helicon_cli.UsageError):
         mistake()
+
+
+def test_the_users_text_is_not_translated(folder):
+    name = "line --dt 4 `helicon info`.txt"
+    (folder / name).write_text("time_ms coefficient\n0 1\n12 -0.8\n")
+    with pytest.raises(FilterError) as refusal:
+        Filter.read(name)
+    assert str(refusal.value).startswith(name)
+    assert "Set dt=" in str(refusal.value)
+    with pytest.raises(UsageError, match=r"Filter\.ricker takes .* not '30 --dt 4'"):
+        Filter.ricker("30 --dt 4", 0.004)

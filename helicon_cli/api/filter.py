@@ -23,6 +23,7 @@ from ..pipeline.arrays import Arrays, as_numbers
 from ..pipeline.steps.detrending import Trend
 from ..pipeline.steps.filtering import Filtering
 from ..pipeline.steps.step import Common
+from ..python_names import users_path
 from ..traces.time_axis import TimeAxis
 from ..units import Hertz, Listed, Span, Time, Times, check_interval, same_interval
 from .filter_files import read_table, write_filter
@@ -67,7 +68,7 @@ class Filter(Terms):
         """
         check_interval(dt)
         source = FilterSource(
-            read_table(os.fsdecode(path), filter_trace),
+            read_table(users_path(path), filter_trace),
             None if origin is None else parse_origin(origin),
             resample,
             settings=Settings(interpolate, nonstationary, helix),
@@ -248,7 +249,7 @@ class Filter(Terms):
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Save it as a table that reads back identically."""
-        write_filter(FilterSource.of(self).in_place(None), ["Filter written by helicon from Python"], os.fsdecode(path))
+        write_filter(FilterSource.of(self).in_place(None), ["Filter written by helicon from Python"], users_path(path))
 
     def inspect(
         self,

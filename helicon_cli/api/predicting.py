@@ -23,6 +23,7 @@ from ..pipeline.steps.designing import AlongTime, Choice, Design, Designing
 from ..pipeline.steps.designing_helix import InBox
 from ..pipeline.steps.detrending import Trend
 from ..pipeline.steps.matching import Input, Matching
+from ..python_names import users_path
 from ..traces.headers.words import words_named
 from ..traces.options import ReadOptions, RecordingDelay
 from ..traces.time_axis import TimeAxis
@@ -130,7 +131,7 @@ def design(
     elif isinstance(x, str | os.PathLike):
         if headers is not None or axis != -1:
             warn("headers= and axis= describe an array, and have no effect on a file. Leave them out.")
-        made = design_on_file(wanted, os.fsdecode(x), options, None, lambda done: None)
+        made = design_on_file(wanted, users_path(x), options, None, lambda done: None)
     else:
         array = as_numbers(x)
         if read is not None:
@@ -156,7 +157,7 @@ def _match(
     with ExitStack() as stack:
         for given in source, target:
             if isinstance(given, str | os.PathLike):
-                opened = matched_file(os.fsdecode(given), read, lambda done: None)
+                opened = matched_file(users_path(given), read, lambda done: None)
             else:
                 array = as_numbers(given)
                 own_axis = axis if array.ndim > 1 else -1

@@ -15,6 +15,7 @@ from ..pipeline.steps.fx import FxDeconvolution
 from ..pipeline.steps.predicting import PredictiveDeconvolution
 from ..pipeline.steps.stage import parse_gather
 from ..pipeline.steps.step import Common
+from ..python_names import users_path
 from ..traces.headers.words import Condition
 from ..units import Duration, Time, Times, parse_gates
 from .filter import Filter
@@ -48,7 +49,7 @@ def prediction(
     velocity: float | None,
     windows: str | os.PathLike[str] | None,
 ) -> Prediction:
-    picks = None if windows is None else read_picks(os.fsdecode(windows))
+    picks = None if windows is None else read_picks(users_path(windows))
     wanted = None if length is None else Duration.parse(length)
     fraction = fraction_of(prewhitening, DOUBTFUL_PREWHITENING)
     return Prediction(wanted, Duration.parse(gap), parse_gates(window), fraction, velocity, picks).checked()

@@ -11,6 +11,7 @@ from ..pipeline.run import run_locally
 from ..pipeline.steps.chain import Chain
 from ..pipeline.steps.detrending import Trend
 from ..pipeline.steps.step import Step
+from ..python_names import users_path
 from ..traces.options import ReadOptions, WriteOptions
 from ..units import Time
 from .filter import Filter
@@ -74,4 +75,4 @@ def stream(
         raise UsageError("call it as stream(filter, operator, source, target), or as stream(steps, source, target).")
     job = Job(step, read or ReadOptions(), write or WriteOptions(), threads, history)
     with Account().opened():
-        run_locally(job, os.fsdecode(paths[0]), os.fsdecode(paths[1]), lambda done: None)
+        run_locally(job, users_path(paths[0]), users_path(paths[1]), lambda done: None)

@@ -7,6 +7,7 @@ from typing import Any, Literal
 from numpy.typing import NDArray
 
 from ..errors import UsageError, check_choice, extra
+from ..python_names import users_path
 from ..traces.block import Block
 from ..traces.decoder import Decoder
 from ..traces.headers.words import StoredHeaders, Word
@@ -41,7 +42,7 @@ class TraceBlock:
 
 def read_traces(path: Path, read: ReadOptions | None = None) -> Iterator[TraceBlock]:
     """Go through a file of any size and format, a few megabytes at a time."""
-    with open_traces(os.fsdecode(path), read or ReadOptions()) as reader:
+    with open_traces(users_path(path), read or ReadOptions()) as reader:
         decoder, count = Decoder(reader), 0
         for block in reader.blocks():
             count += len(decoder.decode(block))
@@ -51,7 +52,7 @@ def read_traces(path: Path, read: ReadOptions | None = None) -> Iterator[TraceBl
 
 def info(path: Path, read: ReadOptions | None = None, *, ranges: bool = False, text: bool = False) -> dict[str, Any]:
     """What `helicon info --json` reports. `ranges` reads the whole file."""
-    return summarise(os.fsdecode(path), read or ReadOptions(), ranges=ranges, text=text)
+    return summarise(users_path(path), read or ReadOptions(), ranges=ranges, text=text)
 
 
 def plot(
@@ -72,7 +73,7 @@ def plot(
     read: ReadOptions | None = None,
 ) -> None:
     """What `helicon plot` draws. `traces` are the first and the last, counted from 1."""
-    paths = [os.fsdecode(path) for path in ([inputs] if isinstance(inputs, str | os.PathLike) else inputs)]
+    paths = [users_path(path) for path in ([inputs] if isinstance(inputs, str | os.PathLike) else inputs)]
     check_choice(style, ("image", "wiggle"), "the style")
     check_choice(scale, ("shared", "each"), "the scale")
     if not 1 + difference <= len(paths) <= _MOST_INPUTS:
@@ -84,15 +85,15 @@ def plot(
     first, last = 1 if traces[0] is None else traces[0], traces[1]
     if first < 1 or (last is not None and last < first):
         raise UsageError("--traces counts from 1, and takes the earlier trace first.")
-    refuse_overwriting(os.fsdecode(target), *paths)
+    refuse_overwriting(users_path(target), *paths)
 
     with extra("plot", "plot"):
         from ..plots.figures import picture_format
         from ..plots.section import View, read_sections
         from ..plots.trace_figure import Look, plot_sections
-    picture_format(os.fsdecode(target))  # a wrong name is refused before any file is read
+    picture_format(users_path(target))  # a wrong name is refused before any file is read
     gain, lags = (None if time is None else Duration.parse(time) for time in (agc, autocorrelation))
     word = None if label is None else Word.named(label)
     view = View(first - 1, last, Span.parse(times, signed=True), gain, lags, tpow, fk, word)
     sections = read_sections(paths, read or ReadOptions(), view, difference)
-    plot_sections(sections, view, Look(style, scale, clip), os.fsdecode(target))
+    plot_sections(sections, view, Look(style, scale, clip), users_path(target))
