@@ -1,13 +1,12 @@
 """`helicon plot`"""
 
 from functools import partial
-from typing import Literal
+from typing import Any
 
 import click
 
 from ...api import traces as api
 from ...errors import UsageError
-from ...traces.options import ReadOptions
 from ...units import Duration, Span
 from ..command import PATH, Command, choice, option, parsed, takes
 from ..options.traces import read_options
@@ -42,22 +41,7 @@ def _trace_range(text: str) -> tuple[int | None, int | None]:
 @_option("--fk", is_flag=True, help="Add each panel's f-k amplitude, with lines of constant slope, to choose a --dip.")
 @_option("--label", metavar="WORD", help="Number the traces by this header word, such as offset or cdp.")
 @takes("read", read_options)
-def plot(
-    inputs: tuple[str, ...],
-    output: str,
-    style: Literal["image", "wiggle"] | None,
-    scale: Literal["shared", "each"] | None,
-    clip: float | None,
-    tpow: float | None,
-    agc: Duration | None,
-    traces: tuple[int | None, int | None] | None,
-    times: Span | None,
-    autocorrelation: Duration | None,
-    difference: bool,
-    fk: bool,
-    label: str | None,
-    read: ReadOptions,
-) -> None:
+def plot(inputs: tuple[str, ...], output: str, **options: Any) -> None:
     """Draw trace files side by side, with their mean spectra.
 
     A file of any size is thinned to what a picture can show.
@@ -68,19 +52,4 @@ def plot(
       helicon plot shots.sgy --traces 1:240 --fk --label offset -o fk.png
       helicon plot cube.sgy --traces 1:180 --clip 98 -o inlines.png
     """
-    api.plot(
-        inputs or ["-"],
-        output,
-        style=style,
-        scale=scale,
-        clip=clip,
-        tpow=tpow,
-        agc=agc,
-        traces=traces or (None, None),
-        times=times or Span(),
-        autocorrelation=autocorrelation,
-        difference=difference,
-        fk=fk,
-        label=label,
-        read=read,
-    )
+    api.plot(inputs or ["-"], output, **{name: value for name, value in options.items() if value is not None})

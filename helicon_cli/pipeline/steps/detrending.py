@@ -53,20 +53,16 @@ def _trend_of(traces: Numbers, weights: Numbers, times: Numbers, trend: Trend) -
     return np.asarray(mean + total(traces * centred) / np.maximum(total(weights * centred**2), 1) * centred)
 
 
-class Detrending(Stage):
-    def __init__(self, trend: Trend, where: tuple[Condition, ...], headers: Headers, copies_dead: bool) -> None:
-        self._trend, self._where, self._headers, self._copies_dead = trend, where, headers, copies_dead
-
-    @np.errstate(all="ignore")
-    def apply(self, block: Block) -> None:
-        chosen = meeting(self._where, block, self._headers)
-        if self._copies_dead:
-            chosen &= ~is_dead(self._headers.kinds(block))
-        if chosen.all():
-            remove_trend(block.samples, self._trend)
-        elif chosen.any():
-            remove_trend(part := block.samples[chosen], self._trend)
-            block.samples[chosen] = part
+@np.errstate(all="ignore")
+def detrend(trend: Trend, where: tuple[Condition, ...], headers: Headers, skips_dead: bool, block: Block) -> None:
+    chosen = meeting(where, block, headers)
+    if skips_dead:
+        chosen &= ~is_dead(headers.kinds(block))
+    if chosen.all():
+        remove_trend(block.samples, trend)
+    elif chosen.any():
+        remove_trend(part := block.samples[chosen], trend)
+        block.samples[chosen] = part
 
 
 class OffsetCheck(Stage):

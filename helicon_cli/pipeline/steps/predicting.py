@@ -83,7 +83,7 @@ class _Predicting(Stage):
             is_muted = is_live(block, ~(has_filter | dead | has_nan))
             count(_MUTED, indices[is_muted], NOTHING_IN_WINDOW)
             count(_NOT_FINITE, indices[has_nan], "Set --nonfinite zero to deconvolve the rest of such a trace.")
-            count("passed as dead or all zero", indices[~(has_filter | is_muted | has_nan)])
+            count("copied, as dead or all zero", indices[~(has_filter | is_muted | has_nan)])
 
     def finish(self) -> None:
         self._correlator.windowing.finish()

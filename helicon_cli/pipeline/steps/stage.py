@@ -108,6 +108,16 @@ class Stage:
         """After the last block. On a cluster only the account has seen the blocks."""
 
 
+class Applying(Stage):
+    """A stage that is one function of a block."""
+
+    def __init__(self, function: Callable[[Block], None], *, bears_padding: bool = False) -> None:
+        self._function, self.bears_padding = function, bears_padding
+
+    def apply(self, block: Block) -> None:
+        self._function(block)
+
+
 class Fitted(NamedTuple):
     stages: list[Stage]
     leaving: Traces

@@ -1,18 +1,18 @@
 """What all steps have in common."""
 
 from abc import ABC, abstractmethod
+from functools import partial
 from typing import NamedTuple, get_args
 
 from ...account import Account, warn
 from ...errors import UsageError, check_choice
-from ...traces.block import Block
 from ...traces.headers.words import Condition
 from ...traces.options import MOST_SAMPLES
 from ...units import Duration
-from .detrending import Detrending, Trend
+from .detrending import Trend, detrend
 from .selecting import Where
-from .stage import Fitted, Gather, Needs, Stage, Traces
-from .trimming import NoteMutes, Resize, RestoreMutes, ToComplex
+from .stage import Applying, Fitted, Gather, Needs, Traces
+from .trimming import Resize, note_mutes, restore_mutes, to_complex
 
 
 class Common(NamedTuple):
@@ -72,9 +72,10 @@ class Step(ABC):
             stages = [Resize(length, cuts=False), *stages, Resize(length, cuts=True)]
             leaving = leaving._replace(samples=length, may_vary=False, all_cut=True)
         if trend in ("mean", "linear"):
-            stages = [Detrending(trend, scope.where, traces.headers, self.copies_dead_traces(scope)), *stages]
+            skips_dead = self.copies_dead_traces(scope)
+            stages = [Applying(partial(detrend, trend, scope.where, traces.headers, skips_dead)), *stages]
         if self._common.keep_mute:
-            stages = [NoteMutes(), *stages, RestoreMutes()]
+            stages = [Applying(note_mutes), *stages, Applying(restore_mutes)]
         return Fitted(stages, leaving)
 
     def _gather(self, outer: Scope) -> Gather | None:
@@ -114,7 +115,7 @@ class SingleStep(Step):
                 raise UsageError(f"{joining.name} joins all traces, so --where cannot leave any out.")
             stages = [Where(scope.where, [], traces.headers, account), *stages]  # only to count the traces
         if leaving.is_complex and not traces.is_complex:
-            stages = [ToComplex(), *stages]
+            stages = [Applying(to_complex), *stages]
         return Fitted(stages, leaving._replace(samples=traces.samples))
 
 
@@ -123,14 +124,4 @@ class Copying(SingleStep):
         super().__init__(common, Needs())
 
     def _fit_work(self, traces: Traces, account: Account, scope: Scope) -> Fitted:
-        return Fitted([_Counting(account)], traces)
-
-
-class _Counting(Stage):
-    bears_padding = True
-
-    def __init__(self, account: Account) -> None:
-        self._account = account
-
-    def apply(self, block: Block) -> None:
-        self._account.count("copied", block.indices)
+        return Fitted([Applying(lambda block: account.count("copied", block.indices), bears_padding=True)], traces)

@@ -11,9 +11,8 @@ _SHORTEST_INNER_MUTE = 10
 """Fewer zeros in a row are taken for data that happens to be zero."""
 
 
-class ToComplex(Stage):
-    def apply(self, block: Block) -> None:
-        block.samples = block.samples.astype(complex, copy=False)
+def to_complex(block: Block) -> None:
+    block.samples = block.samples.astype(complex, copy=False)
 
 
 class Resize(Stage):
@@ -46,13 +45,11 @@ def mutes(traces: Numbers) -> NDArray[np.bool_] | None:
     return None if is_data.all() else is_zero[:, 1:-1]
 
 
-class NoteMutes(Stage):
-    def apply(self, block: Block) -> None:
-        block.mutes.append(mutes(block.samples))
+def note_mutes(block: Block) -> None:
+    block.mutes.append(mutes(block.samples))
 
 
-class RestoreMutes(Stage):
-    def apply(self, block: Block) -> None:
-        if (muted := block.mutes.pop()) is not None:
-            both = min(muted.shape[1], block.samples.shape[1])
-            np.copyto(block.samples[:, :both], 0, where=muted[:, :both])
+def restore_mutes(block: Block) -> None:
+    if (muted := block.mutes.pop()) is not None:
+        both = min(muted.shape[1], block.samples.shape[1])
+        np.copyto(block.samples[:, :both], 0, where=muted[:, :both])
