@@ -6,7 +6,7 @@ from answers import assert_close, bank_matrix, by_matrix, call, each_operator, m
 from files import samples_of, segy, through
 
 from helicon_cli import Filter, FilterError
-from helicon_cli.filters.passes.matrix import band_of
+from helicon_cli.filters.operators.matrix import band_of
 
 each_kind = pytest.mark.parametrize("nonstationary", ["convolution", "combination"])
 each_blend = pytest.mark.parametrize("interpolate", ["step", "linear"])

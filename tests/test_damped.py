@@ -10,8 +10,8 @@ from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
 from helicon_cli import Filter, FilterError, UsageError
-from helicon_cli.filters.passes import damped
-from helicon_cli.filters.passes.circulant import CirculantInverse
+from helicon_cli.filters.operators import damped
+from helicon_cli.filters.operators.circulant import CirculantInverse
 
 each_inverse = pytest.mark.parametrize("operator", OPERATORS[2:])
 RICKER = Filter.ricker(30, 0.004)

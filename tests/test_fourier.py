@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from helicon_cli import Filter, UsageError, kernels
-from helicon_cli.filters.passes.fourier import FourierProduct
-from helicon_cli.filters.passes.operator import Operation, Operator
+from helicon_cli.filters.operators.fourier import FourierProduct
+from helicon_cli.filters.operators.operator import Operation, Operator
 
 each_product = pytest.mark.parametrize("operator", OPERATORS[:2])
 LONG = Filter(noise(900), np.arange(-100, 800))

@@ -7,7 +7,7 @@ from files import helicon, segy, su, through
 from scipy.signal import butter, sosfilt
 
 from helicon_cli import Filter, FilterError, HeliconWarning, UnstableFilterError
-from helicon_cli.filters.passes.matrix import band_of
+from helicon_cli.filters.operators.matrix import band_of
 from helicon_cli.filters.stability.verdict import Stability
 from helicon_cli.filters.stability.zeros import nearest_zero, phase_of
 

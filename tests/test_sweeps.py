@@ -7,7 +7,7 @@ import pytest
 from answers import TAPS, assert_close, by_matrix, by_scipy, call, each_operator, noise, stable, toeplitz
 
 from helicon_cli import Filter, kernels
-from helicon_cli.filters.passes.matrix import band_of
+from helicon_cli.filters.operators.matrix import band_of
 
 pytestmark = pytest.mark.usefixtures("kernel")
 FILTERS = {

@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 from ..account import Account
 from ..errors import FilterError, UsageError, check_choice
 from ..filters.formula import Formula
-from ..filters.passes.matrix import crosses_lines
-from ..filters.passes.operator import Fraction, Method, Operation, Operator, fraction_of
+from ..filters.operators.matrix import crosses_lines
+from ..filters.operators.operator import Fraction, Method, Operation, Operator, fraction_of
 from ..filters.stability.report import Report, stencil_facts
 from ..filters.terms import Interpolation, Nonstationarity, Terms, changed, is_plain, places_of, recast, stacked
 from ..filters.written.comments import Settings
@@ -29,7 +29,7 @@ from ..units import Hertz, Listed, Span, Time, Times, check_interval, same_inter
 from .filter_files import read_table, write_filter
 
 if TYPE_CHECKING:
-    from ..filters.passes.linear_operator import LinearOperator
+    from ..filters.operators.linear_operator import LinearOperator
 
 
 class Filter(Terms):
@@ -316,7 +316,7 @@ class Filter(Terms):
         allow_unstable: bool = False,
     ) -> "LinearOperator[Any]":
         """`filter`, or `deconvolve` if `inverse`, with its adjoint, for flattened arrays of this shape."""
-        from ..filters.passes.linear_operator import linear_operator
+        from ..filters.operators.linear_operator import linear_operator
 
         sizes = np.atleast_1d(shape)
         if sizes.ndim != 1 or sizes.dtype.kind not in "iu" or (sizes < 0).any():

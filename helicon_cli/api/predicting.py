@@ -14,7 +14,7 @@ from ..filters.design.box import Box
 from ..filters.design.estimating import WaveletPhase
 from ..filters.design.fx import USUAL_LENGTH, USUAL_PATCH, USUAL_PREWHITENING, PatchSize
 from ..filters.design.prediction import Prediction
-from ..filters.passes.operator import Fraction
+from ..filters.operators.operator import Fraction
 from ..filters.terms import recast
 from ..pipeline.arrays import Arrays, as_numbers
 from ..pipeline.pairing import matched_file

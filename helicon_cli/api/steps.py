@@ -7,7 +7,7 @@ from typing import Literal
 from ..errors import UsageError
 from ..filters.design.fx import USUAL_LENGTH, USUAL_PATCH, USUAL_PREWHITENING, FxSettings, PatchSize
 from ..filters.design.prediction import DOUBTFUL_PREWHITENING, Prediction
-from ..filters.passes.operator import Fraction, Method, Operation, Operator, fraction_of
+from ..filters.operators.operator import Fraction, Method, Operation, Operator, fraction_of
 from ..filters.written.source import FilterSource
 from ..pipeline.steps.detrending import Trend
 from ..pipeline.steps.filtering import Filtering

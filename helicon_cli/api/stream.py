@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from ..account import Account
 from ..errors import UsageError
-from ..filters.passes.operator import Fraction, Method
+from ..filters.operators.operator import Fraction, Method
 from ..pipeline.job import Job
 from ..pipeline.run import run_locally
 from ..pipeline.steps.chain import Chain

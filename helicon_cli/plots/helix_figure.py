@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from .. import kernels
-from ..filters.passes.matrix import band_of
+from ..filters.operators.matrix import band_of
 from ..filters.stability.report import Report
 from ..filters.terms import Terms, changed
 from ..kernels import Integers

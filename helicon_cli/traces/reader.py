@@ -14,9 +14,9 @@ from . import by_segyio
 from .block import Block, Scratch
 from .detect import find_layout
 from .formats import FORMATS
+from .headers.alignment import StepCheck
 from .headers.evidence import is_text
 from .headers.fields import TRACE_HEADER_BYTES
-from .headers.in_step import StepCheck
 from .headers.lengths import Lengths
 from .headers.words import StoredHeaders
 from .layout import Layout

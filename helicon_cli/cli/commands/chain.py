@@ -7,7 +7,7 @@ from collections.abc import Callable
 import click
 
 from ...errors import HeliconError, UsageError, about
-from ...filters.passes.operator import Operator
+from ...filters.operators.operator import Operator
 from ...filters.written.lines import decode
 from ...filters.written.reading import LARGEST_FILE
 from ...pipeline.steps.chain import Chain

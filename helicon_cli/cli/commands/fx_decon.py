@@ -5,7 +5,7 @@ from functools import partial
 import click
 
 from ...filters.design.fx import USUAL_LENGTH, USUAL_PATCH, USUAL_PREWHITENING, FxSettings
-from ...filters.passes.operator import Fraction, fraction_of
+from ...filters.operators.operator import Fraction, fraction_of
 from ...pipeline.steps.fx import FxDeconvolution
 from ...pipeline.steps.step import Common, Step
 from ..command import Command, option, takes

@@ -4,7 +4,7 @@ import click
 
 from ...account import warn
 from ...errors import about, extra
-from ...filters.doubts import description, time_zero_doubt
+from ...filters.checks import description, time_zero_doubt
 from ...filters.stability.report import Report, stencil_facts
 from ...filters.terms import spans_traces
 from ...traces.output import refuse_overwriting

@@ -7,7 +7,7 @@ from ...api.filter_files import check_filter_name, write_filter
 from ...errors import about
 from ...filters.design.box import Box
 from ...filters.design.factoring import factor
-from ...filters.passes.operator import Fraction, fraction_of
+from ...filters.operators.operator import Fraction, fraction_of
 from ...filters.terms import spans_traces
 from ...filters.written.source import FilterSource
 from ...pipeline.steps.filtering import doubt_lines

@@ -5,7 +5,7 @@ from typing import get_args
 
 import click
 
-from ...filters.passes.operator import Fraction, Method, Operation, Operator
+from ...filters.operators.operator import Fraction, Method, Operation, Operator
 from ...filters.written.source import FilterSource
 from ...pipeline.steps.filtering import Filtering
 from ...pipeline.steps.step import Common, Step

@@ -7,10 +7,10 @@ import click
 from ...account import warn
 from ...api.filter_files import check_filter_name, read_table, write_filter
 from ...errors import about
+from ...filters.checks import time_zero_doubt
 from ...filters.design.shaping import NAMED_TARGETS, shaping
-from ...filters.doubts import time_zero_doubt
 from ...filters.formula import Formula
-from ...filters.passes.operator import Fraction, fraction_of
+from ...filters.operators.operator import Fraction, fraction_of
 from ...filters.terms import Terms
 from ...filters.written.source import FilterSource
 from ...traces.output import refuse_overwriting

@@ -11,7 +11,7 @@ from ...account import warn
 from ...api.filter_files import read_table
 from ...errors import UsageError
 from ...filters.formula import Formula
-from ...filters.passes.operator import Fraction
+from ...filters.operators.operator import Fraction
 from ...filters.terms import Interpolation, Nonstationarity
 from ...filters.written.comments import Settings
 from ...filters.written.origin import Origin, parse_origin

@@ -4,7 +4,7 @@ from functools import partial
 
 from ...api.filter_files import read_picks
 from ...filters.design.prediction import DOUBTFUL_PREWHITENING, Prediction
-from ...filters.passes.operator import Fraction, fraction_of
+from ...filters.operators.operator import Fraction, fraction_of
 from ...units import Duration, Span, parse_gates
 from ..command import PATH, option, parsed
 from .filters import prewhitening_option

@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from ...errors import UsageError
-from ...filters.passes.matrix import crosses_lines
-from ...filters.passes.operator import Fraction, Operation, Operator, fraction_of, refuse_inverse
+from ...filters.operators.matrix import crosses_lines
+from ...filters.operators.operator import Fraction, Operation, Operator, fraction_of, refuse_inverse
 from ...filters.stability.report import USUAL_SAMPLES
 from ...filters.terms import Terms, spans_traces
 from ...filters.written.source import FilterSource

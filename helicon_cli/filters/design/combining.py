@@ -4,7 +4,7 @@ import numpy as np
 
 from ...errors import FilterError
 from ...kernels import Numbers
-from ..passes.matrix import dense, stationary
+from ..operators.matrix import dense, stationary
 from ..terms import Terms, changed, each_member, member_numbers, provenance_of, spans_traces, with_provenance
 from .zero_phase import LONGEST_HALF
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...errors import FilterError
 from ...kernels import Band, Integers, Numbers, Reals
-from ..passes.matrix import stationary
+from ..operators.matrix import stationary
 from ..stability.zeros import MANY_ZEROS, Phase, phase_of, polynomial, step_down
 from ..terms import Terms, each_member
 

@@ -10,7 +10,7 @@ from ...account import warn
 from ...errors import FilterError, UsageError
 from ...kernels import Numbers
 from ...units import Span, same_interval, time_text
-from ..passes.matrix import dense, stationary
+from ..operators.matrix import dense, stationary
 from ..terms import Terms, changed, each_member, is_plain
 from .minphase import minimum_phase, minimum_phase_response
 

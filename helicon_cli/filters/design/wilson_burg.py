@@ -14,7 +14,7 @@ from ... import kernels
 from ...account import warn
 from ...errors import FilterError
 from ...kernels import Band, Integers, Numbers
-from ..passes.matrix import band_of, crosses_lines, delays_of, stationary
+from ..operators.matrix import band_of, crosses_lines, delays_of, stationary
 from ..stability.verdict import Stability
 from ..stability.zeros import Phase
 from ..terms import Terms

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..passes.operator import Operation
+from ..operators.operator import Operation
 from ..terms import Terms, mean_power
 from .growth import norm
 from .verdict import Precision, Stability, noise_warning

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...kernels import Numbers
-from ..passes.matrix import band_of
-from ..passes.operator import Operation, Operator
-from ..passes.stencil import Stencil
+from ..operators.matrix import band_of
+from ..operators.operator import Operation, Operator
+from ..operators.stencil import Stencil
 from ..terms import Terms, damping_power
 
 DOT_TOLERANCE = 1e-12

@@ -10,7 +10,7 @@ from ...errors import FilterError
 from ...kernels import Numbers
 from ...units import time_text
 from ..members import Members
-from ..passes.operator import Operation, Operator
+from ..operators.operator import Operation, Operator
 from ..terms import Terms, provenance_of
 from .growth import norm
 from .tables import doubtful_members

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...errors import FilterError, UnstableFilterError
 from ...kernels import Band
-from ..passes.matrix import band_of, stationary
+from ..operators.matrix import band_of, stationary
 from ..terms import Terms, provenance_of
 from .growth import MOST_GROWTH, Growth, bank_growth, stationary_growth
 from .zeros import Phase, leading, phase_of

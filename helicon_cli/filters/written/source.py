@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 from ...account import warn
 from ...errors import FilterError
 from ...units import Duration, same_interval, time_text
-from ..doubts import time_zero_doubt
+from ..checks import time_zero_doubt
 from ..formula import Formula
 from ..terms import Terms, with_provenance
 from .comments import Settings

@@ -4,14 +4,14 @@ from functools import partial
 
 from ...account import Account, warn
 from ...errors import UsageError
-from ...filters.doubts import description, reach_doubt, time_zero_doubt
-from ...filters.passes.operator import Operation, refuse_inverse
+from ...filters.checks import description, reach_doubt, time_zero_doubt
+from ...filters.operators.operator import Operation, refuse_inverse
 from ...filters.terms import Terms, for_delayed_traces, provenance_of
 from ...filters.written.source import FilterSource
 from ...traces.time_axis import TimeAxis
+from .cache import Memo
 from .delays import Delays
 from .detrending import OffsetCheck
-from .memo import Memo
 from .plan import Plan
 from .stage import Fitted, Needs, Traces
 from .step import Common, Scope, SingleStep
@@ -100,7 +100,7 @@ class Filtering(SingleStep):
         return Fitted([*checks, stage], leaving)
 
     def _fit_stencil(self, traces: Traces, account: Account, scope: Scope) -> Fitted:
-        from ...filters.passes.stencil import Stencil
+        from ...filters.operators.stencil import Stencil
         from .panels import PanelStage
 
         refuse_inverse(self._source.name, self._operation)

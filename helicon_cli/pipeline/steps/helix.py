@@ -8,8 +8,8 @@ import numpy as np
 from ... import kernels
 from ...account import Account
 from ...errors import DataError
-from ...filters.passes.matrix import band_of, crosses_lines, delays_of
-from ...filters.passes.operator import Operator
+from ...filters.operators.matrix import band_of, crosses_lines, delays_of
+from ...filters.operators.operator import Operator
 from ...kernels import Band, History, Numbers
 from ...traces.block import Block
 from .plan import Plan

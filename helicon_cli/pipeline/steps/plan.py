@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ...errors import FilterError
-from ...filters.doubts import description, has_zero_phase, reach_doubt, removes_offset, unused_member_doubt
+from ...filters.checks import description, has_zero_phase, reach_doubt, removes_offset, unused_member_doubt
 from ...filters.members import Members
-from ...filters.passes.operator import Operation
-from ...filters.passes.sweep import Pass, Sweep
+from ...filters.operators.operator import Operation
+from ...filters.operators.sweep import Pass, Sweep
 from ...filters.stability.tables import check_members
 from ...filters.stability.verdict import Precision, Stability
 from ...filters.terms import Terms, provenance_of
-from .memo import Memo
+from .cache import Memo
 
 if TYPE_CHECKING:
     from ...filters.design.prediction import Predictor

@@ -5,9 +5,9 @@ import numpy as np
 from ....errors import DataError
 from ...by_segyio import supplied_layout
 from ...headers import fields, times
+from ...headers.alignment import out_of_step
 from ...headers.evidence import PLAUSIBLE, STRONG, header_votes, is_blank, kinship, leads_on
 from ...headers.fields import FILE_HEADER_BYTES, TEXT_BYTES, TRACE_HEADER_BYTES
-from ...headers.in_step import out_of_step
 from ...headers.lengths import extended_length
 from ...layout import Layout
 from ...options import MOST_SAMPLES, ReadOptions
