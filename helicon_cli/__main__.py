@@ -12,7 +12,10 @@ _ENDING_SIGNALS = [
     *(getattr(signal, f"SIG{name}") for name in _ENDING_NAMES.split() if hasattr(signal, f"SIG{name}")),
     *range(getattr(signal, "SIGRTMIN", 1), getattr(signal, "SIGRTMAX", 0) + 1),
 ]
-"""Those that end a process and can be caught, but for the processor's own faults, after which Python cannot go on."""
+"""The signals that end a process and can be caught.
+
+Python cannot go on after a processor's fault, so those are left out.
+"""
 
 
 class _Signalled(BaseException):

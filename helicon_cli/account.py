@@ -1,6 +1,6 @@
-"""The account of a run: what was understood, what became of how many traces, and what is doubtful.
+"""The account of a run: what was understood, what became of how many traces, and the warnings.
 
-A doubt is passed outward at once: from an input's account to its file's in a batch, to the command's, and
+A warning is passed outward at once: from an input's account to its file's in a batch, to the command's, and
 at last to Python's warnings. Each passes on only what is new to it.
 """
 
@@ -23,14 +23,14 @@ _open: ContextVar["Account | None"] = ContextVar("account", default=None)
 class Tally(NamedTuple):
     traces: int
     first: int
-    """The index of the first of them in the input."""
-    doubt: str = ""
-    """If they deserve a warning: what it says after counting them."""
-    is_told: bool = True
+    """The index in the input of the first such trace."""
+    warning: str = ""
+    """For traces that deserve a warning: what the warning says after it has counted them."""
+    is_reported: bool = True
     """False for a count that only serves a later verdict, and that -v leaves out."""
 
     def plus(self, other: "Tally") -> "Tally":
-        """The order does not matter, so threads and machines cannot change the sum."""
+        """Tallies add up in any order, so threads and machines cannot change the sum."""
         earlier = self if self.first <= other.first else other
         return earlier._replace(traces=self.traces + other.traces)
 
@@ -38,27 +38,27 @@ class Tally(NamedTuple):
 class Entries(NamedTuple):
     """What an account holds, each entry under its step and its topic. It can be sent to another machine."""
 
-    doubts: dict[tuple[str, Hashable], str]
+    warnings: dict[tuple[str, Hashable], str]
     tallies: dict[tuple[str, str], Tally]
-    extents: dict[tuple[str, str], tuple[float, float]]
+    ranges: dict[tuple[str, str], tuple[float, float]]
     """The least and the greatest of some values, such as a header word's, over all traces."""
 
 
 class Account:
-    def __init__(self, name: str = "", *, aloud: bool = True) -> None:
-        """`name` is that of the input. Doubts stay in an account that is not `aloud`."""
+    def __init__(self, name: str = "", *, forwards: bool = True) -> None:
+        """`name` is the input's. An account that `forwards` sends each warning on to the account around it."""
         self.name, self.step = name, ""
         self.entries = Entries({}, {}, {})
         self._facts: dict[str, list[str]] = {}
         self._lock = threading.Lock()
-        self._outer, self._aloud = _open.get(), aloud
+        self._outer, self._aloud = _open.get(), forwards
         self.is_strict: bool = bool(self._outer and self._outer.is_strict)
         self.listener: Callable[[str], None] | None = self._outer.listener if self._outer else None
-        """Is told the account of each input, a line at a time."""
+        """Receives the lines that -v prints about each input."""
 
     @contextmanager
     def opened(self) -> Iterator["Account"]:
-        """Meanwhile `warn` writes here."""
+        """While the account is open, the function `warn` writes in it."""
         token = _open.set(self)
         try:
             yield self
@@ -71,42 +71,42 @@ class Account:
         page.step = step
         return page
 
-    def doubt(self, message: str, topic: Hashable = None) -> None:
-        """Only the first on a topic is kept."""
+    def warn(self, message: str, topic: Hashable = None) -> None:
+        """Records a warning. Only the first warning on a topic is kept."""
         self._enter((self.step, topic or message), f"{self.step}: {message}" if self.step else message)
 
-    def doubt_input(self, message: str, topic: Hashable = None) -> None:
-        """The same, under the input's name."""
-        self.doubt(f"{self.name}: {message}" if self.name else message, topic)
+    def warn_of_input(self, message: str, topic: Hashable = None) -> None:
+        """Records a warning that begins with the input's name."""
+        self.warn(f"{self.name}: {message}" if self.name else message, topic)
 
     def _enter(self, key: tuple[str, Hashable], message: str) -> None:
         with self._lock:
-            if key in self.entries.doubts:
+            if key in self.entries.warnings:
                 return
-            self.entries.doubts[key] = message
+            self.entries.warnings[key] = message
         if self._aloud:
             _pass_on(message, self._outer)
 
-    def count(self, reason: str, indices: "Integers", doubt: str = "") -> None:
-        """`reason` follows "12 traces" in a sentence. With a `doubt`, those traces end in a warning."""
+    def count(self, reason: str, indices: "Integers", warning: str = "") -> None:
+        """`reason` follows "12 traces" in a sentence. With a `warning`, those traces end in a warning."""
         if len(indices):
-            self.add(reason, Tally(len(indices), int(indices[0]), doubt))
+            self.add(reason, Tally(len(indices), int(indices[0]), warning))
 
     def count_quietly(self, reason: str, traces: int) -> None:
-        self.add(reason, Tally(traces, 0, is_told=False))
+        self.add(reason, Tally(traces, 0, is_reported=False))
 
-    def widen(self, topic: str, values: "Numbers") -> None:
-        """Takes these values into the extent of a topic."""
+    def track_range(self, topic: str, values: "Numbers") -> None:
+        """Extends the least and the greatest value that are kept for a topic."""
         if values.size:
-            self._widen((self.step, topic), values.min().item(), values.max().item())
+            self._track_range((self.step, topic), values.min().item(), values.max().item())
 
-    def _widen(self, key: tuple[str, str], least: float, greatest: float) -> None:
+    def _track_range(self, key: tuple[str, str], least: float, greatest: float) -> None:
         with self._lock:
-            low, high = self.entries.extents.get(key, (least, greatest))
-            self.entries.extents[key] = min(low, least), max(high, greatest)
+            low, high = self.entries.ranges.get(key, (least, greatest))
+            self.entries.ranges[key] = min(low, least), max(high, greatest)
 
-    def extent(self, topic: str) -> tuple[float, float] | None:
-        return self.entries.extents.get((self.step, topic))
+    def range_of(self, topic: str) -> tuple[float, float] | None:
+        return self.entries.ranges.get((self.step, topic))
 
     def add(self, reason: str, tally: Tally) -> None:
         self._add((self.step, reason), tally)
@@ -120,32 +120,32 @@ class Account:
         tally = self.entries.tallies.get((self.step, reason))
         return tally.traces if tally else 0
 
-    def tell(self, fact: str) -> None:
-        """What was understood."""
+    def report(self, fact: str) -> None:
+        """Records a fact for -v, such as how the input was read."""
         facts = self._facts.setdefault(self.step, [])
         if fact not in facts:
             facts.append(fact)
 
     def merge(self, entries: Entries) -> None:
         """Adds what another machine found in its part of the same input."""
-        for key, message in entries.doubts.items():
+        for key, message in entries.warnings.items():
             self._enter(key, message)
         for reason, tally in entries.tallies.items():
             self._add(reason, tally)
-        for topic, extent in entries.extents.items():
-            self._widen(topic, *extent)
+        for topic, range_of in entries.ranges.items():
+            self._track_range(topic, *range_of)
 
     def close(self) -> None:
-        """After the last trace, when the counts are known."""
+        """Turns the counts into warnings and lines for -v. It is called after the last trace."""
         for step in dict.fromkeys([*self._facts, *sorted(step for step, _ in self.entries.tallies)]):
             lines = list(self._facts.get(step, []))
             for (owner, reason), tally in sorted(self.entries.tallies.items()):
-                if owner != step or not tally.is_told:
+                if owner != step or not tally.is_reported:
                     continue
                 lines.append(finding := f"{tally.traces:,} trace{'s' if tally.traces > 1 else ''} {reason}")
-                if tally.doubt:
+                if tally.warning:
                     which = "the first is" if tally.traces > 1 else "it is"
-                    self.of_step(step).doubt_input(f"{finding} ({which} trace {tally.first + 1:,}). {tally.doubt}")
+                    self.of_step(step).warn_of_input(f"{finding} ({which} trace {tally.first + 1:,}). {tally.warning}")
             if self.listener:
                 for line in lines:
                     self.listener(": ".join(filter(None, [self.name, step, line])))
@@ -153,13 +153,13 @@ class Account:
 
 def _pass_on(message: str, account: Account | None) -> None:
     if account:
-        account.doubt(message)
+        account.warn(message)
     else:
         warnings.warn(HeliconWarning(message), stacklevel=3)
 
 
 def warn(message: str) -> None:
-    """A doubt that belongs to no input or step, for the account that is open."""
+    """A warning that belongs to no input or step, for the account that is open."""
     _pass_on(message, _open.get())
 
 
@@ -167,8 +167,11 @@ def open_account() -> Account:
     return _open.get() or Account()
 
 
-def refuse_doubts() -> None:
-    """--strict. It is asked before an output is begun, as it grows, and before it gets its name."""
+def fail_if_strict() -> None:
+    """Under --strict, raises if there has been a warning.
+
+    It is called before an output is begun, as the output grows, and before the output gets its name.
+    """
     account = _open.get()
-    if account and account.is_strict and (count := len(account.entries.doubts)):
+    if account and account.is_strict and (count := len(account.entries.warnings)):
         raise HeliconError(f"--strict makes the {'warning' if count == 1 else f'{count} warnings'} above an error.")

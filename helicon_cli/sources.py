@@ -22,14 +22,17 @@ class Source(NamedTuple):
     """As "module.name" in filters/design/. It takes the option's value, and gives a `Formula`."""
     python_name: str
     brief: str
-    """For `-h`."""
+    """The option's line in `-h`."""
     help: str
     daily_in: tuple[str, ...] = ("filter", "export")
     """The commands whose `-h` shows it."""
     is_factor: bool = False
-    """It stands alone, or multiplies a filter from another source."""
+    """The formula may stand alone, or be convolved with a filter from another source."""
     repeats: bool = False
-    """A factor is then applied each time. Any other formula is given at several times."""
+    """The option may be repeated.
+
+    A factor is then applied each time, and any other formula is given at several times.
+    """
     settings: tuple[Setting, ...] = ()
     takes_reject: bool = False
 

@@ -25,7 +25,7 @@ ON_SAMPLE = 1e-3
 FLOAT32_PRECISION = 2.0**-23
 
 NOTABLE_DELAY = 5
-"""In samples. Recorders often begin a sample or two late, which nobody means anything by."""
+"""A recording delay of up to this many samples draws no warning, since recorders often begin a little late."""
 
 _TIME = rf"((?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:e[+-]?[0-9]+)?) *({UNIT})"
 
@@ -102,7 +102,7 @@ def parse_frequencies(given: Listed, count: int) -> tuple[list[Frequency], list[
 
 
 def same_interval(one: float, other: float) -> bool:
-    """To the six digits that programs print."""
+    """Whether two sample intervals agree to the six digits that programs print."""
     return math.isclose(one, other, rel_tol=1e-5)
 
 
@@ -119,7 +119,7 @@ def between_samples(subject: str, seconds: float, interval: float) -> str:
 
 
 class Duration(NamedTuple):
-    """A number of samples, or of seconds."""
+    """A length of time, as a number of samples or of seconds."""
 
     amount: float
     in_seconds: bool = False
@@ -140,7 +140,7 @@ class Duration(NamedTuple):
         return time_text(self.amount) if self.in_seconds else str(int(self.amount))
 
     def exactly(self, interval: float | None, option: str) -> float:
-        """In samples, with the fraction."""
+        """The duration in samples, with its fraction."""
         if not self.in_seconds:
             return self.amount
         if interval is None:
@@ -148,7 +148,7 @@ class Duration(NamedTuple):
         return self.amount / interval
 
     def samples(self, interval: float | None, option: str) -> int:
-        """For a time that has to fall on a sample."""
+        """The duration in whole samples. A time that falls between two samples is refused."""
         exact = self.exactly(interval, option)
         if interval and abs(exact - round(exact)) > ON_SAMPLE:
             raise DataError(between_samples(f"{option} {self}", self.amount, interval))

@@ -133,7 +133,7 @@ def test_every_road_agrees_with_the_model(seed, folder, small_blocks):
     if seed % 4 == 0:
         done = helicon("chain", *texts, "--recording-delay=apply", "in", "--output-dir=batch")
         assert Path("batch/in").read_bytes() == Path("out").read_bytes()
-        assert done.stderr.splitlines() == [f"helicon: warning: {doubt}" for doubt in doubts]
+        assert done.stderr.splitlines() == [f"helicon: warning: {warning}" for warning in doubts]
     if (
         len(steps) == 1
         and make is PredictiveDeconStep
@@ -144,4 +144,4 @@ def test_every_road_agrees_with_the_model(seed, folder, small_blocks):
             lambda: predictive_decon(traces, dt=DT, headers=words, recording_delay="apply", **options)
         )
         assert np.array_equal(on_array.astype("f4"), got)
-        assert said == [doubt.removeprefix("step 1: in: ") for doubt in doubts]
+        assert said == [warning.removeprefix("step 1: in: ") for warning in doubts]

@@ -191,7 +191,7 @@ def test_verbose_tells_the_same_on_any_number_of_threads():
         "SU, little-endian float32; 600 samples every 4ms, from 8ms",
         "step 1: 1,200 traces changed",
         "step 1: 2,100 traces live but not deconvolved",
-        "step 1: 300 traces passed as dead",
+        "step 1: 300 traces copied, as dead",
         "step 2: --ricker 25 has 29 terms from -56ms to 56ms, with the peak at 0ms; sampled at 4ms",
         "step 2: 2,100 traces changed",
         "step 2: 1,500 traces left out by --where",

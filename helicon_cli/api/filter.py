@@ -326,7 +326,7 @@ class Filter(Terms):
         arrays = Arrays(tuple(sizes.tolist()), dtype, axis, TimeAxis(self.dt))
         steps = [self._step(operation, len(sizes), allow_unstable, "none") for operation in (forward, adjoint)]
         arrays.check(steps[0])  # here it warns, and not at every product
-        there, back = (partial(arrays.run, step, account=Account(aloud=False)) for step in steps)
+        there, back = (partial(arrays.run, step, account=Account(forwards=False)) for step in steps)
         least = np.complex64 if self.coefficients.dtype.kind == "c" else np.float32
         return linear_operator(there, back, tuple(sizes.tolist()), np.result_type(dtype, least))
 

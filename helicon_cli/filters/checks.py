@@ -36,7 +36,7 @@ def description(terms: Terms, dt: float | None) -> str:
     return "; ".join(filter(None, [f"{provenance_of(terms).name} has {size} {span}", *kinds]))
 
 
-def time_zero_doubt(terms: Terms, dt: float | None = None) -> str | None:
+def time_zero_warning(terms: Terms, dt: float | None = None) -> str | None:
     provenance = provenance_of(terms)
     if (shift := provenance.shift) is None:
         return None
@@ -50,7 +50,7 @@ def time_zero_doubt(terms: Terms, dt: float | None = None) -> str | None:
     return f"{provenance.name}: {shift.finding.format(place)}, so it shifts every event by that much. {cure}."
 
 
-def reach_doubt(terms: Terms, samples: int, kept: int, adjoint: bool) -> str | None:
+def reach_warning(terms: Terms, samples: int, kept: int, adjoint: bool) -> str | None:
     """For traces of this length, of whose result only the first samples may be kept."""
     band = provenance_of(terms).passband
     if band and terms.dt and band.top * terms.dt * samples < 1:
@@ -80,7 +80,7 @@ def reach_doubt(terms: Terms, samples: int, kept: int, adjoint: bool) -> str | N
     )
 
 
-def unused_member_doubt(terms: Terms, samples: int, delays: tuple[float, float] = (0, 0)) -> str | None:
+def unused_member_warning(terms: Terms, samples: int, delays: tuple[float, float] = (0, 0)) -> str | None:
     """Of a bank, on traces of this length. `delays` are the least and the greatest that are applied, in samples."""
     if terms.starts is None:
         return None

@@ -1,4 +1,4 @@
-"""What a filter remembers of where it came from, so that it draws the same doubts in Python as in a command."""
+"""What a filter remembers of where it came from, so that it draws the same warnings in Python as in a command."""
 
 from typing import NamedTuple
 

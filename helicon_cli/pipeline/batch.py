@@ -89,8 +89,8 @@ def _is_same_file(source: str, target: str) -> bool:
 class _Messages(NamedTuple):
     """What a helper has to say about one file."""
 
-    doubts: list[str]
-    told: list[str]
+    warnings: list[str]
+    reported: list[str]
 
 
 def run_batch(run: Runner, job: Job, pairs: list[Pair], progress: Progress, processes: int = 1) -> list[str]:
@@ -145,7 +145,7 @@ def _run_here(run: Runner, job: Job, pair: Pair, progress: Progress) -> str | No
         left -= done
         progress(done)
 
-    with Account().opened():  # each file answers for its own doubts
+    with Account().opened():  # each file answers for its own warnings
         failure = _failure(pair, partial(run, job, *pair, count))
     progress(max(left, 0))
     return failure
@@ -164,17 +164,17 @@ def _run_group(run: Runner, job: Job, pairs: list[Pair], show: Callable[[list[_M
 
 
 def _run_quietly(run: Runner, job: Job, pair: Pair) -> tuple[str | None, _Messages]:
-    told: list[str] = []
-    with Account(aloud=False).opened() as account:
-        account.listener = account.listener and told.append
+    reported: list[str] = []
+    with Account(forwards=False).opened() as account:
+        account.listener = account.listener and reported.append
         failure = _failure(pair, partial(run, job, *pair, lambda done: None))
-    return failure, _Messages(list(account.entries.doubts.values()), told)
+    return failure, _Messages(list(account.entries.warnings.values()), reported)
 
 
 def _show(group: list[_Messages]) -> None:
     for messages in group:
-        for doubt in messages.doubts:
-            warn(doubt)
+        for warning in messages.warnings:
+            warn(warning)
         if listener := open_account().listener:
-            for line in messages.told:
+            for line in messages.reported:
                 listener(line)

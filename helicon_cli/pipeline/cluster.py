@@ -16,7 +16,7 @@ from typing import Any
 
 import distributed
 
-from ..account import refuse_doubts
+from ..account import fail_if_strict
 from ..errors import ClusterError, HeliconError, UsageError
 from ..traces.output import open_output, refuse_overwriting
 from ..traces.reader import Place, open_traces
@@ -123,7 +123,7 @@ class _Cluster:
             for first, stop, filled in self._fill(order, self._ranges(transfer, traces, trace_bytes)):
                 seams.add(filled, transfer.offset_of(stop))
                 reader.account.merge(filled.entries)
-                refuse_doubts()
+                fail_if_strict()
                 progress((stop - first) * trace_bytes)
             seams.finish(trailer)
             transfer.finish()

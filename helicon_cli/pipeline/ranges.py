@@ -115,7 +115,7 @@ def fill_range(order: Order, first: int, stop: int) -> Filled:
         raise ClusterError(f"a worker cannot see a file: {error.args[0].partition('. Check')[0]}. {_SHARE}") from None
 
     try:
-        with Account(aloud=False).opened(), open_traces(order.source, order.job.read) as reader:
+        with Account(forwards=False).opened(), open_traces(order.source, order.job.read) as reader:
             if fingerprint(reader) != order.fingerprint:
                 raise ClusterError(f"a worker sees another file under the name {order.source.path}. {_SHARE}")
             transfer = Transfer(order.job, reader, order.target_name)

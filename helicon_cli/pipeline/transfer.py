@@ -6,7 +6,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from ..account import refuse_doubts
+from ..account import fail_if_strict
 from ..errors import UsageError
 from ..kernels import Bytes, Integers
 from ..traces.block import Block
@@ -15,7 +15,7 @@ from ..traces.decoder import Decoder
 from ..traces.encoder import Encoder
 from ..traces.output import Output
 from ..traces.reader import TraceReader
-from ..traces.target import doubt_ending
+from ..traces.target import warn_of_ending
 from .fitting import fit_to_file
 from .job import Job, Progress
 from .threads import OrderedThreads, usable_cores
@@ -41,7 +41,7 @@ def for_each_block(
 
     def deliver_and_count(block: Block, result: Result) -> None:
         nonlocal traces
-        refuse_doubts()
+        fail_if_strict()
         deliver(block, result)
         traces += len(block.records)
         progress(block.stored_bytes)
@@ -73,10 +73,10 @@ class Transfer:
             reader, job.write, leaving.is_complex, leaving.samples if leaving.all_cut else None, job.history
         )
         self.layout = self._encoder.layout
-        doubt_ending(target, self.layout)
+        warn_of_ending(target, self.layout)
         self._decoder = Decoder(reader, uses_interval=job.step.needs.interval or self._encoder.converts)
         self._trace_bytes = self.layout.trace_bytes(leaving.samples)
-        refuse_doubts()
+        fail_if_strict()
 
     def all_blocks(self) -> Iterator[Block]:
         bears_padding = all(stage.bears_padding for stage in self._stages) and self.layout.header_bytes > 0

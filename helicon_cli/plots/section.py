@@ -129,7 +129,7 @@ def _difference(one: "_Panel", ones: Iterator[_Trace], other: "_Panel", others: 
         if not (a and b and is_alike and same_interval(one.interval or 1, other.interval or 1)):
             raise DataError(f"--difference needs the same traces, length and interval in {one.name} and {other.name}.")
         if a.start_time != b.start_time:
-            account.doubt(
+            account.warn(
                 f"{one.name} and {other.name} start at different times, and their difference is taken sample by "
                 "sample all the same. Leave out --difference, or give them one delay."
             )

@@ -64,11 +64,11 @@ class Decoder:
         if not factors.any():
             return
         if not self._layout.sample_type.is_integer:
-            self._account.doubt_input(
+            self._account.warn_of_input(
                 "--weighting apply scales only integers, so these floats are not scaled by their factors. Leave it out."
             )
         elif self._options.weighting is None:
-            self._account.doubt_input(
+            self._account.warn_of_input(
                 "the integer samples have weighting factors (bytes 169-170), which are not applied. "
                 "Set --weighting apply to scale each trace by its factor, or --weighting ignore."
             )

@@ -52,9 +52,9 @@ class IntervalCheck:
         self._layout, self._account = layout, account
         time = layout.time
         if time.rival and time.interval:
-            account.doubt_input(f"the file's headers give {_both(time.interval, time.rival)}. --dt chooses.")
+            account.warn_of_input(f"the file's headers give {_both(time.interval, time.rival)}. --dt chooses.")
         if time.rival_start is not None and time.recording_delay != "ignore":
-            account.doubt_input(
+            account.warn_of_input(
                 f"the traces start at {time_text(time.start)}, since SEG-Y rev 0 has no time scalar; with that in "
                 f"bytes 215-216 it would be {time_text(time.rival_start)}. If that is meant, set byte 3501 to 1; "
                 "if not, set --recording-delay ignore."

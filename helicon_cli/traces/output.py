@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 
-from ..account import refuse_doubts
+from ..account import fail_if_strict
 from ..errors import UsageError, system_errors
 from .source import widen_pipe
 
@@ -146,7 +146,7 @@ def _own_descriptor(path: str) -> int | None:
 def open_output(path: str, *, is_text: bool = False) -> Iterator[Output]:
     """`-` is standard output. Only text may go to a terminal."""
     name = "standard output" if path == "-" else path
-    refuse_doubts()
+    fail_if_strict()
     with system_errors(name, "write"):
         own = _own_descriptor(path)
         existing = None
@@ -163,14 +163,14 @@ def open_output(path: str, *, is_text: bool = False) -> Iterator[Output]:
     if stream is None:
         with _replacing(os.path.realpath(path), name, existing) as output:
             yield output
-            refuse_doubts()
+            fail_if_strict()
         return
     try:
         if not is_text and os.isatty(stream.descriptor):
             raise UsageError(f"{name} is a terminal, and the output is not text. Name a file with -o, or use a pipe.")
         widen_pipe(stream.descriptor)
         yield stream
-        refuse_doubts()
+        fail_if_strict()
     finally:
         with system_errors(name, "write"):
             stream.close()

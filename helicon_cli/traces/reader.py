@@ -205,7 +205,7 @@ def open_traces(path: str | Place, options: ReadOptions, *, closes_account: bool
         reader = TraceReader(source, options, files, place.data_file)
         layout = reader.layout
         stored = f"{reader.format.title}, {layout.endian}-endian {layout.sample_type.name}"
-        reader.account.tell(f"{stored}; {reader.first_length:,} samples {layout.time}")
+        reader.account.report(f"{stored}; {reader.first_length:,} samples {layout.time}")
         yield reader
         if closes_account:
             reader.account.close()

@@ -136,7 +136,7 @@ class SampleCheck:
         live = np.count_nonzero(fractions)
         if live - np.count_nonzero(fractions >= 0x100000) >= max(4, 0.02 * live):
             self._doubts_ibm = False
-            self._account.doubt_input(
+            self._account.warn_of_input(
                 "the header says IBM floats, but many are unnormalised, as when IEEE floats are mislabelled. "
                 "If so, set --dtype float32; if they are IBM, --dtype ibm confirms it."
             )

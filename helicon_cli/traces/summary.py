@@ -76,11 +76,11 @@ class _Extremes:
             self._not_finite += int(np.count_nonzero(~np.isfinite(samples)))
             samples = samples[np.isfinite(samples)]
         if samples.size:
-            self._widen("", samples)
+            self._track_range("", samples)
         for _, word in self._words:
-            self._widen(word.name, self._headers.values(word, block))
+            self._track_range(word.name, self._headers.values(word, block))
 
-    def _widen(self, name: str, values: NDArray[Any]) -> None:
+    def _track_range(self, name: str, values: NDArray[Any]) -> None:
         both = [values.min().item(), values.max().item(), *self._ranges.get(name, [])]
         self._ranges[name] = [min(both), max(both)]
 

@@ -30,7 +30,7 @@ def format_for(source: str, target: str, options: WriteOptions) -> WriteOptions:
     return replace(options, format=named.name if named else None)
 
 
-def doubt_ending(target: str, layout: Layout) -> None:
+def warn_of_ending(target: str, layout: Layout) -> None:
     """The message has no file's name in it, so that a batch gives it once."""
     named, written = format_by_ending(target), FORMATS[layout.format]
     if named and named is not written:

@@ -4,7 +4,7 @@ import click
 
 from ...account import warn
 from ...errors import about, extra
-from ...filters.checks import description, time_zero_doubt
+from ...filters.checks import description, time_zero_warning
 from ...filters.stability.report import Report, stencil_facts
 from ...filters.terms import spans_traces
 from ...traces.output import refuse_overwriting
@@ -36,8 +36,8 @@ def inspect(trial: Trial, samples: int | None, traces: int | None, as_json: bool
       helicon inspect --ricker 30 --dt 4ms --prewhitening 0.01 --plot ricker.png
     """
     terms = trial.terms(samples)
-    if doubt := time_zero_doubt(terms):
-        warn(doubt)
+    if warning := time_zero_warning(terms):
+        warn(warning)
     if traces and not terms.helix:
         warn("--traces has no effect on a filter that is not on the helix. Leave it out.")
     if as_json and plot == "-":

@@ -10,7 +10,7 @@ from ...filters.design.factoring import factor
 from ...filters.operators.operator import Fraction, fraction_of
 from ...filters.terms import spans_traces
 from ...filters.written.source import FilterSource
-from ...pipeline.steps.filtering import doubt_lines
+from ...pipeline.steps.filtering import warn_of_unused_line_length
 from ..command import Command, is_typed, option, parsed, takes
 from ..options.filters import (
     described,
@@ -66,7 +66,7 @@ def minphase(
     if source.origin is not None and not autocorrelation:
         warn("--origin has no effect on an amplitude spectrum. Leave it out.")
     if is_typed("traces_per_line") and not spans_traces(terms):
-        doubt_lines(source, traces_per_line)
+        warn_of_unused_line_length(source, traces_per_line)
     with about(source.name):
         found = factor(terms, autocorrelation, noise := fraction_of(prewhitening or 0), shape, samples, traces_per_line)
     kept = "autocorrelation" if autocorrelation else "amplitude spectrum"

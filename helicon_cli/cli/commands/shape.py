@@ -7,7 +7,7 @@ import click
 from ...account import warn
 from ...api.filter_files import check_filter_name, read_table, write_filter
 from ...errors import about
-from ...filters.checks import time_zero_doubt
+from ...filters.checks import time_zero_warning
 from ...filters.design.shaping import NAMED_TARGETS, shaping
 from ...filters.formula import Formula
 from ...filters.operators.operator import Fraction, fraction_of
@@ -77,6 +77,6 @@ def _read_target(path: str, wavelet: Terms, source: FilterSource) -> Terms:
         return FilterSource(table).terms(wavelet.dt)
     resample = source.resample and (table.has_times or table.interval is not None)
     terms = FilterSource(table.noting(insists=table.interval is not None), resample=resample).without_data(wavelet.dt)
-    if doubt := time_zero_doubt(terms):
-        warn(f"{doubt} For a target, do that with `helicon export`.")
+    if warning := time_zero_warning(terms):
+        warn(f"{warning} For a target, do that with `helicon export`.")
     return terms

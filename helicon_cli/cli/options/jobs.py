@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import click
 
-from ...account import open_account, refuse_doubts, warn
+from ...account import fail_if_strict, open_account, warn
 from ...errors import UsageError, extra
 from ...pipeline.batch import Pair, Runner, not_yet_done, pairs_in_folder, run_batch
 from ...pipeline.job import Job
@@ -46,7 +46,7 @@ class Files(NamedTuple):
             pairs = not_yet_done(pairs)
         if (skipped := asked - len(pairs)) and (listener := open_account().listener):
             listener(f"{skipped:,} of {asked:,} outputs exist, and are left as they are")
-        refuse_doubts()
+        fail_if_strict()
         if not pairs:
             return
 

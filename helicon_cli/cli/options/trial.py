@@ -8,7 +8,7 @@ from ...filters.operators.operator import Fraction, Operation, Operator, fractio
 from ...filters.stability.report import USUAL_SAMPLES
 from ...filters.terms import Terms, spans_traces
 from ...filters.written.source import FilterSource
-from ...pipeline.steps.filtering import doubt_lines
+from ...pipeline.steps.filtering import warn_of_unused_line_length
 from ..command import is_typed, takes
 from .filters import filter_interval_option, line_option, lone_filter_options, prewhitening_option
 
@@ -37,5 +37,5 @@ class Trial(NamedTuple):
 def trial_options(
     source: FilterSource, dt: float | None, traces_per_line: int | None, prewhitening: Fraction | None
 ) -> Trial:
-    doubt_lines(source, traces_per_line if is_typed("traces_per_line") else None)
+    warn_of_unused_line_length(source, traces_per_line if is_typed("traces_per_line") else None)
     return Trial(source, dt, traces_per_line, fraction_of(prewhitening or 0))

@@ -14,7 +14,7 @@ from ...units import Frequency, Listed, frequency_text, parse_frequencies
 from ..formula import Formula, Given
 from ..terms import Terms
 from .timed import once_or_timed
-from .zero_phase import LONGEST_HALF, above_nyquist, doubting_identity, from_formula, mirrored, passband, too_long
+from .zero_phase import LONGEST_HALF, above_nyquist, from_formula, mirrored, passband, too_long, warning_if_identity
 
 HIGHEST_ORDER = 32
 _USUAL_ORDER, _HIGHEST_LIKELY_ORDER = 4, 12
@@ -27,8 +27,8 @@ _DECAYS = 20
 
 def butterworth(given: Given) -> Formula:
     at = once_or_timed(given, "--butterworth", lambda one: Butterworth.parse(one).terms)
-    both_ways = partial(doubting_identity, at, "--butterworth")
-    one_way = partial(doubting_identity, partial(at, minimum_phase=True), "--butterworth")
+    both_ways = partial(warning_if_identity, at, "--butterworth")
+    one_way = partial(warning_if_identity, partial(at, minimum_phase=True), "--butterworth")
     return Formula("--butterworth", both_ways, one_way)
 
 

@@ -87,7 +87,7 @@ def _desired(wavelet: Terms, target: Named | Terms) -> tuple[Numbers, int]:
         return np.ones(1), 0
     if target == "minimum-phase":
         d, start = _samples(minimum_phase(wavelet).terms, "target")
-        _doubt_deep_holes(d)
+        _warn_of_deep_holes(d)
         return d, start
     w = _samples(wavelet, "wavelet")[0]
     size = 2 ** max((8 * len(w)).bit_length(), 14)  # an amplitude spectrum has corners, and so long tails
@@ -95,7 +95,7 @@ def _desired(wavelet: Terms, target: Named | Terms) -> tuple[Numbers, int]:
     return d if w.dtype.kind == "c" else d.real, -size // 2
 
 
-def _doubt_deep_holes(factor: Numbers) -> None:
+def _warn_of_deep_holes(factor: Numbers) -> None:
     """Decon finds the minimum phase of the wavelet plus noise. Far below the noise, the spectrum must not matter."""
     if factor.dtype.kind == "c":
         return

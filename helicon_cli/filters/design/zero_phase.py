@@ -56,7 +56,7 @@ def above_nyquist(finding: str, interval: float) -> str:
     )
 
 
-def doubting_identity(make: AtInterval, option: str, interval: float) -> Terms:
+def warning_if_identity(make: AtInterval, option: str, interval: float) -> Terms:
     terms = make(interval)
     if not terms.lags.any():
         warn(above_nyquist(f"{option} changes nothing, since it cuts only above", interval))
@@ -87,7 +87,7 @@ def _ricker(frequency: Frequency, interval: float) -> Terms:
 
 def bandpass(given: Given) -> Formula:
     at = once_or_timed(given, "--bandpass", lambda one: partial(_bandpass, _corners(one)))
-    return Formula("--bandpass", partial(doubting_identity, at, "--bandpass"))
+    return Formula("--bandpass", partial(warning_if_identity, at, "--bandpass"))
 
 
 def _corners(given: Listed) -> list[Frequency]:

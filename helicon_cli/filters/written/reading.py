@@ -117,7 +117,7 @@ def _table(name: str, sheet: Sheet) -> Table:
         header.refuse_as_header(title, len(rows), min(widths))
     if body.wrapped or len(rows) == 1 or set(widths) == {1}:
         if not named and not body.wrapped:
-            _doubt_heading(name, [cell for row in rows for cell in row], values, lines[0], len(rows) > 1)
+            _warn_of_heading(name, [cell for row in rows for cell in row], values, lines[0], len(rows) > 1)
         return Table.listing(name, values, np.repeat(lines, widths))
     if set(widths) == {2} and not named and not body.conjugate and (values[::2] == np.arange(len(rows))).all():
         return Table.listing(name, values[1::2], np.array(lines))
@@ -146,7 +146,7 @@ def _rises_evenly(column: list[str]) -> bool:
     return len(steps) > 1 and steps[0] > 0 and steps[0] != 1 and bool(np.allclose(steps, steps[0], rtol=0.1))
 
 
-def _doubt_heading(name: str, written: list[str], values: Numbers, line: int, is_column: bool) -> None:
+def _warn_of_heading(name: str, written: list[str], values: Numbers, line: int, is_column: bool) -> None:
     """pandas calls an unnamed column 0, and many programs write a count first, with an interval or a time beside it."""
     if is_column and len(written) > 2 and written[0] == "0" and all("." in cell for cell in written[1:]):
         warn(

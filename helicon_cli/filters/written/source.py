@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 from ...account import warn
 from ...errors import FilterError
 from ...units import Duration, same_interval, time_text
-from ..checks import time_zero_doubt
+from ..checks import time_zero_warning
 from ..formula import Formula
 from ..terms import Terms, with_provenance
 from .comments import Settings
@@ -89,8 +89,8 @@ class FilterSource(NamedTuple):
     def in_place(self, dt: float | None) -> Terms:
         """The same, for a job to which its time zero matters."""
         terms = self.without_data(dt)
-        if doubt := time_zero_doubt(terms):
-            warn(doubt)
+        if warning := time_zero_warning(terms):
+            warn(warning)
         return terms
 
     def terms(self, interval: float | None, overridden: float | None = None) -> Terms:

@@ -14,7 +14,7 @@ _OVERHEAD_BYTES = 1000
 class _Entry(NamedTuple):
     value: Any
     nbytes: int
-    doubts: list[str]
+    warnings: list[str]
     """Those that making it raised. They hold for every file that uses it."""
 
 
@@ -29,15 +29,15 @@ class Memo:
     def get(self, key: Hashable, make: Callable[[], Value], nbytes: Callable[[Value], int] = lambda _: 0) -> Value:
         with self._lock:
             if (entry := self._entries.get(key)) is None:
-                with Account(aloud=False).opened() as account:
+                with Account(forwards=False).opened() as account:
                     value = make()
-                entry = _Entry(value, nbytes(value) + _OVERHEAD_BYTES, list(account.entries.doubts.values()))
+                entry = _Entry(value, nbytes(value) + _OVERHEAD_BYTES, list(account.entries.warnings.values()))
                 self._entries[key] = entry
                 self._bytes += entry.nbytes
                 while self._bytes > _MOST_BYTES and len(self._entries) > 1:
                     self._bytes -= self._entries.pop(next(iter(self._entries))).nbytes
-        for doubt in entry.doubts:
-            warn(doubt)
+        for warning in entry.warnings:
+            warn(warning)
         return cast(Value, entry.value)
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -73,4 +73,4 @@ class _JudgedTogether(Stage):
         if self._lengths != (lengths := [link.samples for link in links]):
             self._lengths = lengths
             if warning := check_noise(links, self._traces.precision):
-                self._account.doubt(warning, "noise")
+                self._account.warn(warning, "noise")

@@ -56,10 +56,10 @@ class Correlator:
         self._enough = predictor.length * (1 if of_wavelet else _FILTERS_IN_A_WINDOW)
         self._too_short = "the wavelet" if of_wavelet else "three filter lengths"
         picks = prediction.picked("gaps")
-        account.tell(predictor.settings(time.interval) + (f"; the gap grows as {picks.name} says" if picks else ""))
+        account.report(predictor.settings(time.interval) + (f"; the gap grows as {picks.name} says" if picks else ""))
 
     def correlate(self, block: Block, left_out: Mask, heeded: Mask, gap: int) -> Correlations:
-        """Traces that are `left_out` get zeros. Only those that are `heeded` can raise a doubt."""
+        """Traces that are `left_out` get zeros. Only those that are `heeded` can draw a warning."""
         predictor, indices, (count, samples) = self.predictor, block.indices, block.samples.shape
         lags = gap + predictor.length
         found = Correlations(

@@ -16,26 +16,28 @@ class Delays:
         self._headers, self._time, self._account, self._subject = traces.headers, traces.time, account, subject
         choice = traces.time.recording_delay
         self.apply = is_timed and choice == "apply"
-        self._doubt = ""
+        self._warning = ""
         if is_timed and choice is None:
-            self._doubt = (
+            self._warning = (
                 f"The times of {subject} count from each trace's first sample. Set --recording-delay apply if they "
                 "are times as `helicon plot` shows them, or --recording-delay ignore."
             )
         elif subject and not is_timed and choice == "apply":
-            self._doubt = (
+            self._warning = (
                 f"--recording-delay apply does not move {subject}, since numbers without a unit count samples. "
                 "Give them a unit, or leave it out."
             )
 
     def of(self, block: Block) -> Reals | None:
         """In samples, if they are to be taken from those times."""
-        if not (self.apply or self._doubt) or not self._time.interval:
+        if not (self.apply or self._warning) or not self._time.interval:
             return None
         delays = self._headers.starts(block) / self._time.interval
         if self.apply:
             return delays
-        self._account.count("with a recording delay", block.indices[np.abs(delays) > NOTABLE_DELAY + 1e-6], self._doubt)
+        self._account.count(
+            "with a recording delay", block.indices[np.abs(delays) > NOTABLE_DELAY + 1e-6], self._warning
+        )
         return None
 
     @property

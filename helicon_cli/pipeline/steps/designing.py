@@ -45,14 +45,14 @@ class Choice(NamedTuple):
             OffsetCheck(headers, account).examine(block, is_met & ~auxiliary)
         elif self.detrend != "none":
             remove_trend(block.samples, self.detrend)
-        account.widen(_PER, headers.keys(self.per, block)[is_met & ~auxiliary])
+        account.track_range(_PER, headers.keys(self.per, block)[is_met & ~auxiliary])
         return Sorted(is_met & ~has_nan, auxiliary, is_met & ~auxiliary)
 
     def finish(self, headers: Headers, account: Account) -> None:
         """Gives the warnings that are due once all traces have been sorted."""
         OffsetCheck(headers, account).finish()
-        if account.extent(_PER) == (0, 0):
-            account.doubt_input(
+        if account.range_of(_PER) == (0, 0):
+            account.warn_of_input(
                 f"--per gives one filter for all traces, since {' and '.join(word.name for word in self.per)} "
                 f"{'are' if len(self.per) > 1 else 'is'} 0 in every trace. Name header words that are filled in, "
                 "which `helicon info --ranges` lists; or leave it out."
@@ -155,5 +155,5 @@ class _Summing(Designer):
         for key, tally in self._live.items():
             if empty := self._sums.empty_gates(key):
                 reason = EMPTY_GATE if empty < len(predictor.gates) else _NO_FILTER
-                self._account.add(reason, tally._replace(doubt=NOTHING_IN_WINDOW))
+                self._account.add(reason, tally._replace(warning=NOTHING_IN_WINDOW))
         return Design(terms, self._sums.traces, predictor.settings(interval))

@@ -56,7 +56,7 @@ class _Summing(Designer):
         starts, stops = self._window.bounds(None, np.array([self._delays.shared]))
         self._rows = slice(max(int(starts[0]), 0), max(int(stops[0]), 0))
         if self._window.counted_stop > traces.samples:
-            account.doubt_input(ends_late(self._window.counted_stop))
+            account.warn_of_input(ends_late(self._window.counted_stop))
         samples = len(range(traces.samples)[self._rows])
         self._seismic = NormalEquations(wanted.box, samples, per_line)
         self._auxiliary = NormalEquations(wanted.box, samples, per_line)
@@ -82,7 +82,7 @@ class _Summing(Designer):
 
     def finish(self) -> Design:
         if self._lines and self._lines.is_cube:
-            self._account.doubt_input(
+            self._account.warn_of_input(
                 "the traces have line numbers, but the box runs across the ends of lines, since their length is not "
                 "known. Set --traces-per-line."
             )

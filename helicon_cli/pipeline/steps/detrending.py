@@ -92,7 +92,7 @@ class OffsetCheck(Stage):
     def finish(self) -> None:
         share = self._account.counted(_ON_AN_OFFSET) / max(self._account.counted(_LIVE), 1)
         if share > _MOST_HARMLESS_SHARE:
-            self._account.doubt_input(
+            self._account.warn_of_input(
                 f"{share:.0%} of the live traces lie on one side of zero. An offset rings at the ends of a filtered "
                 "trace, and spoils a prediction filter. Set --detrend mean or linear; or --detrend none, if the offset "
                 "is meant. If the traces are envelopes, as many profilers record, they cannot be deconvolved."

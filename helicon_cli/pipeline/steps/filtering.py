@@ -4,7 +4,7 @@ from functools import partial
 
 from ...account import Account, warn
 from ...errors import UsageError
-from ...filters.checks import description, reach_doubt, time_zero_doubt
+from ...filters.checks import description, reach_warning, time_zero_warning
 from ...filters.operators.operator import Operation, refuse_inverse
 from ...filters.terms import Terms, for_delayed_traces, provenance_of
 from ...filters.written.source import FilterSource
@@ -18,7 +18,7 @@ from .step import Common, Scope, SingleStep
 from .sweeping import Sweeping
 
 
-def doubt_lines(source: FilterSource, traces_per_line: int | None) -> None:
+def warn_of_unused_line_length(source: FilterSource, traces_per_line: int | None) -> None:
     if traces_per_line and not source.crosses_lines:
         warn(f"--traces-per-line has no effect, since {source.name} has no line_lag. Leave it out.")
 
@@ -40,7 +40,7 @@ class Filtering(SingleStep):
         if traces_per_line is not None and traces_per_line < 1:
             raise UsageError(f"--traces-per-line must be 1 or more, not {traces_per_line}.")
         operation.check(source.on_helix and not source.in_gathers)
-        doubt_lines(source, traces_per_line)
+        warn_of_unused_line_length(source, traces_per_line)
         self.files = source.files
         self.runs_backward = source.on_helix and operation.operator.inverse and operation.operator.adjoint
         self.is_product = not operation.operator.inverse
@@ -79,9 +79,9 @@ class Filtering(SingleStep):
         plan = self._plan(traces.time, 0, round(traces.time.applied_delay or 0) + traces.samples)
         terms = plan.terms
         if account.listener:
-            account.tell(plan.description(traces.time.interval))
-        if doubt := time_zero_doubt(terms, traces.time.interval):
-            account.doubt(doubt)
+            account.report(plan.description(traces.time.interval))
+        if warning := time_zero_warning(terms, traces.time.interval):
+            account.warn(warning)
         leaving = traces._replace(is_complex=traces.is_complex or terms.coefficients.dtype.kind == "c")
         if terms.helix:
             from .helix import HelixStage
@@ -112,9 +112,9 @@ class Filtering(SingleStep):
 
         terms, stencil = self._plans.get(("stencil", time.interval, time.overridden), make)
         if account.listener:
-            account.tell(description(terms, time.interval))
+            account.report(description(terms, time.interval))
         may_miss = not provenance_of(terms).formula and traces.total != 0
-        if may_miss and (doubt := reach_doubt(terms, traces.samples, scope.kept, adjoint)):
-            account.doubt(doubt)
+        if may_miss and (warning := reach_warning(terms, traces.samples, scope.kept, adjoint)):
+            account.warn(warning)
         leaving = traces._replace(is_complex=traces.is_complex or terms.coefficients.dtype.kind == "c")
         return Fitted([PanelStage(stencil, leaving, account, scope)], leaving)

@@ -23,7 +23,7 @@ class FxDeconvolution(SingleStep):
         if traces.is_complex:
             raise DataError("fx-decon works on real traces only, and these are complex. Filter each part on its own.")
         function, settings = FxDecon(self._settings, traces.time.interval), self._settings
-        account.tell(
+        account.report(
             f"a filter of {settings.length} traces, in patches of {function.patch_samples:,} samples and "
             f"{settings.patch_traces} traces, with --prewhitening {settings.prewhitening:g}"
         )

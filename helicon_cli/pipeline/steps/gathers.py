@@ -41,7 +41,7 @@ class Gathers:
         headers, indices = self._traces.headers, block.indices
         keys = headers.keys(self._words, block)
         for word, values in zip(self._words, keys.T, strict=True):
-            self._account.widen(f"--gather {word.name}", values)
+            self._account.track_range(f"--gather {word.name}", values)
         if self._traces.traces_per_gather:
             keys = indices[:, None] // self._traces.traces_per_gather
         if self._restarts and is_live.any():
@@ -62,8 +62,8 @@ class Gathers:
     def end_gather(self) -> None:
         if self._size < self._fewest:
             size = "of one trace" if self._fewest == 2 else f"of fewer than {self._fewest} traces"
-            doubt = f"{self._too_few} Check the words of --gather; a stacked line needs --gather none."
-            self._account.count(f"in a gather {size}", np.array(self._first_live), doubt)
+            warning = f"{self._too_few} Check the words of --gather; a stacked line needs --gather none."
+            self._account.count(f"in a gather {size}", np.array(self._first_live), warning)
         self._begin()
 
     def _check_alike(self, indices: Integers, length: int, starts: Reals) -> None:
@@ -86,8 +86,8 @@ class Gathers:
 
     def finish(self) -> None:
         for word in self._words:
-            if self._account.extent(f"--gather {word.name}") == (0, 0) and word.name not in ("delrt", "ns"):
-                self._account.doubt_input(
+            if self._account.range_of(f"--gather {word.name}") == (0, 0) and word.name not in ("delrt", "ns"):
+                self._account.warn_of_input(
                     f"{word.name} is 0 in every trace, so it parts no gathers. Give --gather a header word that is "
                     "filled in, which `helicon info --ranges` lists; or --gather none for one panel."
                 )
@@ -113,7 +113,7 @@ class _Restarts:
                 found.append((runs[run + 1], column, name, _INNER_WORDS[inner]))
         if found:
             *_, outer, inner = min(found)
-            self._account.doubt_input(
+            self._account.warn_of_input(
                 f"{inner} starts afresh where {outer} changes, but the file is taken as one panel, so each gather "
                 f"leaks into the next. Set --gather {outer}; or --gather none, if one panel is meant.",
                 "several gathers",

@@ -45,7 +45,7 @@ class HelixStage(Stage):
         if per_line is None and crosses_lines(plan.terms):
             raise no_lines("the filter has a line_lag")
         if warning := plan.verdict(self._samples, traces.precision, per_line, traces.total):
-            account.doubt(warning, "stability")
+            account.warn(warning, "stability")
         self._band = band_of(plan.terms, self._samples, per_line, adjoint=self._operator.adjoint)
         if self._operator is Operator.ADJOINT_FILTER:
             self.room = _COPIES_LOOKING_AHEAD * self._samples
@@ -66,7 +66,7 @@ class HelixStage(Stage):
         cure = "Remove them, or run it on more traces."
         if self._terms.line_lags is not None and self._terms.line_lags[is_lost].any():
             cure = f"A line is taken to have {self._per_line:,} traces. If that is wrong, set --traces-per-line."
-        self._account.doubt_input(
+        self._account.warn_of_input(
             f"{np.count_nonzero(is_lost):,} of the filter's terms reach beyond all {traces:,} traces, and have no "
             f"effect. {cure}"
         )

@@ -226,11 +226,11 @@ class _Matcher:
                 filters[key] = Terms([1])
                 if tally.traces:
                     cure = "They keep the filter 1, which changes nothing. Leave them out with --where."
-                    self._account.add("live but given no filter, for want of a pair", tally._replace(doubt=cure))
+                    self._account.add("live but given no filter, for want of a pair", tally._replace(warning=cure))
         of_target, *misses = np.sum([match.energies for match in matches.values()], axis=0)
         before, after = np.sqrt(np.array(misses) / of_target)
         if after > 0.99:
-            self._account.doubt_input(
+            self._account.warn_of_input(
                 f"the matching filter leaves a misfit of {after:.1%}, so it achieves next to nothing. Check that the "
                 "traces pair up by their place in the files, and that --lags covers the shift between them."
             )
@@ -240,6 +240,6 @@ class _Matcher:
         outcome = (
             f"The misfit falls from {100 * before:.3g}% to {100 * after:.3g}% of the RMS amplitude that is matched"
         )
-        self._account.tell(outcome)
+        self._account.report(outcome)
         settings = f"--lags {self._lags[0]}:{self._lags[-1]} {window_in_words([self._window], self._interval)}"
         return Design(terms, self._pairs, f"{outcome}. In samples: {settings} --prewhitening {prewhitening}")

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ...errors import FilterError
-from ...filters.checks import description, has_zero_phase, reach_doubt, removes_offset, unused_member_doubt
+from ...filters.checks import description, has_zero_phase, reach_warning, removes_offset, unused_member_warning
 from ...filters.members import Members
 from ...filters.operators.operator import Operation
 from ...filters.operators.sweep import Pass, Sweep
@@ -61,8 +61,8 @@ class Plan:
 
         def find() -> list[str]:
             operator = self.operation.operator
-            reach = reach_doubt(self.terms, samples, 0 if operator.inverse else kept, operator.adjoint)
-            return list(filter(None, [reach, unused_member_doubt(self.terms, samples, delays)]))
+            reach = reach_warning(self.terms, samples, 0 if operator.inverse else kept, operator.adjoint)
+            return list(filter(None, [reach, unused_member_warning(self.terms, samples, delays)]))
 
         return self._memo.get(("misses", samples, kept, delays), find)
 
@@ -87,7 +87,7 @@ class Plan:
         is_frequency_filter = provenance.formula in ("--bandpass", "--butterworth", "--notch", "--reject")
         return is_frequency_filter or (has_zero_phase(self.terms) and not provenance.is_absorption)
 
-    def before_decon_doubt(self, predictor: "Predictor") -> str | None:
+    def before_decon_warning(self, predictor: "Predictor") -> str | None:
         """What the warning says after the name of this step, if one is due."""
         from ...filters.design.before_decon import try_before_decon
 

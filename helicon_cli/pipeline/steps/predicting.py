@@ -32,8 +32,8 @@ class PredictiveDeconvolution(SingleStep):
             return Fitted([], traces)
         stage = _Predicting(self._prediction, traces, account, minds_kinds=not picks_by_kind(scope.where))
         for step, plan in traces.frequency_filters:
-            if doubt := plan.before_decon_doubt(stage.predictor):
-                account.doubt(f"{step} {doubt}")
+            if warning := plan.before_decon_warning(stage.predictor):
+                account.warn(f"{step} {warning}")
         checks = [] if traces.is_detrended else [OffsetCheck(traces.headers, account)]
         return Fitted([*checks, stage], traces._replace(frequency_filters=()))
 
@@ -88,4 +88,4 @@ class _Predicting(Stage):
     def finish(self) -> None:
         self._correlator.windowing.finish()
         if not any(map(self._account.counted, (CHANGED, _MUTED, _NOT_FINITE))):
-            self._account.doubt_input("every trace is dead or all zero, so none was changed. Leave this input out.")
+            self._account.warn_of_input("every trace is dead or all zero, so none was changed. Leave this input out.")

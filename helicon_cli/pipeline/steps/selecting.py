@@ -30,6 +30,6 @@ class Where(Stage):
             for stage in self._stages:
                 stage.finish()
         elif self._account.counted(LEFT_OUT):
-            self._account.doubt_input(
+            self._account.warn_of_input(
                 "no trace meets --where, so none was changed. `helicon info --ranges` shows the values in use."
             )

@@ -53,11 +53,11 @@ class Sweeping(Stage):
 
     def _judge(self, *, has_seen_all: bool) -> None:
         if warning := self._plan.verdict(self._longest, self._precision):
-            self._account.doubt(warning, "stability")
+            self._account.warn(warning, "stability")
         if has_seen_all and self._traces.total != 0:
-            delays = self._account.extent(_DELAYS) or (0, 0)
+            delays = self._account.range_of(_DELAYS) or (0, 0)
             for warning in self._plan_for(0, int(delays[1]) + self._longest).misses(self._longest, self._kept, delays):
-                self._account.doubt(warning)
+                self._account.warn(warning)
 
     def apply(self, block: Block) -> None:
         samples = block.samples
@@ -95,7 +95,7 @@ class Sweeping(Stage):
             yield slice(None), 0, self._first_delay
             return
         if delays is not None:
-            self._account.widen(_DELAYS, delays)
+            self._account.track_range(_DELAYS, delays)
         members = self._plan.members
         keys = self._traces.headers.keys(self._words, block) if self._words else None
         for rows in sorted(members_of(keys, delays, rows=len(block.records)), key=lambda rows: rows[0]):

@@ -35,26 +35,26 @@ class Windowing:
         self._counted_stop = max(gate.counted_stop for gate in gates)
 
     def bounds(self, block: Block, heeded: Mask) -> list[tuple[Integers, Integers]]:
-        """Each gate's starts and stops, for each trace or once for all. Only `heeded` traces can raise a doubt."""
+        """Each gate's starts and stops, for each trace or once for all. Only `heeded` traces can draw a warning."""
         values, delays = self._headers.values(self._word, block) if self._word else None, self.delays.of(block)
         if values is not None and self._gates[0].slowness:
-            self._account.widen(_MOVEOUT, self._gates[0].moveout(values[heeded]))
+            self._account.track_range(_MOVEOUT, self._gates[0].moveout(values[heeded]))
         if self._pick_check:
             self._pick_check.look(block, heeded)
         if self._counted_stop:
-            self._account.widen(_LENGTH, np.array(block.samples.shape[1]))
+            self._account.track_range(_LENGTH, np.array(block.samples.shape[1]))
         return [gate.bounds(values, delays) for gate in self._gates]
 
     def finish(self) -> None:
-        if self._account.extent(_MOVEOUT) == (0, 0):
-            self._account.doubt_input(
+        if self._account.range_of(_MOVEOUT) == (0, 0):
+            self._account.warn_of_input(
                 "--velocity does not move the window, since offset is 0, or next to it, in every trace. Fill in that "
                 "header word, or pick windows by another, such as trace; or give one --window for all."
             )
         if self._pick_check:
             self._pick_check.finish()
-        if (lengths := self._account.extent(_LENGTH)) and lengths[1] < self._counted_stop:
-            self._account.doubt_input(ends_late(self._counted_stop))
+        if (lengths := self._account.range_of(_LENGTH)) and lengths[1] < self._counted_stop:
+            self._account.warn_of_input(ends_late(self._counted_stop))
 
 
 class _PickCheck:
@@ -67,22 +67,22 @@ class _PickCheck:
         self._scalar = scalar if scalar and headers.has(scalar) else None
 
     def look(self, block: Block, heeded: Mask) -> None:
-        self._account.widen(_PICKED_WORD, self._headers.values(self._word, block)[heeded])
+        self._account.track_range(_PICKED_WORD, self._headers.values(self._word, block)[heeded])
         if self._scalar:
-            self._account.widen(_ITS_SCALAR, self._headers.values(self._scalar, block)[heeded])
+            self._account.track_range(_ITS_SCALAR, self._headers.values(self._scalar, block)[heeded])
 
     def finish(self) -> None:
-        picks, values = self._picks, self._account.extent(_PICKED_WORD)
-        scalar = max(self._account.extent(_ITS_SCALAR) or [0], key=abs)
+        picks, values = self._picks, self._account.range_of(_PICKED_WORD)
+        scalar = max(self._account.range_of(_ITS_SCALAR) or [0], key=abs)
         if values == (0, 0):
-            self._account.doubt_input(
+            self._account.warn_of_input(
                 f"--windows gives every trace the same pick, since {picks.word} is 0 in every trace. Fill in that "
                 "header word, or pick by another, such as trace; or give one --window or --gap for all."
             )
         elif values and self._scalar and abs(scalar) > 1 and len(picks.values) > 1:
             first, last = picks.values[[0, -1]]
             if values[0] > last or values[1] < first:
-                self._account.doubt_input(
+                self._account.warn_of_input(
                     f"every trace gets the same pick, since {picks.word} runs from {first:.10g} to {last:.10g} in "
                     f"{picks.name}, and from {values[0]} to {values[1]} in the headers, where {self._scalar.name} is "
                     f"{scalar}. Picks are in the header's own numbers, with no scalar applied. Write them so, or add "

@@ -34,7 +34,7 @@ class TimeWriter:
                 return round(delay), scalar
         nearest = round(start) if abs(start) <= _MOST else 0
         if self._minds_start and abs(nearest - start) > 1e-3:
-            self._account.doubt_input(
+            self._account.warn_of_input(
                 f"the output's headers cannot hold a start at {self._time.start:g} s, and get {nearest} ms. "
                 f"Write RSF, {_OR_IGNORE}."
             )
