@@ -33,7 +33,7 @@ def run_backward(job: Job, reader: TraceReader, output: Output, progress: Progre
 
 
 def _last_to_first(transfer: Transfer, traces: int) -> Iterator[Block]:
-    step = traces_per_block(transfer.reader.layout, transfer.reader.first_length, transfer.room)
+    step = traces_per_block(transfer.reader.layout, transfer.reader.first_length, transfer.samples_held)
     ranges = [(0, traces)] if traces else []
     while ranges:
         first, stop = ranges.pop()

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ..account import Account, open_account, warn
 from ..errors import ClusterError, HeliconError, UsageError, system_errors
-from ..traces.output import held_back
+from ..traces.output import deferred_outputs
 from .job import Job, Progress
 
 SMALL_FILE = 2**23
@@ -153,13 +153,13 @@ def _run_here(run: Runner, job: Job, pair: Pair, progress: Progress) -> str | No
 
 def _run_group(run: Runner, job: Job, pairs: list[Pair], show: Callable[[list[_Messages]], None]) -> list[str | None]:
     """No output gets its name before its warnings are shown, or --skip-existing would hide them for good."""
-    with held_back() as held:
+    with deferred_outputs() as held:
         failures, messages = map(list, zip(*(_run_quietly(run, job, pair) for pair in pairs), strict=True))
         if any(map(any, messages)):
             show(messages)
         for place, pair in enumerate(pairs):
             if pair.target in held and not failures[place]:
-                failures[place] = _failure(pair, held[pair.target].land)
+                failures[place] = _failure(pair, held[pair.target].commit)
     return failures
 
 

@@ -19,7 +19,7 @@ import distributed
 from ..account import fail_if_strict
 from ..errors import ClusterError, HeliconError, UsageError
 from ..traces.output import open_output, refuse_overwriting
-from ..traces.reader import Place, open_traces
+from ..traces.reader import InputPath, open_traces
 from ..traces.target import format_for
 from ..version import __version__
 from .batch import Runner
@@ -109,7 +109,7 @@ class _Cluster:
             refuse_overwriting(target, reader.data_file, *job.step.files)
             if output.temporary is None:
                 raise UsageError("workers cannot write to a pipe. Name a file with -o, or run without --scheduler.")
-            place = Place(os.path.realpath(source), source, reader.data_file and os.path.realpath(reader.data_file))
+            place = InputPath(os.path.realpath(source), source, reader.data_file and os.path.realpath(reader.data_file))
             order = Order(job, place, fingerprint(reader), output.temporary, target, rounding())
             transfer = Transfer(job, reader, target)
             if names := [stage.name for stage in transfer.joining if stage.gather is None]:

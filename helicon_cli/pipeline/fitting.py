@@ -6,7 +6,7 @@ from typing import TypeVar
 from ..account import Account
 from ..errors import ShortTraceError, UnstableFilterError
 from ..filters.stability.verdict import Precision
-from ..traces.counting import count_by_size, look_ahead
+from ..traces.counting import count_by_size, peek_headers
 from ..traces.geometry import traces_per_line
 from ..traces.reader import TraceReader
 from .steps.stage import Needs, Traces
@@ -40,6 +40,6 @@ def fit_to_file(fit: Callable[[Traces, Account], Result], needs: Needs, reader: 
         # The first trace may not be meant. And a helix of unknown length is taken to be long, but may be a short pipe.
         if not (traces.may_vary and needs.choice) and not (needs.total and traces.total is None):
             raise
-    ahead, is_all = look_ahead(reader)
-    total = len(ahead.records) if is_all else traces.total
-    return fit(traces._replace(ahead=ahead, total=total), reader.account)
+    first_headers, is_all = peek_headers(reader)
+    total = len(first_headers.records) if is_all else traces.total
+    return fit(traces._replace(first_headers=first_headers, total=total), reader.account)

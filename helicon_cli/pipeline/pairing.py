@@ -4,7 +4,7 @@ from collections.abc import Generator, Iterator
 from contextlib import closing, contextmanager
 
 from ..traces.block import Block
-from ..traces.counting import count_by_size, look_ahead
+from ..traces.counting import count_by_size, peek_headers
 from ..traces.decoder import Decoder
 from ..traces.options import ReadOptions
 from ..traces.reader import open_traces
@@ -21,8 +21,8 @@ def matched_file(path: str, read: ReadOptions, progress: Progress) -> Iterator[I
     def blocks() -> Generator[Block | None, None, None]:
         with open_traces(path, read, closes_account=False) as reader:
             if (total := count_by_size(reader)) is None:
-                ahead, is_all = look_ahead(reader)
-                total = len(ahead.records) if is_all else None
+                first_headers, is_all = peek_headers(reader)
+                total = len(first_headers.records) if is_all else None
             opened.append(Input(describe(reader, total), filter(None, generator), reader.account))
             yield None
             decoder, count = Decoder(reader), 0

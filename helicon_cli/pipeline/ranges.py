@@ -11,7 +11,7 @@ from .. import kernels
 from ..account import Account, Entries
 from ..errors import ClusterError, FileError, system_errors
 from ..traces.output import Output
-from ..traces.reader import Place, TraceReader, open_traces
+from ..traces.reader import InputPath, TraceReader, open_traces
 from .job import Job
 from .transfer import Transfer
 
@@ -35,7 +35,7 @@ class Order(NamedTuple):
     """What all ranges of one file have in common."""
 
     job: Job
-    source: Place
+    source: InputPath
     fingerprint: tuple[int | None, int]
     temporary: str
     target_name: str

@@ -66,7 +66,7 @@ class Transfer:
         """`target` is the output's name."""
         self.reader = reader
         self._stages, leaving = fit_to_file(job.step.fit, job.step.needs, reader)
-        self.room = max((stage.room for stage in self._stages), default=0)
+        self.samples_held = max((stage.samples_held for stage in self._stages), default=0)
         self.joining = [stage for stage in self._stages if stage.joins_traces]
         self._threads = job.threads
         self._encoder = Encoder(
@@ -80,7 +80,7 @@ class Transfer:
 
     def all_blocks(self) -> Iterator[Block]:
         bears_padding = all(stage.bears_padding for stage in self._stages) and self.layout.header_bytes > 0
-        return self.reader.blocks(padded=bears_padding, room=self.room)
+        return self.reader.blocks(padded=bears_padding, samples_held=self.samples_held)
 
     def head(self, traces: int) -> bytes:
         return self._encoder.format.head_with_count(self.layout, traces)
@@ -148,6 +148,6 @@ class Transfer:
 
     def blocks_between(self, first: int, stop: int | None, purpose: str) -> Iterator[Block]:
         self.reader.seek(first)
-        for block in self.reader.blocks(first, stop, room=self.room):
+        for block in self.reader.blocks(first, stop, samples_held=self.samples_held):
             self.reader.require_first_length(block, purpose)
             yield block

@@ -108,7 +108,7 @@ def _chosen_traces(path: str, options: ReadOptions, panel: "_Panel") -> Iterator
                 decoder.look(block)
                 continue
             samples, starts = decoder.decode(block).real, reader.headers.starts(block)
-            auxiliary = is_auxiliary(reader.headers.kinds(block))
+            auxiliary = is_auxiliary(reader.headers.trace_codes(block))
             labels = reader.headers.values(panel.view.label or Word.named(PLACE), block).tolist()
             while (row := panel.next_index - block.first) < len(block.records):
                 finite = np.nan_to_num(samples[row], nan=0, posinf=0, neginf=0)

@@ -30,13 +30,13 @@ class Block:
         self.samples: Numbers = _NOT_DECODED
         """A row for each trace, once decoded. Steps overwrite or replace it."""
         self.may_be_nonfinite: NDArray[np.bool_] | bool = False
-        """For each trace, or for all: NaN or infinity came in with it, and is to be kept."""
+        """Whether a trace came in with NaN or infinity that is to be kept: a flag for each trace, or one for all."""
         self.mutes: list[NDArray[np.bool_] | None] = []
-        """Samples that steps still have to set back to zero."""
+        """For each --keep-mute that is under way, the samples to set back to zero."""
         self.lengths: Integers | None = None
-        """Of each trace, if they differ. The shorter ones are then padded with zeros to `length`."""
+        """Each trace's own length, or None if all have `length`. Shorter traces are padded with zeros to `length`."""
         self.stored_bytes = records.size
-        """Without that padding."""
+        """The size of the traces in the input, without any padding."""
         self.pending: Callable[[], Numbers] | None = None
         """Works out the samples, for a stage that has left that to whichever thread takes the block."""
         self._indices: Integers | None = None
@@ -48,11 +48,11 @@ class Block:
 
     @property
     def indices(self) -> Integers:
-        """In the file, of each of its traces."""
+        """The index in the file of each trace."""
         return np.arange(self.first, self.first + len(self.records)) if self._indices is None else self._indices
 
     def only(self, rows: slice | NDArray[np.bool_]) -> "Block":
-        """Some of its traces. A mask copies them."""
+        """A block of these rows. A mask copies the traces, and a slice does not."""
         indices = self.indices[rows]
         part = Block(int(indices[0]), self.length, self.records[rows])
         part._indices, part.stored_bytes = indices, self.stored_bytes * len(indices) // len(self.records)
@@ -93,7 +93,7 @@ class Scratch(threading.local):
     _bytes = np.empty(0, np.uint8)
 
     def array(self, rows: int, columns: int, dtype: DTypeLike = np.uint8) -> NDArray[Any]:
-        """Valid until this thread asks again."""
+        """An uninitialised array, which is valid until this thread asks for the next."""
         size = rows * columns * np.dtype(dtype).itemsize
         if size > len(self._bytes):
             spacious = np.empty(size + _CACHE_LINE, np.uint8)

@@ -81,7 +81,10 @@ class SegyioDecoder:
         self._lock = threading.Lock()
 
     def replace(self, block: Block, samples: Numbers) -> None:
-        """The codec's samples, which are exact, show where segyio's are not."""
+        """Puts segyio's samples in place of the codec's.
+
+        The codec is exact, so a difference shows that segyio misreads the file.
+        """
         if block.length != self._samples:
             raise refusal(f"trace {block.first + 1:,} has another length")
         with self._lock:

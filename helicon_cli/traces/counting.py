@@ -1,11 +1,11 @@
-"""What can be told of the traces ahead without reading them."""
+"""Counts a file's traces, and peeks at their headers, without moving the read position."""
 
 import numpy as np
 
 from .block import Block
 from .reader import TraceReader, begins_trailer, cut_short
 
-_BYTES_AHEAD = 2**24
+_BYTES_PEEKED = 2**24
 _SPOT_CHECKS = 256
 
 
@@ -21,7 +21,7 @@ def count_by_size(reader: TraceReader) -> int | None:
             return None
         count, spare = min((count, spare), (layout.declared_traces, 0))
     if layout.fixed_length:
-        reader.step_check.look_at_end(source, count)
+        reader.alignment_check.look_at_end(source, count)
         if spare:
             raise cut_short(count, spare, size)
     elif spare:
@@ -35,10 +35,10 @@ def count_by_size(reader: TraceReader) -> int | None:
     return count
 
 
-def look_ahead(reader: TraceReader) -> tuple[Block, bool]:
+def peek_headers(reader: TraceReader) -> tuple[Block, bool]:
     """The headers and lengths of the first traces, and whether those are all. A pipe has to wait for them."""
     layout = reader.layout
-    data = reader.source.peek(0, _BYTES_AHEAD)
+    data = reader.source.peek(0, _BYTES_PEEKED)
     lengths: list[int] = []
     headers: list[bytes] = []
     at = 0
@@ -50,6 +50,6 @@ def look_ahead(reader: TraceReader) -> tuple[Block, bool]:
         lengths.append(reader.lengths.claimed(header) if lengths else reader.first_length)
         at += layout.trace_bytes(lengths[-1])
     records = np.frombuffer(b"".join(headers), np.uint8).reshape(len(headers), layout.header_bytes)
-    ahead = Block(0, max(lengths, default=0), records)
-    ahead.lengths = np.array(lengths, np.int64)
-    return ahead, len(data) < _BYTES_AHEAD
+    first_headers = Block(0, max(lengths, default=0), records)
+    first_headers.lengths = np.array(lengths, np.int64)
+    return first_headers, len(data) < _BYTES_PEEKED

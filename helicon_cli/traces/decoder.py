@@ -20,10 +20,10 @@ class Decoder:
         self._interval_check = IntervalCheck(reader.layout, reader.account) if uses_interval else None
         self._samples = Scratch()
         unweighted = ("ignore",) if reader.layout.sample_type.is_integer else ("ignore", None)
-        self._minds_weighting = reader.layout.header_bytes and reader.options.weighting not in unweighted
+        self._checks_weighting = reader.layout.header_bytes and reader.options.weighting not in unweighted
 
     def look(self, block: Block) -> None:
-        """For a block whose samples are not needed."""
+        """Checks the headers of a block whose samples are not needed."""
         if self._interval_check:
             self._interval_check.look(block)
 
@@ -40,7 +40,7 @@ class Decoder:
             self._segyio.replace(block, samples)
         if not is_finite:
             self._handle_nonfinite(block, samples)
-        if self._minds_weighting:
+        if self._checks_weighting:
             self._handle_weighting(block, samples)
         block.samples = samples
         return samples

@@ -1,4 +1,4 @@
-"""Which format is this? Each gives its evidence and it is weighed here. A pipe offers the same as a file."""
+"""Finds a file's format, by weighing the evidence that each format gives. A pipe gives the same as a file."""
 
 from typing import NamedTuple
 
@@ -6,7 +6,7 @@ from ..errors import DataError, UsageError
 from .formats import FORMATS, format_by_ending
 from .formats.format import CONVINCING, DECISIVE, Evidence, Format
 from .formats.raw import FORMAT as RAW
-from .intervals import with_users_word
+from .intervals import apply_interval_options
 from .layout import Layout
 from .options import ReadOptions
 from .other_files import refuse_other_files, refuse_text
@@ -14,7 +14,7 @@ from .samples import SAMPLE_TYPES
 from .source import Source
 
 
-class Case(NamedTuple):
+class Candidate(NamedTuple):
     format: Format
     reasons: Evidence
 
@@ -33,7 +33,7 @@ def find_layout(source: Source, options: ReadOptions) -> Layout:
     if options.dtype and SAMPLE_TYPES[options.dtype].is_complex and "complex64" not in format.sample_types:
         raise UsageError(f"{format.title} cannot hold {options.dtype} samples. Set --input-format raw.")
     layout = format.read_layout(source, options)
-    time = with_users_word(format.read_time(source, layout), layout, source, options)
+    time = apply_interval_options(format.read_time(source, layout), layout, source, options)
     return layout._replace(time=time, sample_endian=options.sample_endian)
 
 
@@ -47,7 +47,7 @@ def _find_format(source: Source, options: ReadOptions) -> Format:
     refuse_other_files(source.peek(0, 32))
     cases = []
     for format in FORMATS.values():
-        cases.append(case := Case(format, format.evidence(source, options)))
+        cases.append(case := Candidate(format, format.evidence(source, options)))
         if case.weight >= DECISIVE:  # so a pipe is not kept waiting for evidence that cannot matter
             return format
     best, second, *_ = sorted(cases, key=lambda case: -case.weight)
@@ -60,14 +60,14 @@ def _find_format(source: Source, options: ReadOptions) -> Format:
 
     refuse_text(source.peek(0, 3600), options)
     for format in FORMATS.values() if options.samples and named is not RAW else ():
-        if (case := Case(format, format.evidence_against_user(source, options))).weight >= CONVINCING:
+        if (case := Candidate(format, format.evidence_despite_options(source, options))).weight >= CONVINCING:
             raise DataError(
                 f"this looks like {case}, but not with {options.samples:,} samples a trace. "
                 "Leave out --samples and --dtype, or set --input-format."
             )
     if named:
         return named
-    if best.weight and (best.format.hint_beats_raw or not options.samples):
+    if best.weight and (best.format.weak_evidence_beats_raw or not options.samples):
         return best.format
     if options.samples:
         return RAW

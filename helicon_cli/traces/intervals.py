@@ -14,22 +14,24 @@ from .time_axis import TimeAxis
 _BYTES_SEARCHED = 2**24
 
 
-def with_users_word(time: TimeAxis, layout: Layout, source: Source, options: ReadOptions) -> TimeAxis:
+def apply_interval_options(time: TimeAxis, layout: Layout, source: Source, options: ReadOptions) -> TimeAxis:
     dt, time = options.dt, time._replace(recording_delay=options.recording_delay)
     if forced := options.force_dt:
         if dt and not same_interval(dt, forced):
             warn("--dt is not used, since --force-dt overrides it. Leave out one.")
-        return time._replace(interval=forced, rival=None, is_chosen=True, needs_writing=True, overridden=time.interval)
+        return time._replace(
+            interval=forced, other_interval=None, is_chosen=True, needs_writing=True, overridden=time.interval
+        )
     if not dt:
         return time
     if time.interval is None:
         return time._replace(interval=dt, is_supplied=True)
-    if time.rival and any(same_interval(dt, one) for one in (time.interval, time.rival)):
-        return time._replace(interval=dt, rival=None, is_chosen=True, needs_writing=True)
+    if time.other_interval and any(same_interval(dt, one) for one in (time.interval, time.other_interval)):
+        return time._replace(interval=dt, other_interval=None, is_chosen=True, needs_writing=True)
     if same_interval(dt, time.interval):
         return time._replace(is_chosen=True)
     if _stated_later(dt, layout, source):
-        return time._replace(interval=dt, rival=None, is_chosen=True)
+        return time._replace(interval=dt, other_interval=None, is_chosen=True)
     warn(
         f"{source.name}: --dt is not used, since the headers give an interval of {time_text(time.interval)}. "
         "Leave it out, or override them with --force-dt."
@@ -46,20 +48,20 @@ def _stated_later(dt: float, layout: Layout, source: Source) -> bool:
 
 
 class IntervalCheck:
-    """For a job that uses the interval. To any other it does not matter that the headers disagree."""
+    """Warns where the headers disagree about the interval. Only a job that uses the interval needs that."""
 
     def __init__(self, layout: Layout, account: Account) -> None:
         self._layout, self._account = layout, account
         time = layout.time
-        if time.rival and time.interval:
-            account.warn_of_input(f"the file's headers give {_both(time.interval, time.rival)}. --dt chooses.")
-        if time.rival_start is not None and time.recording_delay != "ignore":
+        if time.other_interval and time.interval:
+            account.warn_of_input(f"the file's headers give {_both(time.interval, time.other_interval)}. --dt chooses.")
+        if time.scaled_start is not None and time.recording_delay != "ignore":
             account.warn_of_input(
                 f"the traces start at {time_text(time.start)}, since SEG-Y rev 0 has no time scalar; with that in "
-                f"bytes 215-216 it would be {time_text(time.rival_start)}. If that is meant, set byte 3501 to 1; "
+                f"bytes 215-216 it would be {time_text(time.scaled_start)}. If that is meant, set byte 3501 to 1; "
                 "if not, set --recording-delay ignore."
             )
-        is_settled = time.rival or time.is_chosen or time.needs_writing
+        is_settled = time.other_interval or time.is_chosen or time.needs_writing
         self._expected = time.interval if layout.header_bytes and not is_settled else None
 
     def look(self, block: Block) -> None:

@@ -13,7 +13,7 @@ class Layout(NamedTuple):
     sample_type: SampleType
     endian: Endian
     samples: int
-    """In a trace; where lengths may vary, the usual number."""
+    """The samples in a trace; where lengths may vary, the usual number."""
     header_bytes: int = 0
     head: bytes = b""
     fixed_length: bool = True
@@ -25,23 +25,23 @@ class Layout(NamedTuple):
     reader: str = "builtin"
     """`segyio` if it supplied this layout."""
     sample_endian: Endian | None = None
-    """If the samples are not in the byte order of the headers."""
+    """The byte order of the samples, if it is not that of the headers."""
     time: TimeAxis = TimeAxis()
 
     # For a format that describes its traces only in text:
     text: bytes = b""
     traces_per_line: int | None = None
     awaits_count: bool = False
-    """The head of this output is not complete without the number of traces."""
+    """The file header of this output is not complete without the number of traces."""
 
     @property
     def has_file_header(self) -> bool:
-        """Then it speaks for all traces, and a trace header's own length may be 0 or stale."""
+        """Whether a file header speaks for all traces. A trace header's own length may then be 0 or stale."""
         return bool(self.head)
 
     @property
     def has_time_scalar(self) -> bool:
-        """Bytes 215-216 of a trace header are one only in SEG-Y, from rev 1."""
+        """Whether bytes 215-216 of a trace header are a time scalar, as they are only in SEG-Y from rev 1."""
         return self.revision > 0
 
     def trace_bytes(self, samples: int | None = None) -> int:

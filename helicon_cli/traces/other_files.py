@@ -21,7 +21,7 @@ def refuse_other_files(start: bytes) -> None:
 
 
 def _is_miniseed(start: bytes) -> bool:
-    """A sequence number, a quality letter and a likely year; or the marks of version 3 and of full SEED."""
+    """Looks for a sequence number, a quality letter and a likely year; or for the marks of version 3 or full SEED."""
     is_record = start[:6].strip(b" ").isdigit() and start[6:7] in (b"D", b"R", b"Q", b"M")
     years = int.from_bytes(start[20:22], "big"), int.from_bytes(start[20:22], "little")
     is_version_3 = start.startswith(b"MS\x03") and 1900 <= int.from_bytes(start[8:10], "little") <= 2100
@@ -29,7 +29,7 @@ def _is_miniseed(start: bytes) -> bool:
 
 
 def refuse_text(start: bytes, options: ReadOptions) -> None:
-    """For a file that no format has claimed."""
+    """Raises if a file that no format has claimed is text."""
     text = start.decode("utf-16" if start[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", "replace")
     if re.search("[\0-\x08\x0e-\x19]", text) or len(re.findall("[ -~\t\r\n]", text)) < 0.8 * len(text):
         return

@@ -45,7 +45,7 @@ class Output:
             self._start_write_back(size, offset)
 
     def _start_write_back(self, size: int, end: int | None) -> None:
-        """The disk then works beside the job, and little is left for the last fsync to wait for."""
+        """Starts the disk writing while the job runs, so that little is left for the last fsync to wait for."""
         self._written += size
         if self._written - self._flushed >= _WRITE_BACK_BYTES:
             span = (self._flushed, self._written - self._flushed) if end is None else (end - size, _WRITE_BACK_BYTES)
@@ -67,7 +67,10 @@ class Output:
                     raise
 
     def close(self) -> None:
-        """A thread that is still writing then fails, instead of reaching whatever reuses the descriptor."""
+        """Closes the output.
+
+        A thread that is still writing then fails, and cannot reach a file that reuses the descriptor.
+        """
         descriptor, self.descriptor = self.descriptor, -1
         if descriptor >= 0:
             os.close(descriptor)
@@ -92,14 +95,14 @@ class Replacement(Output):
             if existing:
                 _copy_permissions(self._path, existing, self.descriptor)
 
-    def land(self) -> None:
+    def commit(self) -> None:
         self.sync()  # or a power cut could leave the name without the content, and make would trust it
         with system_errors(self.name, "write"):
             self.close()
             os.replace(self.temporary, self._path)
 
     def discard(self) -> None:
-        """After `land` there is nothing left to remove."""
+        """Removes the temporary file, unless `commit` has renamed it."""
         with suppress(OSError):
             os.unlink(self.temporary)
         with suppress(OSError):
@@ -110,8 +113,8 @@ _held: ContextVar[dict[str, Replacement] | None] = ContextVar("held", default=No
 
 
 @contextmanager
-def held_back() -> Iterator[dict[str, Replacement]]:
-    """Outputs that are completed here, by name, for the caller to land. Any that it does not land are discarded.
+def deferred_outputs() -> Iterator[dict[str, Replacement]]:
+    """Collects by name the outputs that are completed meanwhile. Any that the caller does not commit are discarded.
 
     They travel to the disk side by side, where each would otherwise be waited for in turn.
     """
@@ -126,7 +129,7 @@ def held_back() -> Iterator[dict[str, Replacement]]:
 
 
 def _own_descriptor(path: str) -> int | None:
-    """/dev/stdout may lead to a file that the shell opened. It is to be written to, not replaced."""
+    """The open descriptor that a path such as /dev/stdout leads to. Such a file is written to, and not replaced."""
     if path == "-":
         return 1
     if not os.path.islink(path) and not os.path.basename(path).isdigit():
@@ -183,7 +186,7 @@ def _replacing(path: str, name: str, existing: os.stat_result | None) -> Iterato
         output.create(existing)
         yield output
         if (held := _held.get()) is None:
-            output.land()
+            output.commit()
         else:
             output.write_back()
             held[name] = output
@@ -193,7 +196,7 @@ def _replacing(path: str, name: str, existing: os.stat_result | None) -> Iterato
 
 
 def _copy_permissions(path: str, existing: os.stat_result, descriptor: int) -> None:
-    """As far as this user may, and as far as the file system has owners, modes and access control lists."""
+    """Copies the owner, the mode and the access control list, as far as the user and the file system allow."""
     for owner in -1, existing.st_uid:  # a user may be allowed the group and not the owner
         with suppress(OSError):
             os.fchown(descriptor, owner, existing.st_gid)
@@ -207,7 +210,7 @@ def _copy_permissions(path: str, existing: os.stat_result, descriptor: int) -> N
 
 
 def refuse_overwriting(target: str | None, *sources: str | None) -> None:
-    """For an output of another kind than its inputs, which could only destroy them."""
+    """Refuses an output that would replace a filter file, or an input of another kind, and so destroy it."""
     if not target or not os.path.isfile(target):
         return
     from .formats.rsf import binaries_of

@@ -14,7 +14,7 @@ from . import by_segyio
 from .block import Block, Scratch
 from .detect import find_layout
 from .formats import FORMATS
-from .headers.alignment import StepCheck
+from .headers.alignment import AlignmentCheck
 from .headers.evidence import is_text
 from .headers.fields import TRACE_HEADER_BYTES
 from .headers.lengths import Lengths
@@ -25,22 +25,25 @@ from .sample_checks import SampleCheck
 from .source import FileSource, Source, open_regular_file, open_source
 
 BLOCK_BYTES = 8 * 2**20
-"""Stored and decoded together. Smaller blocks fit the cache better, but lose more to Python and to waking threads."""
+"""A block's size, stored and decoded together.
+
+Smaller blocks fit the cache better, but lose more to Python and to waking threads.
+"""
 _SIDE_BY_SIDE = 16
 """The kernel is fastest on a multiple of this many traces."""
 _LARGEST_BLOCK = 12 * 2**20
 _BLOCKS_EXAMINED = 64
 
 
-def traces_per_block(layout: Layout, samples: int, room: int = 0) -> int:
-    """`room` is the samples that a job holds for each trace, if that is more than the trace has."""
-    size = layout.trace_bytes(samples) + 8 * max(samples, room) or 1
+def traces_per_block(layout: Layout, samples: int, samples_held: int = 0) -> int:
+    """`samples_held` is the samples that a job holds for each trace, if that is more than the trace has."""
+    size = layout.trace_bytes(samples) + 8 * max(samples, samples_held) or 1
     if size * _SIDE_BY_SIDE > _LARGEST_BLOCK:
         return max(_LARGEST_BLOCK // size, 1)
     return max(BLOCK_BYTES // size // _SIDE_BY_SIDE, 1) * _SIDE_BY_SIDE
 
 
-class Place(NamedTuple):
+class InputPath(NamedTuple):
     """Where an input was found, for a machine that works in another folder."""
 
     path: str
@@ -65,7 +68,7 @@ class TraceReader:
         self._records, self._unpadded = Scratch(), Scratch()
         self._first_header = source.peek(0, TRACE_HEADER_BYTES)
         self.lengths = Lengths(source, layout)
-        self.step_check = StepCheck(layout, self._first_header, lengths_are_overridden=bool(options.samples))
+        self.alignment_check = AlignmentCheck(layout, self._first_header, lengths_are_overridden=bool(options.samples))
         self._sample_check = SampleCheck(source, layout, options, self.account)
         first_length = self._next_length(0)
         self.is_empty = first_length is None
@@ -73,9 +76,9 @@ class TraceReader:
         """Samples in the first trace, which is known to be all there."""
 
     def blocks(
-        self, first: int = 0, stop: int | None = None, *, padded: bool = False, room: int = 0
+        self, first: int = 0, stop: int | None = None, *, padded: bool = False, samples_held: int = 0
     ) -> Iterator[Block]:
-        """From the read position, which is at trace `first`. A block lasts until its thread takes another.
+        """The blocks from the read position, which is at trace `first`. A block lasts until its thread takes another.
 
         Where lengths keep changing, a `padded` block holds several, since blocks of one trace are slow.
         """
@@ -85,8 +88,10 @@ class TraceReader:
             stop = self.layout.declared_traces
         index, most = first, None
         while index != stop and (samples := self._next_length(index)):
-            wanted = traces_per_block(self.layout, samples, room)
-            may_pad = padded and self.lengths.varies and (most or wanted) < wanted and self._sample_check.knows_floats
+            wanted = traces_per_block(self.layout, samples, samples_held)
+            may_pad = (
+                padded and self.lengths.varies and (most or wanted) < wanted and self._sample_check.has_checked_floats
+            )
             if may_pad and (block := self._take_padded(index, wanted, samples)):
                 self._sample_check.look(block)
                 index += len(block.records)
@@ -94,7 +99,7 @@ class TraceReader:
                 continue
             wanted = min(wanted, most or wanted, stop - index if stop else wanted)
             block = Block(index, samples, self._take(wanted, samples))
-            self.step_check.look(block)
+            self.alignment_check.look(block)
             if not first:
                 self._sample_check.look(block)
             most = 2 * len(block.records)  # where lengths keep changing, read little ahead
@@ -109,7 +114,7 @@ class TraceReader:
         return not start or begins_trailer(layout, index, start)
 
     def _next_length(self, index: int) -> int | None:
-        """Of the trace at the read position, once it is seen to be whole; None after the last."""
+        """The length of the trace at the read position, once that trace is seen to be whole; None after the last."""
         if self._traces_end(index):
             return None
         samples = self.lengths.of_next(index)
@@ -160,7 +165,7 @@ class TraceReader:
             )
 
     def examine(self) -> None:
-        """What the first samples reveal about their type, for a job that does not begin by reading them."""
+        """Checks the type of the first samples, for a job that does not begin by reading them."""
         for _ in islice(self.blocks(), _BLOCKS_EXAMINED):
             if self._sample_check.is_settled:
                 break
@@ -198,9 +203,9 @@ def cut_short(index: int, present: int, size: int) -> DataError:
 
 
 @contextmanager
-def open_traces(path: str | Place, options: ReadOptions, *, closes_account: bool = True) -> Iterator[TraceReader]:
+def open_traces(path: str | InputPath, options: ReadOptions, *, closes_account: bool = True) -> Iterator[TraceReader]:
     """Whatever is found wrong with the data inside this context is reported under the file's name."""
-    place = path if isinstance(path, Place) else Place(path, "", None)
+    place = path if isinstance(path, InputPath) else InputPath(path, "", None)
     with open_source(place.path, name=place.name) as source, about(source.name), ExitStack() as files:
         reader = TraceReader(source, options, files, place.data_file)
         layout = reader.layout

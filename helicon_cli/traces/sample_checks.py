@@ -23,13 +23,13 @@ _WORDS_GLANCED_AT = 4096
 
 
 def _exponents(words: Words) -> tuple[Words, int]:
-    """As IEEE floats have them, and the highest that there is."""
+    """The words' exponents as IEEE floats, and the highest exponent that there is."""
     shift, top = (23, 255) if words.itemsize == 4 else (52, 2047)
     return words >> shift & top, top
 
 
 def _is_abnormal(words: Words) -> NDArray[np.bool_]:
-    """Subnormal, or not finite."""
+    """Which words are subnormal or not finite, as IEEE floats."""
     exponents, top = _exponents(words)
     return np.asarray((exponents == 0) | (exponents == top))
 
@@ -40,7 +40,10 @@ def _is_of_usual_size(words: Words) -> NDArray[np.bool_]:
 
 
 def _look_swapped(words: Words) -> bool:
-    """Whole numbers become subnormal in the other order, and the rest take every size."""
+    """Whether the words are floats in the other byte order.
+
+    Swapped, whole numbers become subnormal, and the rest take every size.
+    """
     distinct = np.unique(words)
     if _is_of_usual_size(distinct.byteswap()).mean() < 0.99:
         return False
@@ -63,26 +66,26 @@ class SampleCheck:
         self._source, self._layout, self._account = source, layout, account
         sample_type = layout.sample_type
         self._coding = sample_type.coding(layout.sample_endian or layout.endian)
-        self._doubts_floats = not options.dtype and not sample_type.is_integer
-        self._doubts_ibm = not options.dtype and sample_type == IBM
+        self._must_check_floats = not options.dtype and not sample_type.is_integer
+        self._must_check_ibm = not options.dtype and sample_type == IBM
 
     @property
     def is_settled(self) -> bool:
-        return not (self._doubts_floats or self._doubts_ibm)
+        return not (self._must_check_floats or self._must_check_ibm)
 
     @property
-    def knows_floats(self) -> bool:
-        return not self._doubts_floats
+    def has_checked_floats(self) -> bool:
+        return not self._must_check_floats
 
     def look(self, block: Block) -> None:
-        """The source must stand just after the block."""
-        if self._doubts_floats:
+        """Checks a block's samples. The read position must be just after the block."""
+        if self._must_check_floats:
             self._look_at_floats(block.records)
-        if self._doubts_ibm:
+        if self._must_check_ibm:
             self._look_for_ieee(block.records[:: block.records.size // 2**16 + 1])
 
     def _words(self, records: Bytes) -> Words:
-        """With -0.0, in either byte order, as 0."""
+        """The samples as unsigned integers, with -0.0 in either byte order as 0."""
         width = self._coding.width
         stored = records[:, self._layout.header_bytes :][:, :_BYTES_JUDGED]
         words: Words = stored.view(f"{'>' if self._coding.big_endian else '<'}u{width}").astype(f"u{width}").ravel()
@@ -101,7 +104,7 @@ class SampleCheck:
             if (first := first + 1) == len(records):
                 return
             glance = self._live_words(records[first, None])
-        self._doubts_floats = False
+        self._must_check_floats = False
         glance = glance[:_WORDS_GLANCED_AT]
         if np.count_nonzero(_is_of_usual_size(glance)) > 0.9 * len(glance):
             return
@@ -135,10 +138,10 @@ class SampleCheck:
         fractions = self._words(records) & 0xFFFFFF
         live = np.count_nonzero(fractions)
         if live - np.count_nonzero(fractions >= 0x100000) >= max(4, 0.02 * live):
-            self._doubts_ibm = False
+            self._must_check_ibm = False
             self._account.warn_of_input(
                 "the header says IBM floats, but many are unnormalised, as when IEEE floats are mislabelled. "
                 "If so, set --dtype float32; if they are IBM, --dtype ibm confirms it."
             )
         elif live > 2000:
-            self._doubts_ibm = False
+            self._must_check_ibm = False

@@ -11,7 +11,7 @@ ENDIANS: tuple[Endian, Endian] = ("big", "little")
 class SampleType(NamedTuple):
     name: str
     kind: str
-    """As in `Coding`."""
+    """`f` for IEEE floats, `x` for IBM floats, and `i` or `u` for signed or unsigned integers."""
     width: int
     """Bytes in a sample; in a complex one, both parts together."""
     code: int | None

@@ -1,4 +1,4 @@
-"""Files and pipes behind one face, with a look ahead, so that both are read by the same code."""
+"""One interface to files and pipes, which can both be peeked at, so that the same code reads both."""
 
 import fcntl
 import os
@@ -16,10 +16,10 @@ _PATIENCE_MS = 100
 
 
 class Source(ABC):
-    """Offsets count from the read position."""
+    """A file or a pipe that is being read. Offsets count from the read position."""
 
     size: int | None = None
-    """Known only for a file."""
+    """The size in bytes, or None for a pipe."""
 
     def __init__(self, descriptor: int, name: str) -> None:
         self.descriptor = descriptor
@@ -33,7 +33,10 @@ class Source(ABC):
 
     @abstractmethod
     def peek(self, offset: int, count: int) -> bytes:
-        """Fewer bytes than asked for mean that the input ends there."""
+        """Bytes that lie ahead, without moving the read position.
+
+        There are fewer than asked for only at the end of the input.
+        """
 
     @abstractmethod
     def fill(self, buffer: memoryview, enough: int) -> int:
@@ -102,7 +105,7 @@ class PipeSource(Source):
         self._poll.register(descriptor, select.POLLIN)
 
     def _receive(self, buffer: memoryview) -> int:
-        """Whatever arrives within a short wait."""
+        """Reads whatever arrives within a short wait, and returns its size."""
         if self.cancelled:
             raise DataError("reading was cancelled.")
         with system_errors(self.name, "read"), suppress(BlockingIOError):
@@ -164,7 +167,7 @@ def open_source(path: str, *, is_text: bool = False, name: str = "") -> Iterator
 
 @contextmanager
 def open_regular_file(path: str, name: str) -> Iterator[Source]:
-    """For a path that a file has named, and so must not lead to a device or make the reader wait."""
+    """Opens a path that another file has named. It must not lead to a device, or make the reader wait."""
     with system_errors(path, "read"):
         descriptor = os.open(path, os.O_RDONLY | os.O_NONBLOCK | os.O_NOCTTY)
     try:

@@ -31,7 +31,10 @@ def format_for(source: str, target: str, options: WriteOptions) -> WriteOptions:
 
 
 def warn_of_ending(target: str, layout: Layout) -> None:
-    """The message has no file's name in it, so that a batch gives it once."""
+    """Warns if the output's ending names another format.
+
+    The message has no file name in it, so that a batch gives it once.
+    """
     named, written = format_by_ending(target), FORMATS[layout.format]
     if named and named is not written:
         warn(

@@ -7,14 +7,14 @@ from .options import RecordingDelay
 
 
 class TimeAxis(NamedTuple):
-    """In seconds."""
+    """A file's sample interval and start time, in seconds, and where they came from."""
 
     interval: float | None = None
     start: float = 0.0
-    """Of the first trace's first sample. Trace headers give each trace its own."""
-    rival: float | None = None
-    """Another interval that the headers give."""
-    rival_start: float | None = None
+    """The time of the first trace's first sample. Trace headers give each trace its own."""
+    other_interval: float | None = None
+    """A second interval that the headers give, and that is not used."""
+    scaled_start: float | None = None
     """What the start would be with a time scalar that the file's revision does not have."""
     is_chosen: bool = False
     """The user has said which interval holds."""

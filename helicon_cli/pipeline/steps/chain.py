@@ -47,7 +47,7 @@ class _Named(Stage):
 
     def __init__(self, stage: Stage, name: str) -> None:
         self._stage, self._name = stage, name
-        self.bears_padding, self.room = stage.bears_padding, stage.room
+        self.bears_padding, self.samples_held = stage.bears_padding, stage.samples_held
 
     def apply(self, block: Block) -> None:
         with about(self._name, _ALL):

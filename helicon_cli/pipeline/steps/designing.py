@@ -15,7 +15,7 @@ from ...filters.members import Key
 from ...filters.terms import Terms
 from ...kernels import Integers
 from ...traces.block import Block
-from ...traces.headers.words import Condition, Headers, Word, is_auxiliary, meeting, picks_by_kind
+from ...traces.headers.words import Condition, Headers, Word, chooses_by_trid, is_auxiliary, meets_conditions
 from ...units import time_text
 from .correlating import EMPTY_GATE, NOTHING_IN_WINDOW, Correlator, is_live, not_finite
 from .detrending import OffsetCheck, Trend, remove_trend
@@ -36,8 +36,8 @@ class Choice(NamedTuple):
 
     def sort(self, block: Block, headers: Headers, account: Account) -> "Sorted":
         """Also detrends the block, or looks for an offset."""
-        is_met, has_nan = meeting(self.where, block, headers), not_finite(block)
-        auxiliary = is_auxiliary(headers.kinds(block)) & (not picks_by_kind(self.where))
+        is_met, has_nan = meets_conditions(self.where, block, headers), not_finite(block)
+        auxiliary = is_auxiliary(headers.trace_codes(block)) & (not chooses_by_trid(self.where))
         account.count(LEFT_OUT, block.indices[~is_met])
         account.count("left out, with NaN or infinity", block.indices[is_met & has_nan])
         account.count("dead or auxiliary, to be used only if there are no others", block.indices[is_met & auxiliary])

@@ -10,7 +10,7 @@ import numpy as np
 from ...account import Account
 from ...kernels import Numbers
 from ...traces.block import Block
-from ...traces.headers.words import Condition, Headers, is_auxiliary, is_dead, meeting
+from ...traces.headers.words import Condition, Headers, is_auxiliary, is_dead, meets_conditions
 from .stage import Mask, Stage
 from .trimming import mutes
 
@@ -55,9 +55,9 @@ def _trend_of(traces: Numbers, weights: Numbers, times: Numbers, trend: Trend) -
 
 @np.errstate(all="ignore")
 def detrend(trend: Trend, where: tuple[Condition, ...], headers: Headers, skips_dead: bool, block: Block) -> None:
-    chosen = meeting(where, block, headers)
+    chosen = meets_conditions(where, block, headers)
     if skips_dead:
-        chosen &= ~is_dead(headers.kinds(block))
+        chosen &= ~is_dead(headers.trace_codes(block))
     if chosen.all():
         remove_trend(block.samples, trend)
     elif chosen.any():
@@ -74,7 +74,7 @@ class OffsetCheck(Stage):
         self._headers, self._account = headers, account
 
     def apply(self, block: Block) -> None:
-        self.examine(block, ~is_auxiliary(self._headers.kinds(block)))
+        self.examine(block, ~is_auxiliary(self._headers.trace_codes(block)))
 
     @np.errstate(all="ignore")
     def examine(self, block: Block, among: Mask) -> None:

@@ -48,7 +48,7 @@ class HelixStage(Stage):
             account.warn(warning, "stability")
         self._band = band_of(plan.terms, self._samples, per_line, adjoint=self._operator.adjoint)
         if self._operator is Operator.ADJOINT_FILTER:
-            self.room = _COPIES_LOOKING_AHEAD * self._samples
+            self.samples_held = _COPIES_LOOKING_AHEAD * self._samples
 
     def in_order(self, blocks: Iterator[Block]) -> Iterator[Block]:
         swept = self._looking_ahead(blocks) if self._operator is Operator.ADJOINT_FILTER else self._remembering(blocks)

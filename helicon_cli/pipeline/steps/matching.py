@@ -17,7 +17,7 @@ from ...filters.written.reading import LARGEST_FILE
 from ...filters.written.writing import too_many_filters
 from ...kernels import Reals
 from ...traces.block import Block
-from ...traces.headers.words import is_auxiliary, is_dead, picks_by_kind
+from ...traces.headers.words import chooses_by_trid, is_auxiliary, is_dead
 from ...units import ON_SAMPLE, Duration, Span, same_interval, time_text
 from .correlating import not_finite
 from .designing import Choice, Design
@@ -93,8 +93,8 @@ class Matching(NamedTuple):
                 offsets.apply(block)
             elif trend != "none":
                 remove_trend(block.samples, trend)
-            kinds = np.where(not_finite(block), 2, headers.kinds(block))
-            yield from map(Partner, block.samples.copy(), headers.starts(block).tolist(), kinds.tolist())
+            trace_codes = np.where(not_finite(block), 2, headers.trace_codes(block))
+            yield from map(Partner, block.samples.copy(), headers.starts(block).tolist(), trace_codes.tolist())
         offsets.finish()
 
 
@@ -145,9 +145,9 @@ class _Matcher:
     def add(self, block: Block, partners: list[Partner]) -> None:
         choice, account, count = self._wanted.choice, self._account, len(partners)
         chosen, auxiliary, _ = choice.sort(block, self._headers, account)
-        usable = chosen & ~auxiliary & ~is_dead(self._headers.kinds(block))
-        kinds = np.array([partner.kind for partner in partners])
-        has_partner = ~(is_dead(kinds) if picks_by_kind(choice.where) else is_auxiliary(kinds))
+        usable = chosen & ~auxiliary & ~is_dead(self._headers.trace_codes(block))
+        trace_codes = np.array([partner.kind for partner in partners])
+        has_partner = ~(is_dead(trace_codes) if chooses_by_trid(choice.where) else is_auxiliary(trace_codes))
         [bounds] = self._windowing.bounds(block, usable)
         starts, stops = (np.broadcast_to(ends, count).tolist() for ends in bounds)
         times, keys = self._headers.starts(block).tolist(), self._headers.keys(choice.per, block).tolist()

@@ -17,7 +17,7 @@ import numpy as np
 from ...account import Account
 from ...kernels import Numbers
 from ...traces.block import Block, Scratch
-from ...traces.headers.words import is_auxiliary, is_dead, meeting, picks_by_kind
+from ...traces.headers.words import chooses_by_trid, is_auxiliary, is_dead, meets_conditions
 from ..spool import Queue
 from .correlating import not_finite
 from .gathers import Gathers
@@ -184,17 +184,17 @@ class PanelStage(Stage):
 
     def _sort(self, block: Block) -> tuple[Mask, Mask]:
         """Which traces have a place in their gather, and which of those are filtered. The rest count as zeros."""
-        kinds, count, indices = self._traces.headers.kinds(block), self._account.count, block.indices
-        dead = is_dead(kinds)
-        chosen = meeting(self._where, block, self._traces.headers) & ~dead
+        trace_codes, count, indices = self._traces.headers.trace_codes(block), self._account.count, block.indices
+        dead = is_dead(trace_codes)
+        chosen = meets_conditions(self._where, block, self._traces.headers) & ~dead
         is_live = chosen & ~not_finite(block)
         count(CHANGED, indices[is_live])
         count("dead, taken as zeros and copied", indices[dead])
         cure = "Set --nonfinite zero to filter the rest of such a trace."
         count("with NaN or infinity, taken as zeros and copied", indices[chosen & ~is_live], cure)
-        if not picks_by_kind(self._where):
+        if not chooses_by_trid(self._where):
             cure = "Keep such traces out of the gather with --where trid=1, or trid=:1,11:17 for every seismic kind."
-            count("marked as auxiliary, but mixed with the others", indices[is_live & is_auxiliary(kinds)], cure)
+            count("marked as auxiliary, but mixed with the others", indices[is_live & is_auxiliary(trace_codes)], cure)
         return chosen | dead, is_live
 
     def _ready_blocks(self, front: list[_Held], behind: Queue[_Held], cutter: _Cutter) -> Iterator[Block]:

@@ -7,7 +7,7 @@ from ...errors import DataError
 from ...filters.design.gates import apply_gates
 from ...filters.design.prediction import NO_SOLUTION, Prediction, Predictor
 from ...traces.block import Block
-from ...traces.headers.words import Word, is_auxiliary, is_dead, picks_by_kind
+from ...traces.headers.words import Word, chooses_by_trid, is_auxiliary, is_dead
 from .correlating import EMPTY_GATE, NOTHING_IN_WINDOW, Correlator, is_live, not_finite
 from .detrending import OffsetCheck
 from .stage import Fitted, Mask, Needs, Stage, Traces
@@ -30,7 +30,7 @@ class PredictiveDeconvolution(SingleStep):
     def _fit_work(self, traces: Traces, account: Account, scope: Scope) -> Fitted:
         if traces.total == 0 and self._prediction.length:
             return Fitted([], traces)
-        stage = _Predicting(self._prediction, traces, account, minds_kinds=not picks_by_kind(scope.where))
+        stage = _Predicting(self._prediction, traces, account, minds_kinds=not chooses_by_trid(scope.where))
         for step, plan in traces.frequency_filters:
             if warning := plan.before_decon_warning(stage.predictor):
                 account.warn(f"{step} {warning}")
@@ -57,8 +57,8 @@ class _Predicting(Stage):
             block.samples[gaps == gap] = part.samples
 
     def _deconvolve(self, block: Block, predictor: Predictor) -> None:
-        kinds, has_nan = self._headers.kinds(block), not_finite(block)
-        dead = is_dead(kinds)
+        trace_codes, has_nan = self._headers.trace_codes(block), not_finite(block)
+        dead = is_dead(trace_codes)
         found = self._correlator.correlate(block, dead | has_nan, ~dead, predictor.gap)
         in_gate = found.is_live
         filters = np.array([predictor.error_filters(correlations) for correlations in found.values])
@@ -72,7 +72,7 @@ class _Predicting(Stage):
         if self._minds_kinds:
             self._account.count(
                 "deconvolved though marked as auxiliary",
-                block.indices[has_filter & is_auxiliary(kinds)],
+                block.indices[has_filter & is_auxiliary(trace_codes)],
                 "Choose traces by their identification code: --where trid=1, or trid=:1,11:17 for every seismic kind.",
             )
 

@@ -2,7 +2,7 @@
 
 from ...account import Account
 from ...traces.block import Block
-from ...traces.headers.words import Condition, Headers, meeting
+from ...traces.headers.words import Condition, Headers, meets_conditions
 from .stage import Stage
 
 CHOSEN, LEFT_OUT = "chosen by --where", "left out by --where"
@@ -15,7 +15,7 @@ class Where(Stage):
             headers.check(condition.word)
 
     def apply(self, block: Block) -> None:
-        chosen = meeting(self._conditions, block, self._headers)
+        chosen = meets_conditions(self._conditions, block, self._headers)
         self._account.count(CHOSEN, block.indices[chosen])
         self._account.count(LEFT_OUT, block.indices[~chosen])
         if self._stages and chosen.any():

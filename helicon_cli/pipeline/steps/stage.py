@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ...filters.stability.chains import Link
 from ...filters.stability.verdict import Precision
 from ...traces.block import Block
-from ...traces.headers.words import Condition, Headers, Word, meeting, words_named
+from ...traces.headers.words import Condition, Headers, Word, meets_conditions, words_named
 from ...traces.time_axis import TimeAxis
 from .plan import Plan
 
@@ -48,21 +48,21 @@ class Traces(NamedTuple):
     """The filters that they have been through since any decon, each with the name of its step."""
     is_detrended: bool = False
     """A --detrend has acted on them, or has said that their offset is meant."""
-    ahead: Block | None = None
+    first_headers: Block | None = None
     """The headers and lengths of the first traces, if the very first has turned out to be of no use."""
 
     def padded_to(self, samples: int) -> "Traces":
-        ahead = copy.copy(self.ahead)
-        if ahead and ahead.lengths is not None:
-            ahead.lengths = np.maximum(ahead.lengths, samples)
-        return self._replace(samples=max(self.samples, samples), ahead=ahead)
+        first_headers = copy.copy(self.first_headers)
+        if first_headers and first_headers.lengths is not None:
+            first_headers.lengths = np.maximum(first_headers.lengths, samples)
+        return self._replace(samples=max(self.samples, samples), first_headers=first_headers)
 
     def among(self, where: tuple[Condition, ...]) -> "Traces":
         """With the length of the longest trace ahead that meets these conditions."""
-        if not self.may_vary or self.ahead is None or self.ahead.lengths is None or self.total == 0:
+        if not self.may_vary or self.first_headers is None or self.first_headers.lengths is None or self.total == 0:
             return self
-        chosen = self.ahead.lengths[meeting(where, self.ahead, self.headers)]
-        return self._replace(samples=int((chosen if len(chosen) else self.ahead.lengths).max()))
+        chosen = self.first_headers.lengths[meets_conditions(where, self.first_headers, self.headers)]
+        return self._replace(samples=int((chosen if len(chosen) else self.first_headers.lengths).max()))
 
 
 class Needs(NamedTuple):
@@ -89,7 +89,7 @@ class Stage:
     """Set if the stage joins traces only within gathers. It then heeds --where, and a file can be cut between them."""
     bears_padding = False
     """Zeros after the end of a trace change nothing, so traces of several lengths can share a block."""
-    room = 0
+    samples_held = 0
     """The samples that it holds for each trace, if that may be more than the trace has. Blocks allow for it."""
 
     def apply(self, block: Block) -> None:

@@ -19,16 +19,16 @@ class Resize(Stage):
     """Pads shorter traces, and if it `cuts`, cuts longer ones."""
 
     def __init__(self, length: int, *, cuts: bool) -> None:
-        self.room, self._cuts, self._scratch = length, cuts, Scratch()
+        self.samples_held, self._cuts, self._scratch = length, cuts, Scratch()
 
     def apply(self, block: Block) -> None:
         traces, samples = block.samples.shape
-        if samples < self.room:
-            padded = self._scratch.array(traces, self.room, block.samples.dtype)
+        if samples < self.samples_held:
+            padded = self._scratch.array(traces, self.samples_held, block.samples.dtype)
             padded[:, :samples], padded[:, samples:] = block.samples, 0
             block.samples = padded
         elif self._cuts:
-            block.samples = block.samples[:, : self.room]
+            block.samples = block.samples[:, : self.samples_held]
 
 
 def mutes(traces: Numbers) -> NDArray[np.bool_] | None:

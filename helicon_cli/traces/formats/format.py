@@ -16,19 +16,19 @@ Evidence = dict[str, int]
 """Reasons to believe in a format, each with its weight."""
 
 CONVINCING = 3
-"""Less weight than this counts only when nothing else speaks."""
+"""Evidence of less weight counts only when no other format has any."""
 DECISIVE = 9
-"""No other format could outweigh this."""
+"""Evidence of this weight cannot be outweighed by another format's."""
 
 
 class Change(NamedTuple):
-    """What lies between an input and its output."""
+    """All that decides how an output differs from its input."""
 
     given: Layout
     read: ReadOptions
     write: WriteOptions
     length: int | None = None
-    """Of every trace, if the job sets it."""
+    """The samples in every output trace, if the job sets that."""
     history: str = ""
     """The command, if it is to be recorded."""
 
@@ -38,31 +38,34 @@ class Format(ABC):
     title: str
     endings: tuple[str, ...] = ()
     sample_types: Collection[str]
-    """Those that an output can hold."""
-    hint_beats_raw = False
-    """Even weak evidence for it counts where the user has given a length."""
+    """The sample types that an output in this format can hold."""
+    weak_evidence_beats_raw = False
+    """Even weak evidence for this format counts when --samples would otherwise make the file raw."""
     begins_as_text = False
     written_as: str | None = None
     """For a format that is only read: the one that its output has."""
 
     def evidence(self, source: Source, options: ReadOptions) -> Evidence:
-        """Only looks ahead, and no farther than it must, because a pipe has to wait."""
+        """Reasons to believe that the source has this format.
+
+        It peeks no farther than it must, because a pipe has to wait.
+        """
         return {}
 
-    def evidence_against_user(self, source: Source, options: ReadOptions) -> Evidence:
-        """That this is the format, although the length that the user gave does not fit it."""
+    def evidence_despite_options(self, source: Source, options: ReadOptions) -> Evidence:
+        """Reasons to believe in this format although the user's --samples does not fit it."""
         return {}
 
     @abstractmethod
     def read_layout(self, source: Source, options: ReadOptions) -> Layout:
-        """Reads nothing: it only looks ahead."""
+        """The file's layout. The read position does not move."""
 
     def read_time(self, source: Source, layout: Layout) -> TimeAxis:
-        """What the headers say."""
+        """The sample interval and the start time, as the headers give them."""
         return TimeAxis()
 
     def data_file(self, source: Source, layout: Layout) -> str | None:
-        """Where the traces are, if not after the head."""
+        """The path of the file that holds the traces, if they do not follow the file header."""
         return None
 
     def read_trailer(self, source: Source, layout: Layout, traces: int, first_header: bytes) -> bytes:
@@ -82,7 +85,7 @@ class Format(ABC):
         return
 
     def usual_endian(self, given: Layout) -> Endian:
-        """Of an output that is converted to this format."""
+        """The byte order of an output that is converted to this format."""
         return given.endian
 
     def output_layout(self, plain: Layout, change: Change) -> Layout:
@@ -90,7 +93,7 @@ class Format(ABC):
         return plain
 
     def head_with_count(self, layout: Layout, traces: int) -> bytes:
-        """For a layout that awaits its count. The size must not change."""
+        """The file header with the number of traces filled in. Its size must not change."""
         return layout.head
 
     def header_widths(self, usual: Widths) -> Widths:

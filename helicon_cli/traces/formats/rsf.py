@@ -23,9 +23,9 @@ _NOT_TEXT = rb"[\x00-\x08\x0e-\x1a]"
 _TYPES = {"float": "float32", "double": "float64", "complex": "complex64", "int": "int32", "short": "int16"}
 _AXES = range(2, 10)
 _LONGEST_LINE = 1000
-"""In bytes. On some systems Madagascar reads lines of 1,024."""
+"""The most bytes in a line that is written. On some systems Madagascar reads lines of 1,024."""
 _COUNT = "n2={:<15}"
-"""Of one width, so that the count can be filled in when the traces have been written."""
+"""The count has a fixed width, so that it can be filled in when the traces have been written."""
 
 
 class Rsf(Format):
@@ -154,7 +154,10 @@ def _as_meant(seconds: float, per_second: float) -> float:
 
 
 def _time_words(change: Change) -> list[str]:
-    """An axis that is no time stays as it is, unless an interval is forced on it; and even then its origin."""
+    """The header's new words for the time axis.
+
+    An axis that is no time keeps its origin, and its step too unless an interval is forced.
+    """
     time, is_new = change.given.time, change.given.format != FORMAT.name
     is_time = is_new or _time_unit(_words(change.given.text))
     if not (is_new or time.needs_writing or (time.is_supplied and is_time)) or not (time.interval or time.start):
@@ -164,14 +167,14 @@ def _time_words(change: Change) -> list[str]:
 
 
 def _history_words(command: str) -> list[str]:
-    """Quoted, with nothing in them that any reader could take for a key."""
+    """The command as quoted words, with nothing in them that a reader could take for a key."""
     pieces: list[str] = []
-    room = 0
+    bytes_left = 0
     for character in command:
         shown = printable(character).replace('"', "'").replace("=", "\\x3d")
-        if (room := room - len(shown.encode())) < 0:
+        if (bytes_left := bytes_left - len(shown.encode())) < 0:
             pieces.append("")
-            room = _LONGEST_LINE - len(shown.encode())
+            bytes_left = _LONGEST_LINE - len(shown.encode())
         pieces[-1] += shown
     return [f'command="{piece}"' for piece in pieces]
 
@@ -191,7 +194,7 @@ def _header(source: Source) -> bytes | None:
 
 
 def _words(header: bytes) -> dict[str, str]:
-    """The last value of a key holds. Quotes keep a value together, and hide what is in it."""
+    """The header's keys, each with its last value. Quotes keep a value together, and hide what is in it."""
     pairs = (os.fsdecode(word).partition("=") for word in re.findall(rb'(?:"[^"\n]*+"|\S)++', header))
     return {key: value.strip('"') for key, _, value in pairs if value.strip('"') or (value and key == "unit1")}
 
@@ -248,11 +251,11 @@ def binaries_of(path: str) -> list[str]:
 
 
 def _binaries(written: str, source: Source) -> list[str]:
-    """As written, or else beside the header, where it is after a folder has been moved."""
+    """Where to look for the samples: at the path as written, and beside the header, as after a move."""
     folder = os.path.dirname(source.name if os.path.isfile(source.name) else _path_of(source))
     return [path for path in (written, os.path.join(folder, os.path.basename(written))) if os.path.isfile(path)]
 
 
 def _path_of(source: Source) -> str:
-    """Of a file that the shell has opened as standard input."""
+    """The source's path, also for a file that the shell has opened as standard input."""
     return os.path.realpath(f"/dev/fd/{source.descriptor}") if source.size is not None else ""

@@ -10,7 +10,15 @@ from ...units import time_text
 from ..by_segyio import supplied_layout
 from ..headers import fields, times
 from ..headers.byte_order import Widths
-from ..headers.evidence import STRONG, could_be_header, header_votes, headers_follow, leads_on, links, roughness
+from ..headers.evidence import (
+    STRONG,
+    could_be_header,
+    header_votes,
+    headers_follow,
+    links,
+    next_header_support,
+    roughness,
+)
 from ..headers.fields import TRACE_HEADER_BYTES
 from ..headers.writing import with_trace_headers
 from ..layout import Layout
@@ -23,20 +31,20 @@ from .format import Change, Evidence, Format
 _BYTES_EXAMINED = 2**22
 _CLEARLY_ROUGHER = 8
 _OWN_FIELDS = (*range(181, 209, 4), *range(209, 242, 2))
-"""Six floats and a count, and then 16-bit integers."""
+"""Where SU's own fields begin in bytes 181-240: six floats and a count, and then 16-bit integers."""
 
 
 class Su(Format):
     name, title = "su", "SU"
     endings = (".su",)
     sample_types = (FLOAT32.name,)
-    hint_beats_raw = True
+    weak_evidence_beats_raw = True
 
     def evidence(self, source: Source, options: ReadOptions) -> Evidence:
-        return _evidence(source, options, against_user=False)
+        return _evidence(source, options, despite_options=False)
 
-    def evidence_against_user(self, source: Source, options: ReadOptions) -> Evidence:
-        return _evidence(source, replace(options, samples=None, dtype=None), against_user=True)
+    def evidence_despite_options(self, source: Source, options: ReadOptions) -> Evidence:
+        return _evidence(source, replace(options, samples=None, dtype=None), despite_options=True)
 
     def read_layout(self, source: Source, options: ReadOptions) -> Layout:
         return _read_layout(source, options)
@@ -67,8 +75,8 @@ class Su(Format):
 FORMAT = Su()
 
 
-def _evidence(source: Source, options: ReadOptions, *, against_user: bool) -> Evidence:
-    """It takes more to contradict the user's options than to do without them."""
+def _evidence(source: Source, options: ReadOptions, *, despite_options: bool) -> Evidence:
+    """Reasons to believe that the source is SU. To contradict the user's options takes stronger ones."""
     header = source.peek(0, TRACE_HEADER_BYTES)
     is_like_raw = options.samples and options.dtype not in (None, "float32", "ibm")
     if len(header) < TRACE_HEADER_BYTES or not could_be_header(header) or is_like_raw:
@@ -77,10 +85,10 @@ def _evidence(source: Source, options: ReadOptions, *, against_user: bool) -> Ev
     for layout in _readings(header, options):
         is_stated = fields.TRACE_SAMPLES.read(header, layout.endian) == layout.samples
         is_sparse = header.count(0) > 100
-        if is_stated and is_sparse and math.isnan(leads_on(source, layout, layout.samples)):
+        if is_stated and is_sparse and math.isnan(next_header_support(source, layout, layout.samples)):
             reasons["it starts like a trace header"] = 1
         is_one_trace = source.available(layout.trace_bytes() + 1) == layout.trace_bytes()
-        expected = is_stated and (is_one_trace or (is_sparse and not against_user))
+        expected = is_stated and (is_one_trace or (is_sparse and not despite_options))
         if headers_follow(source, layout, 0, expected=expected):
             reasons["its trace lengths lead from header to header"] = 4
     return reasons
@@ -105,13 +113,13 @@ def _read_layout(source: Source, options: ReadOptions) -> Layout:
     supplied = supplied_layout(source, layout, options) if layout.sample_type == FLOAT32 else None
     layout = supplied if supplied and supplied.samples == layout.samples else layout
     own = fields.TRACE_SAMPLES.read(header, layout.endian)
-    if 0 < own < layout.samples and leads_on(source, layout, own) >= STRONG:
+    if 0 < own < layout.samples and next_header_support(source, layout, own) >= STRONG:
         raise DataError(f"a second trace begins after {own:,} samples, as the first header says. Leave out --samples.")
     return layout
 
 
 def _readings(header: bytes, options: ReadOptions) -> list[Layout]:
-    """One for each byte order that gives a trace length."""
+    """A possible layout for each byte order in which the header gives a trace length."""
     endians: tuple[Endian, ...] = (options.endian,) if options.endian else ENDIANS
     return [
         Layout(
@@ -128,7 +136,7 @@ def _readings(header: bytes, options: ReadOptions) -> list[Layout]:
 
 
 def _more_natural(source: Source, header: bytes, big: Layout, little: Layout) -> Layout:
-    """Both byte orders give a possible length. Ask the first live samples, and then the header."""
+    """Chooses a byte order, where both give a possible length. The first live samples decide, or else the header."""
     size = min(big.trace_bytes(), little.trace_bytes())
     for at in range(0, _BYTES_EXAMINED if big.sample_type == FLOAT32 else 0, size):
         samples = source.peek(at + TRACE_HEADER_BYTES, min(size, _BYTES_EXAMINED) - TRACE_HEADER_BYTES)

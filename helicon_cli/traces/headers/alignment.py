@@ -9,7 +9,7 @@ from ..block import Block
 from ..layout import Layout
 from ..source import Source
 from . import fields
-from .evidence import PLAUSIBLE, kinship
+from .evidence import PLAUSIBLE, header_likeness
 from .fields import TRACE_HEADER_BYTES
 
 _LANDMARKS = (fields.Field(115, "I"), fields.Field(29, "I"), fields.Field(9, "I"))
@@ -17,7 +17,7 @@ _LANDMARKS = (fields.Field(115, "I"), fields.Field(29, "I"), fields.Field(9, "I"
 _MOST_SIGHTINGS = 8
 
 
-class StepCheck:
+class AlignmentCheck:
     def __init__(self, layout: Layout, first_header: bytes, lengths_are_overridden: bool) -> None:
         self._layout, self._first = layout, first_header
         is_whole = layout.header_bytes and len(first_header) == TRACE_HEADER_BYTES
@@ -37,9 +37,13 @@ class StepCheck:
         for row in np.flatnonzero(is_odd).tolist():
             record = block.records[row].tobytes()
             if self._is_shifted(record):
-                raise out_of_step(block.first + row)
+                raise misaligned(block.first + row)
             claim = fields.TRACE_SAMPLES.read(record, self._layout.endian)
-            if self._states_length and claim not in (0, block.length) and kinship(self._first, record) < PLAUSIBLE:
+            if (
+                self._states_length
+                and claim not in (0, block.length)
+                and header_likeness(self._first, record) < PLAUSIBLE
+            ):
                 raise DataError(
                     f"where trace {block.first + row + 1:,} should begin there is no plausible header. The file is "
                     "damaged, or its lengths vary though bytes 3503-3504 deny it; if only that header is spoilt, "
@@ -47,17 +51,23 @@ class StepCheck:
                 )
 
     def look_at_end(self, source: Source, traces: int) -> None:
-        """Finds the place at once in a file of one length, whose read position is at its first trace."""
+        """Finds a misalignment without reading the whole file.
+
+        The traces have one length, and the read position is at the first.
+        """
         size = self._layout.trace_bytes()
 
         def is_shifted(index: int) -> bool:
             return self._is_shifted(source.peek(index * size, size))
 
         if traces > 1 and self._landmark and is_shifted(traces - 1):
-            raise out_of_step(bisect_left(range(traces), True, 1, key=is_shifted))
+            raise misaligned(bisect_left(range(traces), True, 1, key=is_shifted))
 
     def _is_shifted(self, record: bytes) -> bool:
-        """A header lies elsewhere in these bytes. Their two ends join up, since neighbouring headers are alike."""
+        """Whether a header lies elsewhere in this record.
+
+        The record's two ends are joined, since neighbouring headers are alike.
+        """
         assert self._landmark
         place = self._landmark.position - 1
         sought, ring = self._first[place : place + 4], record + record
@@ -68,13 +78,13 @@ class StepCheck:
             if (at := ring.find(sought, at + 1, len(record) + 3)) < 0:
                 break
             start = (at - place) % len(record)
-            found = kinship(self._first, ring[start : start + TRACE_HEADER_BYTES])
-            if found >= max(1.5, kinship(self._first, record) + 0.75):
+            found = header_likeness(self._first, ring[start : start + TRACE_HEADER_BYTES])
+            if found >= max(1.5, header_likeness(self._first, record) + 0.75):
                 return True
         return False
 
 
-def out_of_step(index: int) -> DataError:
+def misaligned(index: int) -> DataError:
     """`index` is that of the first trace whose header is out of place, from 0."""
     return DataError(
         f"the headers fall out of step at trace {index + 1:,}: bytes were lost or gained in trace {index:,}, or it "

@@ -1,4 +1,4 @@
-"""Turns headers from one byte order to the other, field by field."""
+"""Swaps the byte order of headers, field by field."""
 
 from collections.abc import Iterable
 from itertools import pairwise
@@ -37,17 +37,17 @@ def reversal(size: int, *runs: Iterable[int]) -> Integers:
     return order
 
 
-class Turner:
-    """Turns trace headers to the other byte order."""
+class ByteSwapper:
+    """Swaps the byte order of trace headers."""
 
     def __init__(self, widths: Widths, given: Endian) -> None:
         self._order, self._given = reversal(TRACE_HEADER_BYTES, widths), given
         self._extension_order = reversal(TRACE_HEADER_BYTES, _FIRST_EXTENSION)
         self._splits_unscale = _UNSCALE.position + 2 in widths
 
-    def turn(self, headers: Bytes) -> NDArray[np.bool_]:
-        """Returns which traces have numbers in an extra header that could not be turned."""
-        self._turn_first(headers[:, :TRACE_HEADER_BYTES])
+    def swap(self, headers: Bytes) -> NDArray[np.bool_]:
+        """Swaps the headers in place. Returns which traces have an extra header whose fields are not known."""
+        self._swap_first(headers[:, :TRACE_HEADER_BYTES])
         is_left = np.zeros(len(headers), bool)
         for is_standard, view in standard_extensions(headers):
             extra = view[:, TRACE_HEADER_BYTES:]
@@ -55,8 +55,11 @@ class Turner:
             is_left |= ~is_standard & extra[:, : _UNASSIGNED - 1].any(axis=1)
         return is_left
 
-    def _turn_first(self, headers: Bytes) -> None:
-        """Where SEG-Y has a scalar and a unit, SU has a float. No valid pair of those reads as an ordinary float."""
+    def _swap_first(self, headers: Bytes) -> None:
+        """Swaps the standard header.
+
+        SU has a float where SEG-Y has a scalar and a unit, and no valid pair of those reads as an ordinary float.
+        """
         with np.errstate(invalid="ignore"):
             unscale = _UNSCALE.column(headers, self._given).copy()
             is_float = self._splits_unscale & (np.abs(unscale) > 1e-12) & (np.abs(unscale) < 1e12)

@@ -13,7 +13,7 @@ from .fields import TRACE_HEADER_BYTES
 
 PLAUSIBLE = 1.0
 STRONG = 2.0
-"""Levels of `kinship`. One matching field can be chance, once in 65,536 places; two cannot."""
+"""Levels of `header_likeness`. One matching field can be chance, once in 65,536 places; two cannot."""
 LINKS_FOLLOWED = 3
 
 _NEARLY_EMPTY = 24
@@ -23,7 +23,7 @@ _ALPHABETS = (_PRINTABLE, _PRINTABLE.decode().encode("cp037") + b"\x15")
 
 
 def is_text(data: bytes) -> bool:
-    """ASCII or EBCDIC, which may be padded with zero bytes."""
+    """Whether the bytes are ASCII or EBCDIC text, which may be padded with zero bytes."""
     written = data.replace(b"\0", b"")
     start = data[:16].rstrip(b"\0")
     if len(start) < 4 or b"\0" in start:
@@ -32,7 +32,7 @@ def is_text(data: bytes) -> bool:
 
 
 def is_text_in_any_alphabet(data: bytes) -> bool:
-    """Also UTF-8, UTF-16 and the code pages: spaces, and next to no control characters."""
+    """Whether the bytes are text in any encoding: they have spaces, and next to no control characters."""
     if is_text(data):
         return True
     for encoding in "latin-1", "utf-16-le", "utf-16-be":
@@ -48,14 +48,14 @@ def is_blank(data: bytes) -> bool:
 
 
 def _exponents(data: bytes, endian: Endian) -> Integers:
-    """Of the float32 words that are not zero."""
+    """The exponents of the float32 words that are not zero."""
     words = np.frombuffer(data, ">u4" if endian == "big" else "<u4", len(data) // 4)
     is_zero = (words == 0) | (words == 0x80000000) | (words == 0x80)  # -0.0, in either order
     return np.asarray(words[~is_zero] >> 23 & 255, np.int64)
 
 
 def roughness(data: bytes, endian: Endian) -> float:
-    """Low for float32 samples in the right byte order, whose exponents are moderate and change slowly."""
+    """How wildly the exponents change. That is low for float32 samples in the right byte order."""
     exponents = _exponents(data, endian)
     if not len(exponents):
         return 0.0
@@ -63,7 +63,7 @@ def roughness(data: bytes, endian: Endian) -> float:
 
 
 def could_be_header(data: bytes) -> bool:
-    """Text, a run of floats and a constant, such as zero, are none."""
+    """Whether the bytes could be a trace header. Text, a run of floats and a constant cannot."""
     moderate = max(int(np.sum(np.abs(_exponents(data, endian) - 127) < 40)) for endian in ENDIANS)
     return not is_text(data) and moderate < 0.9 * len(data) / 4 and data[4:] != data[:-4]
 
@@ -77,7 +77,7 @@ def header_votes(header: bytes, endian: Endian) -> int:
     return votes + (is_round == [True, False])
 
 
-def kinship(header: bytes, other: bytes) -> float:
+def header_likeness(header: bytes, other: bytes) -> float:
     """From 0 to 4: how much these bytes look like two trace headers of one file."""
     matches = sum(header[span] == other[span] != b"\0\0" for span in _LENGTH_AND_INTERVAL)
     a, b = int.from_bytes(header[:TRACE_HEADER_BYTES]), int.from_bytes(other[:TRACE_HEADER_BYTES])
@@ -92,19 +92,22 @@ def _bytes_in_use(header: int) -> int:
     return TRACE_HEADER_BYTES - header.to_bytes(TRACE_HEADER_BYTES).count(0)
 
 
-def telling_kinship(source: Source, layout: Layout, at: int = 0) -> float:
-    """The kinship that is evidence of a header here. Bytes of little variety resemble each other anywhere."""
+def least_convincing_likeness(source: Source, layout: Layout, at: int = 0) -> float:
+    """How alike two headers must be to count here.
+
+    Bytes of little variety resemble each other anywhere, and so need more.
+    """
     data = source.peek(at, 4 * TRACE_HEADER_BYTES)
     shifts = range(TRACE_HEADER_BYTES + 8, len(data) - TRACE_HEADER_BYTES, 24)
-    anywhere = sorted(kinship(data, data[shift:]) for shift in shifts if shift % layout.trace_bytes())
+    anywhere = sorted(header_likeness(data, data[shift:]) for shift in shifts if shift % layout.trace_bytes())
     # The best match is left out: where lengths vary, it may be a true header.
     return max(PLAUSIBLE, anywhere[-2] + 0.75) if len(anywhere) > 1 else PLAUSIBLE
 
 
-def leads_on(source: Source, layout: Layout, samples: int, at: int = 0) -> float:
+def next_header_support(source: Source, layout: Layout, samples: int, at: int = 0) -> float:
     """How well a trace of this length at this offset is followed by a header, or by the end of the traces.
 
-    The result is on the scale of `kinship`, and NaN if the input stops too soon to tell.
+    The result is on the scale of `header_likeness`, and NaN if the input stops too soon to tell.
     """
     after = at + layout.trace_bytes(samples)
     trailer = layout.trailer_bytes or 0
@@ -113,14 +116,14 @@ def leads_on(source: Source, layout: Layout, samples: int, at: int = 0) -> float
         return STRONG
     if left < TRACE_HEADER_BYTES:
         return math.nan
-    return kinship(source.peek(at, TRACE_HEADER_BYTES), source.peek(after, TRACE_HEADER_BYTES))
+    return header_likeness(source.peek(at, TRACE_HEADER_BYTES), source.peek(after, TRACE_HEADER_BYTES))
 
 
 def links(source: Source, layout: Layout, at: int = 0, least: float = PLAUSIBLE) -> tuple[int, bool]:
-    """How many of the first few traces lead on, and whether the last of those ends the input."""
+    """How many of the first few traces are followed by a header, and whether the last of those ends the input."""
     samples = layout.samples
     for count in range(LINKS_FOLLOWED):
-        if not samples or not leads_on(source, layout, samples, at) >= least:
+        if not samples or not next_header_support(source, layout, samples, at) >= least:
             return count, False
         at += layout.trace_bytes(samples)
         if len(header := source.peek(at, TRACE_HEADER_BYTES)) < TRACE_HEADER_BYTES:
@@ -131,11 +134,14 @@ def links(source: Source, layout: Layout, at: int = 0, least: float = PLAUSIBLE)
 
 
 def headers_follow(source: Source, layout: Layout, start: int, *, expected: bool) -> bool:
-    """Unless headers are `expected`, a short chain may be chance, and equal links may be repeated samples."""
+    """Whether trace headers follow each other from `start`.
+
+    Unless headers are `expected`, a short run may be chance, and identical ones may be repeated samples.
+    """
     first = source.peek(start, TRACE_HEADER_BYTES)
     if len(first) < TRACE_HEADER_BYTES or not could_be_header(first):
         return False
-    count, reaches_end = links(source, layout, start, telling_kinship(source, layout, start))
+    count, reaches_end = links(source, layout, start, least_convincing_likeness(source, layout, start))
     if expected and count:
         return True
     is_stated = fields.TRACE_SAMPLES.read(first, layout.endian) == layout.samples

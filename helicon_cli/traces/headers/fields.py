@@ -17,7 +17,7 @@ MOST_IN_16_BITS = 2**16 - 1
 class Field(NamedTuple):
     position: int
     code: str
-    """As in the struct module."""
+    """The field's type, as the struct module writes it."""
 
     def _format(self, endian: Endian) -> str:
         return (">" if endian == "big" else "<") + self.code
@@ -59,7 +59,7 @@ TRAILERS = Field(3529, "i")
 # The trace header
 TRACE_IN_LINE = Field(1, "i")
 TRACE_IN_FILE = Field(5, "i")
-TRACE_KIND = Field(29, "h")
+TRACE_CODE = Field(29, "h")
 DELAY = Field(109, "h")
 TRACE_SAMPLES = Field(115, "H")
 TRACE_INTERVAL = Field(117, "H")

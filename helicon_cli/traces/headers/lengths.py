@@ -14,7 +14,7 @@ from ..options import MOST_SAMPLES
 from ..samples import Endian
 from ..source import Source
 from . import fields
-from .evidence import PLAUSIBLE, STRONG, kinship, leads_on, links
+from .evidence import PLAUSIBLE, STRONG, header_likeness, links, next_header_support
 from .fields import TRACE_HEADER_BYTES
 
 _MOST_STALE_VALUES = 16
@@ -36,7 +36,7 @@ def standard_extensions(headers: Bytes) -> Iterator[tuple[NDArray[np.bool_], Byt
 
 
 def extended_length(header: bytes, endian: Endian) -> int:
-    """What a trace's first extension gives; 0 if it has none."""
+    """The samples that a trace's first extension gives; 0 if the trace has no extension."""
     has_extension = header[fields.EXTENSION_NAME] in fields.FIRST_EXTENSION
     return int(fields.EXTENDED_SAMPLES.read(header, endian)) if has_extension else 0
 
@@ -105,7 +105,7 @@ class Lengths:
                 self._meaning_usual.append(claim)
             return found
 
-        if self._previous is not None and kinship(self._previous, header) < PLAUSIBLE:
+        if self._previous is not None and header_likeness(self._previous, header) < PLAUSIBLE:
             raise _leads_nowhere(f"the length of trace {index:,}")
         input_stops = not found and math.isnan(support.get(claim, 0))  # the reader says how much is missing
         # In SU a file of another origin may follow, and then its first header has to prove itself.
@@ -117,19 +117,22 @@ class Lengths:
     def _support(self, claim: int) -> dict[int, float]:
         """How well the length that a header claims, and the usual one, lead to a next header."""
         source, layout = self._source, self._layout
-        support = {n: leads_on(source, layout, n) for n in (claim, layout.samples) if 0 < n <= MOST_SAMPLES}
+        support = {n: next_header_support(source, layout, n) for n in (claim, layout.samples) if 0 < n <= MOST_SAMPLES}
         if PLAUSIBLE <= support.get(claim, 0) < STRONG and links(source, layout._replace(samples=claim))[0] > 1:
             support[claim] = STRONG
         return support
 
     def _same_interval(self, header: bytes, offset: int) -> bool:
-        """Once lengths are known to vary, this quick sign of a next header is enough."""
+        """Whether the header at this offset has the same interval.
+
+        Once lengths are known to vary, that is proof enough of a header.
+        """
         following = self._source.peek(offset, TRACE_HEADER_BYTES)
         interval = fields.TRACE_INTERVAL.read(header, "big")
         return len(following) == TRACE_HEADER_BYTES and fields.TRACE_INTERVAL.read(following, "big") == interval != 0
 
     def walk(self, data: memoryview, most_bytes: int) -> list[int]:
-        """The lengths of the traces that these bytes begin with, as far as the quick sign of a next header goes.
+        """The lengths of the traces at the start of these bytes, for as long as each next header has the same interval.
 
         Padded to the longest, they take no more than `most_bytes`.
         """
@@ -155,7 +158,7 @@ class Lengths:
         return lengths
 
     def agree(self, headers: Bytes, samples: int) -> NDArray[np.bool_]:
-        """Which headers mean the same as the first, whose trace has this length."""
+        """Which headers give the same length as the first, whose trace has this many samples."""
         claims = self._claims(headers)
         same: NDArray[np.bool_] = claims == claims[0]
         if samples == self._layout.samples and not same.all():

@@ -11,7 +11,7 @@ from . import fields, times
 from .lengths import standard_extensions
 
 _SCALARS = (0, -10, -100, -1000, -10000, 10, 100, 1000, 10000)
-"""In the order in which they are tried."""
+"""The time scalars, in the order in which they are tried."""
 _MOST = 2**15 - 1
 _OR_IGNORE = "or set --recording-delay ignore"
 
@@ -41,7 +41,7 @@ class TimeWriter:
         return nearest, 0
 
     def update(self, headers: Bytes, block: Block) -> None:
-        """`headers` are the output's, in its byte order."""
+        """Writes the times into `headers`, which are the output's and in its byte order."""
         given, layout = self._given, self._layout
         if not layout.header_bytes:
             self._count_lost_starts(block)
@@ -75,7 +75,7 @@ class TimeWriter:
             )
 
     def _clear_scalar(self, headers: Bytes) -> None:
-        """What the input keeps in these bytes would be taken for a scalar. PASSCAL's is known to be a day."""
+        """Clears bytes 215-216, where the input's value would be taken for a time scalar. PASSCAL keeps a day there."""
         endian = self._layout.endian
         scalars = fields.TIME_SCALAR.column(headers, endian)
         if (is_taken := times.scales(scalars) | (self._given.format == "passcal")).any():

@@ -14,7 +14,7 @@ _SCALARS = (10, 100, 1000, 10000)
 
 
 def first_header(source: Source, layout: Layout) -> Bytes:
-    """As a block of one row; all zeros in a file without traces."""
+    """The first trace's header, as an array of one row; all zeros in a file without traces."""
     size = layout.header_bytes + (layout.trailer_bytes or 0)
     data = source.peek(len(layout.head), size)
     header = data[: layout.header_bytes] if len(data) == size else bytes(layout.header_bytes)
@@ -22,7 +22,7 @@ def first_header(source: Source, layout: Layout) -> Bytes:
 
 
 def intervals(headers: Bytes, layout: Layout) -> Reals:
-    """In seconds, and 0 where a header gives none."""
+    """Each trace's sample interval in seconds, and 0 where its header gives none."""
     stated: Reals = fields.TRACE_INTERVAL.column(headers, layout.endian).astype(float)
     if layout.has_file_header:  # in SEG-Y the field is signed, and large values count only if both headers agree
         stated[(stated >= 2**15) & (stated != fields.INTERVAL.read(layout.head, layout.endian) % 2**16)] = 0
@@ -33,7 +33,7 @@ def intervals(headers: Bytes, layout: Layout) -> Reals:
 
 
 def differ(stated: Reals, interval: float) -> NDArray[np.bool_]:
-    """Sixteen bits hold only whole microseconds, and not every number of them."""
+    """Which of the stated intervals contradict this one, allowing for a field of 16 bits and whole microseconds."""
     return (stated > 0) & (abs(stated - interval) > 0.999e-6) & (0.5e-6 <= interval <= 65535e-6)
 
 
@@ -45,12 +45,12 @@ def microseconds(layout: Layout) -> int:
 
 
 def scales(scalars: NDArray[np.integer]) -> NDArray[np.bool_]:
-    """Which of these change a time. One that is no power of ten is junk."""
+    """Which of the scalars change a time. A scalar that is no power of ten is junk."""
     return np.isin(np.abs(scalars), _SCALARS) if scalars.any() else np.zeros(len(scalars), bool)
 
 
 def scaled(times: NDArray[np.integer], scalars: NDArray[np.integer]) -> Reals:
-    """A positive scalar multiplies, and a negative one divides."""
+    """The times with their scalars applied: a positive scalar multiplies, and a negative one divides."""
     if not scalars.any():
         return np.asarray(times, float)
     sizes = np.where(scales(scalars), np.abs(scalars), 1.0)
@@ -58,7 +58,7 @@ def scaled(times: NDArray[np.integer], scalars: NDArray[np.integer]) -> Reals:
 
 
 def starts(headers: Bytes, layout: Layout) -> Reals:
-    """Of each trace, in seconds."""
+    """Each trace's start time, in seconds."""
     delays = fields.DELAY.column(headers, layout.endian)
     if not layout.has_time_scalar:
         return np.asarray(delays / 1e3)

@@ -19,7 +19,7 @@ from .byte_order import segy_widths
 from .fields import TRACE_HEADER_BYTES, Field
 
 PLACE = "trace"
-"""Not in the header: the trace's place in the file, from 1."""
+"""The name of a word that is not in the header: the trace's place in the file, from 1."""
 MOST_KEYS = 8
 _MISSED_BY_SEGYIO = {"stas": 135}
 
@@ -38,7 +38,7 @@ class Word(NamedTuple):
 
 
 def words_named(given: str | Sequence[str], option: str = "--per") -> tuple[Word, ...]:
-    """From a list of names, or from one text such as "gx,gy"."""
+    """Header words from a list of names, or from one text such as gx,gy."""
     names = [name.strip() for name in given.split(",")] if isinstance(given, str) else given
     words = tuple(map(Word.named, np.ravel(names).tolist()))
     if not 0 < len({word.field for word in words}) == len(words) <= MOST_KEYS:
@@ -49,7 +49,7 @@ def words_named(given: str | Sequence[str], option: str = "--per") -> tuple[Word
 
 
 class Headers(ABC):
-    """What the traces of one input tell of themselves."""
+    """Gives the header words of one input's traces, whether it is a file or an array."""
 
     size = 0
     """The bytes of header at the start of each of a block's records."""
@@ -82,13 +82,13 @@ class Headers(ABC):
         columns = [self.values(word, block) for word in words]
         return np.column_stack(columns) if columns else np.empty((len(block.records), 0), np.int64)
 
-    def kinds(self, block: Block) -> Integers:
+    def trace_codes(self, block: Block) -> Integers:
         """Each trace's identification code; 0, for unknown, where there is none."""
-        return self.values(KIND, block) if self.has(KIND) else np.zeros(len(block.records), np.int64)
+        return self.values(TRID, block) if self.has(TRID) else np.zeros(len(block.records), np.int64)
 
 
 class StoredHeaders(Headers):
-    """Those of a file, which are in each block's bytes."""
+    """The headers of a file, which are in each block's records."""
 
     def __init__(self, layout: Layout) -> None:
         self._layout, self.size = layout, layout.header_bytes
@@ -108,12 +108,12 @@ class StoredHeaders(Headers):
         return times.starts(block.records, self._layout)
 
 
-KIND = Word("trid", fields.TRACE_KIND)
+TRID = Word("trid", fields.TRACE_CODE)
 
 
 @cache
 def known_words() -> dict[str, Word]:
-    """By their names in lower case. Seismic Unix's short names come first."""
+    """All header words, by their names in lower case. Seismic Unix's short names come first."""
     from segyio import su, tracefield
 
     codes = {start: "i" if stop - start == 4 else "h" for start, stop in pairwise([*segy_widths(), 237, 241])}
@@ -132,14 +132,14 @@ def scalar_of(word: Word) -> Word | None:
     return next((Word.named(name) for name, at in scaled.items() if word.field and word.field.position in at), None)
 
 
-def is_dead(kinds: Integers) -> NDArray[np.bool_]:
-    """By the identification code: dead, or a dummy."""
-    return (kinds >= 2) & (kinds <= 3)
+def is_dead(trace_codes: Integers) -> NDArray[np.bool_]:
+    """Which identification codes (trid) mark a dead or a dummy trace."""
+    return (trace_codes >= 2) & (trace_codes <= 3)
 
 
-def is_auxiliary(kinds: Integers) -> NDArray[np.bool_]:
-    """By identification code: dead, dummy, time break, uphole, sweep, timing, water break, and the source's own."""
-    return ((kinds >= 2) & (kinds <= 10)) | ((kinds >= 18) & (kinds <= 21))
+def is_auxiliary(trace_codes: Integers) -> NDArray[np.bool_]:
+    """Which codes (trid) mark no seismic trace: dead, dummy, time break, uphole, sweep, timing, water break, source."""
+    return ((trace_codes >= 2) & (trace_codes <= 10)) | ((trace_codes >= 18) & (trace_codes <= 21))
 
 
 def suggestion(name: str) -> str:
@@ -150,7 +150,7 @@ def suggestion(name: str) -> str:
 
 
 class Condition(NamedTuple):
-    """A word has one of some values."""
+    """One --where: a header word has to have one of some values."""
 
     word: Word
     ranges: tuple[tuple[float, float], ...]
@@ -172,13 +172,13 @@ class Condition(NamedTuple):
         return cls(Word.named(name.strip()), tuple(ranges))
 
 
-def picks_by_kind(conditions: Iterable[Condition]) -> bool:
-    """Then the user has said which kinds of trace are meant."""
-    return any(condition.word.field == KIND.field for condition in conditions)
+def chooses_by_trid(conditions: Iterable[Condition]) -> bool:
+    """Whether --where names trid. The user has then said which kinds of trace are meant."""
+    return any(condition.word.field == TRID.field for condition in conditions)
 
 
-def meeting(conditions: Iterable[Condition], block: Block, headers: Headers) -> NDArray[np.bool_]:
-    """Which of the block's traces meet them all."""
+def meets_conditions(conditions: Iterable[Condition], block: Block, headers: Headers) -> NDArray[np.bool_]:
+    """Which of the block's traces meet all the conditions."""
     chosen = np.ones(len(block.records), bool)
     for word, ranges in conditions:
         values = headers.values(word, block)

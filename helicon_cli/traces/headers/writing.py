@@ -8,7 +8,7 @@ from ..block import Block
 from ..layout import Layout
 from ..options import ReadOptions
 from . import fields
-from .byte_order import Turner, Widths
+from .byte_order import ByteSwapper, Widths
 from .fields import MOST_IN_16_BITS, TRACE_HEADER_BYTES
 from .lengths import standard_extensions
 
@@ -22,18 +22,18 @@ def with_trace_headers(plain: Layout, given: Layout, title: str) -> Layout:
     time = given.time
     if given.format != plain.format and time.interval is None:
         warn(f"the input has no sample interval, so the {title} headers get 0. Set --dt.")
-    time = time._replace(needs_writing=time.needs_writing or bool(time.rival))
+    time = time._replace(needs_writing=time.needs_writing or bool(time.other_interval))
     return plain._replace(header_bytes=TRACE_HEADER_BYTES, fixed_length=given.fixed_length, time=time)
 
 
 def clear_weighting(headers: Bytes, layout: Layout, read: ReadOptions) -> None:
-    """Once the factor has been applied, and the steps have seen it."""
+    """Sets the weighting factor to 0, once it has been applied and the steps have seen it."""
     if read.weighting == "apply" and layout.sample_type.is_integer and layout.header_bytes:
         fields.WEIGHTING.column(headers, layout.endian)[...] = 0
 
 
 class HeaderWriter:
-    """All but the times."""
+    """Corrects the output's trace headers, except for their times, which `TimeWriter` writes."""
 
     def __init__(
         self, given: Layout, layout: Layout, read: ReadOptions, widths: Widths | None, cut: bool, account: Account
@@ -42,17 +42,17 @@ class HeaderWriter:
         self._given, self._layout, self._read, self._account = given, layout, read, account
         self._converted = given.format != layout.format
         self._sets_length = self._converted or bool(read.samples) or cut
-        self._turner = Turner(widths, given.endian) if widths else None
+        self._swapper = ByteSwapper(widths, given.endian) if widths else None
 
     def update(self, headers: Bytes, block: Block, length: int | Integers) -> None:
-        """The rows hold the input's headers, if it has any."""
+        """Corrects `headers` in place. They begin as copies of the input's headers, if the input has any."""
         clear_weighting(headers, self._given, self._read)
         if not self._given.header_bytes:
             self._begin(headers, block)
-        elif self._turner:
+        elif self._swapper:
             self._account.count(
                 "with a proprietary extra header, which keeps its byte order",
-                block.indices[self._turner.turn(headers)],
+                block.indices[self._swapper.swap(headers)],
                 "Its fields are not known. To keep one order throughout, leave out --output-endian.",
             )
         if self._sets_length:
@@ -62,7 +62,7 @@ class HeaderWriter:
         headers[...] = 0
         for field in fields.TRACE_IN_LINE, fields.TRACE_IN_FILE:
             field.column(headers, self._layout.endian)[...] = (block.indices + 1) % 2**31
-        fields.TRACE_KIND.column(headers, self._layout.endian)[...] = _SEISMIC_DATA
+        fields.TRACE_CODE.column(headers, self._layout.endian)[...] = _SEISMIC_DATA
 
     def _write_length(self, headers: Bytes, length: int | Integers) -> None:
         endian = self._layout.endian

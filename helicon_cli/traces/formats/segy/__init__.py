@@ -6,7 +6,7 @@ from typing import Any
 from ....account import warn
 from ....errors import DataError
 from ...headers import fields
-from ...headers.evidence import STRONG, headers_follow, is_blank, is_text, kinship
+from ...headers.evidence import STRONG, header_likeness, headers_follow, is_blank, is_text
 from ...headers.fields import FILE_HEADER_BYTES, TEXT_BYTES, TRACE_HEADER_BYTES
 from ...layout import Layout
 from ...options import ReadOptions
@@ -64,7 +64,12 @@ class Segy(Format):
                 "If only the count is wrong, set bytes 3513-3520 to 0."
             )
         trailer, expected = source.read(MOST_TEXT_RECORDS * TEXT_BYTES + 1), layout.trailer_bytes
-        if expected is None and traces and len(trailer) >= TEXT_BYTES and kinship(first_header, trailer) >= STRONG:
+        if (
+            expected is None
+            and traces
+            and len(trailer) >= TEXT_BYTES
+            and header_likeness(first_header, trailer) >= STRONG
+        ):
             raise DataError(f"the header counts {traces:,} traces, but more follow. Set bytes 3513-3520 to 0.")
         if len(trailer) % TEXT_BYTES or expected not in (None, len(trailer)):
             raise DataError(

@@ -14,7 +14,7 @@ _LABEL = 4
 
 
 def _encoding(text: bytes) -> str:
-    """EBCDIC, as the standard has it, unless ASCII makes more letters and spaces."""
+    """The text header's encoding: EBCDIC, as the standard has it, unless ASCII makes more letters and spaces."""
 
     def legible(encoding: str) -> int:
         return len(re.findall("[A-Za-z0-9 ]", text.decode(encoding)))
@@ -32,7 +32,7 @@ def as_text(record: bytes) -> str:
 
 
 def write_history(head: bytearray, command: str) -> None:
-    """Into the longest run of blank lines, and on into others if that is too short."""
+    """Writes the command into the longest run of blank lines, and on into other runs if that one is too short."""
     encoding = _encoding(bytes(head[:TEXT_BYTES]))
     lines = _lines(bytes(head[:TEXT_BYTES]), encoding)
     is_blank = [bool(re.fullmatch(r"(?:C ?[ 0-9]?[0-9]?)?[ \0]*[\r\n\x85]{0,2}", line)) for line in lines]

@@ -5,8 +5,8 @@ import numpy as np
 from ....errors import DataError
 from ...by_segyio import supplied_layout
 from ...headers import fields, times
-from ...headers.alignment import out_of_step
-from ...headers.evidence import PLAUSIBLE, STRONG, header_votes, is_blank, kinship, leads_on
+from ...headers.alignment import misaligned
+from ...headers.evidence import PLAUSIBLE, STRONG, header_likeness, header_votes, is_blank, next_header_support
 from ...headers.fields import FILE_HEADER_BYTES, TEXT_BYTES, TRACE_HEADER_BYTES
 from ...headers.lengths import extended_length
 from ...layout import Layout
@@ -20,7 +20,7 @@ _FIXED_POINT_WITH_GAIN = 4
 
 
 def read_layout(source: Source, options: ReadOptions) -> Layout:
-    """Reads nothing: it only looks ahead."""
+    """The file's layout. The read position does not move."""
     header = source.peek(0, FILE_HEADER_BYTES)
     if len(header) < FILE_HEADER_BYTES:
         raise DataError(
@@ -50,7 +50,7 @@ def read_layout(source: Source, options: ReadOptions) -> Layout:
 
 
 def _by_segyio(source: Source, begun: Layout, options: ReadOptions) -> Layout | None:
-    """None for a file that segyio refuses, or is known to misread."""
+    """The layout that segyio gives; None for a file that segyio refuses, or is known to misread."""
     header = begun.head
     has_offset = begun.revision == 2 and fields.FIRST_TRACE.read(header, begun.endian)
     if begun.trailer_bytes != 0 or _extra_header_counts(begun) != [0] or begun.sample_type.width == 3:
@@ -72,7 +72,7 @@ def _by_own_reading(source: Source, begun: Layout, options: ReadOptions) -> Layo
 
 
 def _first_header(source: Source, layout: Layout) -> bytes:
-    """All zeros in a file without traces."""
+    """The first trace's header; all zeros in a file without traces."""
     size = TRACE_HEADER_BYTES + (layout.trailer_bytes or 0)
     header = source.peek(len(layout.head), size)
     return header[:TRACE_HEADER_BYTES] if len(header) == size else bytes(TRACE_HEADER_BYTES)
@@ -94,7 +94,7 @@ def _byte_order(source: Source, header: bytes, options: ReadOptions) -> Endian:
     def support(endian: Endian) -> tuple[bool, int]:
         samples = options.samples or fields.SAMPLES.read(header, endian)
         guess = Layout("segy", SAMPLE_TYPES[options.dtype or "float32"], endian, samples, TRACE_HEADER_BYTES, header)
-        chained = leads_on(source, guess, samples, FILE_HEADER_BYTES) >= PLAUSIBLE
+        chained = next_header_support(source, guess, samples, FILE_HEADER_BYTES) >= PLAUSIBLE
         return chained, header_votes(_first_header(source, guess), endian)
 
     return max(ENDIANS, key=support)  # a tie goes to the standard's order
@@ -150,7 +150,7 @@ def _head(source: Source, layout: Layout, header: bytes) -> bytes:
 
 
 def _with_trace_size(source: Source, layout: Layout, options: ReadOptions) -> Layout:
-    """Of the sizes that the headers offer, the first that leads to a second trace."""
+    """The layout with the first of the trace sizes in the headers that leads to a second trace."""
     counts = _sample_counts(source, layout, options)
     candidates = [
         layout._replace(samples=samples, header_bytes=TRACE_HEADER_BYTES * (1 + extra))
@@ -176,7 +176,9 @@ def _with_trace_size(source: Source, layout: Layout, options: ReadOptions) -> La
         lengths = (
             [candidate.samples] if candidate.fixed_length or not own or len(counts) > 1 else [own, candidate.samples]
         )
-        return any(leads_on(source, candidate, samples, len(layout.head)) >= PLAUSIBLE for samples in lengths)
+        return any(
+            next_header_support(source, candidate, samples, len(layout.head)) >= PLAUSIBLE for samples in lengths
+        )
 
     named = source.peek(len(layout.head), 2 * TRACE_HEADER_BYTES)[fields.EXTENSION_NAME] in fields.FIRST_EXTENSION
     if named and any(candidate.header_bytes > TRACE_HEADER_BYTES for candidate in candidates):
@@ -200,7 +202,10 @@ def _sample_counts(source: Source, layout: Layout, options: ReadOptions) -> list
 
 
 def _extra_header_counts(layout: Layout) -> list[int]:
-    """Rev 2.0 has 32 bits for it; rev 2.1 has 16, followed by the survey type; files mix the two."""
+    """The possible counts of extra trace headers.
+
+    Rev 2.0 has 32 bits for the count, rev 2.1 has 16, and files mix the two.
+    """
     if layout.revision < 2:
         return [0]
     short = fields.EXTRA_HEADERS_2_1.read(layout.head, layout.endian)
@@ -220,22 +225,22 @@ def _refuse_if_contradicted(source: Source, layout: Layout, options: ReadOptions
     own = fields.TRACE_SAMPLES.read(first, layout.endian)
 
     def lands(samples: int) -> bool:
-        return leads_on(source, layout, samples, start) >= PLAUSIBLE
+        return next_header_support(source, layout, samples, start) >= PLAUSIBLE
 
     if is_blank(first) or (not layout.fixed_length and own not in (0, layout.samples) and lands(own)):
         return
 
     def has_header(offset: int) -> bool:
         found = source.peek(start + offset, TRACE_HEADER_BYTES)
-        return len(found) == TRACE_HEADER_BYTES and kinship(first, found) >= STRONG
+        return len(found) == TRACE_HEADER_BYTES and header_likeness(first, found) >= STRONG
 
-    def refuse(rival: Layout, cure: str) -> None:
-        spacing = rival.trace_bytes()
+    def refuse(other_layout: Layout, cure: str) -> None:
+        spacing = other_layout.trace_bytes()
         if spacing >= layout.trace_bytes() and (spacing == layout.trace_bytes() or lands(layout.samples)):
             return
         if has_header(spacing):
             if layout.fixed_length and has_header(spacing + layout.trace_bytes()) and not has_header(2 * spacing):
-                raise out_of_step(1)
+                raise misaligned(1)
             raise DataError(
                 f"the traces are {spacing:,} bytes apart, which does not fit {layout.samples:,} samples "
                 f"of {layout.sample_type.name}. {cure}."
@@ -245,12 +250,12 @@ def _refuse_if_contradicted(source: Source, layout: Layout, options: ReadOptions
         refuse(layout._replace(samples=own), f"Set --samples {own}, as the trace headers say")
     if not options.dtype and not options.samples:
         for name in "int8", "int16", "int24", "float32", "float64":
-            rival = layout._replace(sample_type=SAMPLE_TYPES[name])
-            refuse(rival, f"Set --dtype to a type of {rival.sample_type.width} bytes, such as {name}")
+            other_layout = layout._replace(sample_type=SAMPLE_TYPES[name])
+            refuse(other_layout, f"Set --dtype to a type of {other_layout.sample_type.width} bytes, such as {name}")
 
 
 def read_time(source: Source, layout: Layout) -> TimeAxis:
-    """Rev 2's floats come first, then the binary header, then the first trace."""
+    """The interval is taken from rev 2's floats, or else the binary header, or else the first trace."""
     header = times.first_header(source, layout)
     first, in_trace = header.tobytes(), float(times.intervals(header, layout)[0])
     exact = fields.EXACT_INTERVAL.read(layout.head, layout.endian) if layout.revision == 2 else 0
@@ -262,7 +267,7 @@ def read_time(source: Source, layout: Layout) -> TimeAxis:
         in_trace,
     ]
     interval, *others = [seconds for seconds in stated if 1e-12 < seconds < 1e6] or [0.0]
-    rival = next((other for other in others if times.differ(np.array(other), interval)), None)
+    other_interval = next((other for other in others if times.differ(np.array(other), interval)), None)
     start = float(times.starts(header, layout)[0])
     scaled = float(times.starts(header, layout._replace(revision=1))[0]) if start and not layout.revision else start
-    return TimeAxis(interval or None, start, rival, None if scaled == start else scaled)
+    return TimeAxis(interval or None, start, other_interval, None if scaled == start else scaled)

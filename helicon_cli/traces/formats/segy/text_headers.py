@@ -4,16 +4,16 @@ import re
 
 from ....errors import DataError
 from ...headers import fields
-from ...headers.evidence import PLAUSIBLE, is_blank, is_text_in_any_alphabet, leads_on
+from ...headers.evidence import PLAUSIBLE, is_blank, is_text_in_any_alphabet, next_header_support
 from ...headers.fields import FILE_HEADER_BYTES, TEXT_BYTES, TRACE_HEADER_BYTES
 from ...layout import Layout
 from ...source import Source
 
 MOST_TEXT_RECORDS = 32767
-"""What the count of extended text headers can say; also the limit for a trailer."""
+"""The most that the count of extended text headers can say. It is also the limit for a trailer."""
 _UNTIL_END_TEXT = -1
 _MOST_TRIED = 4096
-"""Records to look past for a trace. A pipe has to hold them in memory."""
+"""How many text records are searched for the first trace. A pipe has to hold them in memory."""
 
 
 def count_extended(source: Source, layout: Layout, header: bytes) -> int:
@@ -49,7 +49,7 @@ def _count_is_junk(source: Source, layout: Layout, declared: int) -> bool:
             return False
         records = (_record(source, index) for index in range(declared))
         return not (declared > 0 and is_blank(first) and all(text and _is_readable(text) for text in records))
-    return not is_blank(first) and leads_on(source, layout, layout.samples, FILE_HEADER_BYTES) >= PLAUSIBLE
+    return not is_blank(first) and next_header_support(source, layout, layout.samples, FILE_HEADER_BYTES) >= PLAUSIBLE
 
 
 def _trace_follows(source: Source, layout: Layout, records: int) -> bool:
@@ -57,11 +57,11 @@ def _trace_follows(source: Source, layout: Layout, records: int) -> bool:
     at = FILE_HEADER_BYTES + max(records, 0) * TEXT_BYTES
     header = source.peek(at, TRACE_HEADER_BYTES) if 0 <= records <= _MOST_TRIED else b""
     is_stated = len(header) == TRACE_HEADER_BYTES and fields.TRACE_SAMPLES.read(header, layout.endian) == layout.samples
-    return is_stated and layout.samples > 0 and leads_on(source, layout, layout.samples, at) >= PLAUSIBLE
+    return is_stated and layout.samples > 0 and next_header_support(source, layout, layout.samples, at) >= PLAUSIBLE
 
 
 def _is_stanza(record: bytes) -> bool:
-    """It begins with a name in double brackets, whatever follows."""
+    """Whether the record begins with a name in double brackets."""
     return any(re.match(r"\(\([ -~]{3,200}\)\)", record[:204].decode(code)) for code in ("latin-1", "cp037"))
 
 

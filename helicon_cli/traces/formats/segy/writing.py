@@ -80,7 +80,7 @@ def _promote(head: bytearray, layout: Layout, samples: int) -> Layout:
 
 
 def _write_interval(head: bytearray, layout: Layout) -> bool:
-    """Returns whether it fits."""
+    """Writes the sample interval into the binary header, and returns whether it fits there."""
     exact = (layout.time.interval or 0) * 1e6
     rounded = round(exact) if round(exact) <= MOST_IN_16_BITS else 0
     is_whole = abs(rounded - exact) <= 1e-9 * exact
@@ -99,7 +99,7 @@ def _write_samples(head: bytearray, layout: Layout, also_long: bool = False) -> 
 
 
 def _new_head(layout: Layout) -> bytearray:
-    """Rev 1, or rev 2 for what only that can say. It names no file, so a pipe gives the same bytes."""
+    """A new file header, of rev 1 unless the output needs rev 2. It names no file, so a pipe gives the same bytes."""
     endian, exact = layout.endian, (layout.time.interval or 0) * 1e6
     rounded = round(exact) if round(exact) < 2**15 else 0
     needs_exact = abs(rounded - exact) > 1e-9 * exact
