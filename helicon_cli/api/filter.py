@@ -185,7 +185,8 @@ class Filter(Terms):
     ) -> Self:
         """A filter that varies with time, from {start sample: coefficients or Filter}."""
         filters = [
-            FilterSource.of(one).in_place(None) if isinstance(one, Terms) else Terms(one) for one in members.values()
+            FilterSource.of(one).with_checked_origin(None) if isinstance(one, Terms) else Terms(one)
+            for one in members.values()
         ]
         if not filters or not all(map(is_plain, filters)):
             raise FilterError(
@@ -242,14 +243,16 @@ class Filter(Terms):
 
         if not isinstance(to, Terms):
             check_choice(to if isinstance(to, str) else type(to).__name__, (*NAMED_TARGETS, "a Filter"), "the target")
-        wavelet = FilterSource.of(self).in_place(None)
-        target = FilterSource.of(to).in_place(None) if isinstance(to, Terms) else to
+        wavelet = FilterSource.of(self).with_checked_origin(None)
+        target = FilterSource.of(to).with_checked_origin(None) if isinstance(to, Terms) else to
         made = shaping(wavelet, target, Span.parse(lags, signed=True), fraction_of(prewhitening))
         return recast(made.terms, type(self))
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Save it as a table that reads back identically."""
-        write_filter(FilterSource.of(self).in_place(None), ["Filter written by helicon from Python"], users_path(path))
+        write_filter(
+            FilterSource.of(self).with_checked_origin(None), ["Filter written by helicon from Python"], users_path(path)
+        )
 
     def inspect(
         self,

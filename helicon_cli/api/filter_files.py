@@ -31,7 +31,7 @@ _START_BYTES = 4096
 def read_table(path: str, trace: int | None = None) -> Table | Formula:
     """A spectrum table gives a formula. `trace` counts from 1."""
     table, files = _read_table(path, trace), (path if path == "-" else os.path.abspath(path),)
-    return table.noting(files=files) if isinstance(table, Table) else table._replace(files=files)
+    return table.updating_provenance(files=files) if isinstance(table, Table) else table._replace(files=files)
 
 
 def _read_table(path: str, trace: int | None) -> Table | Formula:
@@ -89,7 +89,7 @@ def _from_traces(source: Source, files: ExitStack, wanted: int | None) -> Table:
             values, start = Decoder(reader).decode(trace)[0].copy(), float(reader.headers.starts(trace)[0])
             table = Table.listing(source.name, values)
             if interval := reader.layout.time.interval:
-                table = Table.sampled(source.name, values, start, interval).noting(trace_start=start)
+                table = Table.sampled(source.name, values, start, interval).updating_provenance(trace_start=start)
             elif start:
                 raise FilterError(
                     "the trace has a delay but no sample interval. Give it one with `helicon convert --dt`."

@@ -6,7 +6,7 @@ from typing import Literal
 
 from ..errors import UsageError
 from ..filters.design.fx import USUAL_LENGTH, USUAL_PATCH, USUAL_PREWHITENING, FxSettings, PatchSize
-from ..filters.design.prediction import DOUBTFUL_PREWHITENING, Prediction
+from ..filters.design.prediction import LIKELY_A_PERCENTAGE, Prediction
 from ..filters.operators.operator import Fraction, Method, Operation, Operator, fraction_of
 from ..filters.written.source import FilterSource
 from ..pipeline.steps.detrending import Trend
@@ -51,7 +51,7 @@ def prediction(
 ) -> Prediction:
     picks = None if windows is None else read_picks(users_path(windows))
     wanted = None if length is None else Duration.parse(length)
-    fraction = fraction_of(prewhitening, DOUBTFUL_PREWHITENING)
+    fraction = fraction_of(prewhitening, LIKELY_A_PERCENTAGE)
     return Prediction(wanted, Duration.parse(gap), parse_gates(window), fraction, velocity, picks).checked()
 
 

@@ -1,1 +1,1 @@
-"""A filter as it is `written`, in samples (`terms`), and as `passes`; its `stability`; and its `design`."""
+"""A filter as it is `written`, in samples (`terms`), and as `operators`; its `stability`; and its `design`."""

@@ -1,4 +1,4 @@
-"""What may be wrong with a filter that can be applied all the same, and what it is in a few words."""
+"""Warnings about a filter that can be applied all the same, and a filter's description for -v."""
 
 import numpy as np
 
@@ -12,7 +12,7 @@ def _time(samples: float, dt: float | None) -> str:
 
 
 def description(terms: Terms, dt: float | None) -> str:
-    """`dt` is the data's interval, which a filter that only counts samples takes on."""
+    """The filter in one line. `dt` is the data's interval, which a filter that only counts samples takes on."""
     count, dt = int(member_numbers(terms).max()) + 1, dt or terms.dt
     size = f"{count:,} filters" if count > 1 else f"{len(terms.lags):,} terms"
     peak = terms.lags[np.abs(terms.coefficients).argmax()]
@@ -51,7 +51,7 @@ def time_zero_warning(terms: Terms, dt: float | None = None) -> str | None:
 
 
 def reach_warning(terms: Terms, samples: int, kept: int, adjoint: bool) -> str | None:
-    """For traces of this length, of whose result only the first samples may be kept."""
+    """A warning if most of the filter misses traces of this length, of which the first `kept` samples are written."""
     band = provenance_of(terms).passband
     if band and terms.dt and band.top * terms.dt * samples < 1:
         if band.has_units:
@@ -81,7 +81,10 @@ def reach_warning(terms: Terms, samples: int, kept: int, adjoint: bool) -> str |
 
 
 def unused_member_warning(terms: Terms, samples: int, delays: tuple[float, float] = (0, 0)) -> str | None:
-    """Of a bank, on traces of this length. `delays` are the least and the greatest that are applied, in samples."""
+    """A warning if a filter of a bank has no part in traces of this length.
+
+    `delays` are the least and the greatest recording delay that is applied, in samples.
+    """
     if terms.starts is None:
         return None
     provenance, starts = provenance_of(terms), np.unique(terms.starts)
@@ -125,7 +128,7 @@ def removes_offset(terms: Terms) -> bool:
 
 
 def has_zero_phase(terms: Terms) -> bool:
-    """Each of its filters is two-sided, and symmetric about lag 0."""
+    """Whether each single filter is two-sided, and symmetric about lag 0."""
     if terms.helix or terms.lags.min() >= 0:
         return False
     numbers = member_numbers(terms)

@@ -18,10 +18,10 @@ class Formula(NamedTuple):
     name: str
     at: AtInterval
     minimum_phase_at: AtInterval | None = None
-    """What --minimum-phase makes of it, if that is not the factor with the same amplitude spectrum."""
+    """What --minimum-phase makes of the formula, if that is not the factor with the same amplitude spectrum."""
     uses_interval: bool = True
     files: tuple[str, ...] = ()
-    """The spectrum table that it was read from, which no output may replace."""
+    """The spectrum table that the formula was read from, which no output may replace."""
     for_length: Callable[[int], AtInterval] | None = None
     """For a bank that reaches as far as the traces do: gives `at` for this many samples from time zero."""
     in_gathers: bool = False
@@ -29,7 +29,7 @@ class Formula(NamedTuple):
 
     @classmethod
     def of(cls, option: str, given: object, **settings: object) -> "Formula":
-        """For the value of one of the options in `SOURCES`."""
+        """The formula for the value of one of the options in `SOURCES`."""
         module, _, function = SOURCES[option].function.partition(".")
         formula: Formula = getattr(import_module(f".design.{module}", __package__), function)(given, **settings)
         return formula
@@ -39,7 +39,7 @@ class Formula(NamedTuple):
         return self.name.partition(" ")[0]
 
     def terms(self, interval: float | None, minimum_phase: bool = False) -> Terms:
-        """`minimum_phase` is heeded only by a formula that has such a form of its own."""
+        """The filter at this interval. `minimum_phase` matters only to a formula that has such a form of its own."""
         if interval is None and self.uses_interval:
             raise FilterError(f"{self.name} needs the sample interval, which is not known. Set --dt.")
         return ((minimum_phase and self.minimum_phase_at) or self.at)(interval or 1)

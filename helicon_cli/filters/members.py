@@ -46,7 +46,7 @@ class Members:
         return changed(self.terms, rows, keys=None, word=None)
 
     def band(self, number: int, adjoint: bool = False) -> Band:
-        """Of a member that is no bank. This is quick enough for a filter on every trace."""
+        """The band of a member that is no bank. This is quick enough for a filter on every trace."""
         rows = slice(self._used_bounds[number], self._used_bounds[number + 1])
         values: Numbers = self._coefficients[rows]
         return Band(self._lags[rows], values.conj() if adjoint else values)

@@ -12,11 +12,11 @@ class Shift(NamedTuple):
     """A time zero that is probably not meant."""
 
     finding: str
-    """Its braces take the amount."""
+    """What the warning says, with braces where the amount goes."""
     amount: Duration
     """How late events would come out."""
     as_it_is: Duration
-    """The --origin that says that it is meant."""
+    """The value of --origin that leaves the filter where it is."""
 
 
 class Passband(NamedTuple):
@@ -32,26 +32,29 @@ class Provenance(NamedTuple):
 
     name: str = UNNAMED
     files: tuple[str, ...] = ()
-    """What it was read from, which no output may replace."""
-    insists: bool = False
-    """Data of another interval is refused, where otherwise it draws a warning."""
-    is_placed: bool = True
-    """Its time zero needs no further look: a table or --origin has set it, or `shift` holds the outcome."""
+    """The files that the filter was read from, which no output may replace."""
+    requires_own_interval: bool = False
+    """Data of another interval is refused. Otherwise such data only draws a warning."""
+    has_known_origin: bool = True
+    """The time zero needs no further check: a table or --origin has set it, or `shift` holds the check's outcome."""
     shift: Shift | None = None
     trace_start: float | None = None
-    """If it is a trace, whose interval --force-dt corrects: the time that its samples count from."""
+    """For a filter that was read from a trace: that trace's start time.
+
+    --force-dt rescales the filter about that time.
+    """
     timed_starts: tuple[int, ...] = ()
-    """Those of a bank's starts that were given as times."""
+    """The starts of a bank that were given as times, and so move with the recording delay."""
     has_two_sided_factor: bool = False
     """No longer read. It keeps the place that it has in the pickles of release 1.2.0."""
     formula: str = ""
     """The option that made the filter, such as --bandpass; empty for one that was given as numbers."""
     passband: Passband | None = None
     is_absorption: bool = False
-    """It is the bank of --q. Its last filter holds only at its own time, and its prewhitening is not scaled."""
+    """The filter is the bank of --q. Its last member holds only at its own time, and its prewhitening is not scaled."""
     steepest_slope: float = 0
-    """Of the finite corners of --dip, in seconds per trace."""
+    """The steepest finite corner of --dip, in seconds per trace."""
 
-    def placed(self) -> "Provenance":
-        """For a filter whose time zero has been set anew."""
-        return self._replace(is_placed=True, shift=None, trace_start=None if self.trace_start is None else 0.0)
+    def with_new_origin(self) -> "Provenance":
+        """The provenance of a filter whose time zero has been set anew."""
+        return self._replace(has_known_origin=True, shift=None, trace_start=None if self.trace_start is None else 0.0)

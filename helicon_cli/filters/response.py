@@ -8,12 +8,12 @@ from .terms import Terms, damping_power, single_filters
 
 
 def response_of(terms: Terms, points: int) -> Numbers:
-    """Of one real filter, at points // 2 + 1 frequencies from 0 to Nyquist. It is exact, however long the lags."""
+    """One real filter's response, at points // 2 + 1 frequencies from 0 to Nyquist. It is exact at any length."""
     return np.fft.rfft(np.bincount(terms.lags % points, terms.coefficients, points))
 
 
 def gains_of(terms: Terms) -> Reals:
-    """Of one filter, evenly from 0 Hz to Nyquist; and for a complex filter, on through the negative frequencies."""
+    """One filter's gains, evenly from 0 Hz to Nyquist; for a complex filter, on through the negative frequencies."""
     points = 2 ** min(max((2 * int(np.ptp(terms.lags))).bit_length(), 13), 20)
     if terms.coefficients.dtype.kind != "c":
         return np.abs(response_of(terms, points))
@@ -24,7 +24,7 @@ def gains_of(terms: Terms) -> Reals:
 
 @np.errstate(all="ignore")
 def greatest_damped_gain(terms: Terms, prewhitening: float) -> float:
-    """Of the damped inverse of a filter or a bank, away from the ends of the trace."""
+    """The greatest gain of the damped inverse of a filter or a bank, away from the ends of the trace."""
     damping = prewhitening * damping_power(terms)
     return max(float((gain / (gain**2 + damping)).max()) for gain in map(gains_of, single_filters(terms, 8)))
 

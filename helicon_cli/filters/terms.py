@@ -52,7 +52,7 @@ def _column(values: ArrayLike, name: str, kinds: str) -> NDArray[Any]:
 
 
 def _keys(values: ArrayLike, word: str, rows: int) -> Integers:
-    """For several words, a column for each."""
+    """The values of the header word as whole numbers; for several words, with a column for each."""
     if (words := word.count(",") + 1) == 1:
         return _whole_numbers(values, "key", rows)
     if np.shape(table := values if isinstance(values, np.ndarray) else np.array(values, object)) != (rows, words):
@@ -63,7 +63,7 @@ def _keys(values: ArrayLike, word: str, rows: int) -> Integers:
 
 
 def _flat(*columns: NDArray[Any] | None) -> list[NDArray[Any]]:
-    """Those that are given, with the keys of several words taken apart."""
+    """The columns that are not None, with the keys of several words as separate columns."""
     return [one for column in columns if column is not None for one in np.atleast_2d(column.T)]
 
 
@@ -165,11 +165,11 @@ class Terms:
         if self.starts is not None and not self._starts_may_be_negative:
             refuse_rows(self.starts < 0, self.starts, "start {} is negative. Samples count from 0.")
         refuse_rows(repeats(*_flat(*places_of(self).values())), self.lags, "lag {} is repeated. Give each lag once.")
-        self._provenance = Provenance(is_placed=lags is not None)
+        self._provenance = Provenance(has_known_origin=lags is not None)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if state.pop("_insists_on_dt", False):  # as release 1.1.0 pickled it
-            state["_provenance"] = Provenance(insists=True)
+            state["_provenance"] = Provenance(requires_own_interval=True)
         vars(self).update(state)
 
     def _within_trace(self) -> NDArray[np.bool_]:
@@ -210,7 +210,7 @@ def provenance_of(terms: Terms) -> Provenance:
 
 
 def with_provenance(terms: Kind, provenance: Provenance) -> Kind:
-    """For a filter that has just been made."""
+    """Sets the provenance of a filter that has just been made, and returns that filter."""
     terms._provenance = provenance
     return terms
 
@@ -266,7 +266,7 @@ def each_member(terms: Kind, make: Callable[[Terms], Terms]) -> Kind:
         coefficients=np.concatenate([member.coefficients for member in made]),
         lags=np.concatenate([member.lags for member in made]),
     )
-    return with_provenance(result, terms._provenance.placed())
+    return with_provenance(result, terms._provenance.with_new_origin())
 
 
 def single_filters(terms: Terms, most: int) -> list[Terms]:

@@ -74,13 +74,13 @@ class Band(NamedTuple):
 
     def within(self, samples: int) -> "Band":
         """The band without the terms that reach nothing in a signal this long."""
-        felt = np.abs(self.lags) < samples
+        in_reach = np.abs(self.lags) < samples
         if not isinstance(self.varies, Pieces):
-            return Band(self.lags[felt], self.values[felt], self.varies)
+            return Band(self.lags[in_reach], self.values[in_reach], self.varies)
         first, starts, slopes = self.varies
-        own = np.repeat(felt, np.diff(first))
-        pieces = Pieces(np.append(0, np.cumsum(np.diff(first)[felt])), starts[own], slopes[own])
-        return Band(self.lags[felt], self.values[own], pieces)
+        own = np.repeat(in_reach, np.diff(first))
+        pieces = Pieces(np.append(0, np.cumsum(np.diff(first)[in_reach])), starts[own], slopes[own])
+        return Band(self.lags[in_reach], self.values[own], pieces)
 
     def astype(self, dtype: np.dtype[Any]) -> "Band":
         """The same band, for traces of this type."""

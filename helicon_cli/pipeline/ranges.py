@@ -120,7 +120,9 @@ def fill_range(order: Order, first: int, stop: int) -> Filled:
                 raise ClusterError(f"a worker sees another file under the name {order.source.path}. {_SHARE}")
             transfer = Transfer(order.job, reader, order.target_name)
             pages = _WholePages(output, transfer.offset_of(first), transfer.offset_of(stop))
-            transfer.run(transfer.blocks_between(first, stop, CANNOT_BE_CUT), pages, lambda done: None, in_place=True)
+            transfer.run(
+                transfer.blocks_between(first, stop, CANNOT_BE_CUT), pages, lambda done: None, with_checked_origin=True
+            )
             entries = deepcopy(reader.account.entries)  # before they are closed, with counts of this range alone
         output.sync()  # or the range could die with this machine after it is counted
         return Filled(bytes(pages.before), bytes(pages.after), entries)

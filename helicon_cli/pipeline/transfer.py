@@ -89,8 +89,10 @@ class Transfer:
         """In the output, if all traces have one length."""
         return len(self.layout.head) + trace * self._trace_bytes
 
-    def run(self, blocks: Iterator[Block], output: Output, progress: Progress, *, in_place: bool = False) -> int:
-        """Append the blocks to the output, or write each `in_place` at its offset. Returns the number of traces."""
+    def run(
+        self, blocks: Iterator[Block], output: Output, progress: Progress, *, with_checked_origin: bool = False
+    ) -> int:
+        """Append the blocks to the output, or write each `with_checked_origin` at its offset. Returns the number of traces."""
         # Until the last stage that joins traces has seen them, blocks go one after another. Threads share the rest.
         serial = self._stages.index(self.joining[-1]) if self.joining else 0
         if self.joining:
@@ -107,7 +109,7 @@ class Transfer:
             return self._encoder.encode(block)
 
         def write(block: Block, records: Bytes) -> None:
-            output.write(records.data, self.offset_of(block.first) if in_place else None)
+            output.write(records.data, self.offset_of(block.first) if with_checked_origin else None)
 
         return for_each_block(self.reader, blocks, work, write, self._threads, progress)
 

@@ -24,4 +24,4 @@ def export(source: FilterSource, dt: float | None, output: str) -> None:
       helicon export -f signature.sgy --origin peak --dt 4ms --resample
     """
     refuse_overwriting(output, *source.files)
-    write_filter(source.in_place(dt), [f"Filter by helicon export, from {described(source)}"], output)
+    write_filter(source.with_checked_origin(dt), [f"Filter by helicon export, from {described(source)}"], output)

@@ -60,7 +60,7 @@ def shape(
     """
     refuse_overwriting(output, to, *source.files)
     check_filter_name(output)
-    wavelet, prewhitening = source.in_place(dt), fraction_of(prewhitening)
+    wavelet, prewhitening = source.with_checked_origin(dt), fraction_of(prewhitening)
     target = next((name for name in NAMED_TARGETS if name == to.lower()), None) or _read_target(to, wavelet, source)
     with about(source.name):
         made = shaping(wavelet, target, lags or Span(), prewhitening)
@@ -76,7 +76,9 @@ def _read_target(path: str, wavelet: Terms, source: FilterSource) -> Terms:
     if isinstance(table := read_table(path), Formula):
         return FilterSource(table).terms(wavelet.dt)
     resample = source.resample and (table.has_times or table.interval is not None)
-    terms = FilterSource(table.noting(insists=table.interval is not None), resample=resample).without_data(wavelet.dt)
+    terms = FilterSource(
+        table.updating_provenance(requires_own_interval=table.interval is not None), resample=resample
+    ).without_data(wavelet.dt)
     if warning := time_zero_warning(terms):
         warn(f"{warning} For a target, do that with `helicon export`.")
     return terms

@@ -3,7 +3,7 @@
 from functools import partial
 
 from ...api.filter_files import read_picks
-from ...filters.design.prediction import DOUBTFUL_PREWHITENING, Prediction
+from ...filters.design.prediction import LIKELY_A_PERCENTAGE, Prediction
 from ...filters.operators.operator import Fraction, fraction_of
 from ...units import Duration, Span, parse_gates
 from ..command import PATH, option, parsed
@@ -46,5 +46,5 @@ def prediction_options(
     prewhitening: Fraction,
 ) -> Prediction:
     picks = None if windows is None else read_picks(windows)
-    fraction = fraction_of(prewhitening, DOUBTFUL_PREWHITENING)
+    fraction = fraction_of(prewhitening, LIKELY_A_PERCENTAGE)
     return Prediction(length, gap, window or (Span(),), fraction, velocity, picks).checked()

@@ -1,1 +1,1 @@
-"""Makes filters: prediction, shaping, factorisation, resampling, Ricker and band-pass."""
+"""Makes filters: from formulas, from the data, and from other filters."""

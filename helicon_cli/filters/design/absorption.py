@@ -37,12 +37,15 @@ class Law(NamedTuple):
     only: Part | None
 
     def exponent(self, frequencies: Reals) -> Numbers:
-        """For a τ of one sample."""
+        """The logarithm of the spectrum, for a τ of one sample."""
         loss, delay = np.pi * frequencies, 2 * frequencies * np.log(self.reference / np.maximum(frequencies, 1e-300))
         return np.asarray(-loss * (self.only != "phase") - 1j * delay * (self.only != "amplitude"))
 
     def band(self, tau: float) -> tuple[float, float]:
-        """After much loss all that is left lies below the usual band, which then reaches down to it."""
+        """The frequencies at which the filter has to be right.
+
+        After much loss all that is left lies below the usual band, which then reaches down to it.
+        """
         return min(_BAND[0], 0.3 / max(tau, 1)), _BAND[1]
 
     def step(self, tau: float) -> float:
@@ -56,14 +59,17 @@ class Earth(NamedTuple):
     tops: tuple[Duration, ...]
     qualities: tuple[float, ...]
     reference: float | None
-    """In Hz; None for the Nyquist frequency."""
+    """The reference frequency in Hz; None for the Nyquist frequency."""
     only: Part | None
 
     def for_length(self, samples: int) -> AtInterval:
         return partial(self._bank, samples)
 
     def _bank(self, samples: int, interval: float) -> Terms:
-        """Its filters and their times do not depend on the length, so a longer trace only adds more of them."""
+        """The bank for this many samples.
+
+        Its filters and their times do not depend on the length, so a longer trace only adds more of them.
+        """
         law = Law(self.reference * interval if self.reference else 0.5, self.only)
         rising_samples(self.tops, "--q", interval)
         tops = np.array([0, *(top.exactly(interval, "--q") for top in self.tops[1:])])
@@ -74,7 +80,9 @@ class Earth(NamedTuple):
             if (size := size + len(filters[-1].lags)) > _MOST_TERMS:
                 raise _too_much_loss()
         bank = stacked(filters, starts=starts, interpolate="linear", dt=interval)
-        provenance = Provenance(insists=True, formula="--q", timed_starts=tuple(starts), is_absorption=True)
+        provenance = Provenance(
+            requires_own_interval=True, formula="--q", timed_starts=tuple(starts), is_absorption=True
+        )
         return with_provenance(bank, provenance)
 
 

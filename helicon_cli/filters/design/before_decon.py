@@ -21,28 +21,30 @@ _WIDEST_BAND = 10
 """The highest frequency of the trial over the lowest."""
 
 
-class Trial(NamedTuple):
-    passes: bool
-    passes_as_minimum_phase: bool
+class OrderVerdict(NamedTuple):
+    is_harmless: bool
+    is_harmless_as_minimum_phase: bool
 
 
-def try_before_decon(terms: Terms, predictor: Predictor, adjoint: bool) -> Trial:
+def try_before_decon(terms: Terms, predictor: Predictor, adjoint: bool) -> OrderVerdict:
     """A bank or a table is judged by its worst filter."""
     filters = single_filters(terms, _MOST_FILTERS_TRIED)
     span = min(max(int(np.ptp(one.lags)) for one in filters), 2**16) + predictor.gap + predictor.length
     points = 2 ** max((8 * span).bit_length(), 12)
     responses = [response_of(one, points) for one in filters]
-    if all(_passes(response.conj() if adjoint else response, predictor) for response in responses):
-        return Trial(True, True)
+    if all(_is_harmless(response.conj() if adjoint else response, predictor) for response in responses):
+        return OrderVerdict(True, True)
     if adjoint or any(np.abs(response.imag).max() > 1e-6 * np.abs(response).max() for response in responses):
-        return Trial(False, False)
+        return OrderVerdict(False, False)
     # With --minimum-phase these two are one pass in place of two, and so have the square root of the gain.
     power = 0.5 if provenance_of(terms).formula in ("--butterworth", "--notch") else 1
-    return Trial(False, all(_passes(minimum_phase_response(np.abs(one) ** power), predictor) for one in responses))
+    return OrderVerdict(
+        False, all(_is_harmless(minimum_phase_response(np.abs(one) ** power), predictor) for one in responses)
+    )
 
 
 @np.errstate(all="ignore")
-def _passes(response: Numbers, predictor: Predictor) -> bool:
+def _is_harmless(response: Numbers, predictor: Predictor) -> bool:
     """The filter is harmless if the result is that of the other order, or else that of decon alone."""
     frequencies, gain = np.linspace(0, 0.5, len(response)), np.abs(response)
     passed = frequencies[gain >= gain.max() / 2]

@@ -42,9 +42,9 @@ def product(terms: Terms, factor: Terms, option: str) -> Terms:
     if terms.coefficients.tolist() == [1]:  # the factor stands alone
         given = given._replace(formula=provenance_of(factor).formula, passband=provenance_of(factor).passband)
     provenance = given._replace(
-        is_placed=True,
+        has_known_origin=True,
         trace_start=None,
-        insists=given.insists or factor.dt is not None,
+        requires_own_interval=given.requires_own_interval or factor.dt is not None,
     )
     return with_provenance(changed(each_member(terms, times), dt=factor.dt or terms.dt), provenance)
 

@@ -95,7 +95,9 @@ def _fan(seconds: Sequence[float], interval: float) -> Terms:
     stencil *= _taper(trace_lags)[:, None] * _taper(lags)
     all_lags, all_trace_lags = np.tile(lags, len(trace_lags)), np.repeat(trace_lags, len(lags))
     terms = Terms(stencil.ravel(), all_lags, trace_lags=all_trace_lags, dt=interval, in_gathers=True)
-    return with_provenance(terms, Provenance(insists=True, formula="--dip", steepest_slope=steepest * interval))
+    return with_provenance(
+        terms, Provenance(requires_own_interval=True, formula="--dip", steepest_slope=steepest * interval)
+    )
 
 
 def _taper(lags: Integers) -> Reals:

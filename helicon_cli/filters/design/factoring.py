@@ -1,4 +1,4 @@
-"""`minphase`: picks the method for a filter, and says what is doubtful about the result."""
+"""`minphase`: picks the method for a filter, and warns if the result has a poor inverse."""
 
 from ...account import warn
 from ...errors import UsageError
@@ -36,7 +36,7 @@ def factor(
 def _warn_of_holes(found: Factor, samples: int | None) -> None:
     """Minimum phase keeps an inverse from growing, but cannot bring back frequencies that a wavelet lacks."""
     stability = Stability(found.terms, samples or max(1000, min(4 * int(found.terms.lags.max()), 10**6)))
-    if stability.spoils(SINGLE) and SINGLE.is_magnified(stability.growth.noise_gain):
+    if stability.magnifies_noise(SINGLE) and SINGLE.magnifies_rounding(stability.growth.noise_gain):
         added = f", even with the white noise of {found.noise:g} that was added" if found.noise else ""
         warn(
             f"the spectrum all but vanishes in places{added}, so the exact inverse magnifies noise "

@@ -18,7 +18,7 @@ from ...units import Duration, Time
 USUAL_LENGTH, USUAL_PATCH, USUAL_PREWHITENING = 4, "500ms,24", "1%"
 LONGEST_FILTER, WIDEST_PATCH, SHORTEST_PATCH = 32, 512, 8
 _LEAST_PREWHITENING = 1e-10
-"""Without any, the equations of data without noise would be singular."""
+"""Without any prewhitening, the equations of data without noise would be singular."""
 
 PatchSize = str | Sequence[Time]
 """A time and a number of traces, as "500ms,24" or ("500ms", 24)."""
@@ -46,7 +46,7 @@ class FxSettings(NamedTuple):
 
 
 class FxDecon:
-    """A function on panels of traces."""
+    """f-x decon, as a function on panels of traces."""
 
     name, too_few = "fx-decon", "That is too narrow to predict in, so they are copied unchanged."
 

@@ -13,7 +13,11 @@ _NONE_YET = -(2**62)
 def apply_gates(
     predictor: Predictor, traces: Reals, filters: Reals, middles: Integers, has_filter: NDArray[np.bool_]
 ) -> None:
-    """The last three are by gate and trace. A trace is left out of a gate that has no filter for it."""
+    """Filters the traces in place.
+
+    `filters`, `middles` and `has_filter` are indexed by gate and then by trace. A trace is left out of a gate that has
+    no filter for it.
+    """
     samples = traces.shape[1]
     given = traces.copy() if len(filters) > 1 else traces
     previous = np.full(len(traces), _NONE_YET)
@@ -34,7 +38,7 @@ def apply_gates(
 
 
 def _take_over(traces: Reals, later: Reals, rows: Integers, starts: Integers, stops: Integers) -> None:
-    """From each start these rows turn into the `later` ones, linearly; and from each stop they are those."""
+    """Blends these rows into the `later` ones, linearly from each start to each stop, and replaces them after that."""
     stops = np.where(starts == _NONE_YET, starts, np.maximum(stops, starts))
     for alike in members_of(starts, stops, rows=len(rows)):
         start, stop = int(starts[alike[0]]), int(stops[alike[0]])

@@ -70,7 +70,7 @@ class NormalEquations:
         self.equations += len(x) * places
 
     def _products(self) -> Reals:
-        """For every two terms of the filter."""
+        """The summed product of the data at every two terms of the filter."""
         columns, size = len(self._delays), self._box.samples
         products = np.empty((columns, size, columns, size))
         products[:, 0] = self._first_rows

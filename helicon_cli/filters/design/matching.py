@@ -21,7 +21,7 @@ class Pair(NamedTuple):
     first_row: Reals
     right_side: Reals
     energies: Reals
-    """Of x, of y and of x − y, inside the window."""
+    """The energies of x, of y and of x − y, inside the window."""
     entering: Reals
     leaving: Reals
 
@@ -47,7 +47,7 @@ def measure_pair(x: Reals, y: Reals, start: int, lags: range, balance: bool) -> 
 class Match(NamedTuple):
     coefficients: Reals
     energies: Reals
-    """Of y, of x − y and of s * x − y."""
+    """The energies of y, of x − y and of s * x − y."""
 
 
 class MatchSums:

@@ -30,7 +30,7 @@ class Factor(NamedTuple):
     noise: float = 0
     """The white noise that had to be added, as a share of the power."""
     misfit: float | None = None
-    """Where the factor is cut to a box: of its power spectrum, as a share of the one that was asked for."""
+    """For a factor that is cut to a box: the misfit of its power spectrum, as a share of the spectrum asked for."""
 
 
 def minimum_phase(terms: Terms, *, is_autocorrelation: bool = False, prewhitening: float = 0) -> Factor:
@@ -108,7 +108,7 @@ def _terms(a: Numbers, lags: Integers) -> Terms:
 
 
 def _autocorrelation(a: Numbers) -> Pair:
-    """To about 22 digits, on any processor. Zeros near the circle need them.
+    """The autocorrelation to about 22 digits, on any processor. Zeros near the circle need so many.
 
     The first 19 bits of the coefficients multiply and add up without any rounding.
     """

@@ -16,9 +16,9 @@ NO_SOLUTION = (
     "has no prediction filter: its autocorrelation is singular or overflows. Raise --prewhitening, or scale it."
 )
 REAL_ONLY = "prediction filters are designed for real traces only, and these are complex."
-DOUBTFUL_PREWHITENING = 0.1
+LIKELY_A_PERCENTAGE = 0.1
 LONGEST_PREDICTION = 2**14
-"""The work grows as its square, and at this length takes about a second."""
+"""The longest prediction filter. The work grows as the square of the length, and here takes about a second."""
 
 
 class Predictor(NamedTuple):
@@ -27,7 +27,7 @@ class Predictor(NamedTuple):
     length: int
     gap: int
     gates: tuple[Window, ...]
-    """Each has a filter of its own. They all move alike."""
+    """The design windows. Each has a filter of its own, and they all move alike."""
     prewhitening: float
 
     @property
@@ -99,7 +99,10 @@ class Prediction(NamedTuple):
         return timed or any(gate.in_seconds for gate in self.gates) or bool(self.velocity or self.picks)
 
     def for_traces(self, samples: int, interval: float | None, delay: float | None) -> Predictor:
-        """`delay` is the first trace's in samples, or None if the windows do not follow the traces' delays."""
+        """The same in samples, checked.
+
+        `delay` is the first trace's in samples, or None if the windows ignore the delays.
+        """
         if self.length is None:
             raise UsageError(f"--length is needed. {_suggestion(samples, interval)}")
         length, gap = self.length.nearest(interval, "--length"), self.gap.nearest(interval, "--gap")
@@ -108,16 +111,16 @@ class Prediction(NamedTuple):
             raise DataError(f"{picks.name}: a gap must be at least one sample.")
         if min(length, gap) < 1:
             raise UsageError(f"{'--length' if length < 1 else '--gap'} must be at least one sample.")
-        room, gates = samples, self.windows(interval, delay)
+        available, gates = samples, self.windows(interval, delay)
         if not self.picked("starts"):
             self._check_order(gates, samples, delay or 0)
             if delay is None or not gates[0].is_timed:  # a later gate that falls outside is only counted
                 gates[0].check_start(self.gates[0], samples, interval)
-                room -= gates[0].start
+                available -= gates[0].start
             if gap + length > (narrowest := min(gate.width(delay or 0) for gate in gates)):
                 raise DataError(_too_long(gap + length, narrowest))
-        if gap + length > room:
-            raise ShortTraceError(_too_long(gap + length, room))
+        if gap + length > available:
+            raise ShortTraceError(_too_long(gap + length, available))
         if length > LONGEST_PREDICTION:
             raise UsageError(
                 f"--length is {length:,} samples, and the limit is {LONGEST_PREDICTION:,}. Shorten it; "
@@ -135,15 +138,15 @@ class Prediction(NamedTuple):
             )
 
 
-def _too_long(span: int, room: int) -> str:
+def _too_long(span: int, available: int) -> str:
     return (
-        f"--length and --gap span {span:,} samples, which is longer than the window of {room:,}. "
+        f"--length and --gap span {span:,} samples, which is longer than the window of {available:,}. "
         "Shorten --length, or widen --window. A number without a unit counts samples."
     )
 
 
 def _suggestion(samples: int, interval: float | None) -> str:
-    """About 120 ms spans a reflection wavelet; a window should be several times the filter's length."""
+    """Suggests a --length. About 120 ms spans a wavelet, and a window should be several filters long."""
     usual = round(0.12 / interval) if interval else 30
     length = max(min(usual, samples // 5, 200), 1)
     if interval is None:

@@ -41,7 +41,7 @@ class Butterworth(NamedTuple):
     low: Frequency
     high: Frequency
     orders: tuple[int, ...] = ()
-    """As they were given: none, one for both sides, or one for each."""
+    """The orders as they were given: none, one for both sides, or one for each."""
 
     @classmethod
     def parse(cls, given: Listed) -> "Butterworth":
@@ -114,7 +114,7 @@ def _poles(cycles: float, order: int) -> list[complex]:
 class Notch(NamedTuple):
     frequency: Frequency
     width: Frequency = Frequency(2)
-    """Between the frequencies at which one pass takes half the power."""
+    """The distance between the frequencies at which the one-way filter halves the power."""
 
     @classmethod
     def parse(cls, given: Listed) -> "Notch":
@@ -154,7 +154,7 @@ class Notch(NamedTuple):
 def _impulse_response(
     response: Callable[[Reals], Numbers], radius: float, minimum_phase: bool, refusal: FilterError
 ) -> tuple[Reals, Integers]:
-    """Of one pass, or of one each way. The response falls by the `radius` of its slowest pole with every sample."""
+    """The impulse response, one way or both ways. It falls by the `radius` of its slowest pole with every sample."""
     decay = -math.log(max(radius, 0.5))
     if decay * LONGEST_HALF < -math.log(_TAIL):
         raise refusal

@@ -11,13 +11,13 @@ from ...errors import FilterError
 from ...kernels import Integers, Numbers, Reals
 from ...units import ON_SAMPLE, same_interval, time_text
 from ..terms import LONGEST_LAG, members_of
-from ..written.table import Places, Table
+from ..written.table import Positions, Table
 
 _LOBES, _KAISER = 13, 7.8
 """The sinc is flat to 80% of its cutoff and gone by 120%, both to about 1e-4."""
 MOST_PRODUCTS = 2**24
 _COARSEST_WAVELET = 0.0081
-"""In seconds. Times that are farther apart may well be those of a reverberation."""
+"""The coarsest likely interval of a wavelet, in seconds. Times farther apart may be those of a reverberation."""
 
 
 def resampled(table: Table, interval: float | None) -> Table:
@@ -47,7 +47,7 @@ def resampled(table: Table, interval: float | None) -> Table:
 
     others = {name: column for name, column in table.places.items() if name != "lags"}
     if width == 1 and own >= interval * (1 - 1e-5) and (np.abs(places - np.rint(places)) <= ON_SAMPLE).all():
-        return table._replace(places=others | {"lags": Places.of(np.rint(places))}, interval=interval)
+        return table._replace(places=others | {"lags": Positions.of(np.rint(places))}, interval=interval)
     if table.spans_traces:
         raise FilterError("a filter across traces cannot be resampled. Design it for this data.")
 
@@ -55,22 +55,22 @@ def resampled(table: Table, interval: float | None) -> Table:
     made = [_interpolated(table.coefficients[rows], places[rows], width) for rows in members]
     rows = np.repeat([rows[0] for rows in members], [len(lags) for _, lags in made])
     columns = {name: column.only(rows) for name, column in others.items()}
-    columns["lags"] = Places.of(np.concatenate([lags for _, lags in made]))
+    columns["lags"] = Positions.of(np.concatenate([lags for _, lags in made]))
     return table._replace(
         coefficients=np.concatenate([a for a, _ in made]), places=columns, lines=None, interval=interval
     )
 
 
 def _with_starts_on_samples(table: Table, counted_at: float, interval: float) -> Table:
-    """Of filters whose starts fall on one new sample, the last is the one that holds from there."""
+    """Rounds a bank's starts to the new samples. Where several fall on one sample, the last filter holds from there."""
     exact = table.places["starts"].seconds(counted_at) / interval
     starts, is_timed = np.rint(exact), table.has_timed_start()
     is_kept = np.zeros(len(exact), bool)
     for together in members_of(starts, table.column("keys"), rows=len(exact)):
         is_kept[together] = exact[together] == exact[together].max()
     rows = np.flatnonzero(is_kept)
-    places = table.places | {"starts": Places(np.where(is_timed, starts * interval, starts), is_timed)}
-    return table.noting(timed_starts=())._replace(
+    places = table.places | {"starts": Positions(np.where(is_timed, starts * interval, starts), is_timed)}
+    return table.updating_provenance(timed_starts=())._replace(
         coefficients=table.coefficients[rows],
         places={name: column.only(rows) for name, column in places.items()},
         lines=None if table.lines is None else table.lines[rows],

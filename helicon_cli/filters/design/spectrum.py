@@ -19,7 +19,10 @@ from .zero_phase import from_formula, nyquist, too_long
 _BAND = 0.0025, 0.4975
 """In cycles per sample: from 0.5% to 99.5% of the Nyquist frequency."""
 _TOLERANCE = 0.007
-"""Of the peak gain. That is within the 1% that is promised, also between the frequencies that are examined."""
+"""The error allowed, as a share of the peak gain.
+
+It keeps the 1% that is promised between the frequencies examined too.
+"""
 
 
 class Spectrum(NamedTuple):

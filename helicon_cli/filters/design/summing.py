@@ -35,7 +35,10 @@ class Sums:
     def add(
         self, correlations: Reals, keys: list[Key], chosen: NDArray[np.bool_], is_auxiliary: NDArray[np.bool_]
     ) -> None:
-        """By gate, trace and lag. Traces that are not `chosen` have zeros, but their key still gets a filter."""
+        """Adds autocorrelations, indexed by gate, trace and lag.
+
+        Traces that are not `chosen` have zeros, but their key still gets a filter.
+        """
         rows = np.array([self._rows.setdefault(key, len(self._rows)) for key in keys])
         is_live = correlations[:, :, 0] != 0
         self._live.update(rows[is_live.any(axis=0) & ~is_auxiliary].tolist())
@@ -51,7 +54,7 @@ class Sums:
 
     @property
     def traces(self) -> int:
-        """How many the filters come from."""
+        """How many traces the filters come from."""
         return int(self._counts[0] or self._counts[1])
 
     def _of(self, key: Key) -> Reals:

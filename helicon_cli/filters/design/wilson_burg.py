@@ -79,9 +79,9 @@ def _extent(column: Integers | None) -> int:
 def _usual_box(terms: Terms, samples: int | None, traces_per_line: int | None) -> Box:
     """A factor reaches no farther than its filter on the slowest axis, but spreads along the others."""
 
-    def spread(column: Integers | None, times: int, least: int, room: int | None) -> int:
+    def spread(column: Integers | None, times: int, least: int, limit: int | None) -> int:
         wanted = max(times * _extent(column) + 1, least)
-        return min(wanted, room or wanted)
+        return min(wanted, limit or wanted)
 
     def box(times: int) -> Box:
         if crosses_lines(terms):

@@ -8,7 +8,7 @@ import numpy as np
 from ...errors import DataError, ShortTraceError, UsageError
 from ...kernels import Integers, Reals
 from ...units import Duration, Span, time_text
-from ..written.table import Places
+from ..written.table import Positions
 
 _TO_THE_END = 2**40
 
@@ -19,11 +19,11 @@ class Picks(NamedTuple):
     name: str
     word: str
     values: Reals
-    columns: dict[str, Places]
+    columns: dict[str, Positions]
     """Those of "starts", "ends" and "gaps" that were picked."""
 
     @np.errstate(over="ignore")
-    def in_samples(self, name: str, interval: float | None) -> Places:
+    def in_samples(self, name: str, interval: float | None) -> Positions:
         """A column, with its fractions."""
         column = self.columns[name]
         if interval is None and column.in_seconds.any():
@@ -39,14 +39,14 @@ def _nearest(samples: Reals) -> Integers:
 
 
 class Window(NamedTuple):
-    """Its ends count samples, with their fractions. They are `in_seconds` if they were given as times."""
+    """A design window. Its ends count samples, with fractions, and are marked `in_seconds` if they were times."""
 
-    starts: Places
-    stops: Places
+    starts: Positions
+    stops: Positions
     picks: Picks | None = None
-    """Without picks it has one start and one stop."""
+    """The picks that the window follows. Without picks it has one start and one stop."""
     slowness: float = 0
-    """How many samples later it lies for each unit of offset."""
+    """How many samples later the window lies for each unit of offset."""
 
     @classmethod
     def of(cls, span: Span, velocity: float | None, interval: float | None, delay: float = 0) -> "Window":
@@ -54,7 +54,7 @@ class Window(NamedTuple):
         if velocity and interval is None:
             raise DataError("--velocity moves the window by a time, but the sample interval is not known. Set --dt.")
         start, stop = (
-            Places.of(np.array([end.exactly(interval, "--window")]), in_seconds=end.in_seconds)
+            Positions.of(np.array([end.exactly(interval, "--window")]), in_seconds=end.in_seconds)
             for end in (span.start or Duration(0, in_seconds=bool(velocity)), span.stop or Duration(_TO_THE_END))
         )
         window = cls(start, stop, None, 1 / (velocity * interval) if velocity and interval else 0)
@@ -86,7 +86,7 @@ class Window(NamedTuple):
 
     @property
     def word(self) -> str | None:
-        """The header word that moves it."""
+        """The header word that moves the window."""
         if self.picks:
             return self.picks.word
         return "offset" if self.slowness else None
@@ -113,9 +113,12 @@ class Window(NamedTuple):
         return _nearest(np.abs(offsets) * self.slowness)
 
     def bounds(self, values: Integers | None, delays: Reals | None) -> tuple[Integers, Integers]:
-        """For traces with these values of its word and these delays, in samples; with neither, once for all."""
+        """The window's starts and stops, for traces with these values of its word and these delays in samples.
 
-        def place(ends: Places) -> Integers:
+        With neither, there is one start and one stop for all traces.
+        """
+
+        def place(ends: Positions) -> Integers:
             exact, is_timed = ends.values, ends.in_seconds.astype(float)
             if self.picks and values is not None:
                 exact, is_timed = (np.interp(values, self.picks.values, column) for column in (exact, is_timed))
@@ -125,7 +128,10 @@ class Window(NamedTuple):
         return place(self.starts), place(self.stops)
 
     def middles(self, starts: Integers, stops: Integers, samples: int) -> Integers:
-        """Of its bounds. An open end counts as the end of the trace, and moves as the start does."""
+        """The middle between each start and stop.
+
+        An open end counts as the end of the trace, and moves as the start does.
+        """
         return (starts + (stops - _TO_THE_END + samples if self.stop == _TO_THE_END else stops)) // 2
 
 

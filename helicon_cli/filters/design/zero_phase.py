@@ -20,11 +20,11 @@ _FINELY_RESOLVED = 2.0**-16
 """In cycles per sample. A ramp that is narrower still is worked out on a coarser grid, to bound the memory."""
 _RICKER_CUT = 1e-7
 _RIPPLE = 0.009
-"""Within the 0.01 that is promised, also between the frequencies that are examined."""
+"""The error allowed in a band-pass's gain. It keeps the 0.01 that is promised between the frequencies examined too."""
 
 
 def from_formula(option: str, coefficients: Reals, lags: Integers, interval: float, band: Passband | None) -> Terms:
-    provenance = Provenance(insists=True, formula=option, passband=band)
+    provenance = Provenance(requires_own_interval=True, formula=option, passband=band)
     return with_provenance(Terms(coefficients, lags, dt=interval), provenance)
 
 

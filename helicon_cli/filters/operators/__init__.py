@@ -1,1 +1,1 @@
-"""A filter as passes over traces: its banded matrix, and the sweeps that multiply by it or solve with it."""
+"""A filter as an operator: its banded matrix, and the sweeps that multiply by that matrix or solve with it."""

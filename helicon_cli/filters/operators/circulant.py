@@ -17,17 +17,17 @@ from ... import kernels
 from ...kernels import Band, Integers, Numbers, Reals
 from ...kernels.fourier import Segments
 from .fourier import cost_of_segment, in_cached_parts, is_wild
-from .sweep import Pass
+from .sweep import Sweep
 
 _LARGEST_SIZE, _LONGEST_FILTER = 2**15, 600
 _LEAST_PREWHITENING = 1e-4
-"""With less, the division and its correction would cancel too many digits."""
+"""With less prewhitening, the division and its correction would cancel too many digits."""
 _COST_OF_A_TERM = 4.5
-"""In the product and the two recursions together, in multiply-adds of the direct sum. Measured."""
+"""A term's measured cost in the product and the two recursions together, in multiply-adds of the direct sum."""
 
 
 def is_cheaper_by_fft(band: Band, samples: int, prewhitening: float) -> bool:
-    """By the filter and the length alone, so that the same job gives the same bytes on any machine."""
+    """Only the filter and the length decide, so that the same job gives the same bytes on any machine."""
     size, width = _size_for(samples), band.reach + band.lead
     if band.varies is not None or band.values.dtype.kind == "c" or prewhitening < _LEAST_PREWHITENING:
         return False
@@ -43,7 +43,7 @@ def _size_for(samples: int) -> int:
 
 class CirculantInverse:
     def __init__(
-        self, band: Band, samples: int, damping: float, adjoint: bool, scale: float, slow: Callable[[], list[Pass]]
+        self, band: Band, samples: int, damping: float, adjoint: bool, scale: float, slow: Callable[[], list[Sweep]]
     ) -> None:
         """The filter is `band` times `scale`. `slow` gives the recursions, for traces that an FFT would not suit."""
         self._adjoint, self._scale, self._slow = adjoint, scale, slow

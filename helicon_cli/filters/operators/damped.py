@@ -20,10 +20,10 @@ from ...kernels import Band, Columns, Integers, Numbers
 from ..terms import Terms, changed, mean_power, provenance_of
 from .circulant import CirculantInverse, is_cheaper_by_fft
 from .matrix import band_of, dense
-from .sweep import Pass, Sweep
+from .sweep import BandSweep, Sweep
 
 MOST_VALUES = 2**26
-"""In a factor: 512 MiB, and twice that if it is complex."""
+"""The most numbers in a Cholesky factor: 512 MiB, and twice that if it is complex."""
 MOST_BANK_PRODUCTS = 2**35
 """Samples times the square of a bank's length, which is the cost of its A′A."""
 _BLAS_LOCK = threading.Lock()
@@ -31,7 +31,7 @@ _CHUNK_VALUES = 2**20
 _ROUNDING = np.finfo(float).eps
 _NEGLIGIBLE = 1e-25
 _MOST_HARM = 1e-9
-_DOUBTFUL_PREWHITENING = 1e-9
+_TINY_PREWHITENING = 1e-9
 _LIMIT_AND_CURE = (
     "its factor would pass the limit of 2^26 values. "
     "Raise --prewhitening, shorten the filter, or make an inverse filter with `helicon shape --to spike`."
@@ -41,7 +41,7 @@ Gram = Callable[[Integers], Numbers]
 """These columns of A′A, from the diagonal down: the band as LAPACK stores it."""
 
 
-def damped_sweeps(terms: Terms, samples: int, prewhitening: float, adjoint: bool) -> list[Pass]:
+def damped_sweeps(terms: Terms, samples: int, prewhitening: float, adjoint: bool) -> list[Sweep]:
     peak = float(np.abs(terms.coefficients).max())
     if not peak:
         raise FilterError("every coefficient is 0, so there is nothing to invert.")
@@ -58,17 +58,17 @@ def damped_sweeps(terms: Terms, samples: int, prewhitening: float, adjoint: bool
 
 def _by_recursion(
     unit: Terms, peak: float, samples: int, prewhitening: float, damping: float, adjoint: bool
-) -> list[Pass]:
+) -> list[Sweep]:
     """The filter is `unit` times `peak`."""
     band = band_of(changed(unit, coefficients=unit.coefficients / peak), samples, adjoint=not adjoint)
-    product = Sweep(band, backward=not adjoint)
+    product = BandSweep(band, backward=not adjoint)
     try:
         with _one_blas_thread("scipy"):
             factor = _factor(unit, samples, damping)
     except np.linalg.LinAlgError:
         raise _too_little(prewhitening) from None
-    recursions = [Sweep(factor, solve=True, backward=backward) for backward in (False, True)]
-    if prewhitening < _DOUBTFUL_PREWHITENING and not _error(unit, samples, damping, factor) < 1e-4:
+    recursions = [BandSweep(factor, solve=True, backward=backward) for backward in (False, True)]
+    if prewhitening < _TINY_PREWHITENING and not _error(unit, samples, damping, factor) < 1e-4:
         raise _too_little(prewhitening)
     return [*recursions, product] if adjoint else [product, *recursions]
 
@@ -81,7 +81,7 @@ def _blas(package: str) -> ThreadpoolController:
 
 @contextmanager
 def _one_blas_thread(package: str) -> Iterator[None]:
-    """Threads would change the order of its sums."""
+    """Limits the package's BLAS to one thread, since threads would change the order of its sums."""
     with _BLAS_LOCK, _blas(package).limit(limits=1):
         yield
 
@@ -92,7 +92,7 @@ def _too_little(prewhitening: float) -> FilterError:
 
 @np.errstate(all="ignore")
 def _error(terms: Terms, samples: int, damping: float, factor: Band) -> float:
-    """Of the solution of normal equations whose answer is known."""
+    """The factor's relative error, on normal equations whose answer is known."""
     x = np.random.default_rng(0).standard_normal(samples).astype(terms.coefficients.dtype)
     y = x.copy()
     for adjoint in False, True:
@@ -105,8 +105,8 @@ def _error(terms: Terms, samples: int, damping: float, factor: Band) -> float:
 
 def _factor(terms: Terms, samples: int, damping: float) -> Band:
     # Products of what is far below rounding would only be subnormal, and slow.
-    felt = np.where(np.abs(terms.coefficients) < _NEGLIGIBLE, 0, terms.coefficients)
-    band = band_of(changed(terms, coefficients=felt), samples).within(samples)
+    in_reach = np.where(np.abs(terms.coefficients) < _NEGLIGIBLE, 0, terms.coefficients)
+    band = band_of(changed(terms, coefficients=in_reach), samples).within(samples)
     if not len(band.lags):
         return Band(np.zeros(1, np.int64), np.sqrt([damping]))
     width = min(int(band.lags[0] - band.lags[-1]), samples - 1)
@@ -137,7 +137,7 @@ def _too_large(width: int, samples: int, limit_and_cure: str = _LIMIT_AND_CURE) 
 
 
 def _columns_to_settle(a: Numbers, damping: float, enough: int) -> int:
-    """An estimate, with both ends. The columns converge as the square of the spectrum's cepstrum dies away."""
+    """Estimates how many columns the factor has to store. They converge as the square of the cepstrum dies away."""
     size = 2 ** (8 * len(a)).bit_length()
     while True:
         cepstrum = np.fft.ifft(np.log(np.abs(np.fft.fft(a, size)) ** 2 + damping))[: size // 2]
@@ -193,8 +193,8 @@ def _cholesky(gram: Gram, width: int, samples: int, damping: float, alike: range
         if stored + count > table.shape[1]:
             if stored * (width + 1) > MOST_VALUES:
                 raise _too_large(width, samples)
-            room = min(max(expected + chunk, 3 * stored // 2 + count), stored + samples - done)
-            table, earlier = np.empty((width + 1, room), part.dtype), table
+            capacity = min(max(expected + chunk, 3 * stored // 2 + count), stored + samples - done)
+            table, earlier = np.empty((width + 1, capacity), part.dtype), table
             table[:, :stored] = earlier[:, :stored]
         table[:, stored : stored + count] = part
         done, stored, recent = done + count, stored + count, part[:, count - min(width, count) :]

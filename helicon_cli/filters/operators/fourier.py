@@ -9,21 +9,24 @@ from ... import kernels
 from ...errors import FilterError
 from ...kernels import Band, Numbers, Reals
 from ...kernels.fourier import SMALLEST_SEGMENT, Segments
-from .sweep import Pass, Sweep
+from .sweep import BandSweep, Sweep
 
 LARGEST_SEGMENT = 2**22
 _COST_OF_A_ROUND = 8
-"""For each sample of a segment and each doubling of its size, in multiply-adds of the direct sum. Measured."""
+"""An FFT's measured cost for each sample and each doubling of the size, in multiply-adds of the direct sum."""
 _CACHED_SEGMENT = 2**17
-"""A segment of this size costs twice that, since it has outgrown the cache."""
+"""A segment of this size costs twice as much for each sample, since it has outgrown the cache."""
 _CACHED_RESULTS = 2**16
-"""So many are still in the cache when they are copied over the traces."""
+"""This many results are still in the cache when they are copied over the traces."""
 _LANES = 8
 """The widest kernel transforms so many segments at once, and a multiple of it leaves no lane idle."""
 
 
-def cheaper_of(direct: Sweep, samples: int, kept: int, insist: bool) -> Pass:
-    """By the filter and the lengths alone, so that the same job gives the same bytes on any machine."""
+def cheaper_of(direct: BandSweep, samples: int, kept: int, is_forced: bool) -> Sweep:
+    """The direct sum or a product by FFT, whichever costs less.
+
+    Only the filter and the lengths decide, so that the same job gives the same bytes on any machine.
+    """
     band = direct.band.within(samples)
     if not len(band.lags):
         return direct
@@ -32,10 +35,10 @@ def cheaper_of(direct: Sweep, samples: int, kept: int, insist: bool) -> Pass:
     span = int(band.lags[0] - band.lags[-1])
     sizes = [2**power for power in range(LARGEST_SEGMENT.bit_length()) if 2**power >= max(span + 1, SMALLEST_SEGMENT)]
     costs = {size: math.ceil(kept / (size - span)) * cost_of_segment(size) for size in sizes}
-    if insist and not costs:
+    if is_forced and not costs:
         raise FilterError(f"the filter spans more than the {LARGEST_SEGMENT:,} samples of an FFT. Set --method direct.")
     size = min(costs, key=costs.__getitem__, default=0)
-    if insist or (size and costs[size] < int((samples - np.maximum(direct.band.within(samples).lags, 0)).sum())):
+    if is_forced or (size and costs[size] < int((samples - np.maximum(direct.band.within(samples).lags, 0)).sum())):
         return FourierProduct(direct, band, size, samples, kept)
     return direct
 
@@ -51,16 +54,19 @@ def cost_of_segment(size: int) -> int:
 
 
 def is_wild(sizes: Reals) -> NDArray[np.bool_]:
-    """NaN, or a glitch whose rounding would drown the trace, may spread only as far as the filter reaches."""
+    """Which traces have NaN, or a glitch whose rounding would drown the rest. An FFT would spread those too far."""
     peak = sizes.max(axis=1, keepdims=True)
     drowned = 2 * np.count_nonzero(sizes > peak / 2**30, axis=1) < np.count_nonzero(sizes, axis=1)
     return np.asarray(drowned | ~(peak[:, 0] < 1e150))
 
 
 class FourierProduct:
-    """An FFT spreads its rounding over a whole segment, so where the direct sum has only zeros this puts zeros back."""
+    """A product by FFT.
 
-    def __init__(self, direct: Sweep, band: Band, size: int, samples: int, kept: int) -> None:
+    That spreads its rounding over a whole segment, so zeros are put back where the direct sum would give zeros.
+    """
+
+    def __init__(self, direct: BandSweep, band: Band, size: int, samples: int, kept: int) -> None:
         self._direct, self._kept = direct, kept
         self._scale = 2.0 ** int(np.frexp(np.abs(band.values).max())[1] - 1)  # so that the spectrum cannot overflow
         self._scale = 1 if 1e-100 < self._scale < 1e100 else self._scale
@@ -73,7 +79,7 @@ class FourierProduct:
         return kernels.convolve(is_live, self._support, self._kept)[0]
 
     def __call__(self, traces: Numbers) -> None:
-        """Only the samples that are kept get their results."""
+        """Overwrites the samples that are kept, and leaves the rest as they are."""
         with np.errstate(all="ignore"):
             for part in in_cached_parts(traces, self._kept):
                 self._multiply(part)

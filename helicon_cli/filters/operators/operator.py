@@ -9,13 +9,13 @@ from ...account import warn
 from ...errors import FilterError, UsageError, check_choice
 from ..terms import Terms
 from .matrix import band_of
-from .sweep import Pass, Sweep
+from .sweep import BandSweep, Sweep
 
 Fraction = float | str
 """0.001, or the same as "0.1%"."""
 Method = Literal["auto", "direct", "fft"]
 MOST_ALWAYS_DIRECT = 256
-"""Terms. Short filters keep the bytes that they have always given."""
+"""A filter with up to this many terms is summed directly, and so keeps the bytes that it has always given."""
 _NO_FFT = "--method fft is for a product with one filter, and not for an inverse, a bank or the helix. Leave it out."
 
 
@@ -37,13 +37,13 @@ class Operator(Enum):
         self.adjoint, self.inverse = command.startswith("adjoint"), command.endswith("deconvolve")
 
 
-def fraction_of(given: Fraction, doubtful_from: float = 1) -> float:
-    """--prewhitening. Other programs take it in percent, so a large bare number is doubted."""
+def fraction_of(given: Fraction, likely_percentage: float = 1) -> float:
+    """Reads --prewhitening. Other programs take it in percent, so a large bare number draws a warning."""
     if isinstance(given, str) and (percent := re.fullmatch(r"\s*([0-9]{1,9}\.?[0-9]*|\.[0-9]+) *%\s*", given)):
         return float(f"{percent[1]}e-2")
     if isinstance(given, str | None | complex) or not (math.isfinite(given) and given >= 0):
         raise UsageError(f"--prewhitening must be a fraction of 0 or more, or a percentage such as 1%, not {given!r}.")
-    if given >= doubtful_from:
+    if given >= likely_percentage:
         warn(
             f"--prewhitening is a fraction, so {given:g} adds {100 * given:g}% white noise. "
             f"Write it with its sign, as {given:g}% or {100 * given:g}%."
@@ -83,11 +83,11 @@ class Operation(NamedTuple):
             )
 
     def is_one_sweep(self, most_terms: int) -> bool:
-        """Then it is the same for traces of every length."""
+        """Whether the operation is one direct sweep, which then serves traces of every length."""
         may_use_fft = self.method == "fft" or (self.method == "auto" and most_terms > MOST_ALWAYS_DIRECT)
         return self.is_recursion or not (self.prewhitening or may_use_fft)
 
-    def sweeps(self, terms: Terms, samples: int, traces_per_line: int | None = None, kept: int = 0) -> list[Pass]:
+    def sweeps(self, terms: Terms, samples: int, traces_per_line: int | None = None, kept: int = 0) -> list[Sweep]:
         """What to run, in turn, on traces of this length, of which only the first may be `kept`.
 
         On the helix the traces are joined into one.
@@ -99,18 +99,18 @@ class Operation(NamedTuple):
         band = band_of(terms, samples, traces_per_line, adjoint=self.operator.adjoint)
         if self.operator.inverse and band.lead:  # the verdict has seen to it that these terms reach nothing
             band = band.within(samples)
-        direct = Sweep(band, self.operator.inverse, self.operator.adjoint)
+        direct = BandSweep(band, self.operator.inverse, self.operator.adjoint)
         if band.varies is not None and self.method == "fft":
             raise UsageError(_NO_FFT)
         if self.is_one_sweep(len(band.lags)) or terms.helix or band.varies is not None:
             return [direct]
         from .fourier import cheaper_of
 
-        return [cheaper_of(direct, samples, min(kept or samples, samples), insist=self.method == "fft")]
+        return [cheaper_of(direct, samples, min(kept or samples, samples), is_forced=self.method == "fft")]
 
 
 def refuse_inverse(name: str, operation: Operation) -> None:
-    """For a stencil."""
+    """Raises if the operation is an inverse, which the stencil of this name does not have."""
     if operation.operator.inverse:
         raise UsageError(
             f"{name} has no inverse within gathers, so only filter and adjoint-filter take it. "

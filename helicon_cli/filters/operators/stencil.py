@@ -22,7 +22,7 @@ _ROWS_IN_THE_CACHE = 16
 
 
 class Stencil:
-    """A function on panels of traces."""
+    """A stencil or its adjoint, as a function on panels of traces."""
 
     name = "a filter across traces"
     fewest_traces, too_few = 2, "Such a trace has no neighbours, and the filter takes them as zeros."
@@ -45,11 +45,11 @@ class Stencil:
 
     def _on_a_helix(self, panel: Numbers, wanted: slice) -> Numbers:
         """The traces are laid end to end, with enough zeros between them that no lag reaches from one to the next."""
-        samples, felt = panel.shape[1], np.abs(self._lags) < panel.shape[1]
+        samples, in_reach = panel.shape[1], np.abs(self._lags) < panel.shape[1]
         padded = np.empty((len(panel), samples + 2 * min(self._longest_lag, samples)), panel.dtype)
         padded[:, :samples], padded[:, samples:] = panel, 0
-        delays = self._lags[felt] + padded.shape[1] * self._trace_lags[felt]
-        kernels.sweep(padded.reshape(-1), stationary(self._values[felt], delays))
+        delays = self._lags[in_reach] + padded.shape[1] * self._trace_lags[in_reach]
+        kernels.sweep(padded.reshape(-1), stationary(self._values[in_reach], delays))
         return padded[wanted, :samples]
 
     def _by_fft(self, panel: Numbers, wanted: slice) -> Numbers:
@@ -74,8 +74,8 @@ class Stencil:
             if (key := (across, along, is_complex)) not in self._known_gains:
                 if sum(known.gains.nbytes for known in self._known_gains.values()) > _MOST_GAIN_BYTES:
                     self._known_gains.clear()
-                felt = (2 * np.abs(self._trace_lags) < across) & (2 * np.abs(self._lags) < along)
+                in_reach = (2 * np.abs(self._trace_lags) < across) & (2 * np.abs(self._lags) < along)
                 wrapped = np.zeros((across, along), self._values.dtype)
-                wrapped[self._trace_lags[felt], self._lags[felt]] = self._values[felt]
+                wrapped[self._trace_lags[in_reach], self._lags[in_reach]] = self._values[in_reach]
                 self._known_gains[key] = AcrossGains.of(np.fft.fft(wrapped) if is_complex else np.fft.rfft(wrapped))
             return self._known_gains[key]

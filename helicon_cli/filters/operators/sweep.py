@@ -1,4 +1,4 @@
-"""One pass over traces. Every operator is a short list of these."""
+"""A sweep is one run along each trace. Every operator is a short list of sweeps."""
 
 from typing import NamedTuple, Protocol
 
@@ -6,16 +6,16 @@ from ... import kernels
 from ...kernels import Band, Numbers
 
 
-class Pass(Protocol):
+class Sweep(Protocol):
     @property
     def nbytes(self) -> int:
-        """The memory that it holds."""
+        """The bytes of memory that the sweep holds."""
 
     def __call__(self, traces: Numbers) -> None:
         """Overwrite the rows of `traces`."""
 
 
-class Sweep(NamedTuple):
+class BandSweep(NamedTuple):
     """Multiplies by a banded matrix, or solves with it."""
 
     band: Band

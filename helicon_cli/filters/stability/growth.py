@@ -11,7 +11,10 @@ from ...kernels import Band, History, Numbers
 MOST_GROWTH = 1e6
 _CHUNK = 2**16
 _MOST_PRODUCTS = 2**30
-"""About half a second. A count of work, not a clock, so that the verdict is repeatable."""
+"""How much work a check may do: about half a second's.
+
+It is a count and not a clock, so that the verdict is repeatable.
+"""
 _MOST_SAMPLES_IN_NUMPY = 2**17
 
 
@@ -19,12 +22,12 @@ class Growth(NamedTuple):
     factor: float
     """The peak of the inverse's impulse response over its first value."""
     samples: int
-    """How far it was followed."""
+    """For how many samples the response was followed."""
     peak_at: int = 0
     noise_gain: float = math.inf
     """‖a‖ ‖h‖, for the filter a and that response h: how much the inverse magnifies white noise beside the signal."""
-    bearable: int | None = None
-    """How many samples pass before it grows too much, if it was seen to."""
+    stable_samples: int | None = None
+    """After how many samples the inverse has grown too much, if it was seen to."""
 
     def __str__(self) -> str:
         factor = f"{self.factor:.3g} times" if math.isfinite(self.factor) else "more than 1e308 times"
@@ -32,7 +35,7 @@ class Growth(NamedTuple):
 
 
 def _peak(response: Numbers) -> tuple[float, int]:
-    """NaN comes of overflow, and so counts as infinite."""
+    """The largest size in the response, and its place. NaN comes of overflow, and so counts as infinite."""
     size = np.nan_to_num(np.abs(response), nan=math.inf, posinf=math.inf)
     return float(size.max()), int(size.argmax())
 
@@ -54,7 +57,7 @@ def stationary_growth(band: Band, samples: int | None, *, extrapolate: bool = Fa
     history = History(band.reach, band.values.dtype)
     chunk = min(_CHUNK, followed // 4 + 1)
     growth, halfway, last_alive = Growth(1.0, followed), Growth(1.0, 0), 0
-    size, bearable = 0.0, None
+    size, stable_samples = 0.0, None
     for start in range(0, followed, chunk):
         response = np.zeros(min(chunk, followed - start), band.values.dtype)
         if start == 0:
@@ -62,8 +65,8 @@ def stationary_growth(band: Band, samples: int | None, *, extrapolate: bool = Fa
         kernels.sweep(response, band, solve=True, history=history)
         peak, at = _peak(response)
         size = math.hypot(size, norm(response))
-        if bearable is None and peak >= MOST_GROWTH:
-            bearable = start + int((np.abs(response) < MOST_GROWTH).argmin())
+        if stable_samples is None and peak >= MOST_GROWTH:
+            stable_samples = start + int((np.abs(response) < MOST_GROWTH).argmin())
         if peak > growth.factor:
             growth = Growth(peak, followed, start + at)
         if 2 * start < followed:
@@ -79,7 +82,7 @@ def stationary_growth(band: Band, samples: int | None, *, extrapolate: bool = Fa
         factor = float(growth.factor * np.float64(growth.factor / halfway.factor) ** steps)
         peak_at = samples if factor > growth.factor else growth.peak_at
         return Growth(factor, samples, peak_at, gain * factor / growth.factor)
-    return Growth(growth.factor, followed, growth.peak_at, gain, bearable)
+    return Growth(growth.factor, followed, growth.peak_at, gain, stable_samples)
 
 
 @np.errstate(all="ignore")

@@ -13,7 +13,7 @@ from ..members import Members
 from ..operators.operator import Operation, Operator
 from ..terms import Terms, provenance_of
 from .growth import norm
-from .tables import doubtful_members
+from .tables import least_stable_members
 from .verdict import SINGLE, Stability
 from .zeros import Phase, nearest_zero
 
@@ -27,7 +27,7 @@ def _finite(value: float | None) -> float | None:
 
 
 def _apart_from_1(modulus: float, phase: Phase) -> str:
-    """With as many digits as it takes to show which side of the circle it is on."""
+    """The modulus, with as many digits as it takes to show which side of the circle the zero is on."""
     if phase is Phase.MARGINAL or f"{modulus:.6g}" != "1":
         return f"{modulus:.6g}"
     return f"1 {'+' if modulus >= 1 else '-'} {abs(modulus - 1):.1g}"
@@ -66,7 +66,7 @@ class Report:
         """In a table by header word, the filter that is reported: the one nearest to being unstable."""
         if terms.keys is not None:
             members = Members(terms)
-            worst = int(doubtful_members(members, self.samples)[0])
+            worst = int(least_stable_members(members, self.samples)[0])
             self.member = f"{members.name(worst)}, the least stable of {len(members):,}"
             terms = members.member(worst)
         self.kind = "helix" if terms.helix else "stationary"
@@ -84,7 +84,7 @@ class Report:
 
     @cached_property
     def damped_response(self) -> Numbers:
-        """Of the damped inverse, to an impulse in the middle of the trace."""
+        """The damped inverse's response to an impulse in the middle of the trace."""
         response = np.eye(1, self.samples, self.samples // 2, self.terms.coefficients.dtype)
         for sweep in self.operation.sweeps(self.terms, self.samples):
             sweep(response)
@@ -109,8 +109,10 @@ class Report:
     @property
     def most_traces(self) -> int | None:
         """For a helix filter that is refused: the largest file that it still runs on."""
-        bearable = self.stability.growth.bearable if self.terms.helix and self.verdict == "refuses" else None
-        return None if bearable is None else bearable // self.samples
+        stable_samples = (
+            self.stability.growth.stable_samples if self.terms.helix and self.verdict == "refuses" else None
+        )
+        return None if stable_samples is None else stable_samples // self.samples
 
     def facts(self) -> dict[str, Any]:
         stability = self.stability

@@ -16,15 +16,15 @@ _RUNNERS_UP = 8
 def check_members(members: Members, samples: int, allow_unstable: bool, precision: Precision) -> str | None:
     """Raise if any member's inverse may not run. Returns the first warning that is due."""
     warning = None
-    for number in doubtful_members(members, samples).tolist():
+    for number in least_stable_members(members, samples).tolist():
         with about(name := members.name(number)):
             found = Stability(members.member(number), samples).check(allow_unstable, precision)
         warning = warning or (f"{name}: {found}" if name and found else found)
     return warning
 
 
-def doubtful_members(members: Members, samples: int) -> Integers:
-    """All that could be refused, and the few that come closest, the worst first."""
+def least_stable_members(members: Members, samples: int) -> Integers:
+    """The members that could be refused, and the few that come closest, the worst first."""
     if len(members) == 1:
         return np.zeros(1, np.int64)
     if members.terms.starts is not None:
@@ -42,7 +42,7 @@ def doubtful_members(members: Members, samples: int) -> Integers:
 
 @np.errstate(all="ignore")
 def _measure(bands: list[Band], samples: int) -> Reals:
-    """For each: the peak of its inverse's impulse response, the peak of its second half, and its noise gain."""
+    """For each band: the peak of its inverse's impulse response, the peak of the second half, and the noise gain."""
     lags = np.array(sorted({0}.union(*(band.lags.tolist() for band in bands))))
     table = np.zeros((len(bands), len(lags)), bands[0].values.dtype)
     for row, band in zip(table, bands, strict=True):

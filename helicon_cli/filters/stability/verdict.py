@@ -17,7 +17,7 @@ NOTABLE_GROWTH = 100
 MOST_ERROR = 1e-3
 """Magnified rounding beyond this share of the result deserves a warning."""
 _HARMLESS_GAIN = 10
-"""Coarse samples, such as int8, are not the inverse's fault."""
+"""A noise gain up to this draws no warning, since coarse samples, such as int8, are not the inverse's fault."""
 _MOST_GAIN = 50
 """Recorded data has a percent or two of noise, which this much gain makes as large as the signal."""
 _MOST_MEMBERS = 32
@@ -33,30 +33,33 @@ class Precision(NamedTuple):
 
     @classmethod
     def of(cls, name: str) -> "Precision":
-        """Integers are taken to fill their range."""
+        """The precision of the sample type of this name. Integers are taken to fill their range."""
         floats = {"ibm": 21, "float16": 11, "float32": 24, "complex64": 24}
         bits = int(name.lstrip("uint")) if "int" in name else floats.get(name, 53)
         return cls(name, 2.0 ** -min(bits, 53))
 
-    def is_magnified(self, noise_gain: float) -> bool:
+    def magnifies_rounding(self, noise_gain: float) -> bool:
         """Whether the rounding alone becomes an error that matters."""
         return noise_gain > _HARMLESS_GAIN and noise_gain * self.rounding > MOST_ERROR
 
-    def spoilt_by(self, noise_gain: float) -> bool:
-        """Samples of 32 bits or fewer may well be recorded, and so have more noise than their rounding."""
-        return self.is_magnified(noise_gain) or (noise_gain > _MOST_GAIN and self.rounding >= 2.0**-32)
+    def magnifies_noise(self, noise_gain: float) -> bool:
+        """Whether this noise gain deserves a warning.
+
+        Samples of 32 bits or fewer may well be recorded, and so have more noise than their rounding.
+        """
+        return self.magnifies_rounding(noise_gain) or (noise_gain > _MOST_GAIN and self.rounding >= 2.0**-32)
 
 
 SINGLE, DOUBLE = Precision.of("float32"), Precision.of("float64")
 
 
 def noise_warning(noise_gain: float, precision: Precision, helix: bool = False, in_chain: bool = False) -> str | None:
-    if not precision.spoilt_by(noise_gain):
+    if not precision.magnifies_noise(noise_gain):
         return None
     finding = (
         f"the inverse has a noise gain of {noise_gain:.3g}, so noise in the data comes out that many times larger."
     )
-    if not precision.is_magnified(noise_gain):
+    if not precision.magnifies_rounding(noise_gain):
         return f"{finding} {_cure(helix)}"
     error = noise_gain * precision.rounding
     effect = f"make the result {error:.1%} wrong" if error < 1 else "swamp the result"
@@ -102,7 +105,7 @@ class Stability:
 
     @cached_property
     def phase(self) -> Phase:
-        """From the zeros where they can tell, and otherwise from the growth."""
+        """The filter's phase: from its zeros where they can tell, and otherwise from the growth of its inverse."""
         if self.band.varies is not None:
             if self.growth.factor >= NOTABLE_GROWTH:
                 return Phase.NONMINIMUM
@@ -133,18 +136,22 @@ class Stability:
                 "the gain to 24 dB, and 1% to 14 dB."
             )
         finding = self._phase_warning(allow_unstable)
-        noise = noise_warning(self.growth.noise_gain, precision, self._terms.helix) if self.spoils(precision) else None
+        noise = (
+            noise_warning(self.growth.noise_gain, precision, self._terms.helix)
+            if self.magnifies_noise(precision)
+            else None
+        )
         if not noise:
             return finding and f"{finding} {_cure(self._terms.helix)}"
         return f"{finding} T{noise[1:]}" if finding else noise
 
-    def spoils(self, precision: Precision) -> bool:
+    def magnifies_noise(self, precision: Precision) -> bool:
         """Whether the inverse turns the noise in such samples into an error that matters."""
         if self.band.varies is None:  # a bound spares most filters the impulse response
             others = np.abs(self.band.values[:-1] / self.band.values[-1]).sum()
-            if others < 1 and not precision.spoilt_by(2 / (1 - others)):
+            if others < 1 and not precision.magnifies_noise(2 / (1 - others)):
                 return False
-        return precision.spoilt_by(self.growth.noise_gain)
+        return precision.magnifies_noise(self.growth.noise_gain)
 
     def _phase_warning(self, allow_unstable: bool) -> str | None:
         is_bank = self._terms.starts is not None

@@ -45,7 +45,10 @@ def leading(band: Band) -> complex:
 
 @np.errstate(all="ignore")
 def phase_of(band: Band, samples: int | None = None) -> Phase | None:
-    """None for a filter with too many zeros to tell. The more samples, the less a zero may stray inside."""
+    """The filter's phase; None if it has too many zeros to tell.
+
+    The longer the trace, the less a zero may stray inside the circle.
+    """
     if not leading(band):
         return Phase.NONMINIMUM
     given = band
@@ -93,7 +96,7 @@ def _without_zeros_at(z: int, a: Numbers, scatter: float) -> Numbers:
 
 @np.errstate(all="ignore")
 def zeros_of(a: Numbers) -> NDArray[np.complex128]:
-    """For a_0 = 1. Working in 1/z favours the zeros near the origin, which are the ones that matter."""
+    """The zeros of a filter with a_0 = 1. Working in 1/z favours those near the origin, which matter most."""
     return np.asarray(1 / np.roots(a).astype(complex))
 
 

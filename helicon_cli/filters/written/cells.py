@@ -31,7 +31,7 @@ def _unquote(match: re.Match[str]) -> str:
 
 
 def tidy(row: Line) -> Line:
-    """Without quotes, and with spaces only between cells."""
+    """The row without quotes, and with spaces only between cells."""
     if _PLAIN.fullmatch(row.text):
         return row
     text = _QUOTED.sub(_unquote, row.text)
@@ -40,7 +40,10 @@ def tidy(row: Line) -> Line:
 
 
 def split(row: Line, *, alone: bool = False) -> list[str]:
-    """The cells, with "" for an empty one between others. Only a row `alone` has no use for tabs that align."""
+    """The row's cells, where an empty one between others is kept.
+
+    Only in a row that stands `alone` can two tabs mean an empty cell.
+    """
     text = row.text.strip(" \t,;")
     if "," not in text and ";" not in text and not (alone and "\t" in text):
         return text.split()

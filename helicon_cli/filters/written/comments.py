@@ -21,7 +21,7 @@ _CHOICES = {"interpolate": get_args(Interpolation), "nonstationary": get_args(No
 
 
 class Settings(NamedTuple):
-    """None where nothing is said."""
+    """How a filter is to be applied. A setting is None where nothing is said."""
 
     interpolate: Interpolation | None = None
     nonstationary: Nonstationarity | None = None
@@ -36,7 +36,7 @@ class Settings(NamedTuple):
 
 
 def recorded_interval(name: str, comments: list[Line]) -> float | None:
-    """The last one holds."""
+    """The sample interval that a comment states. If there are several, the last holds."""
     texts = [(number, text.strip(" \t\"'")) for number, text in comments if re.search("interval|design", text, re.I)]
     for _, text in reversed(texts):
         for form in _RECORDED_INTERVAL:

@@ -12,7 +12,7 @@ from .printed import is_printed, undecorated
 
 class Column(NamedTuple):
     name: str
-    """As `Filter` calls its argument."""
+    """The column's name, as that of the argument of `Filter`."""
     per_second: float | None = None
     """Set if the header gives a unit of time."""
     needs_unit: bool = False
@@ -22,7 +22,7 @@ class Header(NamedTuple):
     line: int
     columns: list[Column]
     starts_empty: bool
-    """As above the row numbers that pandas and R write."""
+    """The first heading is empty, as above the row numbers that pandas and R write."""
 
 
 KEY = "header_word"
@@ -99,7 +99,7 @@ def is_data(line: Line) -> bool:
 
 
 def _is_title(line: Line) -> bool:
-    """Mostly words. A single word, or a word among numbers, may be a mistyped coefficient."""
+    """Whether the line is mostly words. A single word, or a word among numbers, may be a mistyped coefficient."""
     if len(line.text) >= _LONGEST or is_printed(line.text):
         return False
     if re.fullmatch(r'"?sep=."?[,;\s]*', line.text):  # Excel's hint
@@ -130,7 +130,7 @@ def _with_units(header: Header, row: Line) -> Header | None:
     return header._replace(columns=columns)
 
 
-def divide(lines: list[Line]) -> tuple[Header | None, Line | None, list[Line]]:
+def split_at_header(lines: list[Line]) -> tuple[Header | None, Line | None, list[Line]]:
     """The header or else the last line of the title, if there is one, and the lines below."""
     found = None
     for index, line in enumerate(lines):
@@ -148,7 +148,7 @@ def divide(lines: list[Line]) -> tuple[Header | None, Line | None, list[Line]]:
 
 
 def commented_header(comment: Line, row: Line) -> Header | None:
-    """np.savetxt writes its header as a comment. It shows in as many names as the row has numbers."""
+    """The header that np.savetxt has written as a comment. Such a comment has as many names as the row has numbers."""
     columns, rest = leading_columns(comment.text)
     names = len(columns) + len(_words(rest))
     widths = {len(_words(row.text)), len(row.text.replace(";", " ").split())}  # commas may be decimal marks
@@ -160,7 +160,7 @@ def commented_header(comment: Line, row: Line) -> Header | None:
 
 
 def has_commas_between_names(title: Line, rows: list[Line]) -> bool:
-    """As many as each row has cells. Then the rows' commas separate too."""
+    """Whether the title has a name for each cell, with commas between. The rows' commas are then separators too."""
     names = title.text.strip(" \t,").split(",")
     are_names = all(_words(name) and not any(map(is_number, _words(name))) for name in names)
     return len(names) > 1 and are_names and all(row.text.strip(" \t,").count(",") == len(names) - 1 for row in rows)

@@ -7,10 +7,10 @@ from .header import KEY, as_header, is_data, leading_columns
 from .lines import Line
 
 HeaderWords = Callable[[], Collection[str]]
-"""Gives their names, in lower case."""
+"""Gives the names of all trace header words, in lower case."""
 
 _MOST_WORDS = 8
-"""As many as --per takes."""
+"""A table may go by as many header words as --per takes."""
 _NAME = r"(?<![\w(\[])[a-zA-Z]\w*"
 
 

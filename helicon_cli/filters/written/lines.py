@@ -75,7 +75,7 @@ def decode(data: bytes, *, as_typed: bool = False) -> str:
 
 
 def begins_as_text(start: bytes) -> bool:
-    """These bytes may end inside a character."""
+    """Whether a file that begins with these bytes is text. The bytes may end inside a character."""
     return not _CONTROL.search(start.decode(_encoding(start), "ignore").rstrip("\x1a"))
 
 

@@ -9,7 +9,7 @@ from ...kernels import Numbers
 from ...units import NOTABLE_DELAY, Duration, Time
 from ..provenance import Shift
 from ..terms import members_of
-from .table import Places, Table
+from .table import Positions, Table
 
 Origin = Duration | Literal["center", "peak"]
 
@@ -30,7 +30,7 @@ def parse_origin(given: Time) -> Origin:
 
 
 def with_origin(table: Table, origin: Origin, interval: float | None) -> Table:
-    """Each filter of a bank or a table has a center and a peak of its own."""
+    """The table with its time zero moved. Each filter of a bank or a table has a center and a peak of its own."""
     column = table.places["lags"]
     timed = bool(column.in_seconds.any())
     lags = column.seconds(interval) if timed else column.values
@@ -46,12 +46,14 @@ def with_origin(table: Table, origin: Origin, interval: float | None) -> Table:
             own = lags[rows]
             center = own.min() + (round(np.ptp(own) / sample) + 1) // 2 * sample
             moved[rows] -= center if origin == "center" else own[np.abs(table.coefficients[rows]).argmax()]
-    return table.with_lags(Places.of(moved, in_seconds=timed))._replace(provenance=table.provenance.placed())
+    return table.with_lags(Positions.of(moved, in_seconds=timed))._replace(
+        provenance=table.provenance.with_new_origin()
+    )
 
 
-def doubtful_shift(table: Table) -> Shift | None:
-    """Of a list or a sampled wavelet."""
-    if table.provenance.is_placed:
+def unlikely_shift(table: Table) -> Shift | None:
+    """The shift of a list or a sampled wavelet whose time zero is probably not meant; otherwise None."""
+    if table.provenance.has_known_origin:
         return table.provenance.shift
     lags, step = table.places["lags"], table.interval or 1
     first = float(lags.seconds(step)[0]) / step  # in its own samples
@@ -68,7 +70,7 @@ def doubtful_shift(table: Table) -> Shift | None:
 
 
 def _middle_of_symmetry(values: Numbers) -> float | None:
-    """As an index, which may lie between two."""
+    """The index about which the values are symmetric, which may be a half; None if there is none."""
     if np.count_nonzero(values) < _FEWEST_SYMMETRIC:
         return None
     values = values / np.abs(values).max()

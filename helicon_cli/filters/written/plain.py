@@ -9,7 +9,7 @@ from ...kernels import Reals
 from .header import FILTER_COLUMNS, Header, as_header, check
 from .keys import HeaderWords, with_key_columns
 from .lines import Line, split_lines
-from .table import Places, Table
+from .table import Positions, Table
 
 
 def read_plain(text: str, name: str, words: HeaderWords) -> tuple[Table, list[Line]] | None:
@@ -37,9 +37,11 @@ def read_plain(text: str, name: str, words: HeaderWords) -> tuple[Table, list[Li
 
 
 def _table(name: str, header: Header, numbers: Reals, first_line: int) -> Table:
-    columns: dict[str, list[Places]] = {}
+    columns: dict[str, list[Positions]] = {}
     for column, values in zip(header.columns, numbers.T, strict=True):
         in_seconds = bool(column.per_second)
-        columns.setdefault(column.name, []).append(Places.of(values / (column.per_second or 1), in_seconds=in_seconds))
-    places = {name: Places.side_by_side(found) for name, found in columns.items()}
+        columns.setdefault(column.name, []).append(
+            Positions.of(values / (column.per_second or 1), in_seconds=in_seconds)
+        )
+    places = {name: Positions.side_by_side(found) for name, found in columns.items()}
     return Table(name, places.pop("coefficients").values, places, first_line + np.arange(len(numbers)))

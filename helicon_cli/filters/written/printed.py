@@ -19,7 +19,7 @@ class Body(NamedTuple):
     """The rows are one list that ran over several lines."""
     scale: float = 1.0
     conjugate: bool = False
-    """By MATLAB's transpose."""
+    """The values are to be conjugated, as MATLAB's transpose does."""
 
     @np.errstate(all="ignore")
     def meaning(self, written: list[complex]) -> Numbers:

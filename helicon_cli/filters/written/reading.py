@@ -75,7 +75,9 @@ def parse_table(data: bytes, name: str, words: HeaderWords) -> Table | Formula:
         table = read_sheet(lines, comments, words, FILTER_COLUMNS, partial(_table, name))
         titles = list(takewhile(lambda line: not header.is_data(cells.tidy(line)), lines))
     table = table._replace(settings=recorded_settings(name, comments), advice=advised_settings(comments))
-    table = table.noting(timed_starts=recorded_timed_starts(comments), is_absorption=records(ABSORPTION, comments))
+    table = table.updating_provenance(
+        timed_starts=recorded_timed_starts(comments), is_absorption=records(ABSORPTION, comments)
+    )
     table = table._replace(in_gathers=records(IN_GATHERS, comments))
     if recorded := recorded_interval(name, [*titles, *comments]):
         return table._replace(interval=recorded)
@@ -141,7 +143,7 @@ def _unnamed_columns(rows: list[list[str]], lines: list[int]) -> UnnamedColumns:
 
 
 def _rises_evenly(column: list[str]) -> bool:
-    """By other than 1, as the times of a wavelet do."""
+    """Whether the column rises in even steps other than 1, as the times of a wavelet do."""
     steps = np.diff(np.real([as_number(cell) or 0 for cell in column]))
     return len(steps) > 1 and steps[0] > 0 and steps[0] != 1 and bool(np.allclose(steps, steps[0], rtol=0.1))
 

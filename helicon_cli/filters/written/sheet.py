@@ -14,7 +14,7 @@ from .lines import Line, LineError
 from .notes import without_notes
 from .numbers import as_number, as_seconds, number, quote
 from .printed import Body, body_of
-from .table import Places
+from .table import Positions
 
 Result = TypeVar("Result")
 
@@ -38,7 +38,7 @@ class Sheet(NamedTuple):
     def rows(self) -> list[list[str]]:
         return [cells.split(row, alone=len(self.body.rows) == 1) for row in self.body.rows]
 
-    def columns(self) -> tuple[Numbers, dict[str, Places]]:
+    def columns(self) -> tuple[Numbers, dict[str, Positions]]:
         """Under a header: the coefficients, and the other columns by name."""
         assert self.header
         lines = self.lines
@@ -46,15 +46,15 @@ class Sheet(NamedTuple):
             raise LineError(lines[0], "a table cannot be scaled or transposed. Write its rows out in full.")
         rows = _of_equal_width(self.header, self.rows(), lines)
         coefficients = np.empty(0)
-        places: dict[str, list[Places]] = {}
+        places: dict[str, list[Positions]] = {}
         for index, column in enumerate(self.header.columns):
             own = ((row[index], line) for row, line in zip(rows, lines, strict=True))
             if column.name == "coefficients":
                 coefficients = np.array([number(cell, line) for cell, line in own])
             else:
                 found = np.fromiter((_place(column, cell, line) for cell, line in own), (float, 2), len(rows))
-                places.setdefault(column.name, []).append(Places(found[:, 0], found[:, 1] > 0))
-        return coefficients, {name: Places.side_by_side(columns) for name, columns in places.items()}
+                places.setdefault(column.name, []).append(Positions(found[:, 0], found[:, 1] > 0))
+        return coefficients, {name: Positions.side_by_side(columns) for name, columns in places.items()}
 
 
 def read_sheet(
@@ -74,7 +74,7 @@ def read_sheet(
 
 
 def _sheet(lines: list[Line], comments: list[Line], needed: set[str], word: str | None) -> Sheet:
-    named, title, lines = header.divide(without_notes(lines, needed))
+    named, title, lines = header.split_at_header(without_notes(lines, needed))
     body = body_of(lines)
     cells.refuse_thousands(cells.quoted_numbers(body.rows))
     body = body._replace(rows=[cells.tidy(row) for row in body.rows])
@@ -117,7 +117,7 @@ def _with_commas_settled(sheet: Sheet, read: Callable[[Sheet], Result]) -> Resul
 
 
 def _of_equal_width(named: Header, rows: list[list[str]], lines: list[int]) -> list[list[str]]:
-    """Without empty cells, and without the row numbers of pandas and R."""
+    """The rows without empty cells, and without the row numbers of pandas and R."""
     rows = [[cell for cell in row if cell] if "" in row else row for row in rows]
     if named.starts_empty and all(len(row) > len(named.columns) for row in rows):
         first = as_number(rows[0][0])

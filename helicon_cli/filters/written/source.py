@@ -9,9 +9,9 @@ from ..checks import time_zero_warning
 from ..formula import Formula
 from ..terms import Terms, with_provenance
 from .comments import Settings
-from .origin import Origin, doubtful_shift, with_origin
+from .origin import Origin, unlikely_shift, with_origin
 from .spacing import evened, has_spacing
-from .table import Places, Table
+from .table import Positions, Table
 
 _DEFAULTS = Settings("step", "convolution", False)
 
@@ -22,7 +22,7 @@ class FilterSource(NamedTuple):
     resample: bool = False
     normalize: bool = False
     settings: Settings = Settings()
-    """From options, which override the file's."""
+    """The settings from options, which override the file's."""
     minimum_phase: bool = False
     reject: bool = False
     factors: tuple[Formula, ...] = ()
@@ -77,24 +77,27 @@ class FilterSource(NamedTuple):
         return isinstance(self.given, Formula) and self.given.for_length is not None
 
     def for_length(self, samples: int | None) -> "FilterSource":
-        """For traces that end this many samples after time zero. Only --q depends on that."""
+        """The source for traces that end this many samples after time zero. Only --q depends on that."""
         if samples is None or not isinstance(self.given, Formula) or not self.given.for_length:
             return self
         return self._replace(given=self.given._replace(at=self.given.for_length(samples)))
 
     def without_data(self, dt: float | None) -> Terms:
-        """At this interval, or else at its own."""
+        """The filter at this interval, or else at its own, for a command that reads no traces."""
         return self.terms(dt or self.own_interval)
 
-    def in_place(self, dt: float | None) -> Terms:
-        """The same, for a job to which its time zero matters."""
+    def with_checked_origin(self, dt: float | None) -> Terms:
+        """As `without_data`, with a warning if the filter's time zero looks wrong."""
         terms = self.without_data(dt)
         if warning := time_zero_warning(terms):
             warn(warning)
         return terms
 
     def terms(self, interval: float | None, overridden: float | None = None) -> Terms:
-        """For data of this interval, which --force-dt may have set in place of another."""
+        """The filter for data of this interval.
+
+        `overridden` is the headers' interval, if --force-dt has replaced it.
+        """
         if self.origin is not None and (self.minimum_phase or not self.given.name):  # it is that of the result
             unplaced = self._replace(origin=None, normalize=False).terms(interval, overridden)
             return FilterSource(Table.of(unplaced), self.origin, normalize=self.normalize).terms(unplaced.dt)
@@ -103,11 +106,11 @@ class FilterSource(NamedTuple):
         with table.naming_lines():
             if self.origin is not None:
                 table = with_origin(table, self.origin, table.interval or interval)
-            table = table.noting(shift=doubtful_shift(table))
+            table = table.updating_provenance(shift=unlikely_shift(table))
             if self.resample:
                 from ..design.resampling import resampled
 
-                table = resampled(table, interval).noting(is_placed=True, trace_start=None)
+                table = resampled(table, interval).updating_provenance(has_known_origin=True, trace_start=None)
             terms = Terms(**_in_samples(table, interval), **settings._asdict(), in_gathers=self.in_gathers)
             timed = () if terms.starts is None else tuple({*terms.starts[table.has_timed_start()].tolist()})
             with_provenance(terms, table.provenance._replace(name=self.name, timed_starts=timed))
@@ -138,14 +141,14 @@ class FilterSource(NamedTuple):
                 from ..design.combining import rejection
 
                 terms = rejection(terms)
-            return Table.of(terms)._replace(name=table.name).noting(files=table.files)
+            return Table.of(terms)._replace(name=table.name).updating_provenance(files=table.files)
         if not table.interval or not interval:
             return table
 
         own, lags, start = table.interval, table.places["lags"], table.provenance.trace_start
         if start is not None and overridden and same_interval(own, overridden):
             times = start + (lags.seconds(own) - start) * interval / own
-            return table.with_lags(Places.of(times, in_seconds=True))._replace(interval=interval)
+            return table.with_lags(Positions.of(times, in_seconds=True))._replace(interval=interval)
         if table.is_inferred and has_spacing(lags, interval):
             return table.with_lags(evened(lags, interval))._replace(interval=interval)
         return table.with_lags(evened(lags, own)) if table.is_inferred and self.resample else table
@@ -170,10 +173,10 @@ def _in_samples(table: Table, interval: float | None) -> dict[str, Any]:
     own, timed = table.interval, table.places["lags"].in_seconds.any()
     differs = own and interval and not same_interval(own, interval)
     finding = f"the filter is sampled at {time_text(own or 0)} and the data at {time_text(interval or 0)}"
-    if differs and table.provenance.insists:
+    if differs and table.provenance.requires_own_interval:
         cure = "Make it for the data's interval" if table.spans_traces else "Set --resample to interpolate it"
         raise FilterError(f"{finding}. {cure}.")
-    if own and table.provenance.insists and interval is None:
+    if own and table.provenance.requires_own_interval and interval is None:
         unknown = f"the filter is sampled at {time_text(own)}, but the data's interval is not known. Set --dt."
         if timed:
             raise FilterError(unknown)

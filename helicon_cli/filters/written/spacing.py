@@ -4,17 +4,17 @@ import numpy as np
 
 from ...kernels import Reals
 from ...units import ON_SAMPLE
-from .table import Places
+from .table import Positions
 
 _FEWEST_SAMPLED = 8
 """This many evenly spaced times are a sampled wavelet, and fewer are spikes."""
 _MOST_ROUNDING = 0.55
-"""As a share of the interval. Coarser digits cannot tell a wavelet from spikes."""
+"""The coarsest rounding of times, as a share of the interval, that still tells a wavelet from spikes."""
 
 
 @np.errstate(all="ignore")
-def even_spacing(column: Places) -> float | None:
-    """The interval, if they are."""
+def even_spacing(column: Positions) -> float | None:
+    """The interval between the times, if they are evenly spaced and enough for a sampled wavelet; otherwise None."""
     if not column.in_seconds.any() or (~column.in_seconds & (column.values != 0)).any():
         return None
     times = np.unique(column.values)
@@ -25,12 +25,12 @@ def even_spacing(column: Places) -> float | None:
     return float(f"{step:.10g}") if has_spacing(column, step) else None
 
 
-def has_spacing(column: Places, step: float) -> bool:
+def has_spacing(column: Positions, step: float) -> bool:
     times = np.unique(column.values)
     return _is_exact(times, step) or bool(np.ptp(_offsets(times, step)) <= 1.25 * _rounding(times, step))
 
 
-def evened(column: Places, step: float) -> Places:
+def evened(column: Positions, step: float) -> Positions:
     """The times that these were rounded from."""
     times, numbers = np.unique(column.values, return_inverse=True)
     if _is_exact(times, step):
@@ -38,7 +38,7 @@ def evened(column: Places, step: float) -> Places:
     first = float(np.mean(_offsets(times, step)))
     if abs(first - round(first / step) * step) <= _rounding(times, step) / 2:
         first = round(first / step) * step
-    return Places.of(first + step * numbers, in_seconds=True)
+    return Positions.of(first + step * numbers, in_seconds=True)
 
 
 def _offsets(times: Reals, step: float) -> Reals:

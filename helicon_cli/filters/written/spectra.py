@@ -38,9 +38,9 @@ _EXAMPLE = "`frequency_hz amplitude`, or amplitude_db, and perhaps phase_deg or 
 
 class _Header(NamedTuple):
     line: Line
-    """With the stand-in names."""
+    """The header row, with names that the reader of filter tables knows in place of the spectrum's."""
     units: dict[str, str]
-    """For each column that it names; empty where it gives no unit that is known."""
+    """The unit of each column that the header names; empty where it gives no unit that is known."""
     rest: str
     """What is left of the line without those columns and separators."""
 
@@ -60,7 +60,7 @@ def _as_header(line: Line) -> _Header | None:
 
 
 def _units_in(row: Line) -> dict[str, str]:
-    """Of a row of units; empty for any other."""
+    """The units in a row of units; empty for any other row."""
     words = re.findall(r"""[^\s,;"'\[\]()]+""", row.text)
     found = {name: w for name, units in _UNITS.items() for w in words if re.fullmatch(units, w, re.IGNORECASE)}
     return found if len(words) <= len(_UNITS) + 1 and not any(map(is_number, words)) else {}

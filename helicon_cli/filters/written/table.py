@@ -15,23 +15,23 @@ from ..terms import LONGEST_LAG, TermError, Terms, places_of, provenance_of, ref
 from .comments import Settings
 
 
-class Places(NamedTuple):
+class Positions(NamedTuple):
     """A column of delays, starts or header values."""
 
     values: Reals
     in_seconds: NDArray[np.bool_]
 
     @classmethod
-    def of(cls, values: Reals | Integers, *, in_seconds: bool = False) -> "Places":
+    def of(cls, values: Reals | Integers, *, in_seconds: bool = False) -> "Positions":
         return cls(values.astype(float), np.full(values.shape, in_seconds))
 
     @classmethod
-    def side_by_side(cls, columns: list["Places"]) -> "Places":
+    def side_by_side(cls, columns: list["Positions"]) -> "Positions":
         """The keys of one header word, or of several."""
         return columns[0] if len(columns) == 1 else cls.of(np.column_stack([column.values for column in columns]))
 
-    def only(self, rows: Integers) -> "Places":
-        return Places(self.values[rows], self.in_seconds[rows])
+    def only(self, rows: Integers) -> "Positions":
+        return Positions(self.values[rows], self.in_seconds[rows])
 
     def seconds(self, interval: float | None) -> Reals:
         counted = ~self.in_seconds & (self.values != 0)
@@ -60,12 +60,12 @@ class Places(NamedTuple):
 class Table(NamedTuple):
     name: str
     coefficients: Numbers
-    places: dict[str, Places]
-    """By the names of the arguments of `Terms`. There is always `lags`."""
+    places: dict[str, Positions]
+    """The other columns, by the names of the arguments of `Terms`. There is always `lags`."""
     lines: Integers | None = None
     """Where in the file each row stands."""
     interval: float | None = None
-    """The filter's own, in seconds."""
+    """The filter's own sample interval, in seconds."""
     provenance: Provenance = Provenance()
     word: str | None = None
     """The header word that names the column `keys`; or several, with commas between them."""
@@ -79,34 +79,38 @@ class Table(NamedTuple):
     @classmethod
     def listing(cls, name: str, coefficients: Numbers, lines: Integers | None = None) -> "Table":
         """Coefficients from lag 0."""
-        lags = Places.of(np.arange(len(coefficients)))
-        return cls(name, coefficients, {"lags": lags}, lines, provenance=Provenance(is_placed=False))
+        lags = Positions.of(np.arange(len(coefficients)))
+        return cls(name, coefficients, {"lags": lags}, lines, provenance=Provenance(has_known_origin=False))
 
     @classmethod
     def sampled(cls, name: str, values: Numbers, first_time: float, interval: float) -> "Table":
         """A wavelet that knows its interval, and the time of its first sample."""
-        times = Places.of(first_time + interval * np.arange(len(values)), in_seconds=True)
+        times = Positions.of(first_time + interval * np.arange(len(values)), in_seconds=True)
         return cls(
-            name, values, {"lags": times}, interval=interval, provenance=Provenance(insists=True, is_placed=False)
+            name,
+            values,
+            {"lags": times},
+            interval=interval,
+            provenance=Provenance(requires_own_interval=True, has_known_origin=False),
         )
 
     @classmethod
     def of(cls, terms: Terms) -> "Table":
-        places = {column: Places.of(values) for column, values in places_of(terms).items()}
+        places = {column: Positions.of(values) for column, values in places_of(terms).items()}
         provenance, along_the_helix = provenance_of(terms), (terms.helix and not spans_traces(terms)) or None
         settings = Settings(terms.interpolate, terms.nonstationary, along_the_helix)
         table = cls(provenance.name, terms.coefficients, places, None, terms.dt, provenance, terms.word)
         return table._replace(settings=settings, in_gathers=terms.in_gathers)
 
-    def noting(self, **facts: Any) -> "Table":
-        """With these in its provenance."""
+    def updating_provenance(self, **facts: Any) -> "Table":
+        """The same table, with these fields of its provenance replaced."""
         return self._replace(provenance=self.provenance._replace(**facts))
 
-    def with_lags(self, lags: Places) -> "Table":
+    def with_lags(self, lags: Positions) -> "Table":
         return self._replace(places=self.places | {"lags": lags})
 
     def has_timed_start(self) -> NDArray[np.bool_]:
-        """For each row of a bank."""
+        """For each row of a bank, whether its start was given as a time."""
         starts = self.places["starts"]
         return starts.in_seconds | np.isin(starts.values, self.provenance.timed_starts)
 

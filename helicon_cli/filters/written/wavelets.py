@@ -93,7 +93,7 @@ def _around_zero(name: str, values: Numbers, zero: int, interval: float) -> Tabl
         return table
     begins, keeps = (Duration(sign * zero * interval, in_seconds=True) for sign in (-1, 1))
     finding = "its header puts time zero outside the wavelet, which then begins at {}"
-    return table.noting(is_placed=True, shift=Shift(finding, begins, keeps))
+    return table.updating_provenance(has_known_origin=True, shift=Shift(finding, begins, keeps))
 
 
 def _heads_a_table(lines: list[Line], title: int) -> bool:

@@ -10,7 +10,7 @@ from ...errors import FilterError
 from ...filters.checks import description, has_zero_phase, reach_warning, removes_offset, unused_member_warning
 from ...filters.members import Members
 from ...filters.operators.operator import Operation
-from ...filters.operators.sweep import Pass, Sweep
+from ...filters.operators.sweep import BandSweep, Sweep
 from ...filters.stability.tables import check_members
 from ...filters.stability.verdict import Precision, Stability
 from ...filters.terms import Terms, provenance_of
@@ -95,11 +95,11 @@ class Plan:
             ("before decon", predictor.length, predictor.gap, predictor.prewhitening),
             lambda: try_before_decon(self.terms, predictor, self.operation.operator.adjoint),
         )
-        if trial.passes:
+        if trial.is_harmless:
             return None
         return (
             "is a filter that this decon would try to undo, which reverses and shifts events. Put the filter after "
-            f"the decon{', or give it --minimum-phase' * trial.passes_as_minimum_phase}. If this order is meant, "
+            f"the decon{', or give it --minimum-phase' * trial.is_harmless_as_minimum_phase}. If this order is meant, "
             "give the filter --before-decon."
         )
 
@@ -107,18 +107,18 @@ class Plan:
     def removes_offset(self) -> bool:
         return removes_offset(self.terms)
 
-    def passes(self, member: int, samples: int, kept: int) -> list[Pass]:
+    def sweeps(self, member: int, samples: int, kept: int) -> list[Sweep]:
         operator = self.operation.operator
         if self.is_one_sweep and self.terms.starts is None:  # too cheap to remember, for a filter on every trace
             band = self.members.band(member, operator.adjoint)
             if not (operator.inverse and band.lead):
-                return [Sweep(band, operator.inverse, operator.adjoint)]
+                return [BandSweep(band, operator.inverse, operator.adjoint)]
         return self._memo.get(
-            ("passes", member, samples, kept),
+            ("sweeps", member, samples, kept),
             lambda: self.operation.sweeps(self.members.member(member), samples, kept=kept),
-            lambda passes: sum(one.nbytes for one in passes),
+            lambda sweeps: sum(one.nbytes for one in sweeps),
         )
 
     def prepare(self, samples: int, kept: int) -> None:
         """Refuses what cannot be done. The longest filter is the one that may pass a limit."""
-        self.passes(self._memo.get("longest", self.members.longest), samples, kept)
+        self.sweeps(self._memo.get("longest", self.members.longest), samples, kept)

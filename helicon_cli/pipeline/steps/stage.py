@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...filters.stability.chains import Link
+from ...filters.stability.chains import ChainOperator
 from ...filters.stability.verdict import Precision
 from ...traces.block import Block
 from ...traces.headers.words import Condition, Headers, Word, meets_conditions, words_named
@@ -42,7 +42,7 @@ class Traces(NamedTuple):
     """In an array, whose shape gives its gathers."""
     all_cut: bool = False
     """A step has given every trace that length."""
-    links: tuple[Callable[[], Link], ...] = ()
+    links: tuple[Callable[[], ChainOperator], ...] = ()
     """The exact operators that they have been through."""
     frequency_filters: tuple[tuple[str, Plan], ...] = ()
     """The filters that they have been through since any decon, each with the name of its step."""

@@ -8,7 +8,7 @@ import numpy as np
 from ...account import Account
 from ...errors import DataError
 from ...filters.members import key_name
-from ...filters.stability.chains import Link
+from ...filters.stability.chains import ChainOperator
 from ...filters.stability.verdict import DOUBLE
 from ...filters.terms import members_of
 from ...kernels import Integers, Reals
@@ -48,8 +48,8 @@ class Sweeping(Stage):
         self._judge(has_seen_all=not self._is_judged_last)
         plan.prepare(self._longest, self._kept)
 
-    def link(self) -> Link:
-        return Link(self._account.step, self._plan.terms, self._plan.operation, self._longest)
+    def link(self) -> ChainOperator:
+        return ChainOperator(self._account.step, self._plan.terms, self._plan.operation, self._longest)
 
     def _judge(self, *, has_seen_all: bool) -> None:
         if warning := self._plan.verdict(self._longest, self._precision):
@@ -70,7 +70,7 @@ class Sweeping(Stage):
         for rows, member, delay in self._groups(block):
             plan = usual if delay == self._first_delay else self._judged_plan(delay, length, block.indices[rows])
             traces = samples[rows]
-            for sweep in plan.passes(member, length, self._kept):
+            for sweep in plan.sweeps(member, length, self._kept):
                 sweep(traces)
             if not isinstance(rows, slice):
                 samples[rows] = traces
