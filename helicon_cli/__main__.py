@@ -35,15 +35,15 @@ def main() -> NoReturn:
     # Signals that were ignored, as under nohup, stay so. During imports there is nothing to clean up.
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, signal.SIG_DFL)
-    heeded = [number for number in _ENDING_SIGNALS if signal.getsignal(number) is signal.SIG_DFL]
+    caught = [number for number in _ENDING_SIGNALS if signal.getsignal(number) is signal.SIG_DFL]
     gc.set_threshold(500_000)  # imports make many objects and no garbage
     from .cli.main import run
 
     try:
-        for number in heeded:
+        for number in caught:
             signal.signal(number, unwind)
         status = run()
-        for number in heeded:
+        for number in caught:
             signal.signal(number, signal.SIG_DFL)
     except BaseException:
         if not received:

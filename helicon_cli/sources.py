@@ -37,7 +37,7 @@ class Source(NamedTuple):
     takes_reject: bool = False
 
 
-_ALL = (
+_EVERY_COMMAND = (
     "filter",
     "adjoint-filter",
     "deconvolve",
@@ -59,7 +59,7 @@ SOURCES = {
             "Filter.ricker",
             "The Ricker wavelet with this peak frequency.",
             "The zero-phase Ricker wavelet with this peak frequency, such as 30 or 3.5kHz.",
-            daily_in=_ALL,
+            daily_in=_EVERY_COMMAND,
         ),
         Source(
             "--bandpass",
@@ -69,7 +69,7 @@ SOURCES = {
             "Zero phase, in Hz. With times, time-variant.",
             "Pass F2 to F3 Hz, and nothing outside F1 to F4. Repeat it with times for one that changes down the trace.",
             takes_reject=True,
-            daily_in=_ALL,
+            daily_in=_EVERY_COMMAND,
             repeats=True,
         ),
         Source(

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from helicon_cli import DataError, ReadOptions, plot
 from helicon_cli.plots import section
-from helicon_cli.plots.trace_figure import Look, plot_sections
+from helicon_cli.plots.trace_figure import Style, plot_sections
 
 
 def section_of(data, *traces):
@@ -45,7 +45,7 @@ def test_the_conventions_of_the_field(figures):
     plot_sections(
         [section_of(segy(gain * tone, fields=delayed)) for gain in (1, 10)],
         section.View(),
-        Look(None, "shared", 90),
+        Style(None, "shared", 90),
         "a.png",
     )
 

@@ -22,7 +22,7 @@ from ..filters.written.source import FilterSource
 from ..pipeline.arrays import Arrays, as_numbers
 from ..pipeline.steps.detrending import Trend
 from ..pipeline.steps.filtering import Filtering
-from ..pipeline.steps.step import Common
+from ..pipeline.steps.step import StepOptions
 from ..python_names import users_path
 from ..traces.time_axis import TimeAxis
 from ..units import Hertz, Listed, Span, Time, Times, check_interval, same_interval
@@ -338,7 +338,7 @@ class Filter(Terms):
             raise FilterError("a line_lag needs a cube. Pass an array with three axes.")
         if self.keys is not None:
             raise UsageError(f"this is a filter for each {self.word}, and an array has no headers. Use .member(value).")
-        return Filtering(FilterSource.of(self), operation, Common(detrend=detrend), allow_unstable)
+        return Filtering(FilterSource.of(self), operation, StepOptions(detrend=detrend), allow_unstable)
 
     def _apply(
         self, operation: Operation, x: ArrayLike, axis: int, detrend: Trend | None, allow_unstable: bool = False

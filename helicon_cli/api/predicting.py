@@ -19,10 +19,10 @@ from ..filters.terms import recast
 from ..pipeline.arrays import Arrays, as_numbers
 from ..pipeline.pairing import matched_file
 from ..pipeline.run import design_on_file
-from ..pipeline.steps.designing import AlongTime, Choice, Design, Designing
-from ..pipeline.steps.designing_helix import InBox
+from ..pipeline.steps.designing import DesignedFilter, DesignRequest, PredictionRequest, TraceChoice
+from ..pipeline.steps.designing_helix import HelixRequest
 from ..pipeline.steps.detrending import Trend
-from ..pipeline.steps.matching import Input, Matching
+from ..pipeline.steps.matching import Input, MatchRequest
 from ..python_names import users_path
 from ..traces.headers.words import words_named
 from ..traces.options import ReadOptions, RecordingDelay
@@ -120,12 +120,12 @@ def design(
     With `match`, an array or a file, it is the filter with these `lags` that makes the traces look like those.
     """
     predicted = prediction(length, gap, window, prewhitening, velocity, windows)
-    choice = Choice(conditions(where), () if per is None else words_named(per), balance, detrend)
+    choice = TraceChoice(conditions(where), () if per is None else words_named(per), balance, detrend)
     box, span = None if shape is None else Box.parse(shape), None if lags is None else Span.parse(lags, signed=True)
-    wanted = designing(predicted, choice, box, traces_per_line, wavelet, match is not None, span)
+    wanted = design_request(predicted, choice, box, traces_per_line, wavelet, match is not None, span)
     options = read or ReadOptions()
     options = replace(options, dt=dt or options.dt, recording_delay=recording_delay or options.recording_delay)
-    if isinstance(wanted, Matching):
+    if isinstance(wanted, MatchRequest):
         assert match is not None
         made = _match(wanted, x, match, options, axis, headers)
     elif isinstance(x, str | os.PathLike):
@@ -136,7 +136,7 @@ def design(
         array = as_numbers(x)
         if read is not None:
             warn("read= is for a file, and has no effect on an array. Leave it out; dt= gives the interval.")
-        if isinstance(wanted, InBox) and wanted.box.lines > 1 and array.ndim < 3 and not traces_per_line:
+        if isinstance(wanted, HelixRequest) and wanted.box.lines > 1 and array.ndim < 3 and not traces_per_line:
             raise UsageError(
                 f"--shape {wanted.box} crosses lines. Pass an array with three axes, or set --traces-per-line."
             )
@@ -145,13 +145,13 @@ def design(
 
 
 def _match(
-    wanted: Matching,
+    wanted: MatchRequest,
     source: ArrayLike | os.PathLike[str],
     target: ArrayLike | os.PathLike[str],
     read: ReadOptions,
     axis: int,
     headers: Headers | None,
-) -> Design:
+) -> DesignedFilter:
     """The `headers` of an array are those that count: the source's, or the target's if the source is one trace."""
     inputs: list[Input] = []
     with ExitStack() as stack:
@@ -169,15 +169,15 @@ def _match(
         return wanted.run(*inputs)
 
 
-def designing(
+def design_request(
     predicted: Prediction,
-    choice: Choice,
+    choice: TraceChoice,
     box: Box | None,
     traces_per_line: int | None,
     wavelet: WaveletPhase | None,
     matches: bool,
     lags: Span | None,
-) -> Designing | Matching:
+) -> DesignRequest | MatchRequest:
     check_choice(choice.detrend, get_args(Trend), "detrend")
     check_choice(wavelet, get_args(WaveletPhase), "the wavelet")
     if picks := predicted.picked("gaps"):
@@ -192,10 +192,14 @@ def designing(
     if matches and (box or wavelet):
         raise UsageError(f"--match and {'--shape' if box else '--wavelet'} make different filters. Leave out one.")
     if box:
-        return InBox(box, predicted, choice, traces_per_line)
+        return HelixRequest(box, predicted, choice, traces_per_line)
     if traces_per_line:
         warn("--traces-per-line has no effect without --shape. Leave it out.")
-    return Matching(lags or Span(), predicted, choice).checked() if matches else AlongTime(predicted, choice, wavelet)
+    return (
+        MatchRequest(lags or Span(), predicted, choice).checked()
+        if matches
+        else PredictionRequest(predicted, choice, wavelet)
+    )
 
 
 def _described(

@@ -14,7 +14,7 @@ from ..pipeline.steps.filtering import Filtering
 from ..pipeline.steps.fx import FxDeconvolution
 from ..pipeline.steps.predicting import PredictiveDeconvolution
 from ..pipeline.steps.stage import parse_gather
-from ..pipeline.steps.step import Common
+from ..pipeline.steps.step import StepOptions
 from ..python_names import users_path
 from ..traces.headers.words import Condition
 from ..units import Duration, Time, Times, parse_gates
@@ -36,9 +36,9 @@ def conditions(where: Where) -> tuple[Condition, ...]:
 
 def common(
     where: Where, keep_mute: bool, output_length: Time | None, detrend: Trend | None, gather: Words | None
-) -> Common:
+) -> StepOptions:
     length = None if output_length is None else Duration.parse(output_length)
-    return Common(conditions(where), keep_mute, length, detrend, None if gather is None else parse_gather(gather))
+    return StepOptions(conditions(where), keep_mute, length, detrend, None if gather is None else parse_gather(gather))
 
 
 def prediction(

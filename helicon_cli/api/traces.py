@@ -90,10 +90,10 @@ def plot(
     with extra("plot", "plot"):
         from ..plots.figures import picture_format
         from ..plots.section import View, read_sections
-        from ..plots.trace_figure import Look, plot_sections
+        from ..plots.trace_figure import Style, plot_sections
     picture_format(users_path(target))  # a wrong name is refused before any file is read
     gain, lags = (None if time is None else Duration.parse(time) for time in (agc, autocorrelation))
     word = None if label is None else Word.named(label)
     view = View(first - 1, last, Span.parse(times, signed=True), gain, lags, tpow, fk, word)
     sections = read_sections(paths, read or ReadOptions(), view, difference)
-    plot_sections(sections, view, Look(style, scale, clip), users_path(target))
+    plot_sections(sections, view, Style(style, scale, clip), users_path(target))

@@ -19,7 +19,7 @@ from .steps.stage import Stage, Traces
 from .steps.step import Step
 
 if TYPE_CHECKING:
-    from .steps.designing import Design, Designing
+    from .steps.designing import DesignedFilter, DesignRequest
     from .steps.matching import Input
 
 
@@ -55,12 +55,15 @@ class Arrays:
         )
 
     def run(self, step: Step, x: NDArray[Any], account: Account | None = None) -> NDArray[Any]:
-        """A new array. The arithmetic is in double precision, and single precision is rounded once."""
+        """Runs a step on an array, and returns a new one.
+
+        The arithmetic is in double precision, and single precision is rounded once.
+        """
         account = account or Account()
         stages, leaving = step.fit(self._traces._replace(is_complex=x.dtype.kind == "c"), account)
         result = self._copy(x, leaving.is_complex)
         if x.size:
-            _carry(result.reshape(-1, result.shape[-1]), stages)
+            _run_stages(result.reshape(-1, result.shape[-1]), stages)
         account.close()
         if x.dtype.type in (np.float32, np.complex64):
             with np.errstate(all="ignore"):
@@ -70,21 +73,21 @@ class Arrays:
         return np.moveaxis(result, -1, self._axis)
 
     def check(self, step: Step) -> None:
-        """Raises or warns as running it would."""
+        """Raises or warns as running the step would."""
         step.fit(self._traces, Account())
 
-    def design(self, wanted: "Designing", x: NDArray[Any]) -> "Design":
+    def design(self, wanted: "DesignRequest", x: NDArray[Any]) -> "DesignedFilter":
         account = Account()
-        designer = wanted.fit(self._traces, account)
+        sums = wanted.fit(self._traces, account)
         if x.size:
-            designer.measure(_block(self._copy(x, False).reshape(-1, self._traces.samples), 0))()
-        design = designer.finish()
+            sums.measure(_block(self._copy(x, False).reshape(-1, self._traces.samples), 0))()
+        design = sums.finish()
         account.close()
         return design
 
     @contextmanager
     def matched(self, x: NDArray[Any]) -> Iterator["Input"]:
-        """As one of the two inputs of a matching filter."""
+        """The array as one of the two inputs of a matching filter."""
         from .steps.matching import Input
 
         traces = self._copy(x, x.dtype.kind == "c").reshape(-1, self._traces.samples or 1)
@@ -104,8 +107,8 @@ def _block(samples: Numbers, first: int) -> Block:
     return block
 
 
-def _carry(traces: Numbers, stages: list[Stage]) -> None:
-    """In place. A stage that joins traces copies what it is given, so it gets a few traces at a time."""
+def _run_stages(traces: Numbers, stages: list[Stage]) -> None:
+    """Overwrites the traces. A stage that joins traces copies what it is given, so it gets a few traces at a time."""
     step = max(_HELIX_SAMPLES // traces.shape[1], 1) if any(stage.joins_traces for stage in stages) else len(traces)
     blocks: Iterator[Block] = (_block(traces[first : first + step], first) for first in range(0, len(traces), step))
     for stage in stages:

@@ -26,7 +26,7 @@ def run_backward(job: Job, reader: TraceReader, output: Output, progress: Progre
         reader.seek(traces)
         target.write(transfer.trailer(traces), transfer.offset_of(traces))
         target.write(transfer.head(traces), 0)
-        transfer.run(_last_to_first(transfer, traces), target, progress, with_checked_origin=True)
+        transfer.run(_last_to_first(transfer, traces), target, progress, at_offsets=True)
         transfer.finish()
         if target is not output:
             copy(rewound(target, target.name), output)

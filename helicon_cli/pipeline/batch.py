@@ -13,10 +13,10 @@ from ..traces.output import deferred_outputs
 from .job import Job, Progress
 
 SMALL_FILE = 2**23
-"""In bytes. A larger one has blocks enough to keep threads busy."""
+"""The bytes up to which files are run side by side. A larger file has blocks enough to keep the threads busy."""
 _FEWEST_FOR_A_PROCESS = 4
 _LARGEST_GROUP = 32
-"""Small files whose outputs wait for the disk together."""
+"""The most small files whose outputs wait for the disk together."""
 
 Runner = Callable[[Job, str, str, Progress], None]
 """Runs a job from a source to a target, here or on a cluster."""
@@ -28,7 +28,7 @@ class Pair(NamedTuple):
 
 
 def size_of(path: str) -> int | None:
-    """None for a pipe, and for what cannot be seen."""
+    """The file's size in bytes; None for a pipe, and for a file that cannot be seen."""
     with suppress(OSError):
         return os.stat(0 if path == "-" else path).st_size or None
     return None
@@ -66,7 +66,7 @@ def pairs_in_folder(sources: list[str], folder: str, suffix: str | None = None) 
 
 
 def not_yet_done(pairs: list[Pair]) -> list[Pair]:
-    """An output that exists is complete, because it appears only when it is."""
+    """The pairs whose output does not exist. An output that exists is complete, because it appears only then."""
     left = []
     for pair in pairs:
         if pair.target == "-" or not os.path.isfile(pair.target):
@@ -94,7 +94,7 @@ class _Messages(NamedTuple):
 
 
 def run_batch(run: Runner, job: Job, pairs: list[Pair], progress: Progress, processes: int = 1) -> list[str]:
-    """A bad file does not stop the others. Returns a message for each that failed, in their order."""
+    """Runs the job on each pair. A bad file does not stop the others. Returns a message for each file that failed."""
     sizes = {pair: size_of(pair.source) for pair in pairs}
     # The first is run here, so that the other processes begin with what it has imported and worked out.
     small = [pair for pair in pairs[1:] if 0 < (sizes[pair] or 0) <= SMALL_FILE]
@@ -152,7 +152,10 @@ def _run_here(run: Runner, job: Job, pair: Pair, progress: Progress) -> str | No
 
 
 def _run_group(run: Runner, job: Job, pairs: list[Pair], show: Callable[[list[_Messages]], None]) -> list[str | None]:
-    """No output gets its name before its warnings are shown, or --skip-existing would hide them for good."""
+    """Runs a helper's group of files.
+
+    No output gets its name before its warnings are shown, or --skip-existing would hide them for good.
+    """
     with deferred_outputs() as held:
         failures, messages = map(list, zip(*(_run_quietly(run, job, pair) for pair in pairs), strict=True))
         if any(map(any, messages)):

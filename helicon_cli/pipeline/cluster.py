@@ -24,19 +24,19 @@ from ..traces.target import format_for
 from ..version import __version__
 from .batch import Runner
 from .job import Job, Progress
-from .ranges import CANNOT_BE_CUT, Filled, Order, Seams, fingerprint, rounding
+from .ranges import CANNOT_BE_CUT, PageJoiner, RangeJob, RangeResult, fingerprint, rounding
 from .transfer import Transfer
 
 CONNECT_SECONDS = 5
 WORKER_SECONDS = 30
 """How long a cluster may be without any worker."""
 SMALLEST_RANGE, LARGEST_RANGE = 2**22, 2**28
-"""Bytes. A range should outlast the cost of a task, and be cheap to do again."""
+"""A range's bytes. A range should outlast the cost of a task, and be cheap to do again."""
 _RANGES_PER_THREAD = 4
 
 
 def _task() -> Callable[[str, bytes, int, int], bytes | str]:
-    """A nested function is sent as code, so it runs where helicon is missing, and can say so.
+    """The function that a worker runs. A nested one is sent as code, so it can say where helicon is missing.
 
     Its argument and result are bytes, which the scheduler passes on without importing anything.
     """
@@ -110,7 +110,7 @@ class _Cluster:
             if output.temporary is None:
                 raise UsageError("workers cannot write to a pipe. Name a file with -o, or run without --scheduler.")
             place = InputPath(os.path.realpath(source), source, reader.data_file and os.path.realpath(reader.data_file))
-            order = Order(job, place, fingerprint(reader), output.temporary, target, rounding())
+            order = RangeJob(job, place, fingerprint(reader), output.temporary, target, rounding())
             transfer = Transfer(job, reader, target)
             if names := [stage.name for stage in transfer.joining if stage.gather is None]:
                 raise UsageError(
@@ -118,14 +118,14 @@ class _Cluster:
                 )
             traces = transfer.count(CANNOT_BE_CUT)
             reader.seek(traces)
-            trailer, seams = transfer.trailer(traces), Seams(output, transfer.head(traces))
+            trailer, joiner = transfer.trailer(traces), PageJoiner(output, transfer.head(traces))
             trace_bytes = reader.layout.trace_bytes(reader.first_length)
             for first, stop, filled in self._fill(order, self._ranges(transfer, traces, trace_bytes)):
-                seams.add(filled, transfer.offset_of(stop))
+                joiner.add(filled, transfer.offset_of(stop))
                 reader.account.merge(filled.entries)
                 fail_if_strict()
                 progress((stop - first) * trace_bytes)
-            seams.finish(trailer)
+            joiner.finish(trailer)
             transfer.finish()
 
     def _ranges(self, transfer: Transfer, traces: int, trace_bytes: int) -> Iterator[tuple[int, int]]:
@@ -137,7 +137,7 @@ class _Cluster:
             yield first, stop
             first = stop
 
-    def _fill(self, order: Order, ranges: Iterator[tuple[int, int]]) -> Iterator[tuple[int, int, Filled]]:
+    def _fill(self, order: RangeJob, ranges: Iterator[tuple[int, int]]) -> Iterator[tuple[int, int, RangeResult]]:
         """Ranges are collected in order, so the failure that is raised is the first in the file."""
         threads = self._threads()
         task, payload = _task(), pickle.dumps(order)
@@ -159,7 +159,7 @@ class _Cluster:
         except (OSError, CancelledError, distributed.client.ClosedClientError):
             raise self._lost() from None
 
-    def _outcome(self, future: Any) -> Filled | HeliconError:
+    def _outcome(self, future: Any) -> RangeResult | HeliconError:
         # A finished range is lost again if its worker dies, so no wait here may be without an end.
         patience = 1.0
         while True:
@@ -175,11 +175,11 @@ class _Cluster:
                 raise ClusterError(f"a range failed on the cluster: {error!r}. See the workers' logs.") from None
         if isinstance(answer, str):
             raise ClusterError(f"{answer}. Install version {__version__}, as here, wherever workers run.")
-        outcome: Filled | HeliconError = pickle.loads(answer)
+        outcome: RangeResult | HeliconError = pickle.loads(answer)
         return outcome
 
     def _threads(self) -> int:
-        """Waits for a worker if there is none."""
+        """How many threads the cluster has. It waits for a worker if there is none."""
         deadline = time.monotonic() + WORKER_SECONDS
         while time.monotonic() < deadline:
             try:

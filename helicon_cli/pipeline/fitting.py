@@ -38,7 +38,7 @@ def fit_to_file(fit: Callable[[Traces, Account], Result], needs: Needs, reader: 
             raise
     except UnstableFilterError:
         # The first trace may not be meant. And a helix of unknown length is taken to be long, but may be a short pipe.
-        if not (traces.may_vary and needs.choice) and not (needs.total and traces.total is None):
+        if not (traces.may_vary and needs.may_skip_first_trace) and not (needs.total and traces.total is None):
             raise
     first_headers, is_all = peek_headers(reader)
     total = len(first_headers.records) if is_all else traces.total

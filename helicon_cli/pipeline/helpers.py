@@ -23,7 +23,10 @@ Show = Callable[[Any], None]
 
 
 def can_fork() -> bool:
-    """A child may inherit a lock that another thread holds. On macOS the system's libraries start such threads."""
+    """Whether forking is safe.
+
+    A child may inherit a lock that another thread holds, and on macOS the system's libraries start such threads.
+    """
     return sys.platform != "darwin" and threading.active_count() == 1
 
 
@@ -31,7 +34,10 @@ def can_fork() -> bool:
 def with_helpers(
     work: Callable[[Item, Show], Result], items: Sequence[Item], count: int, show: Show
 ) -> Iterator[Iterator[Result]]:
-    """The results, in order. The share of a helper that dies, or cannot be started, is done here."""
+    """Shares the items among helpers, and gives the results in order.
+
+    The share of a helper that dies, or cannot be started, is done here.
+    """
     start = _fork if can_fork() else _start_thread
     with ExitStack() as stack:
         lines: list[socket.socket | None] = []

@@ -7,7 +7,7 @@ from ..traces.options import ReadOptions, WriteOptions
 from .steps.step import Step
 
 Progress = Callable[[int], None]
-"""Told each time how many more bytes of input are done."""
+"""Is called with the number of further bytes of input that are done."""
 
 
 class Job(NamedTuple):

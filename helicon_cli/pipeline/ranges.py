@@ -22,16 +22,16 @@ PAGE_BYTES = 2**16
 
 
 def fingerprint(reader: TraceReader) -> tuple[int | None, int]:
-    """Enough to tell another file of the same name. Take it before reading."""
+    """Enough of a file to tell it from another of the same name. It must be taken before reading."""
     return reader.source.size, zlib.crc32(reader.layout.text + reader.layout.head + reader.source.peek(0, 2**16))
 
 
 def rounding() -> str:
-    """Kernels with the same answer here give the same bits."""
+    """The family of kernels that give the same bits as the one in use."""
     return {"avx512": "fused", "avx2": "fused", "neon": "fused"}.get(kernels.name(), kernels.name())
 
 
-class Order(NamedTuple):
+class RangeJob(NamedTuple):
     """What all ranges of one file have in common."""
 
     job: Job
@@ -42,12 +42,12 @@ class Order(NamedTuple):
     rounding: str
 
 
-class Filled(NamedTuple):
-    """A worker's answer."""
+class RangeResult(NamedTuple):
+    """What a worker returns for one range."""
 
     before: bytes
     after: bytes
-    """The ends of its range, which share a page with a neighbour, and which it has not written."""
+    """The ends of the range, which share a page with a neighbour, and which the worker has not written."""
     entries: Entries
 
 
@@ -73,14 +73,14 @@ class _WholePages(Output):
         self.after += view[stop:]
 
 
-class Seams:
-    """The client's part of that: it joins the ends of the ranges, with the head and the trailer, to whole pages."""
+class PageJoiner:
+    """Writes what `_WholePages` leaves: the ends of the ranges, the file header and the trailer, as whole pages."""
 
     def __init__(self, output: Output, head: bytes) -> None:
         self._output, self._at, self._pending = output, 0, head
 
-    def add(self, filled: Filled, stop: int) -> None:
-        """For each range in turn; `stop` is where it ends in the output."""
+    def add(self, filled: RangeResult, stop: int) -> None:
+        """Takes each range's ends in turn. `stop` is where the range ends in the output."""
         self._pending += filled.before
         if self._at + len(self._pending) < stop:
             self._output.write(self._pending, self._at)
@@ -91,13 +91,13 @@ class Seams:
 
 
 @lru_cache(maxsize=1)
-def unpack(order: bytes) -> Order:
+def unpack(order: bytes) -> RangeJob:
     """The ranges of one file share their step, and with it what it has worked out."""
-    unpacked: Order = pickle.loads(order)
+    unpacked: RangeJob = pickle.loads(order)
     return unpacked
 
 
-def fill_range(order: Order, first: int, stop: int) -> Filled:
+def fill_range(order: RangeJob, first: int, stop: int) -> RangeResult:
     """Write these traces at their place in the temporary output. Doing so twice does no harm."""
     if rounding() != order.rounding:
         raise ClusterError(
@@ -120,11 +120,9 @@ def fill_range(order: Order, first: int, stop: int) -> Filled:
                 raise ClusterError(f"a worker sees another file under the name {order.source.path}. {_SHARE}")
             transfer = Transfer(order.job, reader, order.target_name)
             pages = _WholePages(output, transfer.offset_of(first), transfer.offset_of(stop))
-            transfer.run(
-                transfer.blocks_between(first, stop, CANNOT_BE_CUT), pages, lambda done: None, with_checked_origin=True
-            )
+            transfer.run(transfer.blocks_between(first, stop, CANNOT_BE_CUT), pages, lambda done: None, at_offsets=True)
             entries = deepcopy(reader.account.entries)  # before they are closed, with counts of this range alone
         output.sync()  # or the range could die with this machine after it is counted
-        return Filled(bytes(pages.before), bytes(pages.after), entries)
+        return RangeResult(bytes(pages.before), bytes(pages.after), entries)
     finally:
         output.close()

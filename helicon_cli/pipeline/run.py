@@ -19,11 +19,11 @@ from .job import Job, Progress
 from .transfer import Transfer, for_each_block
 
 if TYPE_CHECKING:
-    from .steps.designing import Design, Designing
+    from .steps.designing import DesignedFilter, DesignRequest
 
 
 def run_locally(job: Job, source: str, target: str, progress: Progress) -> None:
-    """`-` is standard input, or standard output."""
+    """Runs a job from one file to another. `-` is standard input, or standard output."""
     job = job._replace(write=format_for(source, target, job.write))
     with open_output(target) as output, open_traces(source, job.read) as reader:
         _refuse_loop(reader, output)
@@ -45,7 +45,7 @@ def run_locally(job: Job, source: str, target: str, progress: Progress) -> None:
 
 
 def _run_uncounted(transfer: Transfer, output: Output, progress: Progress) -> None:
-    """The head needs the number of traces, so it is completed last."""
+    """For an output whose file header needs the number of traces, and so is completed last."""
     from .spool import copy, new_spool, rewound
 
     with ExitStack() as spools:
@@ -65,15 +65,15 @@ def _refuse_loop(reader: TraceReader, output: Output) -> None:
 
 
 def design_on_file(
-    wanted: "Designing", path: str, read: ReadOptions, threads: int | None, progress: Progress
-) -> "Design":
+    wanted: "DesignRequest", path: str, read: ReadOptions, threads: int | None, progress: Progress
+) -> "DesignedFilter":
     with open_traces(path, read) as reader:
         decoder = Decoder(reader)
-        designer = fit_to_file(wanted.fit, wanted.needs, reader)
+        sums = fit_to_file(wanted.fit, wanted.needs, reader)
 
         def measure(block: Block) -> Callable[[], None]:
             decoder.decode(block)
-            return designer.measure(block)
+            return sums.measure(block)
 
         reader.trailer(for_each_block(reader, reader.blocks(), measure, lambda _, add: add(), threads, progress))
-        return designer.finish()
+        return sums.finish()

@@ -15,7 +15,7 @@ _MOST_QUEUED_BYTES = 2**25
 
 
 def new_spool(spools: ExitStack) -> Output:
-    """It has no name, so nothing is left of it however the process ends."""
+    """A temporary file without a name, so that nothing is left of it however the process ends."""
     import tempfile
 
     name = "the temporary file in TMPDIR"

@@ -18,7 +18,7 @@ _GRACE_SECONDS = 1.0
 
 
 def usable_cores() -> int:
-    """What the scheduler or the container allows, which may be fewer than the machine has."""
+    """The cores that the scheduler or the container allows, which may be fewer than the machine has."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     return min([cores, *map(math.ceil, cpu_quotas())])
 
@@ -71,16 +71,16 @@ class OrderedThreads(Generic[Item, Result]):
 
     def run(self, threads: int, cancel: Callable[[], None]) -> None:
         """The calling thread only waits, so it is free to take a signal. `cancel` ends a wait for input."""
-        carriers: list[threading.Thread] = []
+        workers: list[threading.Thread] = []
         try:
             with suppress(RuntimeError):  # where the system allows fewer threads, fewer do the work
-                while len(carriers) < threads and not self._stopped.is_set():
-                    carrier = threading.Thread(
-                        target=copy_context().run, args=[self._carry], name="helicon", daemon=True
+                while len(workers) < threads and not self._stopped.is_set():
+                    worker = threading.Thread(
+                        target=copy_context().run, args=[self._work_through], name="helicon", daemon=True
                     )
-                    carrier.start()
-                    carriers.append(carrier)
-            if not carriers:
+                    worker.start()
+                    workers.append(worker)
+            if not workers:
                 raise HeliconError("cannot start a thread. Raise the limit on memory or processes (ulimit).")
             while not self._stopped.wait(0.2):
                 pass  # a signal that the system gave to another thread is noticed only on waking
@@ -90,8 +90,8 @@ class OrderedThreads(Generic[Item, Result]):
                 cancel()
             # Only a write to a pipe that nobody reads, or a very long trace, can outlast this.
             deadline = time.monotonic() + _GRACE_SECONDS
-            for carrier in carriers:
-                carrier.join(max(deadline - time.monotonic(), 0))
+            for worker in workers:
+                worker.join(max(deadline - time.monotonic(), 0))
         if self._failure:
             raise self._failure
 
@@ -100,7 +100,7 @@ class OrderedThreads(Generic[Item, Result]):
             self._stopped.set()
             self._turn.notify_all()
 
-    def _carry(self) -> None:
+    def _work_through(self) -> None:
         while not self._stopped.is_set():
             try:
                 with self._taking:

@@ -1,4 +1,4 @@
-"""The one road that every trace travels: bytes, numbers, operator, bytes."""
+"""Takes a file's traces through a job: it decodes each block, runs the stages, and encodes the result."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -23,7 +23,7 @@ from .threads import OrderedThreads, usable_cores
 Result = TypeVar("Result")
 _WORTH_SHARING_BYTES = 2**15
 _QUICK_BYTES, _QUICK_SAMPLES = 2**21, 2**14
-"""Such a file is one block, and no filter keeps it long enough to need a thread that is free to take a signal."""
+"""A file within these limits is one quick block, and so runs in the calling thread without delaying a signal."""
 
 
 def for_each_block(
@@ -70,7 +70,7 @@ class Transfer:
         self.joining = [stage for stage in self._stages if stage.joins_traces]
         self._threads = job.threads
         self._encoder = Encoder(
-            reader, job.write, leaving.is_complex, leaving.samples if leaving.all_cut else None, job.history
+            reader, job.write, leaving.is_complex, leaving.samples if leaving.has_set_length else None, job.history
         )
         self.layout = self._encoder.layout
         warn_of_ending(target, self.layout)
@@ -79,20 +79,18 @@ class Transfer:
         fail_if_strict()
 
     def all_blocks(self) -> Iterator[Block]:
-        bears_padding = all(stage.bears_padding for stage in self._stages) and self.layout.header_bytes > 0
-        return self.reader.blocks(padded=bears_padding, samples_held=self.samples_held)
+        allows_padding = all(stage.allows_padding for stage in self._stages) and self.layout.header_bytes > 0
+        return self.reader.blocks(padded=allows_padding, samples_held=self.samples_held)
 
     def head(self, traces: int) -> bytes:
         return self._encoder.format.head_with_count(self.layout, traces)
 
     def offset_of(self, trace: int) -> int:
-        """In the output, if all traces have one length."""
+        """The trace's position in the output, if all traces have one length."""
         return len(self.layout.head) + trace * self._trace_bytes
 
-    def run(
-        self, blocks: Iterator[Block], output: Output, progress: Progress, *, with_checked_origin: bool = False
-    ) -> int:
-        """Append the blocks to the output, or write each `with_checked_origin` at its offset. Returns the number of traces."""
+    def run(self, blocks: Iterator[Block], output: Output, progress: Progress, *, at_offsets: bool = False) -> int:
+        """Appends the blocks to the output, or writes them `at_offsets`. Returns the number of traces."""
         # Until the last stage that joins traces has seen them, blocks go one after another. Threads share the rest.
         serial = self._stages.index(self.joining[-1]) if self.joining else 0
         if self.joining:
@@ -109,7 +107,7 @@ class Transfer:
             return self._encoder.encode(block)
 
         def write(block: Block, records: Bytes) -> None:
-            output.write(records.data, self.offset_of(block.first) if with_checked_origin else None)
+            output.write(records.data, self.offset_of(block.first) if at_offsets else None)
 
         return for_each_block(self.reader, blocks, work, write, self._threads, progress)
 

@@ -87,7 +87,7 @@ class _Kept(NamedTuple):
 
 def read_sections(paths: list[str], options: ReadOptions, view: View, difference: bool = False) -> list[Section]:
     """Complex traces are shown by their real part. A difference is the first input less the last."""
-    panels = [_Panel(name_of(path), view) for path in paths]
+    panels = [_Thinner(name_of(path), view) for path in paths]
     feeds = [_chosen_traces(path, options, panel) for path, panel in zip(paths, panels, strict=True)]
     if difference:
         panels.append(_difference(panels[0], feeds[0], panels[-1], feeds[-1]))
@@ -97,7 +97,7 @@ def read_sections(paths: list[str], options: ReadOptions, view: View, difference
     return [panel.section() for panel in panels]
 
 
-def _chosen_traces(path: str, options: ReadOptions, panel: "_Panel") -> Iterator[_Trace]:
+def _chosen_traces(path: str, options: ReadOptions, panel: "_Thinner") -> Iterator[_Trace]:
     """Each has to be added to the panel, which then says which is next."""
     with open_traces(path, options) as reader:
         seen, stop, decoder = 0, panel.view.stop, Decoder(reader)
@@ -121,9 +121,9 @@ def _chosen_traces(path: str, options: ReadOptions, panel: "_Panel") -> Iterator
             raise DataError(f"--times {panel.view.times} holds none of the traces' samples. Choose others.")
 
 
-def _difference(one: "_Panel", ones: Iterator[_Trace], other: "_Panel", others: Iterator[_Trace]) -> "_Panel":
+def _difference(one: "_Thinner", ones: Iterator[_Trace], other: "_Thinner", others: Iterator[_Trace]) -> "_Thinner":
     """It is taken before the traces are thinned, so both files are read side by side."""
-    panel, account = _Panel("difference: first − last", one.view), Account()
+    panel, account = _Thinner("difference: first − last", one.view), Account()
     for a, b in zip_longest(ones, others):
         is_alike = a and b and len(a.samples) == len(b.samples)
         if not (a and b and is_alike and same_interval(one.interval or 1, other.interval or 1)):
@@ -140,7 +140,7 @@ def _difference(one: "_Panel", ones: Iterator[_Trace], other: "_Panel", others: 
     return panel
 
 
-class _Panel:
+class _Thinner:
     """Keeps evenly spaced traces, and drops every other one whenever there are too many."""
 
     def __init__(self, name: str, view: View) -> None:

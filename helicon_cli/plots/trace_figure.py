@@ -23,7 +23,7 @@ _EXCURSION = 1.2
 _CORRELATION_CLIP = 0.5
 
 
-class Look(NamedTuple):
+class Style(NamedTuple):
     """What is None is chosen to suit the data."""
 
     style: str | None = None
@@ -31,7 +31,7 @@ class Look(NamedTuple):
     percentile: float | None = None
 
 
-def plot_sections(sections: list[Section], view: View, look: Look, target: str) -> None:
+def plot_sections(sections: list[Section], view: View, look: Style, target: str) -> None:
     draw = _wiggles if look.style == "wiggle" else _image
     if look.style is None and all(len(section.traces) <= MOST_WIGGLES for section in sections):
         draw = _wiggles

@@ -11,7 +11,7 @@ from ...filters.operators.operator import Operator
 from ...filters.written.lines import decode
 from ...filters.written.reading import LARGEST_FILE
 from ...pipeline.steps.chain import Chain
-from ...pipeline.steps.step import Common, Step
+from ...pipeline.steps.step import Step, StepOptions
 from ...traces.source import open_source
 from ..command import PATH, Command, Parsing, option, takes
 from ..options.jobs import Files, file_options
@@ -33,7 +33,7 @@ _BEFORE_COMMENT = r"""(?:\\.|'[^']*'|"(?:\\.|[^"\\])*"|(?<=\S)#|[^#])*+"""
 @option("--steps", "steps_file", section="Steps", type=PATH, metavar="FILE", help="A step a line, with # comments.")
 @takes("common", common_options)
 @takes("files", file_options)
-def chain(texts: tuple[str, ...], steps_file: str | None, common: Common, files: Files) -> None:
+def chain(texts: tuple[str, ...], steps_file: str | None, common: StepOptions, files: Files) -> None:
     """Run several steps in one pass, with no rounding between them.
 
     A step is filter, adjoint-filter, deconvolve, adjoint-deconvolve, predictive-decon or fx-decon, with its own

@@ -2,7 +2,7 @@
 
 import click
 
-from ...pipeline.steps.step import Common, Copying
+from ...pipeline.steps.step import Copying, StepOptions
 from ...units import Duration
 from ..command import Command, takes
 from ..options.jobs import Files, file_options
@@ -20,4 +20,4 @@ def convert(output_length: Duration | None, files: Files) -> None:
       helicon convert line.sgy -o line.su
       helicon convert cube.sgy --output-format rsf | sfbandpass fhi=60 | helicon convert -o smooth.sgy
     """
-    files.run(Copying(Common(output_length=output_length)))
+    files.run(Copying(StepOptions(output_length=output_length)))

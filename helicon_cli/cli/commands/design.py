@@ -6,16 +6,16 @@ from typing import get_args
 import click
 
 from ...api.filter_files import check_filter_name, write_filter
-from ...api.predicting import designing
+from ...api.predicting import design_request
 from ...errors import UsageError
 from ...filters.design.box import Box
 from ...filters.design.estimating import WaveletPhase
 from ...filters.design.prediction import Prediction
 from ...pipeline.pairing import matched_file
 from ...pipeline.run import design_on_file
-from ...pipeline.steps.designing import Choice
+from ...pipeline.steps.designing import TraceChoice
 from ...pipeline.steps.detrending import Trend
-from ...pipeline.steps.matching import Matching
+from ...pipeline.steps.matching import MatchRequest
 from ...traces.headers.words import Condition, Word, words_named
 from ...traces.options import ReadOptions
 from ...traces.output import refuse_overwriting
@@ -42,8 +42,8 @@ from ..options.traces import read_options
 @detrend_option
 def choice_options(
     per: tuple[Word, ...] | None, where: tuple[Condition, ...], balance: bool, detrend: Trend | None
-) -> Choice:
-    return Choice(where, per or (), balance, detrend)
+) -> TraceChoice:
+    return TraceChoice(where, per or (), balance, detrend)
 
 
 @click.command(cls=Command)
@@ -86,7 +86,7 @@ def design(
     wavelet: WaveletPhase | None,
     match: str | None,
     lags: Span | None,
-    choice: Choice,
+    choice: TraceChoice,
     shape: Box | None,
     traces_per_line: int | None,
     read: ReadOptions,
@@ -108,13 +108,13 @@ def design(
       helicon design cube.sgy --shape 5,3,2 -o helix.txt
     """
     per_line = traces_per_line if shape or is_typed("traces_per_line") else None
-    wanted = designing(prediction, choice, shape, per_line, wavelet, match is not None, lags)
+    wanted = design_request(prediction, choice, shape, per_line, wavelet, match is not None, lags)
     refuse_overwriting(output, source, match, *prediction.files)
     check_filter_name(output)
     if source == match == "-":
         raise UsageError("standard input cannot carry both inputs. Use --match <(COMMAND).")
     with console.progress_bar([source, *filter(None, [match])], running.progress) as progress:
-        if isinstance(wanted, Matching):
+        if isinstance(wanted, MatchRequest):
             with matched_file(source, read, progress) as one, matched_file(match or "", read, progress) as other:
                 made = wanted.run(one, other)
         else:

@@ -8,13 +8,13 @@ from ...filters.stability.report import Report
 from .. import console
 from ..command import Command, takes
 from ..options.traces import samples_option
-from ..options.trial import Trial, trial_options
+from ..options.trial import ShapedFilter, trial_options
 
 
 @click.command(cls=Command)
 @takes("trial", trial_options)
 @samples_option("Filter", "The trace length to test on.", required=True)
-def dottest(trial: Trial, samples: int) -> None:
+def dottest(trial: ShapedFilter, samples: int) -> None:
     """Test that the operators are adjoints and inverses of each other.
 
     On seeded random traces, it compares <Ax, y> with <x, A'y> for both pairs, and runs both round

@@ -7,7 +7,7 @@ import click
 from ...filters.design.fx import USUAL_LENGTH, USUAL_PATCH, USUAL_PREWHITENING, FxSettings
 from ...filters.operators.operator import Fraction, fraction_of
 from ...pipeline.steps.fx import FxDeconvolution
-from ...pipeline.steps.step import Common, Step
+from ...pipeline.steps.step import Step, StepOptions
 from ..command import Command, option, takes
 from ..options.filters import prewhitening_option
 from ..options.jobs import Files, file_options
@@ -22,7 +22,7 @@ _option = partial(option, section="Prediction", show_default=True)
 )
 @prewhitening_option("Prediction", USUAL_PREWHITENING, "White noise to add, as a fraction of the power, or as in 1%.")
 @takes("common", common_options)
-def fx_step(length: str, patch: str, prewhitening: Fraction, common: Common) -> Step:
+def fx_step(length: str, patch: str, prewhitening: Fraction, common: StepOptions) -> Step:
     return FxDeconvolution(FxSettings.of(length, patch, fraction_of(prewhitening)), common)
 
 

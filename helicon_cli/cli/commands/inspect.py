@@ -12,7 +12,7 @@ from .. import console
 from ..command import PATH, Command, option, takes
 from ..options.filters import described
 from ..options.traces import samples_option
-from ..options.trial import Trial, trial_options
+from ..options.trial import ShapedFilter, trial_options
 
 
 @click.command(cls=Command)
@@ -27,7 +27,7 @@ from ..options.trial import Trial, trial_options
 )
 @option("--json", "as_json", is_flag=True, help="Print JSON.")
 @option("--plot", type=PATH, metavar="PNG", help="Draw coefficients, spectra, zeros and inverse.")
-def inspect(trial: Trial, samples: int | None, traces: int | None, as_json: bool, plot: str | None) -> None:
+def inspect(trial: ShapedFilter, samples: int | None, traces: int | None, as_json: bool, plot: str | None) -> None:
     """Report a filter's phase, and what its inverse would do.
 
     \b

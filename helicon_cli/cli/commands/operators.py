@@ -8,7 +8,7 @@ import click
 from ...filters.operators.operator import Fraction, Method, Operation, Operator
 from ...filters.written.source import FilterSource
 from ...pipeline.steps.filtering import Filtering
-from ...pipeline.steps.step import Common, Step
+from ...pipeline.steps.step import Step, StepOptions
 from ..command import Command, Decorator, choice, is_typed, option, takes
 from ..options.filters import filter_options, line_option, prewhitening_option
 from ..options.jobs import Files, file_options
@@ -100,7 +100,7 @@ def operator_step(operator: Operator) -> Callable[..., Step]:
         source: FilterSource,
         traces_per_line: int | None,
         allow_unstable: bool,
-        common: Common,
+        common: StepOptions,
         prewhitening: Fraction | None = None,
         method: Method = "auto",
         before_decon: bool = False,

@@ -4,7 +4,7 @@ import click
 
 from ...filters.design.prediction import Prediction
 from ...pipeline.steps.predicting import PredictiveDeconvolution
-from ...pipeline.steps.step import Common, Step
+from ...pipeline.steps.step import Step, StepOptions
 from ..command import Command, takes
 from ..options.jobs import Files, file_options
 from ..options.prediction import prediction_options
@@ -13,7 +13,7 @@ from ..options.steps import common_options
 
 @takes("prediction", prediction_options)
 @takes("common", common_options)
-def prediction_step(prediction: Prediction, common: Common) -> Step:
+def prediction_step(prediction: Prediction, common: StepOptions) -> Step:
     return PredictiveDeconvolution(prediction, common)
 
 

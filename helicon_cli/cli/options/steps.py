@@ -4,7 +4,7 @@ from typing import get_args
 
 from ...pipeline.steps.detrending import Trend
 from ...pipeline.steps.stage import Gather, parse_gather
-from ...pipeline.steps.step import Common
+from ...pipeline.steps.step import StepOptions
 from ...traces.headers.words import Condition
 from ...units import Duration
 from ..command import Decorator, choice, option, parsed
@@ -49,5 +49,5 @@ def common_options(
     output_length: Duration | None,
     detrend: Trend | None,
     gather: Gather | None,
-) -> Common:
-    return Common(where, keep_mute, output_length, detrend, gather)
+) -> StepOptions:
+    return StepOptions(where, keep_mute, output_length, detrend, gather)

@@ -13,7 +13,7 @@ from ..command import is_typed, takes
 from .filters import filter_interval_option, line_option, lone_filter_options, prewhitening_option
 
 
-class Trial(NamedTuple):
+class ShapedFilter(NamedTuple):
     source: FilterSource
     dt: float | None
     traces_per_line: int | None
@@ -36,6 +36,6 @@ class Trial(NamedTuple):
 @prewhitening_option("Filter", None, "Judge the damped inverse, in place of the exact one.")
 def trial_options(
     source: FilterSource, dt: float | None, traces_per_line: int | None, prewhitening: Fraction | None
-) -> Trial:
+) -> ShapedFilter:
     warn_of_unused_line_length(source, traces_per_line if is_typed("traces_per_line") else None)
-    return Trial(source, dt, traces_per_line, fraction_of(prewhitening or 0))
+    return ShapedFilter(source, dt, traces_per_line, fraction_of(prewhitening or 0))

@@ -15,11 +15,11 @@ class _Entry(NamedTuple):
     value: Any
     nbytes: int
     warnings: list[str]
-    """Those that making it raised. They hold for every file that uses it."""
+    """The warnings that making the value raised. They hold for every file that uses the value."""
 
 
-class Memo:
-    """It forgets the oldest values beyond a budget of memory, and all of them when it is sent to another machine."""
+class Cache:
+    """A cache that forgets its oldest values beyond a budget of memory, and all when it is sent to another machine."""
 
     def __init__(self) -> None:
         self._lock = threading.RLock()
@@ -41,4 +41,4 @@ class Memo:
         return cast(Value, entry.value)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Memo, ()
+        return Cache, ()

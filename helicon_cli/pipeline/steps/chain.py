@@ -8,13 +8,13 @@ from ...errors import HeliconError, UsageError, about
 from ...filters.stability.chains import check_noise
 from ...traces.block import Block
 from .stage import Fitted, Needs, Stage, Traces
-from .step import Common, Scope, Step
+from .step import Scope, Step, StepOptions
 
-_ALL = (HeliconError,)
+_EVERY_ERROR = (HeliconError,)
 
 
 class Chain(Step):
-    def __init__(self, steps: Sequence[Step], common: Common, names: Sequence[str] = ()) -> None:
+    def __init__(self, steps: Sequence[Step], common: StepOptions, names: Sequence[str] = ()) -> None:
         self.crosses_traces = any(step.crosses_traces for step in steps)
         super().__init__(common, reduce(Needs.union, (step.needs for step in steps), Needs()))
         self._steps = dict(zip(names or [f"step {number}" for number in range(1, len(steps) + 1)], steps, strict=True))
@@ -28,7 +28,7 @@ class Chain(Step):
         inner = scope._replace(kept=0, may_cancel=any(step.is_product for step in self._steps.values()))
         stages: list[Stage] = []
         for name, step in self._steps.items():
-            with about(name, _ALL):
+            with about(name, _EVERY_ERROR):
                 fitted, traces = step.fit(traces, account.of_step(name), inner)
                 joining = [stage.name for stage in fitted if stage.joins_traces]
                 if self.runs_backward and not step.runs_backward and joining:
@@ -38,7 +38,7 @@ class Chain(Step):
                     )
             stages += [stage if stage.joins_traces else _Named(stage, name) for stage in fitted]
         if inner.may_cancel and traces.total != 0:
-            stages.append(_JudgedTogether(traces, account))
+            stages.append(_NoiseCheck(traces, account))
         return Fitted(stages, traces)
 
 
@@ -47,21 +47,21 @@ class _Named(Stage):
 
     def __init__(self, stage: Stage, name: str) -> None:
         self._stage, self._name = stage, name
-        self.bears_padding, self.samples_held = stage.bears_padding, stage.samples_held
+        self.allows_padding, self.samples_held = stage.allows_padding, stage.samples_held
 
     def apply(self, block: Block) -> None:
-        with about(self._name, _ALL):
+        with about(self._name, _EVERY_ERROR):
             self._stage.apply(block)
 
     def finish(self) -> None:
-        with about(self._name, _ALL):
+        with about(self._name, _EVERY_ERROR):
             self._stage.finish()
 
 
-class _JudgedTogether(Stage):
+class _NoiseCheck(Stage):
     """Judges the noise that the exact operators add: before the first byte, and again if longer traces came."""
 
-    bears_padding = True
+    allows_padding = True
 
     def __init__(self, traces: Traces, account: Account) -> None:
         self._traces, self._account = traces, account
@@ -69,8 +69,8 @@ class _JudgedTogether(Stage):
         self.finish()
 
     def finish(self) -> None:
-        links = [link() for link in self._traces.links]
-        if self._lengths != (lengths := [link.samples for link in links]):
+        exact_operators = [link() for link in self._traces.exact_operators]
+        if self._lengths != (lengths := [link.samples for link in exact_operators]):
             self._lengths = lengths
-            if warning := check_noise(links, self._traces.precision):
+            if warning := check_noise(exact_operators, self._traces.precision):
                 self._account.warn(warning, "noise")

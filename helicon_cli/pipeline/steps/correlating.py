@@ -21,7 +21,7 @@ _FILTERS_IN_A_WINDOW = 3
 
 
 def not_finite(block: Block) -> Mask:
-    """Nothing can be predicted from such a trace."""
+    """Which traces have NaN or infinity."""
     if not np.any(block.may_be_nonfinite):
         return np.zeros(len(block.samples), bool)
     return np.asarray(block.may_be_nonfinite & ~np.isfinite(block.samples).all(axis=1))
@@ -38,7 +38,7 @@ class Correlations(NamedTuple):
     values: Reals
     """r[k] = Σ x[j] x[j + k] inside each gate: by gate, trace and lag."""
     middles: Integers
-    """By gate and trace."""
+    """The sample at which each filter holds, by gate and trace."""
 
     @property
     def is_live(self) -> Mask:
@@ -58,20 +58,23 @@ class Correlator:
         picks = prediction.picked("gaps")
         account.report(predictor.settings(time.interval) + (f"; the gap grows as {picks.name} says" if picks else ""))
 
-    def correlate(self, block: Block, left_out: Mask, heeded: Mask, gap: int) -> Correlations:
-        """Traces that are `left_out` get zeros. Only those that are `heeded` can draw a warning."""
+    def correlate(self, block: Block, left_out: Mask, may_warn: Mask, gap: int) -> Correlations:
+        """The autocorrelations of a block.
+
+        Traces that are `left_out` get zeros, and only those in `may_warn` can draw a warning.
+        """
         predictor, indices, (count, samples) = self.predictor, block.indices, block.samples.shape
         lags = gap + predictor.length
         found = Correlations(
             np.empty((len(predictor.gates), count, lags)), np.empty((len(predictor.gates), count), int)
         )
         is_short, is_overreached = np.zeros((2, count), bool)
-        all_bounds = self.windowing.bounds(block, heeded)
+        all_bounds = self.windowing.bounds(block, may_warn)
         for gate, bounds, correlations, middles in zip(predictor.gates, all_bounds, *found, strict=True):
             parts = cut(block.samples, *bounds)
             correlations[...], middles[...] = kernels.autocorrelate(parts, lags), gate.middles(*bounds, samples)
             correlations[left_out] = 0
-            is_used = heeded & (correlations[:, 0] != 0)
+            is_used = may_warn & (correlations[:, 0] != 0)
             is_short |= self._are_short(parts, is_used)
             if gap > predictor.gap:
                 is_overreached |= is_used & (np.minimum(bounds[1], samples) - np.maximum(bounds[0], 0) < lags)

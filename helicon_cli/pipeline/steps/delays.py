@@ -12,7 +12,10 @@ from .stage import Traces
 
 class Delays:
     def __init__(self, traces: Traces, account: Account, subject: str, is_timed: bool) -> None:
-        """`subject` names the places in a trace that the step is given, if any. They are times if `is_timed`."""
+        """`subject` is what the warnings call the step's places in a trace, if it has any.
+
+        `is_timed` says that those places were given as times.
+        """
         self._headers, self._time, self._account, self._subject = traces.headers, traces.time, account, subject
         choice = traces.time.recording_delay
         self.apply = is_timed and choice == "apply"
@@ -29,7 +32,7 @@ class Delays:
             )
 
     def of(self, block: Block) -> Reals | None:
-        """In samples, if they are to be taken from those times."""
+        """Each trace's recording delay in samples, or None if the delay is ignored."""
         if not (self.apply or self._warning) or not self._time.interval:
             return None
         delays = self._headers.starts(block) / self._time.interval
@@ -42,7 +45,10 @@ class Delays:
 
     @property
     def shared(self) -> float:
-        """For work that cannot follow each trace: the first one's, which `check_shared` holds the others to."""
+        """The first trace's delay, for work that cannot follow each trace.
+
+        `check_shared` holds the other traces to it.
+        """
         return (self.apply and self._time.applied_delay) or 0
 
     def check_shared(self, block: Block) -> None:

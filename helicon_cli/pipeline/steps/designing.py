@@ -26,7 +26,7 @@ _NO_FILTER = "live but given no filter, with a window that is muted, not finite 
 _PER = "the words of --per"
 
 
-class Choice(NamedTuple):
+class TraceChoice(NamedTuple):
     """Which traces a design uses, and how."""
 
     where: tuple[Condition, ...] = ()
@@ -34,8 +34,8 @@ class Choice(NamedTuple):
     balance: bool = False
     detrend: Trend | None = None
 
-    def sort(self, block: Block, headers: Headers, account: Account) -> "Sorted":
-        """Also detrends the block, or looks for an offset."""
+    def sort(self, block: Block, headers: Headers, account: Account) -> "ChosenTraces":
+        """Finds which traces of a block to design on. It also detrends the block, or else looks for an offset."""
         is_met, has_nan = meets_conditions(self.where, block, headers), not_finite(block)
         auxiliary = is_auxiliary(headers.trace_codes(block)) & (not chooses_by_trid(self.where))
         account.count(LEFT_OUT, block.indices[~is_met])
@@ -46,7 +46,7 @@ class Choice(NamedTuple):
         elif self.detrend != "none":
             remove_trend(block.samples, self.detrend)
         account.track_range(_PER, headers.keys(self.per, block)[is_met & ~auxiliary])
-        return Sorted(is_met & ~has_nan, auxiliary, is_met & ~auxiliary)
+        return ChosenTraces(is_met & ~has_nan, auxiliary, is_met & ~auxiliary)
 
     def finish(self, headers: Headers, account: Account) -> None:
         """Gives the warnings that are due once all traces have been sorted."""
@@ -59,61 +59,64 @@ class Choice(NamedTuple):
             )
 
 
-class Sorted(NamedTuple):
+class ChosenTraces(NamedTuple):
     chosen: Mask
     auxiliary: Mask
-    """Dead or auxiliary, without having been asked for by their kind."""
+    """The traces that are dead or auxiliary, and that --where has not asked for by trid."""
     meant: Mask
-    """Those that the user expects to be designed on."""
+    """The traces that the user expects to be designed on."""
 
 
-class Design(NamedTuple):
+class DesignedFilter(NamedTuple):
     terms: Terms
     traces: int
     settings: str
-    """For the file's comment."""
+    """The options that made the filter, for the file's comment."""
 
 
-class Designer(ABC):
+class DesignSums(ABC):
     @abstractmethod
     def measure(self, block: Block) -> Callable[[], None]:
-        """Several threads may be here at once. What it returns is called in the order of the traces, to sum up."""
+        """Measures a block, on any thread.
+
+        The function that it returns adds that to the sums, in the order of the traces.
+        """
 
     @abstractmethod
-    def finish(self) -> Design:
-        """After the last block."""
+    def finish(self) -> DesignedFilter:
+        """Solves for the filter, after the last block."""
 
 
-class Designing(Protocol):
-    """What to design. It is fitted to the traces as a step is."""
+class DesignRequest(Protocol):
+    """What `design` is asked to make. It is fitted to the traces as a step is."""
 
     @property
     def needs(self) -> Needs: ...
 
-    def fit(self, traces: Traces, account: Account) -> Designer: ...
+    def fit(self, traces: Traces, account: Account) -> DesignSums: ...
 
 
-class AlongTime(NamedTuple):
+class PredictionRequest(NamedTuple):
     prediction: Prediction
-    choice: Choice
+    choice: TraceChoice
     wavelet: WaveletPhase | None = None
-    """To make the wavelet, in place of the filter that removes it."""
+    """The phase of the wavelet to make, in place of the filter that removes the wavelet."""
 
     @property
     def needs(self) -> Needs:
         return Needs(interval=True)
 
-    def fit(self, traces: Traces, account: Account) -> Designer:
-        return _Summing(self, traces.among(self.choice.where), account)
+    def fit(self, traces: Traces, account: Account) -> DesignSums:
+        return _AutocorrelationSums(self, traces.among(self.choice.where), account)
 
 
-class _Summing(Designer):
-    def __init__(self, wanted: AlongTime, traces: Traces, account: Account) -> None:
+class _AutocorrelationSums(DesignSums):
+    def __init__(self, wanted: PredictionRequest, traces: Traces, account: Account) -> None:
         self._correlator = Correlator(wanted.prediction, traces, account, of_wavelet=bool(wanted.wavelet))
         self._wanted, self._traces, self._account = wanted, traces, account
         self._sums = Sums(self._correlator.predictor, [word.name for word in wanted.choice.per], wanted.choice.balance)
         self._live: dict[Key, Tally] = {}
-        """By their key, the live traces that leave a gate empty. That matters if all with the key do."""
+        """By key, the live traces that leave a gate empty. That matters only if all traces with the key do."""
         self._longest = traces.samples
         if len(middles := self._middles()) > 1 and middles[0] < 0:
             raise DataError(
@@ -122,7 +125,7 @@ class _Summing(Designer):
             )
 
     def _middles(self) -> Integers:
-        """As they are given, and so without --velocity."""
+        """The middles of the gates as they are given, and so without --velocity."""
         gates, delay = self._correlator.predictor.gates, np.array([self._correlator.windowing.delays.shared])
         return np.array([gate.middles(*gate.bounds(None, delay), self._longest)[0] for gate in gates])
 
@@ -147,7 +150,7 @@ class _Summing(Designer):
 
         return add
 
-    def finish(self) -> Design:
+    def finish(self) -> DesignedFilter:
         predictor, interval = self._correlator.predictor, self._traces.time.interval
         terms = self._sums.filters(interval, self._middles(), self._wanted.wavelet)
         self._correlator.windowing.finish()
@@ -156,4 +159,4 @@ class _Summing(Designer):
             if empty := self._sums.empty_gates(key):
                 reason = EMPTY_GATE if empty < len(predictor.gates) else _NO_FILTER
                 self._account.add(reason, tally._replace(warning=NOTHING_IN_WINDOW))
-        return Design(terms, self._sums.traces, predictor.settings(interval))
+        return DesignedFilter(terms, self._sums.traces, predictor.settings(interval))

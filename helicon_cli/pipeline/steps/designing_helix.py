@@ -14,14 +14,14 @@ from ...traces.block import Block
 from ...traces.headers.words import Headers, Word
 from ...units import Duration
 from .delays import Delays
-from .designing import Choice, Design, Designer
+from .designing import DesignedFilter, DesignSums, TraceChoice
 from .helix import check_length, no_lines
 from .stage import Needs, Traces
 from .windowing import ends_late
 
 
-class InBox:
-    def __init__(self, box: Box, prediction: Prediction, choice: Choice, traces_per_line: int | None) -> None:
+class HelixRequest:
+    def __init__(self, box: Box, prediction: Prediction, choice: TraceChoice, traces_per_line: int | None) -> None:
         others = {
             "--length": prediction.length,
             "--gap": prediction.gap != Duration(1),
@@ -36,12 +36,12 @@ class InBox:
         self.box, self.prediction, self.choice, self.traces_per_line = box, prediction, choice, traces_per_line
         self.needs = Needs(interval=True, lines=traces_per_line is None)
 
-    def fit(self, traces: Traces, account: Account) -> Designer:
-        return _Summing(self, traces, account)
+    def fit(self, traces: Traces, account: Account) -> DesignSums:
+        return _BoxSums(self, traces, account)
 
 
-class _Summing(Designer):
-    def __init__(self, wanted: InBox, traces: Traces, account: Account) -> None:
+class _BoxSums(DesignSums):
+    def __init__(self, wanted: HelixRequest, traces: Traces, account: Account) -> None:
         if traces.is_complex:
             raise DataError(REAL_ONLY)
         self._wanted, self._traces, self._account = wanted, traces, account
@@ -80,7 +80,7 @@ class _Summing(Designer):
             self._lines.look(block)
         self._count += len(samples)
 
-    def finish(self) -> Design:
+    def finish(self) -> DesignedFilter:
         if self._lines and self._lines.is_cube:
             self._account.warn_of_input(
                 "the traces have line numbers, but the box runs across the ends of lines, since their length is not "
@@ -92,7 +92,7 @@ class _Summing(Designer):
         terms, left = equations.solve(prewhitening, self._traces.time.interval)
         settings = f"--shape {self._wanted.box} --window {window} --prewhitening {prewhitening}"
         outcome = f"In {equations.equations:,} places it leaves {100 * left:.3g}% of the energy"
-        return Design(terms, self._count, f"{outcome}: {settings}")
+        return DesignedFilter(terms, self._count, f"{outcome}: {settings}")
 
 
 class _LineNumbers:

@@ -68,7 +68,7 @@ def detrend(trend: Trend, where: tuple[Condition, ...], headers: Headers, skips_
 class OffsetCheck(Stage):
     """Warns if many of the live traces lie on one side of zero."""
 
-    bears_padding = True
+    allows_padding = True
 
     def __init__(self, headers: Headers, account: Account) -> None:
         self._headers, self._account = headers, account

@@ -9,12 +9,12 @@ from ...filters.operators.operator import Operation, refuse_inverse
 from ...filters.terms import Terms, for_delayed_traces, provenance_of
 from ...filters.written.source import FilterSource
 from ...traces.time_axis import TimeAxis
-from .cache import Memo
+from .cache import Cache
 from .delays import Delays
 from .detrending import OffsetCheck
 from .plan import Plan
 from .stage import Fitted, Needs, Traces
-from .step import Common, Scope, SingleStep
+from .step import Scope, SingleStep, StepOptions
 from .sweeping import Sweeping
 
 
@@ -28,7 +28,7 @@ class Filtering(SingleStep):
         self,
         source: FilterSource,
         operation: Operation,
-        common: Common,
+        common: StepOptions,
         allow_unstable: bool = False,
         traces_per_line: int | None = None,
         before_decon: bool = False,
@@ -47,7 +47,7 @@ class Filtering(SingleStep):
         self._source, self._operation = source, operation
         self._allow_unstable, self._traces_per_line = allow_unstable, traces_per_line
         self._before_decon = before_decon
-        self._plans = Memo()
+        self._plans = Cache()
         if source.in_gathers:
             refuse_inverse(source.name, operation)
         if not source.uses_interval and not self.crosses_traces:  # report a fault before waiting for input
@@ -60,7 +60,7 @@ class Filtering(SingleStep):
         return self._is_stencil(outer)
 
     def _plan(self, time: TimeAxis, delay: int = 0, samples: int = 1) -> Plan:
-        """For traces of this delay, which moves the starts of a bank, and of this length, which only --q needs."""
+        """The plan for traces of this delay, which moves a bank's starts, and of this length, which only --q needs."""
         intervals = (time.interval, time.overridden) if self._source.uses_interval else (None, None)
         end = max(delay + samples, 1) if self._source.needs_length else 0
 
@@ -92,8 +92,8 @@ class Filtering(SingleStep):
         subject = "the absorption" if provenance_of(terms).is_absorption else "a bank's starts"
         delays = Delays(traces, account, subject if is_timed else "", is_timed)
         stage = Sweeping(partial(self._plan, traces.time), traces, account, scope, delays)
-        if stage.is_link:
-            leaving = leaving._replace(links=(*traces.links, stage.link))
+        if stage.is_judged_by_chain:
+            leaving = leaving._replace(exact_operators=(*traces.exact_operators, stage.chain_operator))
         if account.step and not self._before_decon and plan.may_harm_decon:
             leaving = leaving._replace(frequency_filters=(*traces.frequency_filters, (account.step, plan)))
         checks = [OffsetCheck(traces.headers, account)] if plan.removes_offset and not traces.is_detrended else []

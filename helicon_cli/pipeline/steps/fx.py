@@ -4,13 +4,13 @@ from ...account import Account
 from ...errors import DataError
 from ...filters.design.fx import FxDecon, FxSettings
 from .stage import Fitted, Needs, Traces
-from .step import Common, Scope, SingleStep
+from .step import Scope, SingleStep, StepOptions
 
 
 class FxDeconvolution(SingleStep):
     crosses_traces = True
 
-    def __init__(self, settings: FxSettings, common: Common) -> None:
+    def __init__(self, settings: FxSettings, common: StepOptions) -> None:
         super().__init__(common, Needs(interval=settings.patch_time.in_seconds))
         self._settings = settings
 

@@ -18,7 +18,10 @@ _OUTER_WORDS, _INNER_WORDS = ("fldr", "cdp", "iline"), ("tracf", "offset", "xlin
 
 
 class Gathers:
-    """Is shown every block, in order. Without --gather the traces are one gather, unless they come from an array."""
+    """Follows the gathers through the blocks, which it must see in order.
+
+    Without --gather all traces are one gather, unless they come from an array.
+    """
 
     def __init__(self, words: Gather | None, fewest: int, too_few: str, traces: Traces, account: Account) -> None:
         """A gather of under `fewest` traces draws a warning, in which `too_few` says what becomes of it."""

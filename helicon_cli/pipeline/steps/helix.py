@@ -35,7 +35,7 @@ def check_length(block: Block, samples: int) -> None:
 
 
 class HelixStage(Stage):
-    """The sweep is serial, so it is all done in order; other threads encode and write meanwhile."""
+    """An operator on the helix. The sweep is serial, so other threads can only encode and write meanwhile."""
 
     joins_traces, name = True, "the helix"
 
@@ -78,7 +78,7 @@ class HelixStage(Stage):
         return block.samples.reshape(-1)
 
     def _remembering(self, blocks: Iterator[Block]) -> Iterator[Block]:
-        """For blocks that come in the direction of the sweep."""
+        """Sweeps blocks that come in the direction of the sweep, keeping the samples that later blocks need."""
         history = None
         for block in blocks:
             signal = self._signal(block)

@@ -20,15 +20,15 @@ from ...traces.block import Block
 from ...traces.headers.words import chooses_by_trid, is_auxiliary, is_dead
 from ...units import ON_SAMPLE, Duration, Span, same_interval, time_text
 from .correlating import not_finite
-from .designing import Choice, Design
+from .designing import DesignedFilter, TraceChoice
 from .detrending import OffsetCheck, remove_trend
 from .stage import Traces
 from .windowing import Windowing
 
 _MOST_SUMS = 2**26
-"""Numbers in the normal equations of all filters: 512 MiB."""
+"""The most numbers in the normal equations of all filters: 512 MiB."""
 _PAIRS_AT_ONCE = 256
-"""A fixed number, so that the size of a block does not show in the sums."""
+"""How many pairs are summed together. It is fixed, so that the size of a block does not show in the sums."""
 _PAIRS_ADDED, _UNPAIRED = "designed on", "left out, with a dead or auxiliary partner or nothing in the window"
 
 
@@ -38,24 +38,24 @@ class Partner(NamedTuple):
     samples: Reals
     start: float
     kind: int
-    """Its identification code; that of a dead trace if it is not finite."""
+    """The trace's identification code, or that of a dead trace if it is not finite."""
 
 
 class Input(NamedTuple):
-    """One of the two, a block at a time. A block lasts only until the next is taken."""
+    """One of the two inputs. Each of its blocks lasts only until the next is taken."""
 
     traces: Traces
     blocks: Iterator[Block]
     account: Account
 
 
-class Matching(NamedTuple):
+class MatchRequest(NamedTuple):
     lags: Span
     prediction: Prediction
-    """Only its window and its prewhitening."""
-    choice: Choice
+    """The design window and the prewhitening; the rest is not used."""
+    choice: TraceChoice
 
-    def checked(self) -> "Matching":
+    def checked(self) -> "MatchRequest":
         if None in self.lags:
             raise UsageError("--match needs the filter's first and last lags. Give them as in --lags -40ms:100ms.")
         others = {
@@ -67,7 +67,7 @@ class Matching(NamedTuple):
             raise UsageError(f"{given[0]} is for a prediction filter, and --match makes none. Leave out one.")
         return self
 
-    def run(self, source: Input, target: Input) -> Design:
+    def run(self, source: Input, target: Input) -> DesignedFilter:
         """A source of one trace is paired with every trace of the target, whose headers then count."""
         _check_alike(source, target)
         is_single = source.traces.total == 1
@@ -126,7 +126,7 @@ def _check_alike(source: Input, target: Input) -> None:
 
 
 class _Matcher:
-    def __init__(self, wanted: Matching, leader: Input, leader_is_source: bool) -> None:
+    def __init__(self, wanted: MatchRequest, leader: Input, leader_is_source: bool) -> None:
         self._wanted, self._leader_is_source = wanted, leader_is_source
         self._headers, self._account, time = leader.traces.headers, leader.account, leader.traces.time
         self._interval = time.interval
@@ -173,7 +173,7 @@ class _Matcher:
         )
 
     def _samples_later(self, seconds: float, index: int) -> int:
-        """By how much a partner starts later."""
+        """By how many samples a partner starts later. A fraction of a sample is refused."""
         exact = seconds / self._interval if self._interval else np.inf if seconds else 0
         if not abs(exact) < 2**40 or abs(exact - round(exact)) > ON_SAMPLE:
             raise DataError(
@@ -210,7 +210,7 @@ class _Matcher:
             while self._recent:
                 self._sums[self._recent.pop()].add_waiting_ends()
 
-    def finish(self) -> Design:
+    def finish(self) -> DesignedFilter:
         choice, prewhitening = self._wanted.choice, self._wanted.prediction.prewhitening
         if not self._pairs:
             raise DataError(
@@ -242,4 +242,4 @@ class _Matcher:
         )
         self._account.report(outcome)
         settings = f"--lags {self._lags[0]}:{self._lags[-1]} {window_in_words([self._window], self._interval)}"
-        return Design(terms, self._pairs, f"{outcome}. In samples: {settings} --prewhitening {prewhitening}")
+        return DesignedFilter(terms, self._pairs, f"{outcome}. In samples: {settings} --prewhitening {prewhitening}")

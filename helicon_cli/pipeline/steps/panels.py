@@ -26,7 +26,7 @@ from .step import Scope
 from .sweeping import CHANGED
 
 _PANEL_SAMPLES, _WIDEST_PANEL = 2**20, 256
-"""Without its margins, and unless the function's reach asks for more."""
+"""The most samples and traces in a panel, without its margins, unless the function's reach asks for more."""
 _KEPT_BY_MALLOC = 31 * 2**20
 
 
@@ -53,7 +53,7 @@ def _rows(pieces: list[Numbers], first: int, stop: int) -> list[Numbers]:
 
 
 class _Panel:
-    """It is worked out once, by the first thread that needs it."""
+    """A run of one gather's traces, with margins. Its result is worked out once, by the first thread that needs it."""
 
     def __init__(self, function: PanelFunction, pieces: list[Numbers], wanted: slice) -> None:
         self._function, self._pieces, self._wanted = function, pieces, wanted
@@ -89,7 +89,7 @@ class _Cutter:
         """How many results can be taken."""
 
     def add(self, traces: Numbers) -> None:
-        """Rows without samples stand for zeros, of whatever length the gather has."""
+        """Adds the gather's next traces. Rows without samples stand for zeros, of whatever length the gather has."""
         self._pieces.append(traces)
         self._count += len(traces)
         while self._count - self._margin > self.width + self._reach:

@@ -14,7 +14,7 @@ from ...filters.operators.sweep import BandSweep, Sweep
 from ...filters.stability.tables import check_members
 from ...filters.stability.verdict import Precision, Stability
 from ...filters.terms import Terms, provenance_of
-from .cache import Memo
+from .cache import Cache
 
 if TYPE_CHECKING:
     from ...filters.design.prediction import Predictor
@@ -27,7 +27,7 @@ class Plan:
         self.terms, self.operation, self.members = terms, operation, Members(terms)
         self.is_one_sweep = operation.is_one_sweep(self.members.most_terms)
         self._allow_unstable = allow_unstable
-        self._memo = Memo()
+        self._cache = Cache()
 
     def nbytes(self, samples: int) -> int:
         """Roughly what a bank holds, once it has run on traces of this length."""
@@ -53,7 +53,7 @@ class Plan:
 
         if not self.operation.is_recursion:
             return None
-        warning = self._memo.get(("verdict", samples, precision, traces_per_line, traces), judge)
+        warning = self._cache.get(("verdict", samples, precision, traces_per_line, traces), judge)
         return None if self.operation.is_exact_on_purpose else warning
 
     def misses(self, samples: int, kept: int, delays: tuple[float, float]) -> list[str]:
@@ -64,7 +64,7 @@ class Plan:
             reach = reach_warning(self.terms, samples, 0 if operator.inverse else kept, operator.adjoint)
             return list(filter(None, [reach, unused_member_warning(self.terms, samples, delays)]))
 
-        return self._memo.get(("misses", samples, kept, delays), find)
+        return self._cache.get(("misses", samples, kept, delays), find)
 
     def description(self, interval: float | None) -> str:
         def describe() -> str:
@@ -76,7 +76,7 @@ class Plan:
             decibels = 20 * math.log10(gain) if gain > 0 else -math.inf
             return f"{description(self.terms, interval)}; its damped inverse gains at most {decibels:.1f} dB"
 
-        return self._memo.get(("description", interval), describe)
+        return self._cache.get(("description", interval), describe)
 
     @cached_property
     def may_harm_decon(self) -> bool:
@@ -91,7 +91,7 @@ class Plan:
         """What the warning says after the name of this step, if one is due."""
         from ...filters.design.before_decon import try_before_decon
 
-        trial = self._memo.get(
+        trial = self._cache.get(
             ("before decon", predictor.length, predictor.gap, predictor.prewhitening),
             lambda: try_before_decon(self.terms, predictor, self.operation.operator.adjoint),
         )
@@ -113,7 +113,7 @@ class Plan:
             band = self.members.band(member, operator.adjoint)
             if not (operator.inverse and band.lead):
                 return [BandSweep(band, operator.inverse, operator.adjoint)]
-        return self._memo.get(
+        return self._cache.get(
             ("sweeps", member, samples, kept),
             lambda: self.operation.sweeps(self.members.member(member), samples, kept=kept),
             lambda sweeps: sum(one.nbytes for one in sweeps),
@@ -121,4 +121,4 @@ class Plan:
 
     def prepare(self, samples: int, kept: int) -> None:
         """Refuses what cannot be done. The longest filter is the one that may pass a limit."""
-        self.sweeps(self._memo.get("longest", self.members.longest), samples, kept)
+        self.sweeps(self._cache.get("longest", self.members.longest), samples, kept)

@@ -11,7 +11,7 @@ from ...traces.headers.words import Word, chooses_by_trid, is_auxiliary, is_dead
 from .correlating import EMPTY_GATE, NOTHING_IN_WINDOW, Correlator, is_live, not_finite
 from .detrending import OffsetCheck
 from .stage import Fitted, Mask, Needs, Stage, Traces
-from .step import Common, Scope, SingleStep
+from .step import Scope, SingleStep, StepOptions
 from .sweeping import CHANGED
 
 _MUTED = "live but not deconvolved, with a window that is muted or past the end"
@@ -19,7 +19,7 @@ _NOT_FINITE = "not deconvolved, with NaN or infinity"
 
 
 class PredictiveDeconvolution(SingleStep):
-    def __init__(self, prediction: Prediction, common: Common) -> None:
+    def __init__(self, prediction: Prediction, common: StepOptions) -> None:
         super().__init__(common, Needs(interval=prediction.uses_interval))
         self._prediction = prediction
         self.files = prediction.files
@@ -30,7 +30,9 @@ class PredictiveDeconvolution(SingleStep):
     def _fit_work(self, traces: Traces, account: Account, scope: Scope) -> Fitted:
         if traces.total == 0 and self._prediction.length:
             return Fitted([], traces)
-        stage = _Predicting(self._prediction, traces, account, minds_kinds=not chooses_by_trid(scope.where))
+        stage = _Predicting(
+            self._prediction, traces, account, warns_of_auxiliary_traces=not chooses_by_trid(scope.where)
+        )
         for step, plan in traces.frequency_filters:
             if warning := plan.before_decon_warning(stage.predictor):
                 account.warn(f"{step} {warning}")
@@ -39,10 +41,16 @@ class PredictiveDeconvolution(SingleStep):
 
 
 class _Predicting(Stage):
-    def __init__(self, prediction: Prediction, traces: Traces, account: Account, minds_kinds: bool) -> None:
+    def __init__(
+        self, prediction: Prediction, traces: Traces, account: Account, warns_of_auxiliary_traces: bool
+    ) -> None:
         self._correlator = Correlator(prediction, traces, account)
         self.predictor = self._correlator.predictor
-        self._headers, self._account, self._minds_kinds = traces.headers, account, minds_kinds
+        self._headers, self._account, self._warns_of_auxiliary_traces = (
+            traces.headers,
+            account,
+            warns_of_auxiliary_traces,
+        )
         self._gap_picks, self._interval = prediction.picked("gaps"), traces.time.interval
 
     def apply(self, block: Block) -> None:
@@ -69,7 +77,7 @@ class _Predicting(Stage):
         has_filter = np.asarray(in_gate.any(axis=0))
         self._account.count(EMPTY_GATE, block.indices[has_filter & ~in_gate.all(axis=0)], NOTHING_IN_WINDOW)
         self._count(block, has_filter, dead, has_nan & ~dead)
-        if self._minds_kinds:
+        if self._warns_of_auxiliary_traces:
             self._account.count(
                 "deconvolved though marked as auxiliary",
                 block.indices[has_filter & is_auxiliary(trace_codes)],

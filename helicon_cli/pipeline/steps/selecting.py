@@ -1,4 +1,4 @@
-"""--where: works on some traces, and passes the others."""
+"""--where: works on some traces, and copies the others."""
 
 from ...account import Account
 from ...traces.block import Block

@@ -28,7 +28,7 @@ class Traces(NamedTuple):
     """All that a step knows of the traces that will reach it, from a file or an array."""
 
     samples: int
-    """In the first trace."""
+    """The samples in the first trace."""
     is_complex: bool
     precision: Precision
     time: TimeAxis
@@ -37,17 +37,17 @@ class Traces(NamedTuple):
     """Later traces may have other lengths."""
     total: int | None = None
     traces_per_line: int | None = None
-    """These two are looked for only if a step `Needs` them, but a total of 0 is always known."""
+    """`total` and `traces_per_line` are looked for only if a step `Needs` them, but a total of 0 is always known."""
     traces_per_gather: int | None = None
-    """In an array, whose shape gives its gathers."""
-    all_cut: bool = False
-    """A step has given every trace that length."""
-    links: tuple[Callable[[], ChainOperator], ...] = ()
-    """The exact operators that they have been through."""
+    """The traces in each gather of an array; None for a file."""
+    has_set_length: bool = False
+    """An earlier --output-length has given every trace the length `samples`."""
+    exact_operators: tuple[Callable[[], ChainOperator], ...] = ()
+    """The exact operators that the traces have been through, for the chain's check of their noise."""
     frequency_filters: tuple[tuple[str, Plan], ...] = ()
-    """The filters that they have been through since any decon, each with the name of its step."""
+    """The frequency filters that the traces have been through since any decon, each with the name of its step."""
     is_detrended: bool = False
-    """A --detrend has acted on them, or has said that their offset is meant."""
+    """A --detrend has acted on the traces, or has said that their offset is meant."""
     first_headers: Block | None = None
     """The headers and lengths of the first traces, if the very first has turned out to be of no use."""
 
@@ -58,7 +58,7 @@ class Traces(NamedTuple):
         return self._replace(samples=max(self.samples, samples), first_headers=first_headers)
 
     def among(self, where: tuple[Condition, ...]) -> "Traces":
-        """With the length of the longest trace ahead that meets these conditions."""
+        """The same, with the length of the longest of the first traces that meets these conditions."""
         if not self.may_vary or self.first_headers is None or self.first_headers.lengths is None or self.total == 0:
             return self
         chosen = self.first_headers.lengths[meets_conditions(where, self.first_headers, self.headers)]
@@ -71,15 +71,15 @@ class Needs(NamedTuple):
     interval: bool = False
     total: bool = False
     lines: bool = False
-    choice: bool = False
-    """It may leave out the first trace."""
+    may_skip_first_trace: bool = False
+    """The step has a --where, so the first trace may say nothing about the traces that it works on."""
 
     def union(self, other: "Needs") -> "Needs":
         return Needs(*map(any, zip(self, other, strict=True)))
 
 
 class Stage:
-    """A piece of work on blocks. As it stands, it passes them through."""
+    """A piece of work on blocks. This base class leaves them as they are."""
 
     joins_traces = False
     """A trace's result depends on other traces, so the blocks must first go through `in_order`."""
@@ -87,10 +87,10 @@ class Stage:
     """What refusals call a stage that joins traces."""
     gather: Gather | None = None
     """Set if the stage joins traces only within gathers. It then heeds --where, and a file can be cut between them."""
-    bears_padding = False
+    allows_padding = False
     """Zeros after the end of a trace change nothing, so traces of several lengths can share a block."""
     samples_held = 0
-    """The samples that it holds for each trace, if that may be more than the trace has. Blocks allow for it."""
+    """The samples that the stage holds for each trace, if that may be more than the trace has. Blocks allow for it."""
 
     def apply(self, block: Block) -> None:
         """Overwrite or replace the block's samples. Several threads may be here at once."""
@@ -105,14 +105,14 @@ class Stage:
             yield block
 
     def finish(self) -> None:
-        """After the last block. On a cluster only the account has seen the blocks."""
+        """Gives the warnings that are due after the last block. On a cluster only the account has seen the blocks."""
 
 
 class Applying(Stage):
     """A stage that is one function of a block."""
 
-    def __init__(self, function: Callable[[Block], None], *, bears_padding: bool = False) -> None:
-        self._function, self.bears_padding = function, bears_padding
+    def __init__(self, function: Callable[[Block], None], *, allows_padding: bool = False) -> None:
+        self._function, self.allows_padding = function, allows_padding
 
     def apply(self, block: Block) -> None:
         self._function(block)

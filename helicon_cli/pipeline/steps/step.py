@@ -15,7 +15,7 @@ from .stage import Applying, Fitted, Gather, Needs, Traces
 from .trimming import Resize, note_mutes, restore_mutes, to_complex
 
 
-class Common(NamedTuple):
+class StepOptions(NamedTuple):
     """The options that every step has."""
 
     where: tuple[Condition, ...] = ()
@@ -26,42 +26,42 @@ class Common(NamedTuple):
 
 
 class Scope(NamedTuple):
-    """What is settled around a step's own work."""
+    """What a step's own work has to know of its options, and of the chain that it is in."""
 
     where: tuple[Condition, ...] = ()
-    """Its own conditions, and those of its chain."""
+    """The step's own conditions, and those of its chain."""
     kept: int = 0
     """How many samples of the result are kept, if it is cut."""
     may_cancel: bool = False
-    """Its chain has a filter that may take back the noise that an inverse adds, so the chain judges that."""
+    """The chain has a filter that may take back the noise that an inverse adds, so the chain judges that noise."""
     gather: Gather | None = None
     """The step's own --gather, or else its chain's."""
 
 
-_ALONE = Scope()
+_OUTSIDE_A_CHAIN = Scope()
 
 
 class Step(ABC):
     """What to do to traces, as a value that can be sent to another machine."""
 
     files: tuple[str, ...] = ()
-    """What it was read from, which no output may replace."""
+    """The files that the step was read from, which no output may replace."""
     runs_backward = False
-    """It needs the blocks from the last to the first."""
+    """The step needs the blocks from the last to the first."""
     is_product = False
-    """It multiplies by a filter."""
+    """The step multiplies by a filter, as `filter` and `adjoint-filter` do."""
     crosses_traces = False
     """A trace's result depends on other traces, so --gather matters."""
 
-    def __init__(self, common: Common, needs: Needs) -> None:
+    def __init__(self, common: StepOptions, needs: Needs) -> None:
         if common.gather is not None and not self.crosses_traces:
             warn("--gather has no effect, since this works on one trace at a time. Leave it out.")
         check_choice(common.detrend, get_args(Trend), "detrend")
         self._common = common
         is_timed = bool(common.output_length and common.output_length.in_seconds)
-        self.needs = needs.union(Needs(interval=is_timed, choice=bool(common.where)))
+        self.needs = needs.union(Needs(interval=is_timed, may_skip_first_trace=bool(common.where)))
 
-    def fit(self, traces: Traces, account: Account, outer: Scope = _ALONE) -> Fitted:
+    def fit(self, traces: Traces, account: Account, outer: Scope = _OUTSIDE_A_CHAIN) -> Fitted:
         """Raises, before anything is written, if the step cannot run on these traces."""
         length = self._length_for(traces)
         scope = outer._replace(where=outer.where + self._common.where, kept=length, gather=self._gather(outer))
@@ -70,7 +70,7 @@ class Step(ABC):
         stages, leaving = self._fit_inside(traces.padded_to(length), account, scope)
         if length:  # padding comes first, so that it keeps the tail of a convolution
             stages = [Resize(length, cuts=False), *stages, Resize(length, cuts=True)]
-            leaving = leaving._replace(samples=length, may_vary=False, all_cut=True)
+            leaving = leaving._replace(samples=length, may_vary=False, has_set_length=True)
         if trend in ("mean", "linear"):
             skips_dead = self.copies_dead_traces(scope)
             stages = [Applying(partial(detrend, trend, scope.where, traces.headers, skips_dead)), *stages]
@@ -87,7 +87,7 @@ class Step(ABC):
 
     @abstractmethod
     def _fit_inside(self, traces: Traces, account: Account, scope: Scope) -> Fitted:
-        """All but --output-length, --detrend and --keep-mute."""
+        """The stages that go inside those of --output-length, --detrend and --keep-mute."""
 
     def _length_for(self, traces: Traces) -> int:
         if (wanted := self._common.output_length) is None:
@@ -103,7 +103,7 @@ class SingleStep(Step):
 
     @abstractmethod
     def _fit_work(self, traces: Traces, account: Account, scope: Scope) -> Fitted:
-        """Its own work, on the traces that --where chooses."""
+        """The step's own stages, for the traces that --where chooses."""
 
     def _fit_inside(self, traces: Traces, account: Account, scope: Scope) -> Fitted:
         stages, leaving = self._fit_work(traces.among(scope.where), account, scope)
@@ -120,8 +120,8 @@ class SingleStep(Step):
 
 
 class Copying(SingleStep):
-    def __init__(self, common: Common) -> None:
+    def __init__(self, common: StepOptions) -> None:
         super().__init__(common, Needs())
 
     def _fit_work(self, traces: Traces, account: Account, scope: Scope) -> Fitted:
-        return Fitted([Applying(lambda block: account.count("copied", block.indices), bears_padding=True)], traces)
+        return Fitted([Applying(lambda block: account.count("copied", block.indices), allows_padding=True)], traces)

@@ -36,9 +36,9 @@ class Sweeping(Stage):
         self._first_delay = int(_whole(np.array(delays.shared)))
         self._plan = plan = plan_for(self._first_delay, traces.samples)
         self._traces, self._account, self._kept = traces, account, scope.kept
-        self.bears_padding = plan.is_one_sweep
-        self.is_link = scope.may_cancel and plan.terms.keys is None and not plan.operation.prewhitening
-        self._precision = DOUBLE if self.is_link else traces.precision
+        self.allows_padding = plan.is_one_sweep
+        self.is_judged_by_chain = scope.may_cancel and plan.terms.keys is None and not plan.operation.prewhitening
+        self._precision = DOUBLE if self.is_judged_by_chain else traces.precision
         self._words = [Word.named(name) for name in plan.members.words]
         for word in self._words:
             traces.headers.check(word)
@@ -48,7 +48,7 @@ class Sweeping(Stage):
         self._judge(has_seen_all=not self._is_judged_last)
         plan.prepare(self._longest, self._kept)
 
-    def link(self) -> ChainOperator:
+    def chain_operator(self) -> ChainOperator:
         return ChainOperator(self._account.step, self._plan.terms, self._plan.operation, self._longest)
 
     def _judge(self, *, has_seen_all: bool) -> None:
@@ -78,7 +78,10 @@ class Sweeping(Stage):
         self._account.count(CHANGED, block.indices)
 
     def _judged_plan(self, delay: int, length: int, indices: Integers) -> Plan:
-        """Another delay brings another part of a bank into the trace, and its inverse may grow more."""
+        """The plan for another delay, checked anew.
+
+        The delay brings another part of a bank into the trace, whose inverse may grow more.
+        """
         plan = self._plan_for(delay, length)
         if (warning := plan.verdict(length, self._precision)) and not self._plan.verdict(length, self._precision):
             self._account.count("with a delay that gives a doubtful inverse", indices, f"There, {warning}")

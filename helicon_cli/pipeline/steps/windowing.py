@@ -34,13 +34,16 @@ class Windowing:
         self.delays = Delays(traces, account, subject, any(gate.is_timed for gate in gates))
         self._counted_stop = max(gate.counted_stop for gate in gates)
 
-    def bounds(self, block: Block, heeded: Mask) -> list[tuple[Integers, Integers]]:
-        """Each gate's starts and stops, for each trace or once for all. Only `heeded` traces can draw a warning."""
+    def bounds(self, block: Block, may_warn: Mask) -> list[tuple[Integers, Integers]]:
+        """Each gate's starts and stops, for each trace or once for all.
+
+        Only traces in `may_warn` can draw a warning.
+        """
         values, delays = self._headers.values(self._word, block) if self._word else None, self.delays.of(block)
         if values is not None and self._gates[0].slowness:
-            self._account.track_range(_MOVEOUT, self._gates[0].moveout(values[heeded]))
+            self._account.track_range(_MOVEOUT, self._gates[0].moveout(values[may_warn]))
         if self._pick_check:
-            self._pick_check.look(block, heeded)
+            self._pick_check.look(block, may_warn)
         if self._counted_stop:
             self._account.track_range(_LENGTH, np.array(block.samples.shape[1]))
         return [gate.bounds(values, delays) for gate in self._gates]
@@ -66,10 +69,10 @@ class _PickCheck:
         scalar = scalar_of(self._word)
         self._scalar = scalar if scalar and headers.has(scalar) else None
 
-    def look(self, block: Block, heeded: Mask) -> None:
-        self._account.track_range(_PICKED_WORD, self._headers.values(self._word, block)[heeded])
+    def look(self, block: Block, may_warn: Mask) -> None:
+        self._account.track_range(_PICKED_WORD, self._headers.values(self._word, block)[may_warn])
         if self._scalar:
-            self._account.track_range(_ITS_SCALAR, self._headers.values(self._scalar, block)[heeded])
+            self._account.track_range(_ITS_SCALAR, self._headers.values(self._scalar, block)[may_warn])
 
     def finish(self) -> None:
         picks, values = self._picks, self._account.range_of(_PICKED_WORD)
