@@ -1,4 +1,4 @@
-"""The public face of a filter."""
+"""The public class `Filter`."""
 
 import os
 from collections.abc import Mapping, Sequence
@@ -172,7 +172,7 @@ class Filter(Terms):
         return self._followed_by(Formula.of("--notch", [f] if width is None else [f, width]), minimum_phase)
 
     def rotated(self, degrees: float) -> Self:
-        """With the phase of every frequency advanced. `Filter([1]).rotated(90)` is the rotation alone."""
+        """This filter with the phase of every frequency advanced. `Filter([1]).rotated(90)` is the rotation alone."""
         return self._followed_by(Formula.of("--rotate", degrees))
 
     @classmethod
@@ -199,7 +199,7 @@ class Filter(Terms):
         return recast(stacked(filters, list(members), interpolate=interpolate, nonstationary=nonstationary, dt=dt), cls)
 
     def member(self, value: int | Sequence[int]) -> Self:
-        """Of a table with a filter for each value of a header word, or of several, the one for this value."""
+        """The single filter for this value, from a table that has one for each value of its header words."""
         keys = np.empty((0, 0)) if self.keys is None else self.keys.reshape(len(self.keys), -1)
         if keys.shape[1] != np.size(value) or not len(rows := np.flatnonzero((keys == value).all(axis=1))):
             raise FilterError(f"there is no filter for {self.word or 'a header word of'} {value!r}.")
@@ -249,7 +249,7 @@ class Filter(Terms):
         return recast(made.terms, type(self))
 
     def write(self, path: str | os.PathLike[str]) -> None:
-        """Save it as a table that reads back identically."""
+        """Save the filter as a table that reads back identically."""
         write_filter(
             FilterSource.of(self).with_checked_origin(None), ["Filter written by helicon from Python"], users_path(path)
         )
@@ -343,7 +343,7 @@ class Filter(Terms):
     def _apply(
         self, operation: Operation, x: ArrayLike, axis: int, detrend: Trend | None, allow_unstable: bool = False
     ) -> NDArray[Any]:
-        """An array is taken to be at the filter's own interval."""
+        """Runs an operator on an array, which is taken to be at the filter's own interval."""
         array = as_numbers(x)
         return Arrays(array.shape, array.dtype, axis, TimeAxis(self.dt)).run(
             self._step(operation, array.ndim, allow_unstable, detrend), array

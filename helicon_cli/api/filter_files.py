@@ -29,7 +29,7 @@ _START_BYTES = 4096
 
 
 def read_table(path: str, trace: int | None = None) -> Table | Formula:
-    """A spectrum table gives a formula. `trace` counts from 1."""
+    """Reads a filter file. A spectrum table gives a formula, and `trace` chooses from a trace file, counting from 1."""
     table, files = _read_table(path, trace), (path if path == "-" else os.path.abspath(path),)
     return table.updating_provenance(files=files) if isinstance(table, Table) else table._replace(files=files)
 

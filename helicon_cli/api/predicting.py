@@ -1,4 +1,4 @@
-"""Prediction-error filters from Python, on arrays and on files."""
+"""The public functions that work out a filter from the data: predictive decon, f-x decon and `design`."""
 
 import os
 from collections.abc import Mapping, Sequence
@@ -152,7 +152,7 @@ def _match(
     axis: int,
     headers: Headers | None,
 ) -> DesignedFilter:
-    """The `headers` of an array are those that count: the source's, or the target's if the source is one trace."""
+    """Designs a matching filter. `headers` are the source's, or the target's if the source is one trace."""
     inputs: list[Input] = []
     with ExitStack() as stack:
         for given in source, target:

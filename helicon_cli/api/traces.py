@@ -30,7 +30,7 @@ class TraceBlock:
         self.samples: NDArray[Any] = block.samples.copy()
         """A row for each trace, as float64 or complex128."""
         self.first: int = block.first
-        """The index in the file of its first trace, from 0."""
+        """The index in the file of the block's first trace, from 0."""
         self.dt: float | None = layout.time.interval
         self._block = Block(block.first, block.length, block.records[:, : layout.header_bytes].copy())
         clear_weighting(self._block.records, layout, read)

@@ -54,10 +54,10 @@ _IN_ONE_COMMAND = {
     "convert": {"--output-format": "Default: by the output's ending, or as the input."},
     "minphase": {"--autocorrelation": "The values are an autocorrelation."},
 }
-"""An empty text leaves the option out."""
+"""Rows for one command alone. An empty text leaves the option out of that command."""
 _WIDEST_NAME = 26
 _MOST_ROWS = 18
-"""With the usage and one example, they fill a screen of 24 lines."""
+"""This many rows, with the usage and one example, fill a screen of 24 lines."""
 
 
 def brief_help(context: click.Context) -> str:

@@ -15,7 +15,7 @@ from ..sources import SOURCES, keyword_of
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
 PATH = click.Path(allow_dash=True, readable=False)
-"""Only for completion in the shell. What is wrong with a file is the library's to say."""
+"""The type of an option that names a file. It serves only the shell's completion; the library reports a bad file."""
 _ONLY_ONCE: tuple[str, ...] = ("filter_file", "taps", "steps_file", "output")
 _ONLY_ONCE += tuple(keyword_of(source.option) for source in SOURCES.values() if not source.is_factor)
 _TYPED = "helicon.typed"
@@ -110,7 +110,7 @@ class Command(Parsing):
 
 
 def option(*names: str, section: str = "Options", env: bool = False, **settings: Any) -> Decorator:
-    """With `env`, --long-name also reads HELICON_LONG_NAME."""
+    """An option under a heading. With `env`, --long-name also reads HELICON_LONG_NAME."""
     if env:
         long_name = next(name for name in names if name.startswith("--")).partition("/")[0]
         settings["envvar"] = "HELICON" + long_name[1:].replace("-", "_").upper()

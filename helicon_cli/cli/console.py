@@ -56,7 +56,7 @@ def show_warning(message: Warning | str, *origin: Any, **more: Any) -> None:
 
 
 def drop_output() -> None:
-    """What could not be written would be tried again when Python exits, and change the exit status."""
+    """Discards output that could not be written. Python would try again when it exits, and change the exit status."""
     for stream in sys.stdout, sys.stderr:
         try:
             if stream is not None:

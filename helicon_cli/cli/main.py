@@ -27,7 +27,7 @@ COMMANDS = (
     *("design", "shape", "minphase", "export"),
     *("inspect", "dottest", "info", "plot"),
 )
-"""In the order of the help. A run imports only the one it needs."""
+"""The commands, in the order of the help. A run imports only the one that it needs."""
 _IN_ONE_FILE = dict.fromkeys(COMMANDS[:4], "operators")
 
 

@@ -57,9 +57,9 @@ class Band(NamedTuple):
     """
 
     lags: Integers
-    """Falling, which is the order in which terms are summed."""
+    """The lags in falling order, which is the order in which terms are summed."""
     values: Numbers
-    """One for each term, or a row of them for each trace, or as `varies` describes."""
+    """The coefficients: one for each term, or a row of them for each trace, or as `varies` describes."""
     varies: Pieces | Columns | None = None
 
     @property

@@ -28,10 +28,10 @@ class Segments(NamedTuple):
     hop: int
     offset: int
     spectrum: Numbers
-    """Of the filter, wrapped around a segment."""
+    """The spectrum of the filter, wrapped around a segment."""
     roots: Numbers
     gains: Numbers
-    """The same for the C, which packs a real segment into half as many complex numbers."""
+    """The same spectrum for the C, which packs a real segment into half as many complex numbers."""
 
     @classmethod
     def of(cls, band: Band, size: int) -> "Segments":

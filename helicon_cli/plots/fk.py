@@ -9,7 +9,7 @@ from ..units import time_text
 from .figures import frequency_axis
 
 _SLOPES = 0.5, 1, 2, 4, 8
-"""In samples per trace."""
+"""The slopes of the lines, in samples per trace."""
 _MOST_FREQUENCIES = 512
 
 

@@ -32,7 +32,7 @@ def levelled(trace: Reals, window: int) -> Reals:
 
 
 def autocorrelation(trace: Reals, lags: int) -> Reals:
-    """Scaled to 1 at lag 0."""
+    """The trace's autocorrelation, scaled to 1 at lag 0."""
     if not lags or not trace.any():
         return np.zeros(lags + 1)
     correlation = kernels.autocorrelate(trace[None] / np.abs(trace).max(), lags + 1)[0]
@@ -40,7 +40,10 @@ def autocorrelation(trace: Reals, lags: int) -> Reals:
 
 
 def spectrum(trace: Reals) -> Reals:
-    """From 0 to the Nyquist frequency. Each segment is tapered, or its ends would bury the weak frequencies."""
+    """The amplitude spectrum from 0 to Nyquist.
+
+    Each segment is tapered, or its ends would bury the weak frequencies.
+    """
     segment = min(max(len(trace) + len(trace) % 2, 2), _SEGMENT)
     taper = np.sin(np.pi / 2 * np.minimum((np.arange(segment) + 0.5) / (0.05 * segment), 1)) ** 2
     segments = _in_rows(trace if len(trace) else np.zeros(1), segment)
@@ -48,7 +51,7 @@ def spectrum(trace: Reals) -> Reals:
 
 
 def mean_spectrum(spectra: list[Reals]) -> Reals:
-    """At the frequencies of the finest."""
+    """The root mean square of the spectra, at the frequencies of the finest."""
     finest = np.linspace(0, 1, max(map(len, spectra)))
     return _root_mean_square(np.array([np.interp(finest, np.linspace(0, 1, len(one)), one) for one in spectra]))
 

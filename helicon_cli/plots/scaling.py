@@ -43,7 +43,7 @@ def clips(panels: list[Reals], scale: str | None, percentile: float | None) -> l
 
 
 def _clip(panels: list[Reals], percentile: float | None) -> float:
-    """Of the live samples, so that mutes and dead traces do not lower it."""
+    """The amplitude at which to clip. Only live samples count, so that mutes and dead traces do not lower it."""
     live = [np.abs(trace[trace != 0]) for panel in panels for trace in panel if trace.any()]
     if not live:
         return 0

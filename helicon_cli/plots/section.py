@@ -39,7 +39,7 @@ class View(NamedTuple):
 
     @property
     def powers(self) -> tuple[float, ...]:
-        """Of time, which the picture may gain the traces by. Which it takes is known only after the last trace."""
+        """The powers of time that the picture may gain the traces by. The choice is made only after the last trace."""
         if self.time_power is None:
             return (0,) if self.agc else LEVELLING_POWERS
         return (self.time_power,)
@@ -48,17 +48,17 @@ class View(NamedTuple):
 class Section(NamedTuple):
     name: str
     traces: Reals
-    """On one time axis."""
+    """The traces that are shown, on one time axis."""
     first: int
     """The number of the first trace shown, from 1."""
     stride: int
-    """Every how manyth trace is shown."""
+    """One trace in this many is shown."""
     pooled: int
     """How many samples each row stands for."""
     interval: float | None
     first_sample: int
     start_time: float
-    """Of the first row."""
+    """The time of the first row."""
     spectra: dict[float, Reals]
     """For each power of time, the mean spectrum of the traces as shown, without auxiliary ones."""
     correlations: dict[float, Reals] | None
@@ -78,7 +78,7 @@ class _Trace(NamedTuple):
 class _Kept(NamedTuple):
     rows: Reals
     start: float
-    """Of its first row on the picture's axis, in samples."""
+    """The place of its first row on the picture's axis, in samples."""
     is_auxiliary: bool
     spectra: list[Reals]
     correlations: list[Reals]
@@ -98,7 +98,7 @@ def read_sections(paths: list[str], options: ReadOptions, view: View, difference
 
 
 def _chosen_traces(path: str, options: ReadOptions, panel: "_Thinner") -> Iterator[_Trace]:
-    """Each has to be added to the panel, which then says which is next."""
+    """The traces that the picture keeps. Each has to be added to `panel`, which then says which trace is next."""
     with open_traces(path, options) as reader:
         seen, stop, decoder = 0, panel.view.stop, Decoder(reader)
         panel.begin(reader.layout.time.interval)
@@ -122,7 +122,7 @@ def _chosen_traces(path: str, options: ReadOptions, panel: "_Thinner") -> Iterat
 
 
 def _difference(one: "_Thinner", ones: Iterator[_Trace], other: "_Thinner", others: Iterator[_Trace]) -> "_Thinner":
-    """It is taken before the traces are thinned, so both files are read side by side."""
+    """The difference of two files. It is taken before the traces are thinned, so both files are read side by side."""
     panel, account = _Thinner("difference: first − last", one.view), Account()
     for a, b in zip_longest(ones, others):
         is_alike = a and b and len(a.samples) == len(b.samples)
@@ -192,7 +192,7 @@ class _Thinner:
             self._stride, self.kept = 2 * self._stride, self.kept[::2]
 
     def _pool(self, samples: float) -> None:
-        """So that this many fit."""
+        """Pools the rows until this many samples fit into the picture."""
         while samples > MOST_ROWS * self._pooled:
             self._pooled *= 2
             self.kept = [kept._replace(rows=measures.extremes(kept.rows, 2)) for kept in self.kept]

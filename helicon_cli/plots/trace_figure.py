@@ -103,7 +103,7 @@ def _label(axes: Axes, section: Section, title: str, vertical: str, word: Word |
 
 
 def _times(section: Section, timed: bool) -> Reals:
-    """Of each row, and of one more for the lower edge."""
+    """The time of each row, and of one more for the lower edge."""
     rows: Reals = np.arange(section.traces.shape[1] + 1.0) * section.pooled
     return section.start_time + rows * section.interval if timed and section.interval else section.first_sample + rows
 

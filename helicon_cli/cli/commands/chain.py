@@ -58,7 +58,7 @@ def chain(texts: tuple[str, ...], steps_file: str | None, common: StepOptions, f
 
 
 def _read_steps(path: str) -> dict[str, str]:
-    """By what messages call each. A backslash at the end of a line continues it."""
+    """The steps in a file, by the names that messages give them. A backslash at the end of a line continues it."""
     with open_source(path, is_text=True) as source, about(source.name):
         lines = decode(source.read(LARGEST_FILE), as_typed=True).splitlines()
     steps: dict[str, str] = {}

@@ -72,7 +72,7 @@ def shape(
 
 
 def _read_target(path: str, wavelet: Terms, source: FilterSource) -> Terms:
-    """A target that only counts samples is meant at the interval of the design."""
+    """Reads the file of --to. A target that only counts samples is taken to be at the wavelet's interval."""
     if isinstance(table := read_table(path), Formula):
         return FilterSource(table).terms(wavelet.dt)
     resample = source.resample and (table.has_times or table.interval is not None)

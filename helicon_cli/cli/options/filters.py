@@ -109,7 +109,7 @@ def _words(source: Source, values: dict[str, Any]) -> tuple[str, ...]:
 
 
 def _formula(source: Source, values: dict[str, Any]) -> Formula:
-    """Its name is its options as they were typed."""
+    """The formula that the options give. Its name is those options as they were typed."""
     from ...filters.design.timed import from_words
 
     words = _words(source, values)
@@ -152,7 +152,7 @@ def filter_options(
     help="With any word: a table with a trace_lag is a stencil, not a helix.",
 )
 def lone_filter_options(source: FilterSource, gather: Gather | None) -> FilterSource:
-    """For the commands that read no traces."""
+    """The filter of a command that reads no traces, where --gather only tells a stencil from a helix filter."""
     if gather is not None and not (source := source.for_gathers()).in_gathers:
         warn(f"--gather has no effect, since {source.name} has no trace_lag. Leave it out.")
     return source
@@ -199,7 +199,7 @@ filter_output_option = option(
 
 
 def described(source: FilterSource) -> str:
-    """For a comment or a title."""
+    """The filter as it was given, for a comment or a title."""
     taps = click.get_current_context().params.get("taps")
     changes = {
         "--minimum-phase": source.minimum_phase,

@@ -24,7 +24,7 @@ _NOT_HISTORY = ("output", "output_dir", "suffix", "skip_existing", "history", "r
 
 
 class Files(NamedTuple):
-    """All of a command that is not its step."""
+    """A command's inputs, outputs and ways of running: everything but its step."""
 
     inputs: list[str]
     output: str | None

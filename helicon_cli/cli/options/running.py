@@ -12,7 +12,7 @@ from ..command import is_typed, option
 class Running(NamedTuple):
     threads: int | None
     progress: bool | None
-    """None: only on a terminal."""
+    """Whether to show a progress bar; None shows it only on a terminal."""
 
 
 @option(

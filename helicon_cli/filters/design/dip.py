@@ -20,9 +20,9 @@ from ..provenance import Provenance
 from ..terms import Terms, with_provenance
 
 REACH = 128
-"""In traces, each way."""
+"""How many traces the stencil reaches each way."""
 STEEPEST = 64
-"""In samples per trace. The stencil's length in time grows with the slope."""
+"""The steepest corner, in samples per trace. The stencil's length in time grows with the slope."""
 _SPARE_LAGS, _TAPERED_SHARE = 48, 0.2
 _WAVENUMBERS = 1024
 
@@ -46,7 +46,7 @@ def dip(given: Listed, dx: float | str | None = None) -> Formula:
 
 
 def _slope(corner: object, dx: float | str | None) -> float:
-    """In seconds per trace, as a float from Python is already."""
+    """A corner in seconds per trace. A float from Python is in that unit already."""
     text = str(corner).strip().lower().removeprefix("+")
     if isinstance(corner, float | np.floating) and not math.isnan(corner):
         return float(corner)
