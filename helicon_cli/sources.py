@@ -66,8 +66,9 @@ SOURCES = {
             "[TIME:]F1,F2,F3,F4",
             "zero_phase.bandpass",
             "Filter.bandpass",
-            "Zero phase, in Hz. With times, time-variant.",
-            "Pass F2 to F3 Hz, and nothing outside F1 to F4. Repeat it with times for one that changes down the trace.",
+            "A zero-phase band-pass, as in 5,10,60,80 (Hz).",
+            "Pass F2 to F3 Hz, and nothing outside F1 to F4. For a band that changes down the trace, repeat it "
+            "with a time before each.",
             takes_reject=True,
             daily_in=_EVERY_COMMAND,
             repeats=True,
@@ -77,8 +78,9 @@ SOURCES = {
             "[TIME:]LOW,HIGH[,ORDER[,HIGH_ORDER]]",
             "recursive.butterworth",
             "Filter.butterworth",
-            "Zero phase, as in 8,80.",
-            "A Butterworth band-pass, of order 4 by default. A LOW of 0 makes it a high-cut. It takes times too.",
+            "A zero-phase Butterworth, as in 8,80.",
+            "A Butterworth band-pass, of order 4 by default. A LOW of 0 makes it a high-cut. It takes times as "
+            "--bandpass does.",
             takes_reject=True,
             repeats=True,
         ),
@@ -102,7 +104,9 @@ SOURCES = {
             daily_in=("deconvolve", "inspect"),
             repeats=True,
             settings=(
-                Setting("--q-only", "phase|amplitude", "Keep only this part of the absorption."),
+                Setting(
+                    "--q-only", "phase|amplitude", "For --q: model or compensate only the phase, or only the amplitude."
+                ),
                 Setting(
                     "--reference-frequency", "HZ", "For --q: the frequency that arrives on time. Default: Nyquist."
                 ),
@@ -126,7 +130,8 @@ SOURCES = {
             "recursive.notch",
             "Filter.notch",
             "Take out mains hum, as in 50.",
-            "Take out this frequency, 2 Hz wide by default. Repeat it for harmonics. It may join another filter.",
+            "Take out this frequency, 2 Hz wide by default. Repeat it for harmonics. It may be given beside "
+            "another filter, and both then apply.",
             is_factor=True,
             repeats=True,
         ),
@@ -136,7 +141,7 @@ SOURCES = {
             "rotation.rotation",
             "Filter.rotated",
             "Turn the phase.",
-            "Advance the phase of all frequencies. It may join another filter.",
+            "Advance the phase of all frequencies. It may be given beside another filter, and both then apply.",
             is_factor=True,
         ),
     )

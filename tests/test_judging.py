@@ -6,7 +6,7 @@ import pytest
 from files import SAMPLE_DATA, helicon
 
 from helicon_cli import Filter
-from helicon_cli.filters.passes import matrix, operator
+from helicon_cli.filters.operators import matrix, operator
 from helicon_cli.filters.stability import dottest
 
 FILTERS = [

@@ -54,7 +54,7 @@ def predictive_decon(
     """Deconvolve each trace of an array with its own prediction-error filter.
 
     A time such as "160ms" needs `dt`, and `velocity` needs `headers={"offset": ...}`. With `trid` among the
-    headers, dead traces pass unchanged.
+    headers, dead traces are copied unchanged.
     """
     step = PredictiveDeconStep(
         length,

@@ -1,4 +1,4 @@
-"""Runs a job on a Dask cluster. Only orders, and the ends of each range, pass through the scheduler."""
+"""Runs a job on a Dask cluster. Only the job, and the ends of each range, pass through the scheduler."""
 
 import logging
 import os

@@ -37,7 +37,7 @@ from ..options.traces import read_options
     **parsed("WORD[,WORD]", words_named),
     help="Design a filter for each value of these header words: fldr for shots, gx,gy for receivers, or trace.",
 )
-@where_option("Design only on traces whose header word has one of these values. Repeat it to need all.")
+@where_option("Design only on traces whose header word has one of these values. If it is repeated, all must hold.")
 @option("--balance", section="Traces", is_flag=True, help="Give each trace the same weight, however loud it is.")
 @detrend_option
 def choice_options(
@@ -76,7 +76,7 @@ def choice_options(
     **parsed("A,B[,C]", Box.parse),
     help="In place of --length: a helix filter in a box of A samples, B traces and C lines, as sfhpef makes.",
 )
-@line_option("Helix", "Default: from the cube's headers.")
+@line_option("Helix", "The traces in each line of the cube. Default: from its headers.")
 @takes("read", read_options)
 @filter_output_option
 @takes("running", running_options)

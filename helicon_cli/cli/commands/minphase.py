@@ -36,7 +36,7 @@ from ..options.traces import samples_option
     help="The box of samples, traces and lines that the factor has. Default: a few times the filter's width.",
 )
 @samples_option("Helix", "The trace length of the data, on which the inverse is checked.")
-@line_option("Helix", "The same for the length of its lines.")
+@line_option("Helix", "The traces in each line of the data, on which the inverse is checked.")
 @filter_output_option
 def minphase(
     source: FilterSource,

@@ -85,7 +85,9 @@ def operator_step(operator: Operator) -> Callable[..., Step]:
     own_options: Decorator = _damping if operator.inverse else lambda function: _method(_before_decon(function))
 
     @takes("source", filter_options)
-    @line_option("Filter", "For a filter with a line_lag. Default: from the cube's headers.")
+    @line_option(
+        "Filter", "The traces in each line of a cube, for a filter with a line_lag. Default: from the cube's headers."
+    )
     @own_options
     @option(  # all four accept it, so that one set of flags can serve a whole flow
         "--allow-unstable",

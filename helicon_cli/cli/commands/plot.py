@@ -24,8 +24,16 @@ def _trace_range(text: str) -> tuple[int | None, int | None]:
 @click.command(cls=Command)
 @click.argument("inputs", nargs=-1, type=PATH, metavar="[INPUT]...")
 @_option("-o", "--output", type=PATH, metavar="PNG", required=True, help="The picture; or a .pdf, .svg or .jpg.")
-@_option("--style", type=choice("image", "wiggle"), help="Default: wiggle for up to 64 traces, image for more.")
-@_option("--scale", type=choice("shared", "each"), help="Default: shared, unless a panel would look blank.")
+@_option(
+    "--style",
+    type=choice("image", "wiggle"),
+    help="How traces are drawn. Default: wiggle for up to 64 traces, image for more.",
+)
+@_option(
+    "--scale",
+    type=choice("shared", "each"),
+    help="Whether the panels share one amplitude scale. Default: shared, unless a panel would look blank.",
+)
 @_option("--clip", type=float, metavar="PERCENTILE", help="Where amplitudes saturate. Default: about 99.")
 @_option(
     "--tpow",

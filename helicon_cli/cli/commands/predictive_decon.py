@@ -23,8 +23,8 @@ def prediction_step(prediction: Prediction, common: StepOptions) -> Step:
 def predictive_decon(step: Step, files: Files) -> None:
     """Spiking or gapped decon, with a filter designed for each trace.
 
-    This is what supef does, with minlag = gap and maxlag = gap + length - 1 in samples. Dead traces pass
-    through. Apply a band-pass after the decon, whatever its phase: decon tries to undo a filter that comes first.
+    This is what supef does, with minlag = gap and maxlag = gap + length - 1 in samples. Dead traces are
+    copied. Apply a band-pass after the decon, whatever its phase: decon tries to undo a filter that comes first.
 
     \b
     Examples:

@@ -134,7 +134,11 @@ def _formula(source: Source, values: dict[str, Any]) -> Formula:
     help="Use convolution to model a wavelet that changes with time, and combination to filter each part of the "
     "trace differently. Default: as the file says, or convolution.",
 )
-@_filter_option("--helix/--no-helix", default=None, help="Treat all traces as one long one. Default: as the file says.")
+@_filter_option(
+    "--helix/--no-helix",
+    default=None,
+    help="Lay all traces end to end, and filter them as one long trace. Default: as the file says.",
+)
 def filter_options(
     source: FilterSource,
     normalize: bool,
@@ -194,7 +198,13 @@ filter_interval_option = interval_option(
     "Filter", "The data's sample interval, such as 4ms. Default: the filter's own."
 )
 filter_output_option = option(
-    "-o", "--output", section="Output", type=PATH, metavar="FILE", default="-", help="Default: standard output."
+    "-o",
+    "--output",
+    section="Output",
+    type=PATH,
+    metavar="FILE",
+    default="-",
+    help="The filter file to write. Default: standard output.",
 )
 
 

@@ -97,7 +97,12 @@ def _suffix(text: str) -> str:
 @click.argument("inputs", nargs=-1, type=PATH, metavar="[INPUT]...")
 @takes("read", read_options)
 @option(
-    "-o", "--output", section="Output", type=PATH, metavar="FILE", help="Default: standard output. It may be the input."
+    "-o",
+    "--output",
+    section="Output",
+    type=PATH,
+    metavar="FILE",
+    help="The file to write, which may be the input. Default: standard output.",
 )
 @option(
     "--output-dir",
@@ -112,7 +117,13 @@ def _suffix(text: str) -> str:
     **parsed(".ENDING", _suffix),
     help="With --output-dir: replace the ending of each name. An ending such as .sgy also picks the format.",
 )
-@option("--skip-existing", section="Output", is_flag=True, env=True, help="Leave outputs that exist, to resume a run.")
+@option(
+    "--skip-existing",
+    section="Output",
+    is_flag=True,
+    env=True,
+    help="Skip each input whose output exists, to resume a run.",
+)
 @takes("write", write_options)
 @option(
     "--history", section="Output", is_flag=True, env=True, help="Record the command in the text header's blank lines."

@@ -22,19 +22,21 @@ _option = partial(option, section="Prediction")
     **parsed("TIME", Duration.parse),
     default="1",
     show_default=True,
-    help="How far ahead to predict. One sample spikes; more keeps the wavelet and removes multiples.",
+    help="How far ahead to predict. One sample gives spiking decon; a longer gap keeps the wavelet and "
+    "removes multiples.",
 )
 @_option(
     "--window",
     **parsed("T0:T1[,...]", parse_gates),
-    help="The part of each trace to design on. Several gates each get a filter, and are blended. Default: all.",
+    help="The part of each trace to design on. With several gates, each gets a filter, and their outputs are "
+    "blended. Default: the whole trace.",
 )
 @_option("--velocity", type=float, metavar="V", help="Move the window later by |offset| / V, as the first breaks do.")
 @_option(
     "--windows",
     type=PATH,
     metavar="FILE",
-    help="Picks: a table of a header word with start and end, or gap, or all three.",
+    help="A table of picks by a header word, with the columns start and end, or gap, or all three.",
 )
 @prewhitening_option("Prediction", "0.001", "White noise to add, as a fraction of the power, or as in 0.1%.")
 def prediction_options(

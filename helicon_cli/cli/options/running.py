@@ -21,7 +21,7 @@ class Running(NamedTuple):
     type=click.IntRange(1, 4096),
     metavar="N",
     env=True,
-    help="Default: the cores this process may use.",
+    help="How many threads share the work. Default: the cores that this process may use.",
 )
 @option(
     "--progress/--no-progress",
@@ -44,7 +44,7 @@ class Running(NamedTuple):
     section="Running",
     is_flag=True,
     env=True,
-    help="Tell what was understood, and how many traces each step changed or passed.",
+    help="Tell what was understood, and how many traces each step changed or copied.",
 )
 def running_options(threads: int | None, progress: bool | None, quiet: bool, verbose: bool) -> Running:
     if verbose:

@@ -36,9 +36,14 @@ def where_option(help: str) -> Decorator:
     return option("--where", section="Traces", multiple=True, **parsed("WORD=A[:B],...", Condition.parse), help=help)
 
 
-@where_option("Work only on traces whose header word has one of these values; pass the others. Repeat it to need all.")
+@where_option(
+    "Work only on traces whose header word has one of these values; copy the others. If it is repeated, all must hold."
+)
 @option(
-    "--keep-mute", section="Traces", is_flag=True, help="Keep zeros at the ends of a trace, and runs of 10 or more."
+    "--keep-mute",
+    section="Traces",
+    is_flag=True,
+    help="Set the input's mutes back to zero: zeros at either end of a trace, and runs of 10 or more.",
 )
 @length_option
 @detrend_option

@@ -46,7 +46,7 @@ def _choice_option(name: str, section: str, choices: Any, help: str, **settings:
     return option(name, section=section, type=choice(*choices), env=True, help=help, **settings)
 
 
-@_choice_option("--input-format", "Input", FORMAT_NAMES, "Default: found from the content.")
+@_choice_option("--input-format", "Input", FORMAT_NAMES, "The input's file format. Default: found from the content.")
 @samples_option("Input", "Samples in a trace: needed for raw, and overrides headers.", env=True)
 @_choice_option(
     "--dtype",
@@ -56,15 +56,22 @@ def _choice_option(name: str, section: str, choices: Any, help: str, **settings:
     "Overrides headers. Default for raw: float32.",
     metavar="TYPE",
 )
-@_choice_option("--endian", "Input", ENDIANS, "Default: found from the content; little for raw.")
+@_choice_option(
+    "--endian", "Input", ENDIANS, "The input's byte order. Default: found from the content; little for raw."
+)
 @interval_option("Input", "The sample interval, such as 4ms, where the input has none or its headers give two.")
-@interval_option("Input", "The sample interval, whatever the headers say. It is written to them.", "--force-dt")
-@_choice_option("--sample-endian", "Input", ENDIANS, "For samples that are not in the byte order of their headers.")
+@interval_option(
+    "Input", "The sample interval, whatever the headers say. The output's headers get it too.", "--force-dt"
+)
+@_choice_option(
+    "--sample-endian", "Input", ENDIANS, "The byte order of the samples, if it is not that of their headers."
+)
 @_choice_option(
     "--reader",
     "Input",
     get_args(Reader),
-    "auto: segyio gives the layout of ordinary files. segyio: it decodes them too. builtin: it is left out.",
+    "How far segyio is used. auto: it gives the layout of ordinary files. segyio: it also decodes the "
+    "samples. builtin: not at all.",
     default="auto",
 )
 def layout_options(
@@ -117,13 +124,20 @@ def read_options(
     "--output-format",
     "Output",
     [name for name, format in FORMATS.items() if not format.written_as],
-    "Default: as the input, unless the output's ending differs (.sgy, .segy, .su, .rsf, .bin, .raw).",
+    "The file format. Default: as the input, unless the output's ending differs (.sgy, .segy, .su, .rsf, .bin, .raw).",
 )
 @_choice_option(
-    "--output-dtype", "Output", SAMPLE_TYPES, "Default: as the input, and float32 for integers.", metavar="TYPE"
+    "--output-dtype",
+    "Output",
+    SAMPLE_TYPES,
+    "The output's sample type. Default: as the input, and float32 for integers.",
+    metavar="TYPE",
 )
 @_choice_option(
-    "--output-endian", "Output", ENDIANS, "Default: as the input; this machine's for new SU, big for new SEG-Y."
+    "--output-endian",
+    "Output",
+    ENDIANS,
+    "The output's byte order. Default: as the input; this machine's for new SU, big for new SEG-Y.",
 )
 def write_options(output_format: str | None, output_dtype: str | None, output_endian: Endian | None) -> WriteOptions:
     return WriteOptions(format=output_format, dtype=output_dtype, endian=output_endian)

@@ -32,7 +32,7 @@ class ShapedFilter(NamedTuple):
 
 @takes("source", lone_filter_options)
 @filter_interval_option
-@line_option("Filter", "For a filter with a line_lag.")
+@line_option("Filter", "The traces in each line of a cube, for a filter with a line_lag.")
 @prewhitening_option("Filter", None, "Judge the damped inverse, in place of the exact one.")
 def trial_options(
     source: FilterSource, dt: float | None, traces_per_line: int | None, prewhitening: Fraction | None

@@ -51,7 +51,7 @@ class Predictor(NamedTuple):
         step = max(LONGEST_PREDICTION**2 // self.length**2, 8)  # a signal is heeded only between calls
         for first in range(0, len(r), step):
             filters[first : first + step, 1:] = 0 - kernels.levinson(r[first : first + step], self.gap)
-        filters[correlations[:, 0] == 0, 1:] = 0  # a dead trace passes through
+        filters[correlations[:, 0] == 0, 1:] = 0  # a dead trace is left as it is
         return filters
 
     def apply(self, traces: Reals, filters: Reals) -> None:

@@ -41,7 +41,7 @@ def too_long(name: str, interval: float, cure: str, limit: int = LONGEST_HALF) -
     if interval < 0.99e-4:
         cure += " A frequency without a unit is in Hz; if kHz or MHz is meant, write that."
     return FilterError(
-        f"{name} is too long at {time_text(interval)}: it would pass the limit of {limit:,} samples each way. {cure}"
+        f"{name} is too long at {time_text(interval)}: it would exceed the limit of {limit:,} samples each way. {cure}"
     )
 
 

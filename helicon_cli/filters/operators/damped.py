@@ -33,7 +33,7 @@ _NEGLIGIBLE = 1e-25
 _MOST_HARM = 1e-9
 _TINY_PREWHITENING = 1e-9
 _LIMIT_AND_CURE = (
-    "its factor would pass the limit of 2^26 values. "
+    "its factor would exceed the limit of 2^26 values. "
     "Raise --prewhitening, shorten the filter, or make an inverse filter with `helicon shape --to spike`."
 )
 

@@ -44,6 +44,6 @@ def format_filter(terms: Terms, comments: list[str]) -> str:
 
 def too_many_filters() -> FilterError:
     return FilterError(
-        "the table would pass the limit of 64 MiB on a filter file, so nothing is written. "
+        "the table would exceed the limit of 64 MiB on a filter file, so nothing is written. "
         "Make fewer or shorter filters, or work on a part of the data at a time."
     )

@@ -1,4 +1,4 @@
-"""Designs a filter from the traces that pass, in a file or an array."""
+"""Designs a filter from the traces of a file or an array."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable

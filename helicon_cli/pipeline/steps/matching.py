@@ -194,7 +194,7 @@ class _Matcher:
         if key not in self._sums:
             if (len(self._sums) + 1) * count**2 > _MOST_SUMS:
                 raise DataError(
-                    f"--per would hold the equations of more than {len(self._sums):,} filters, which passes the limit "
+                    f"--per would hold the equations of more than {len(self._sums):,} filters, which exceeds the limit "
                     "of 512 MiB. Narrow --lags, or work on a part of the data at a time, as with --where."
                 )
             if (len(self._sums) + len(self._solved)) * count * 22 > LARGEST_FILE:

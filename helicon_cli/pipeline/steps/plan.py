@@ -120,5 +120,5 @@ class Plan:
         )
 
     def prepare(self, samples: int, kept: int) -> None:
-        """Refuses what cannot be done. The longest filter is the one that may pass a limit."""
+        """Refuses what cannot be done. The longest filter is the one that may exceed a limit."""
         self.sweeps(self._cache.get("longest", self.members.longest), samples, kept)

@@ -107,7 +107,7 @@ class Sweeping(Stage):
             if (number := members.numbers.get(key)) is None:
                 raise DataError(
                     f"trace {block.indices[first] + 1:,} has {key_name(members.words, key)}, and the table has no "
-                    "filter for that value. Add its rows, or pass such traces through with --where."
+                    "filter for that value. Add its rows, or leave such traces out with --where."
                 )
             delay = self._first_delay if delays is None else int(delays[first])
             yield slice(first, last + 1) if last - first == len(rows) - 1 else rows, number, delay
