@@ -34,8 +34,8 @@ sanitize: $(VENV)/.test  ## The kernel's tests under AddressSanitizer and UBSan 
 	gcc $(C_CHECK) -O1 -g -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all \
 		-shared -fPIC $(C_SOURCES) -o $(SANITIZED)/helicon_cli/kernels/_native.abi3.so
 	PYTHONPATH=$(abspath $(SANITIZED)) LD_PRELOAD=$$(gcc -print-file-name=libasan.so) ASAN_OPTIONS=detect_leaks=0 \
-		$(BIN)/pytest --capture=sys -k 'not numpy' tests/test_sweeps.py tests/test_codec.py tests/test_native.py \
-		tests/test_banks.py tests/test_helix.py tests/test_prediction.py tests/test_fourier.py
+		$(BIN)/pytest --capture=sys -k 'not numpy' tests/kernels tests/filters/operators \
+		tests/pipeline/steps/test_helix.py tests/filters/design/test_prediction.py tests/filters/design/test_fx.py
 
 bench: $(VENV)/.test  ## ARGS picks groups and options; see ARGS=--help
 	$(BIN)/python benchmarks/bench.py $(ARGS)

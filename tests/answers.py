@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.linalg import solve_toeplitz
 from scipy.signal import lfilter
 
 OPERATORS = ["filter", "adjoint-filter", "deconvolve", "adjoint-deconvolve"]
@@ -66,3 +67,9 @@ def assert_close(got, want, tolerance=1e-12):
     want = np.asarray(want)
     assert np.shape(got) == want.shape
     assert np.abs(got - want).max(initial=0) <= tolerance * np.abs(want).max(initial=0)
+
+
+def error_filter(x, length, gap, prewhitening=0.001):
+    r = np.array([np.sum(x[..., k:] * x[..., : x.shape[-1] - k]) for k in range(gap + length)])
+    r[0] *= 1 + prewhitening
+    return np.r_[1, np.zeros(gap - 1), -solve_toeplitz(r[:length], r[gap:])]

@@ -52,3 +52,13 @@ def test_layers_import_only_those_below():
 def test_there_is_no_cycle():
     graph = imports()
     assert set(TopologicalSorter(graph).static_order()) >= graph.keys()
+
+
+def test_a_step_cannot_reach_the_reader():
+    """Steps see only a description of their input. That lets one step serve a file, a pipe, an array and a cluster."""
+    graph = imports()
+    reached = {module for module in graph if module.startswith("helicon_cli.pipeline.steps.")}
+    assert reached
+    while more := {name for module in reached for name in graph[module] if name in graph} - reached:
+        reached |= more
+    assert "helicon_cli.traces.reader" in graph.keys() - reached

@@ -10,7 +10,7 @@ import pytest
 from files import CODES, segy, su, text_record, through
 from hypothesis import given
 from hypothesis import strategies as st
-from test_filter_text import SAME_FILTER, read
+from texts import FRAGMENTS, SAME_FILTER, read
 
 from helicon_cli import HeliconError
 
@@ -80,21 +80,6 @@ def test_a_damaged_file_gives_one_outcome_from_file_and_pipe(build, changes, end
         data[place : place + len(value)] = value
     with contextlib.suppress(HeliconError):
         assert isinstance(through(bytes(data[:end]), [1, 0.5], "deconvolve", read, write), bytes)
-
-
-FRAGMENTS = [
-    *"0159.,;-+ejD \t\n\r[]()\"'#%*=",
-    "...",
-    "lag",
-    "time_ms",
-    "start",
-    "coef",
-    "trace_lag",
-    "ms",
-    "1e999",
-    "nan",
-    "\0",
-]
 
 
 @given(

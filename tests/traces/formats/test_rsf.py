@@ -12,7 +12,7 @@ from answers import assert_close, by_scipy, each_operator, noise
 from files import helicon, su, through
 from hypothesis import given
 from hypothesis import strategies as st
-from test_filter_text import read
+from texts import read
 
 from helicon_cli import DataError, Filter, FilterError, HeliconError, HeliconWarning
 

@@ -1,4 +1,4 @@
-"""What is asked for is done, or the run says so; and each warning's cure is rid of it."""
+"""What is asked for is done, or the run says so; and each warning's cure gets rid of it."""
 
 import os
 import re

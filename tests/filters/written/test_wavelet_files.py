@@ -9,8 +9,7 @@ from answers import assert_close, noise
 from files import helicon, pipe_with, segy, su
 from hypothesis import given
 from hypothesis import strategies as st
-from test_filter_text import read
-from test_properties import FRAGMENTS
+from texts import FRAGMENTS, read
 
 from helicon_cli import Filter, FilterError, HeliconError, HeliconWarning, UsageError
 

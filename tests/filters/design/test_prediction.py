@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from answers import assert_close, by_scipy, noise
+from answers import assert_close, by_scipy, error_filter, noise
 from files import helicon, segy, su
 from scipy.linalg import solve_toeplitz
 
@@ -10,12 +10,6 @@ from helicon_cli import Filter, kernels
 
 X = by_scipy("deconvolve", [1, -1.2, 0.6], noise(21, 300))
 RAW = ["-n", 300, "--dtype=float64", "--dt=4ms"]
-
-
-def error_filter(x, length, gap, prewhitening=0.001):
-    r = np.array([np.sum(x[..., k:] * x[..., : x.shape[-1] - k]) for k in range(gap + length)])
-    r[0] *= 1 + prewhitening
-    return np.r_[1, np.zeros(gap - 1), -solve_toeplitz(r[:length], r[gap:])]
 
 
 @pytest.mark.parametrize("samples", [1, 7, 8, 9, 40, 300])

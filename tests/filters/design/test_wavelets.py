@@ -5,7 +5,7 @@ import pytest
 from answers import assert_close, by_scipy, each_operator, noise
 from files import MAY_VARY, REV_2, SAMPLE_DATA, helicon, samples_of, segy, su, through
 from scipy.linalg import convolution_matrix
-from test_filter_text import read
+from texts import read
 
 from helicon_cli import Filter, FilterError, HeliconWarning, UsageError
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from answers import assert_close, noise
 from files import cube, helicon, segy, su
-from test_filter_text import read
+from texts import read
 
 from helicon_cli import DataError, Filter, FilterError, HeliconWarning, UsageError, design
 from helicon_cli.filters.design import helix_prediction

@@ -4,13 +4,11 @@ import json
 
 import numpy as np
 import pytest
-from answers import OPERATORS, assert_close, by_scipy, call, each_operator, noise, stable
+from answers import OPERATORS, assert_close, by_scipy, call, each_operator, error_filter, noise, stable
 from files import SAMPLE_DATA, helicon, pipe_with, samples_of, segy, su, through
 from hypothesis import given
 from hypothesis import strategies as st
-from test_filter_text import read
-from test_prediction import error_filter
-from test_properties import FRAGMENTS
+from texts import FRAGMENTS, read
 
 import helicon_cli
 from helicon_cli import DataError, Filter, FilterError, HeliconError, HeliconWarning, PredictiveDeconStep, design
