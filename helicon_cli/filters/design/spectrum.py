@@ -65,7 +65,7 @@ def spectrum(
     else:
         refuse_rows(gains < 0, gains, "the amplitude {} is negative. If it is in dB, call the column amplitude_db.")
     phases = np.radians(phases[order])
-    if np.ptp(phases) <= 2 * np.pi * (1 + 1e-4):  # more than a turn shows that it was never wrapped
+    if np.ptp(phases) <= 2 * np.pi * 1.1:  # well over a turn shows that it was never wrapped
         phases = np.unwrap(phases)
     return Formula(name, partial(_terms, Spectrum(hertz[order], gains[order], phases, in_decibels), name, has_units))
 

@@ -22,7 +22,9 @@ from .lines import Line, LineError, split_lines
 from .sheet import Sheet, read_sheet
 
 _STAND_INS = {"frequency": "lag", "amplitude": "coefficient", "phase": "start"}
-_UNITS = {"frequency": "[kmg]?hz|hertz", "amplitude": "db|decibels?", "phase": "deg(?:rees?)?|°|rad(?:ians?)?"}
+_UNITS = {"frequency": "[kmg]?hz|hertz", "amplitude": "db[a-zµ]*|decibels?", "phase": "deg(?:rees?)?|°|rad(?:ians?)?"}
+_OTHER_FREQUENCIES = r"(?:rad|cyc)\w*/\w+|rpm|cpm|cycles|norm\w*"
+"""Units of frequency that are refused, and must not be taken for Hz."""
 _NAMES = {
     "frequency": "frequenc(?:y|ies)|freq",
     "amplitude": "amplitudes?|amp|gain|magnitude|mag|response",
@@ -51,8 +53,8 @@ def _as_header(line: Line) -> _Header | None:
         if match := re.search(column, text, re.IGNORECASE):
             unit = (match[1] or match[2] or "").strip()
             # Any amplitude but decibels is a plain gain, and an unknown unit of frequency is refused later.
-            is_known = name == "frequency" or re.match(rf"(?:{_UNITS[name]})", unit, re.IGNORECASE)
-            units[name] = unit if is_known else ""
+            known = re.search(rf"(?<![a-z])(?:{_UNITS[name]})", unit, re.IGNORECASE)
+            units[name] = unit if name == "frequency" else known[0] if known else ""
             text, rest = text.replace(match[0], _STAND_INS[name], 1), rest.replace(match[0], "", 1)
     if not units.keys() >= {"frequency", "amplitude"}:
         return None
@@ -63,7 +65,9 @@ def _units_in(row: Line) -> dict[str, str]:
     """The units in a row of units; empty for any other row."""
     words = re.findall(r"""[^\s,;"'\[\]()]+""", row.text)
     found = {name: w for name, units in _UNITS.items() for w in words if re.fullmatch(units, w, re.IGNORECASE)}
-    return found if len(words) <= len(_UNITS) + 1 and not any(map(is_number, words)) else {}
+    found |= {"frequency": w for w in words if re.fullmatch(_OTHER_FREQUENCIES, w, re.IGNORECASE)}
+    is_short = len(words) <= len(_UNITS) + 1 or "re" in words  # as in dB re 1 uPa
+    return found if is_short and not is_number(words[0] if words else "0") and not _as_header(row) else {}
 
 
 def _begins_with_number(line: Line) -> bool:

@@ -85,6 +85,34 @@ def test_a_spectrum_reads_alike_however_it_is_saved(text, encoding, folder):
     assert_close(response(Filter.read("table", dt=0.004), F), CALIBRATION, 0.01)
 
 
+@pytest.mark.parametrize("separator", [",", "\t", ";"])
+@pytest.mark.parametrize(
+    ("header", "hertz", "in_decibels"),
+    [
+        ("Frequency (kHz),Gain (dB)", 1000, True),
+        ("Frequency (Hz),Amplitude", 1, False),
+        ("Frequency,Gain [dB]", 1, True),
+        ("Frequency,Amplitude", 1, False),
+        ("Frequency (Hz),Amplitude (rel. dB)", 1, True),
+        ("Frequency,Amplitude\nHz,dBV", 1, True),
+        ("Frequency,Amplitude\nkHz,dB re 1 uPa", 1000, True),
+        ("Frequency,Amplitude\nHz,V", 1, False),
+    ],
+)
+def test_a_spectrum_of_two_columns(header, hertz, in_decibels, separator, folder):
+    (folder / "table").write_text(f"{header}\n{10 / hertz},6\n{60 / hertz},0\n".replace(",", separator))
+    gains = np.interp(F, [10, 60], [6, 0])
+    assert_close(response(Filter.read("table", dt=0.004), F), 10 ** (gains / 20) if in_decibels else gains, 0.01)
+
+
+def test_a_wrapped_phase_with_few_digits_is_unwrapped(folder):
+    f = np.arange(126.0)
+    np.savetxt(
+        "table", np.c_[f, f**0, np.angle(np.exp(-0.2j * np.pi * f))], "%.2f", header="frequency_hz gain phase_rad"
+    )
+    assert_close(response(Filter.read("table", dt=0.004), F), np.exp(-0.2j * np.pi * F), 0.015)
+
+
 @pytest.mark.parametrize(
     ("text", "words"),
     [
@@ -94,6 +122,7 @@ def test_a_spectrum_reads_alike_however_it_is_saved(text, encoding, folder):
         ("frequency_hz amplitude\n-50 1\n50 1\n", "line 2.*negative"),
         ("frequency_mhz amplitude\n0 1\n50 1\n", "MHz or mHz"),
         ("frequency (rad/s) amplitude\n0 1\n50 1\n", "must be Hz"),
+        ("Frequency,Amplitude\nrad/s,dB\n0,1\n50,1\n", "must be Hz"),
         ("frequency_hz amplitude coherence\n0 1 1\n50 1 1\n", "coherence"),
         ("frequency_hz amplitude\n0 1\n50 1j\n", "line 3.*real"),
         ("frequency_hz amplitude\n0 0\n150 0\n200 1\n", "passes nothing"),
