@@ -30,8 +30,10 @@ def greatest_damped_gain(terms: Terms, prewhitening: float) -> float:
 
 
 def gain_in_words(terms: Terms, interval: float) -> str:
-    """A real filter's greatest gain, and the lowest and highest frequencies at which it has half that power."""
+    """A real filter's greatest gain, and the half-power edges of the band that it passes, or else stops."""
     gain = gains_of(terms)
-    passed = np.linspace(0, 0.5 / interval, len(gain))[gain**2 >= gain.max() ** 2 / 2]
-    low, high = (frequency_text(float(f"{hertz:.3g}")) for hertz in passed[[0, -1]])
-    return f"greatest gain {gain.max():.3g}, and half power from {low} to {high}"
+    is_passed = gain**2 >= gain.max() ** 2 / 2
+    is_stop_band = is_passed[0] and is_passed[-1] and not is_passed.all()
+    band = np.linspace(0, 0.5 / interval, len(gain))[is_passed != is_stop_band]
+    low, high = (frequency_text(float(f"{hertz:.3g}")) for hertz in band[[0, -1]])
+    return f"greatest gain {gain.max():.3g}, and {'under ' * bool(is_stop_band)}half power from {low} to {high}"

@@ -65,7 +65,8 @@ def _units_in(row: Line) -> dict[str, str]:
     """The units in a row of units; empty for any other row."""
     words = re.findall(r"""[^\s,;"'\[\]()]+""", row.text)
     found = {name: w for name, units in _UNITS.items() for w in words if re.fullmatch(units, w, re.IGNORECASE)}
-    found |= {"frequency": w for w in words if re.fullmatch(_OTHER_FREQUENCIES, w, re.IGNORECASE)}
+    if refused := [w for w in words if re.fullmatch(_OTHER_FREQUENCIES, w, re.IGNORECASE)]:
+        found["frequency"] = refused[0]
     is_short = len(words) <= len(_UNITS) + 1 or "re" in words  # as in dB re 1 uPa
     return found if is_short and not is_number(words[0] if words else "0") and not _as_header(row) else {}
 

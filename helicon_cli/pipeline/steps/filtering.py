@@ -95,7 +95,7 @@ class Filtering(SingleStep):
         if stage.is_judged_by_chain:
             leaving = leaving._replace(exact_operators=(*traces.exact_operators, stage.chain_operator))
         if account.step and not self._before_decon and plan.may_harm_decon:
-            leaving = leaving._replace(frequency_filters=(*traces.frequency_filters, (account.step, plan)))
+            leaving = leaving._replace(frequency_filters=(*traces.frequency_filters, (account.step, plan, scope.where)))
         checks = [OffsetCheck(traces.headers, account)] if plan.removes_offset and not traces.is_detrended else []
         return Fitted([*checks, stage], leaving)
 

@@ -7,7 +7,7 @@ from ...errors import DataError
 from ...filters.design.gates import apply_gates
 from ...filters.design.prediction import NO_SOLUTION, Prediction, Predictor
 from ...traces.block import Block
-from ...traces.headers.words import Word, chooses_by_trid, is_auxiliary, is_dead
+from ...traces.headers.words import Word, are_disjoint, chooses_by_trid, is_auxiliary, is_dead
 from .correlating import EMPTY_GATE, NOTHING_IN_WINDOW, Correlator, is_live, not_finite
 from .detrending import OffsetCheck
 from .stage import Fitted, Mask, Needs, Stage, Traces
@@ -33,8 +33,8 @@ class PredictiveDeconvolution(SingleStep):
         stage = _Predicting(
             self._prediction, traces, account, warns_of_auxiliary_traces=not chooses_by_trid(scope.where)
         )
-        for step, plan in traces.frequency_filters:
-            if warning := plan.before_decon_warning(stage.predictor):
+        for step, plan, where in traces.frequency_filters:
+            if not are_disjoint(where, scope.where) and (warning := plan.before_decon_warning(stage.predictor)):
                 account.warn(f"{step} {warning}")
         checks = [] if traces.is_detrended else [OffsetCheck(traces.headers, account)]
         return Fitted([*checks, stage], traces._replace(frequency_filters=()))

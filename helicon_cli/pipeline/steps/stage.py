@@ -39,13 +39,13 @@ class Traces(NamedTuple):
     traces_per_line: int | None = None
     """`total` and `traces_per_line` are looked for only if a step `Needs` them, but a total of 0 is always known."""
     traces_per_gather: int | None = None
-    """The traces in each gather of an array; None for a file."""
+    """The traces in each gather of an array or an RSF file, by its shape; otherwise None."""
     has_set_length: bool = False
     """An earlier --output-length has given every trace the length `samples`."""
     exact_operators: tuple[Callable[[], ChainOperator], ...] = ()
     """The exact operators that the traces have been through, for the chain's check of their noise."""
-    frequency_filters: tuple[tuple[str, Plan], ...] = ()
-    """The frequency filters that the traces have been through since any decon, each with the name of its step."""
+    frequency_filters: tuple[tuple[str, Plan, tuple[Condition, ...]], ...] = ()
+    """The frequency filters since the latest decon, each with its step's name and --where."""
     is_detrended: bool = False
     """A --detrend has acted on the traces, or has said that their offset is meant."""
     first_headers: Block | None = None

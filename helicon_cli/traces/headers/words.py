@@ -184,3 +184,9 @@ def meets_conditions(conditions: Iterable[Condition], block: Block, headers: Hea
         values = headers.values(word, block)
         chosen &= np.any([(values >= low) & (values <= high) for low, high in ranges], axis=0)
     return chosen
+
+
+def are_disjoint(ones: Iterable[Condition], others: Sequence[Condition]) -> bool:
+    """Whether no trace can meet both sets of conditions, because they ask different values of one word."""
+    pairs = ((one, other) for one in ones for other in others if one.word.field == other.word.field)
+    return any(all(a > d or c > b for a, b in one.ranges for c, d in other.ranges) for one, other in pairs)

@@ -68,3 +68,16 @@ def test_what_is_judged():
 def test_verbose_gives_the_gain_and_the_half_power_band():
     said = helicon("filter", "--butterworth=8,80", "--minimum-phase", "-v", stdin=su(noise(1, 600))).stderr
     assert "greatest gain 1, and half power from 8.03 Hz to 80 Hz" in said
+
+
+def test_verbose_gives_a_stop_band():
+    assert (
+        "under half power from 48.5 Hz to 51.5 Hz"
+        in helicon("filter", "--notch=50", "-v", stdin=su(noise(1, 600))).stderr
+    )
+
+
+@pytest.mark.parametrize(("where", "warns"), [("trace=3:", False), ("trace=2:", True)])
+def test_a_filter_is_judged_only_if_the_decon_may_get_its_traces(where, warns):
+    steps = ["filter --bandpass 8,12,60,80 --where trace=1:2", f"predictive-decon --length 160ms --where {where}"]
+    assert bool(helicon("chain", *(f"-e{step}" for step in steps), stdin=su(noise(4, 600))).stderr) == warns
