@@ -90,9 +90,11 @@ def members_of(*columns: NDArray[Any] | None, rows: int) -> list[Integers]:
 
 def _check_stencil(helix: bool, trace_lags: ArrayLike | None, line_lags: ArrayLike | None, is_single: bool) -> None:
     if helix:
-        raise FilterError("the helix joins all traces, and --gather keeps gathers apart. Leave out one of the two.")
+        raise FilterError("the helix joins all traces, and a filter within gathers cannot. Leave out --helix.")
     if line_lags is not None and np.any(line_lags):
-        raise FilterError("a line_lag reaches out of the gather. Remove those rows; or, for the helix, --gather.")
+        raise FilterError(
+            "a line_lag reaches out of the gather. Remove those rows; or leave out --gather, for the helix."
+        )
     if trace_lags is None or not is_single:
         raise FilterError("a filter within gathers needs a trace_lag, and can have no start and no header word.")
 

@@ -58,6 +58,9 @@ class FxDecon:
         self.reach = -(-settings.patch_traces // self._step) * self._step
         self.fewest_traces = 2 * settings.length
 
+    def share_beyond(self, traces: int) -> float:
+        return 0  # a patch shrinks to fit its gather
+
     @np.errstate(all="ignore")
     def __call__(self, panel: Reals, wanted: slice) -> Reals:
         """Each patch is tapered in time by a sine, before and after, and the squares of those add up to 1."""

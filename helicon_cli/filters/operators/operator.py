@@ -113,6 +113,6 @@ def refuse_inverse(name: str, operation: Operation) -> None:
     """Raises if the operation is an inverse, which the stencil of this name does not have."""
     if operation.operator.inverse:
         raise UsageError(
-            f"{name} has no inverse within gathers, so only filter and adjoint-filter take it. "
-            "An inverse across traces needs a helix filter, and no --gather."
+            f"{name} has no inverse, so only filter and adjoint-filter take it. Across traces only a helix filter "
+            "has an inverse, and --dip, a written stencil and a table under --gather are none."
         )

@@ -39,6 +39,10 @@ class Stencil:
         self._known_gains: dict[tuple[int, int, bool], AcrossGains] = {}
         self._lock = threading.Lock()
 
+    def share_beyond(self, traces: int) -> float:
+        energies = np.abs(self._values / np.abs(self._values).max(initial=0)) ** 2
+        return float(energies[np.abs(self._trace_lags) >= traces].sum() / (energies.sum() or 1))
+
     @np.errstate(all="ignore")
     def __call__(self, panel: Numbers, wanted: slice) -> Numbers:
         return self._on_a_helix(panel, wanted) if self._is_direct else self._by_fft(panel, wanted)

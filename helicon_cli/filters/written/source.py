@@ -183,7 +183,7 @@ def _in_samples(table: Table, interval: float | None) -> dict[str, Any]:
         warn(f"{table.name}: {unknown}")  # from Python, where it is in samples already
 
     at = own if own and interval and not differs else interval
-    cure = " --resample interpolates the filter."
+    cure = "" if table.spans_traces else " --resample interpolates the filter."
     columns = {name: column.samples(at, cure if name == "lags" else "") for name, column in table.places.items()}
     if differs and timed:
         warn(

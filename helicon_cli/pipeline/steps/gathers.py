@@ -1,7 +1,7 @@
 """--gather: finds where each gather begins, and checks that its traces belong together."""
 
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 
@@ -9,10 +9,11 @@ from ...account import Account
 from ...errors import DataError
 from ...kernels import Integers, Reals
 from ...traces.block import Block
-from ...traces.headers.words import Headers, Word
+from ...traces.headers.words import PLACE, Headers, Word
 from ...units import ON_SAMPLE, time_text
 from .stage import Gather, Mask, Traces
 
+GATHER_SIZE = "the traces in a gather"
 _OUTER_WORDS, _INNER_WORDS = ("fldr", "cdp", "iline"), ("tracf", "offset", "xline")
 """The words that usually number gathers, and those that usually run through each gather."""
 
@@ -20,15 +21,19 @@ _OUTER_WORDS, _INNER_WORDS = ("fldr", "cdp", "iline"), ("tracf", "offset", "xlin
 class Gathers:
     """Follows the gathers through the blocks, which it must see in order.
 
-    Without --gather all traces are one gather, unless they come from an array.
+    Without --gather all traces are one gather, unless they come from an array or an RSF file, which has a shape.
     """
 
     def __init__(self, words: Gather | None, fewest: int, too_few: str, traces: Traces, account: Account) -> None:
         """A gather of under `fewest` traces draws a warning, in which `too_few` says what becomes of it."""
         self._words, self._traces, self._account = words or (), traces, account
         self._fewest, self._too_few = fewest, too_few
-        for word in self._words:
-            traces.headers.check(word)
+        self._size_by_shape = traces.traces_per_gather if words is None else None
+        if lacking := [word.name for word in self._words if not traces.headers.has(word)]:
+            raise DataError(
+                f"the traces have no headers, and so no {lacking[0]}. Leave out --gather: each n2 traces of an RSF "
+                "file are then a gather, and a raw file is one panel."
+            )
         self._restarts = _Restarts(traces.headers, account) if words is None and traces.headers.size else None
         self._last_key: Integers | None = None
         self._begin()
@@ -45,8 +50,8 @@ class Gathers:
         keys = headers.keys(self._words, block)
         for word, values in zip(self._words, keys.T, strict=True):
             self._account.track_range(f"--gather {word.name}", values)
-        if self._traces.traces_per_gather:
-            keys = indices[:, None] // self._traces.traces_per_gather
+        if self._size_by_shape:
+            keys = indices[:, None] // self._size_by_shape
         if self._restarts and is_live.any():
             self._restarts.look(block, is_live)
         before = keys[:1] if self._last_key is None else self._last_key
@@ -63,9 +68,13 @@ class Gathers:
             yield count, bool(begins[first])
 
     def end_gather(self) -> None:
+        self._account.track_range(GATHER_SIZE, np.array(self._size))
         if self._size < self._fewest:
             size = "of one trace" if self._fewest == 2 else f"of fewer than {self._fewest} traces"
-            warning = f"{self._too_few} Check the words of --gather; a stacked line needs --gather none."
+            cure = "Check the words of --gather; a stacked line needs --gather none."
+            if self._size_by_shape:
+                cure = "The gather is the axis next to time, so reshape the data."
+            warning = f"{self._too_few} {cure}"
             self._account.count(f"in a gather {size}", np.array(self._first_live), warning)
         self._begin()
 
@@ -88,6 +97,8 @@ class Gathers:
         )
 
     def finish(self) -> None:
+        if self._restarts:
+            self._restarts.finish()
         for word in self._words:
             if self._account.range_of(f"--gather {word.name}") == (0, 0) and word.name not in ("delrt", "ns"):
                 self._account.warn_of_input(
@@ -101,23 +112,28 @@ class _Restarts:
 
     def __init__(self, headers: Headers, account: Account) -> None:
         self._headers, self._account = headers, account
-        self._words = [Word.named(name) for name in (*_OUTER_WORDS, *_INNER_WORDS)]
+        self._words = [Word.named(name) for name in (*_OUTER_WORDS, PLACE, *_INNER_WORDS)]
         self._ends: dict[str, Integers] = {}
         """For each outer word: the values at the first and the latest trace of its present run."""
 
     def look(self, block: Block, among: Mask) -> None:
-        given, found = self._headers.keys(self._words, block)[among], []
-        for column, name in enumerate(_OUTER_WORDS):
-            values = np.vstack([self._ends.get(name, given[[0, 0]]), given])
+        given = self._headers.keys(self._words, block)[among]
+        for column, outer in enumerate(_OUTER_WORDS):
+            values = np.vstack([self._ends.get(outer, given[[0, 0]]), given])
             runs = np.append(0, np.flatnonzero(np.diff(values[:, column])) + 1)
-            self._ends[name] = values[[runs[-1], -1]]
+            self._ends[outer] = values[[runs[-1], -1]]
             first, last, new = (values[rows, len(_OUTER_WORDS) :] for rows in (runs[:-1], runs[1:] - 1, runs[1:]))
-            for run, inner in np.argwhere(np.abs(new - first) < np.abs(new - last))[:1]:
-                found.append((runs[run + 1], column, name, _INNER_WORDS[inner]))
-        if found:
-            *_, outer, inner = min(found)
-            self._account.warn_of_input(
-                f"{inner} starts afresh where {outer} changes, but the file is taken as one panel, so each gather "
-                f"leaks into the next. Set --gather {outer}; or --gather none, if one panel is meant.",
-                "several gathers",
-            )
+            self._account.count_quietly(f"runs of {outer}", int(np.count_nonzero(first[:, 0] != last[:, 0])))
+            restarts = np.count_nonzero(np.abs(new - first) < np.abs(new - last), axis=0)[1:]
+            for inner, count in zip(_INNER_WORDS, restarts.tolist(), strict=True):
+                self._account.count_quietly(f"runs of {outer} that restart {inner}", count)
+
+    def finish(self) -> None:
+        """A word that merely wobbles goes back now and then, and one that runs through gathers nearly always."""
+        counted = self._account.counted
+        for outer, inner in product(_OUTER_WORDS, _INNER_WORDS):
+            if counted(f"runs of {outer} that restart {inner}") > 0.6 * counted(f"runs of {outer}"):
+                return self._account.warn_of_input(
+                    f"{inner} starts afresh where {outer} changes, but the file is taken as one panel, so each gather "
+                    f"leaks into the next. Set --gather {outer}; or --gather none, if one panel is meant."
+                )

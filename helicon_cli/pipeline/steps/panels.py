@@ -20,7 +20,7 @@ from ...traces.block import Block, Scratch
 from ...traces.headers.words import chooses_by_trid, is_auxiliary, is_dead, meets_conditions
 from ..spool import Queue
 from .correlating import not_finite
-from .gathers import Gathers
+from .gathers import GATHER_SIZE, Gathers
 from .stage import Mask, Stage, Traces
 from .step import Scope
 from .sweeping import CHANGED
@@ -37,6 +37,9 @@ class PanelFunction(Protocol):
     fewest_traces: int
     too_few: str
     """What the warning says of a gather with fewer traces."""
+
+    def share_beyond(self, traces: int) -> float:
+        """How much of the function's effect reaches this many traces away, or farther."""
 
     def __call__(self, panel: Numbers, wanted: slice) -> Numbers:
         """The results for these rows. Other threads may be reading the panel, so it has to stay as it is."""
@@ -165,6 +168,12 @@ class PanelStage(Stage):
 
     def finish(self) -> None:
         self._gathers.finish()
+        widest = int((self._account.range_of(GATHER_SIZE) or (0, 0))[1])
+        if widest >= self._function.fewest_traces and (lost := self._function.share_beyond(widest)) > 0.1:
+            self._account.warn_of_input(
+                f"{lost:.0%} of the filter's energy reaches beyond even the widest gather, of {widest:,} traces, and "
+                "has no effect. Check its trace lags, and the words of --gather."
+            )
 
     def _take_in(self, block: Block, cutter: _Cutter) -> _Held:
         has_place, is_live = self._sort(block)

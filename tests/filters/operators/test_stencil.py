@@ -30,6 +30,7 @@ def convolved(x, a):
 @pytest.mark.parametrize("is_complex", [False, True])
 @pytest.mark.parametrize("shape", [(1, 3), (3, 1), (5, 7), (41, 3), (3, 101)])
 @pytest.mark.parametrize("traces", [2, 23, 330])
+@pytest.mark.filterwarnings("ignore:.*beyond even the widest gather")
 def test_a_stencil_and_its_adjoint(method, is_complex, shape, traces):
     a, x = noise(*shape, seed=1, complex=is_complex), noise(2, traces, 40)
     assert_close(stencil_of(a).filter(x, method=method), [convolved(gather, a) for gather in x])
@@ -95,3 +96,19 @@ def test_what_takes_no_stencil():
             call()
     with pytest.warns(HeliconWarning, match="gather= has no effect"):
         FilterStep(Filter([1, 2]), gather="fldr")
+
+
+def test_terms_that_reach_past_every_gather_draw_a_warning():
+    with pytest.warns(HeliconWarning, match="50% .* widest gather, of 300 traces"):
+        through(DATA, Filter.stencil([1, -1], [0, 0], [0, 300]), gather="fldr")
+    assert through(DATA, Filter.stencil([1, -1], [0, 0], [0, 299]), gather="fldr") != DATA
+
+
+def test_the_gathers_of_an_rsf_file_follow_its_shape():
+    a, header = noise(3, 3), b'n1=40 n2=110 n3=3 data_format="native_float" esize=4 in="stdin"\n\f\f\x04'
+    data, raw = header + X.astype("f4").tobytes(), {"format": "raw"}
+    by_shape, as_one = (np.frombuffer(through(data, stencil_of(a), write=raw, gather=g), "f4") for g in (None, "none"))
+    assert_close(by_shape, np.ravel([convolved(gather, a) for gather in np.split(X, 3)]), 1e-6)
+    assert_close(as_one, convolved(X, a).ravel(), 1e-6)
+    with pytest.raises(HeliconError, match=r"no iline\. Leave out"):
+        through(data, stencil_of(a), gather="iline")

@@ -25,6 +25,9 @@ class Neighbours:
 
     name, reach, fewest_traces, too_few = "the test", 3, 2, "Too few."
 
+    def share_beyond(self, traces):
+        return 0
+
     def __call__(self, panel, wanted):
         padded = np.pad(panel, [(3, 1), (0, 0)])
         return (padded[:-4] + 2 * padded[4:])[wanted]
@@ -139,6 +142,7 @@ def test_doubts(gather, words, warning, blocks_of):
     [
         ((), {"fldr": INDEX // 4, "cdp": INDEX, "tracf": INDEX}),
         ((), {"cdp": INDEX // 2, "offset": 50 * INDEX}),
+        ((), {"cdp": INDEX // 4, "offset": 100 + (INDEX == 19)}),
         ("fldr=1", {"fldr": INDEX // 14, "tracf": INDEX % 14}),
         ("trid=1", {"trid": 1 + 3 * (INDEX == 0)}),
     ],
