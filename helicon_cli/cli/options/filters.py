@@ -79,7 +79,8 @@ def wavelet_options(
                 raise UsageError(f"{own.option} belongs to {source.option}. Give that too, or leave it out.")
     if not count and not asked:
         raise UsageError(
-            "no filter is given. Use -f FILE, --taps 1,-0.9, --bandpass 5,10,60,80 or another from --help."
+            "no filter is given. Use -f FILE, --taps 1,-0.9, --bandpass 5,10,60,80 or another from --help. "
+            "For a filter that changes nothing, use --taps 1."
         )
     if reject and not any(source.takes_reject for source in formulas):
         raise UsageError(f"--reject works on {_REJECTED}. Give one of those, or leave it out.")

@@ -65,6 +65,19 @@ def detrend(trend: Trend, where: tuple[Condition, ...], headers: Headers, skips_
         block.samples[chosen] = part
 
 
+def count_auxiliary_pulses(where: tuple[Condition, ...], headers: Headers, account: Account, block: Block) -> None:
+    """Warns of a time break. The zeros around its pulse count as a mute, so the pulse is taken for the offset."""
+    trace_codes = headers.trace_codes(block)
+    rows = np.flatnonzero(is_auxiliary(trace_codes) & ~is_dead(trace_codes) & meets_conditions(where, block, headers))
+    lengths = block.samples.shape[1] if block.lengths is None else block.lengths[rows]
+    not_zero = np.count_nonzero(block.samples[rows], axis=1)
+    account.count(
+        "marked as auxiliary, with a pulse that --detrend took for an offset",
+        block.indices[rows[(not_zero > 0) & (2 * not_zero < lengths)]],
+        "To keep such traces as they are, set --where trid=1 in the same place as --detrend.",
+    )
+
+
 class OffsetCheck(Stage):
     """Warns if many of the live traces lie on one side of zero."""
 

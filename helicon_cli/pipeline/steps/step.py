@@ -6,10 +6,10 @@ from typing import NamedTuple, get_args
 
 from ...account import Account, warn
 from ...errors import UsageError, check_choice
-from ...traces.headers.words import Condition
+from ...traces.headers.words import Condition, chooses_by_trid
 from ...traces.options import MOST_SAMPLES
 from ...units import Duration
-from .detrending import Trend, detrend
+from .detrending import Trend, count_auxiliary_pulses, detrend
 from .selecting import Where
 from .stage import Applying, Fitted, Gather, Needs, Traces
 from .trimming import Resize, note_mutes, restore_mutes, to_complex
@@ -74,6 +74,8 @@ class Step(ABC):
         if trend in ("mean", "linear"):
             skips_dead = self.copies_dead_traces(scope)
             stages = [Applying(partial(detrend, trend, scope.where, traces.headers, skips_dead)), *stages]
+            if not chooses_by_trid(scope.where):
+                stages = [Applying(partial(count_auxiliary_pulses, scope.where, traces.headers, account)), *stages]
         if self._common.keep_mute:
             stages = [Applying(note_mutes), *stages, Applying(restore_mutes)]
         return Fitted(stages, leaving)

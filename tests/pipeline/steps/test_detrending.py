@@ -55,6 +55,15 @@ def test_a_chain_detrends_once_and_leaves_copied_traces_alone():
     assert np.array_equal(got[1:], DRIFTING[1:3])
 
 
+def test_a_time_break_is_not_erased_in_silence():
+    x = np.vstack([DRIFTING[:2], 3 * np.eye(1, 300, 20), np.zeros(300)])
+    data = su(x, fields=lambda index: [(29, "h", [1, 6, 4, 4][index])])
+    for steps in [], [FilterStep(Filter([1]), where="trid=1")]:
+        with pytest.warns(HeliconWarning, match=r"1 trace marked as auxiliary, with a pulse.*it is trace 3"):
+            through(data, steps, detrend="mean")
+    assert np.array_equal(traces(through(data, [], detrend="mean", where="trid=1"))[1:], x[1:])
+
+
 def test_a_sine_on_an_offset_comes_out_as_the_sine():
     sine = np.sin(2 * np.pi * 30 * 0.004 * np.arange(1000))
     with pytest.warns(HeliconWarning, match='100% of the live traces.*detrend="mean"'):
