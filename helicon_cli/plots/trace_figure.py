@@ -13,7 +13,7 @@ from ..kernels import Reals
 from ..traces.headers.words import Word
 from . import scaling
 from .figures import decibels, frequency_axis, label, lag_axis, picture
-from .fk import draw_fk, fk_amplitude
+from .fk import draw_fk, fk_amplitude, magnification
 from .section import Section, View
 
 MOST_WIGGLES = 64
@@ -135,8 +135,10 @@ def _fk_row(row: list[Axes], sections: list[Section], power: float, timed: bool)
         times = _times(section._replace(traces=section.unthinned, pooled=1), timed)[:-1]
         amplitudes.append(fk_amplitude(section.unthinned * np.abs(times) ** power))
     peak = max(amplitude.max() for amplitude in amplitudes) or 1
+    magnified = min(map(magnification, amplitudes))
     for axes, section, amplitude in zip(row, sections, amplitudes, strict=True):
-        image = draw_fk(axes, decibels(amplitude, peak), section.interval if timed else None, (-60, 0))
+        interval = section.interval if timed else None
+        image = draw_fk(axes, decibels(amplitude, peak), interval, (-60, 0), magnified=magnified)
         count, samples = section.unthinned.shape
         cut = f", first {samples:,} samples" * (samples < (section.traces.shape[1] - 2) * section.pooled)
         axes.set_title(f"f-k of traces {section.first:,} to {section.first + count - 1:,}{cut}; slopes per trace")

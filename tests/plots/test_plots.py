@@ -188,6 +188,13 @@ def test_an_event_lies_on_its_slope_in_the_fk_picture(traces, figures):
     assert k / f == pytest.approx(0.008)
 
 
+@pytest.mark.parametrize(("hertz", "top", "steepest"), [(70, 125, "32ms"), (40, 62.5, "64ms"), (5, 15.625, "256ms")])
+def test_the_fk_picture_leaves_out_high_frequencies_that_are_empty(hertz, top, steepest, figures):
+    x = np.cos(2 * np.pi * hertz * 0.004 * np.arange(800)) * np.ones((16, 1))
+    axes = next(one for one in drawn(figures, su(x), fk=True) if one.get_title().startswith("f-k"))
+    assert (axes.get_ylim(), axes.texts[-1].get_text()) == ((top, 0), steepest)
+
+
 def test_traces_are_numbered_by_a_header_word(figures):
     axes = drawn(figures, su(noise(11, 50), fields=lambda index: [(37, "i", 500 - 25 * index)]), label="offset")[0]
     assert axes.get_xlabel() == "offset"
