@@ -14,7 +14,7 @@ def _time(samples: float, dt: float | None) -> str:
 def description(terms: Terms, dt: float | None) -> str:
     """The filter in one line. `dt` is the data's interval, which a filter that only counts samples takes on."""
     count, dt = int(member_numbers(terms).max()) + 1, dt or terms.dt
-    size = f"{count:,} filters" if count > 1 else f"{len(terms.lags):,} terms"
+    size = f"{count:,} filters" if count > 1 else f"{len(terms.lags):,} term{'s' * (len(terms.lags) > 1)}"
     peak = terms.lags[np.abs(terms.coefficients).argmax()]
     span = f"from {_time(terms.lags.min(), dt)} to {_time(terms.lags.max(), dt)}, with the peak at {_time(peak, dt)}"
     kinds = [
