@@ -74,6 +74,15 @@ def _lengthened(shape: Shape, length: int) -> Shape:
     return shape._replace(samples=shape.samples + length - 1)
 
 
+def _also_on_avx2(case: Case) -> Iterator[Case]:
+    """Many processors have no AVX-512."""
+    yield case
+    if "avx2" in os.popen("HELICON_KERNEL=avx2 helicon --version 2>/dev/null").read():
+        ours = case.runs["helicon"]
+        runs = case.runs | {"helicon": ours._replace(command=f"HELICON_KERNEL=avx2 {ours.command}")}
+        yield case._replace(name=f"{case.name}, AVX2", runs=runs)
+
+
 _INPUT = shutil.ignore_patterns("in*", "*.bin")
 COPY = Run("cp in out")
 
@@ -222,7 +231,7 @@ def across(shape: Shape) -> Iterator[Case]:
     for name, (ours, theirs) in jobs.items():
         peer = Run(f"for shot in gathers/*; do {theirs} < $shot; done > out", None, (theirs.split()[0],))
         runs = {"helicon": _helicon(f"{ours} --gather fldr"), "Seismic Unix": peer}
-        yield Case(f"{name}, {shots} gathers", runs, is_new=True)
+        yield from _also_on_avx2(Case(f"{name}, {shots} gathers", runs, is_new=True))
     shutil.rmtree("gathers")
     for name in "fan", "fx-decon":
         for copies in 1, 10:
@@ -275,7 +284,8 @@ def _everyday(shape: Shape) -> Iterator[Case]:
 
 def everyday(shape: Shape) -> Iterator[Case]:
     for case in _everyday(shape):
-        yield case._replace(rounds=MANY_ROUNDS)
+        repeated = case._replace(rounds=MANY_ROUNDS)
+        yield from _also_on_avx2(repeated) if case.name.startswith(("band-pass", "damped")) else [repeated]
 
 
 def ten_times(shape: Shape) -> Iterator[Case]:
@@ -319,8 +329,7 @@ def cliffs(shape: Shape) -> Iterator[Case]:
     piped = {"helicon": Run(f"cat in | helicon deconvolve -f {a} | cat > out"), "cat": Run("cat in | cat | cat > out")}
     yield Case("deconvolve, between pipes", piped)
     yield Case("deconvolve, one thread", {"helicon": _helicon(f"deconvolve -f {a} --threads 1")})
-    if "avx2" in os.popen("HELICON_KERNEL=avx2 helicon --version 2>/dev/null").read():
-        yield Case("deconvolve, AVX2", {"helicon": Run(f"HELICON_KERNEL=avx2 helicon deconvolve -f {a} in -o out")})
+    yield from _also_on_avx2(Case("deconvolve, two threads", {"helicon": _helicon(f"deconvolve -f {a} --threads 2")}))
 
     total = shape.traces * shape.samples
     _input(shape._replace(traces=total // 75 * 5 // 9, samples=75))

@@ -16,7 +16,7 @@ def draw(results: dict[str, dict[str, float]], path: str) -> None:
     axes = figure.subplots()
     for ratio, name, peer in bars:
         bar = axes.barh(name, ratio - 1, left=1, color=COLORS[peer])
-        axes.bar_label(bar, [f"×{ratio:.2g}, {peer.replace('script', 'script in SciPy')}"], padding=3, size=8)
+        axes.bar_label(bar, [f"×{ratio:.2g}, {peer.replace('script', 'script in Python')}"], padding=3, size=8)
     axes.set_xscale("log")
     axes.set_xlim(min(bars[0][0] / 30, 0.8) if bars[0][0] < 1 else 0.8, 8 * bars[-1][0])
     axes.axvline(1, color="black", linewidth=0.8)
