@@ -178,9 +178,11 @@ class UnknownColumn(LineError):
 
 def unknown_column(header: Line) -> LineError:
     name = (_words(leading_columns(header.text)[1]) or [header.text])[0]
+    known = "A spectrum's columns are frequency_hz, amplitude or amplitude_db, and perhaps phase_deg or phase_rad"
     error = UnknownColumn(
         header.number,
-        f"the header has an unknown column {quote(name)}. Columns can be {_KNOWN}. "
+        f"the header has an unknown column {quote(name)}. "
+        f"{known if name.lower().startswith('freq') else f'Columns can be {_KNOWN}'}. "
         "If this line is only a title, add a header row under it.",
     )
     error.name = name

@@ -92,7 +92,7 @@ def test_whatever_numpy_prints(count, complex):
         ("lag coef\n1.0e+03 *\n0 0.001\n1 -0.0008", "scaled"), ("lag coef\n[0 1; 1 2]'", "transposed"),
         ("[0 1; 1 -0.5]'", "header"),
         ("lag coef imag\n0 1 0.5", "'imag'"), ("lag,coef,start_tim\n0,1,4ms", "start_tim"),
-        ("lag trace_lug coef\n0 0 1", "trace_lug"), ("Frequency (Hz),Amplitude\n0,1.0\n1,0.5", "unknown column"),
+        ("lag trace_lug coef\n0 0 1", "trace_lug"), ("Frequency (Hz),Power\n0,1.0\n1,0.5", "unknown.*amplitude_db"),
         ("lag time_ms coef\n0 0 1", "mean the same"), ("lag\n0\n1", "no coefficient column"),
         ("start coef\n0 1", "no lag"),
         ("time coef\n0 1\n4 2", "no unit"), ("time_ms coef\n0 1\n3 2", "line 3: 3ms does not fall on a sample"),
