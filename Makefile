@@ -29,11 +29,13 @@ lint: $(VENV)/.dev  ## ruff, mypy, and the C with warnings as errors
 	for source in $(C_SOURCES); do $(CC) $(C_CHECK) -O2 -c $$source -o /dev/null || exit 1; done
 
 SANITIZED := build/sanitized
+# AddressSanitizer has to find the C++ library at the start, or it stops at matplotlib's first exception.
+PRELOADED = $(foreach library,libasan.so libstdc++.so.6,$(shell gcc -print-file-name=$(library)))
 sanitize: $(VENV)/.test  ## The kernel's tests under AddressSanitizer and UBSan (GCC on Linux)
 	rm -rf $(SANITIZED) && mkdir -p $(SANITIZED) && cp -r helicon_cli $(SANITIZED)
 	gcc $(C_CHECK) -O1 -g -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all \
 		-shared -fPIC $(C_SOURCES) -o $(SANITIZED)/helicon_cli/kernels/_native.abi3.so
-	PYTHONPATH=$(abspath $(SANITIZED)) LD_PRELOAD=$$(gcc -print-file-name=libasan.so) ASAN_OPTIONS=detect_leaks=0 \
+	PYTHONPATH=$(abspath $(SANITIZED)) LD_PRELOAD="$(PRELOADED)" ASAN_OPTIONS=detect_leaks=0 \
 		$(BIN)/pytest --capture=sys -k 'not numpy' tests/kernels tests/filters/operators \
 		tests/pipeline/steps/test_helix.py tests/filters/design/test_prediction.py tests/filters/design/test_fx.py
 

@@ -24,7 +24,8 @@ def description(terms: Terms, dt: float | None) -> str:
         "on the helix" if terms.helix else "",
     ]
     if terms.in_gathers and terms.trace_lags is not None:
-        kinds.append(f"in each gather, up to {np.abs(terms.trace_lags).max():,} traces away")
+        reach = int(np.abs(terms.trace_lags).max())
+        kinds.append(f"in each gather, up to {reach:,} trace{'s' * (reach != 1)} away")
     if slope := provenance_of(terms).steepest_slope:
         limit = frequency_text(float(f"{0.5 / slope:.3g}"))
         kinds.append(f"an event with the steepest corner's slope, {time_text(slope)} a trace, aliases from {limit}")

@@ -60,7 +60,7 @@ def test_a_table_is_a_stencil_under_gather_and_stays_one_when_written(folder, sm
         assert through(DATA, a, gather="fldr") == made
     assert "--gather" in helicon("filter", "-f", "mix.txt", stdin=DATA, status=1).stderr
     assert b"passed" in helicon("dottest", "-f", "mix.txt", "--gather=fldr", "-n50").stdout
-    assert b"1 traces away" in helicon("inspect", "-f", "again.txt", "--plot=mix.png").stdout
+    assert b"1 trace away" in helicon("inspect", "-f", "again.txt", "--plot=mix.png").stdout
 
 
 def test_detrending_leaves_dead_traces_as_they_are():
