@@ -274,7 +274,7 @@ def each_member(terms: Kind, make: Callable[[Terms], Terms]) -> Kind:
 def single_filters(terms: Terms, most: int) -> list[Terms]:
     """The filters of a bank or a table along time; if there are too many, a choice that includes the first and last."""
     members = members_of(terms.starts, terms.keys, rows=len(terms.lags))
-    chosen = np.unique(np.linspace(0, len(members) - 1, most).round().astype(int))
+    chosen = np.linspace(0, len(members) - 1, min(most, len(members))).round().astype(int)
     return [Terms(terms.coefficients[members[n]], terms.lags[members[n]], dt=terms.dt) for n in chosen]
 
 

@@ -120,15 +120,24 @@ def test_the_public_names():
     assert not hasattr(helicon_cli, "Band")
 
 
-def test_the_main_job_imports_nothing_heavy(tmp_path):
-    command = ["deconvolve", "-f", SAMPLE_DATA / "ghost.txt", SAMPLE_DATA / "shot.sgy", "-o", tmp_path / "out.sgy"]
+@pytest.mark.parametrize(
+    "job",
+    [
+        ["deconvolve", "-f", SAMPLE_DATA / "ghost.txt"],
+        ["filter", "--bandpass", "5,10,60,80"],
+        ["predictive-decon", "--length", "32"],
+    ],
+)
+def test_the_main_jobs_import_nothing_heavy(tmp_path, job):
+    """The first call of np.unique imports numpy.ma, which adds a twentieth to the start-up."""
+    command = [*job, SAMPLE_DATA / "shot.sgy", "-o", tmp_path / "out.sgy"]
     log = subprocess.run(
         [sys.executable, "-X", "importtime", "-m", "helicon_cli", *command], capture_output=True, text=True
     )
     imported = {line.split("|")[-1].strip() for line in log.stderr.splitlines()}
     assert log.returncode == 0
     assert "numpy" in imported
-    assert not imported & {"scipy", "matplotlib", "distributed", "tqdm"}
+    assert not imported & {"scipy", "matplotlib", "distributed", "tqdm", "numpy.ma"}
 
 
 @pytest.mark.parametrize(

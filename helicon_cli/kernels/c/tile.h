@@ -19,7 +19,7 @@ typedef struct {
     const int64_t *lags;
     ptrdiff_t terms;
     ptrdiff_t first; /* terms before this one still reach back beyond the trace's start */
-    ptrdiff_t zeros; /* so many of the first terms are 0 throughout this tile */
+    ptrdiff_t zeros; /* in a bank, this many of the first terms are 0 throughout this tile */
     /* In a recursion, terms from `near` on read what the same WIDE step writes, and terms from
        `serial` on read what the same vector writes. */
     ptrdiff_t near, serial;
@@ -180,8 +180,8 @@ INLINE void sweep_tile(double *x, double *result, ptrdiff_t doubles, ptrdiff_t b
         vector sums[WIDE / VECTOR];
         UNROLLED for (int v = 0; v < WIDE / VECTOR; v++)
             sums[v] = mode.solve ? load(x + i + v * VECTOR) + zero : zero;
-        add_terms(sums, WIDE / VECTOR, x, i, terms, MAX(terms->first, terms->zeros),
-                  mode.solve ? terms->near : terms->terms, mode);
+        const ptrdiff_t first = mode.varying ? MAX(terms->first, terms->zeros) : terms->first;
+        add_terms(sums, WIDE / VECTOR, x, i, terms, first, mode.solve ? terms->near : terms->terms, mode);
         if (mode.solve && mode.width == ACROSS) solve_across(sums, x, i, terms, mode);
         UNROLLED for (int v = 0; v < WIDE / VECTOR; v++) store(result + i + v * VECTOR, sums[v]);
         if (mode.solve && mode.width != ACROSS) solve_along(x, i, terms, mode);
