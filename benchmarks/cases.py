@@ -75,9 +75,9 @@ def _lengthened(shape: Shape, length: int) -> Shape:
 
 
 def _also_on_avx2(case: Case) -> Iterator[Case]:
-    """Many processors have no AVX-512."""
+    """Where the processor has AVX-512, the case runs again without it, since many have none."""
     yield case
-    if "avx2" in os.popen("HELICON_KERNEL=avx2 helicon --version 2>/dev/null").read():
+    if "avx512" in os.popen("helicon --version").read():
         ours = case.runs["helicon"]
         runs = case.runs | {"helicon": ours._replace(command=f"HELICON_KERNEL=avx2 {ours.command}")}
         yield case._replace(name=f"{case.name}, AVX2", runs=runs)
