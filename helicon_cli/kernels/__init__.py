@@ -113,6 +113,8 @@ def levinson(correlations: Reals, gap: int) -> Reals:
     return weights
 
 
-def predict_across(spectra: Numbers, firsts: Integers, weights: Reals, length: int, prewhitening: float) -> None:
+def predict_across(
+    spectra: Numbers, live: Integers, firsts: Integers, weights: Reals, length: int, prewhitening: float
+) -> None:
     """Replaces each trace's spectrum with what its neighbours predict, in weighted patches of traces."""
-    _routines().predict_across(spectra, firsts, weights, length, prewhitening)
+    _routines().predict_across(spectra, live, firsts, weights, length, prewhitening)

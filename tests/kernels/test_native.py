@@ -19,9 +19,11 @@ def convolve(results=X, flags=FLAGS, hop=16, roots=ROOTS, gains=GAINS):
     return native.convolve(X, results, flags, (hop, -3, None, roots, gains))
 
 
-def predict(spectra=None, firsts=(0,), length=1):
+def predict(spectra=None, firsts=(0,), length=1, traces=None):
     spectra = X.astype(complex) if spectra is None else spectra
-    return native.predict_across(spectra, np.array(firsts), np.ones((1, 3)), length, 0.01)
+    return native.predict_across(
+        spectra, np.ones(traces or len(X), np.int64), np.array(firsts), np.ones((1, 3)), length, 0.01
+    )
 
 
 BAD_CALLS = {
@@ -71,6 +73,7 @@ BAD_CALLS = {
     "no hop": lambda: convolve(hop=0),
     "a patch past the last trace": lambda: predict(firsts=[1]),
     "a patch before the first trace": lambda: predict(firsts=[-1]),
+    "too few traces marked as live": lambda: predict(traces=1),
     "few weights": lambda: predict(firsts=[0, 0]),
     "a filter as wide as the patch": lambda: predict(length=3),
     "few gains across": lambda: native.convolve_across(X.astype(complex), (np.ones((1, 64), complex), ROOTS)),

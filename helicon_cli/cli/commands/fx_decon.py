@@ -33,7 +33,7 @@ def fx_decon(step: Step, files: Files) -> None:
     """Take out random noise, by predicting each trace from its neighbours.
 
     At each frequency, in overlapping patches, a short filter predicts across the traces in both directions. The output
-    is that prediction. Events keep their time, sign and amplitude. Dead traces count as zeros, and are copied.
+    is that prediction. Events keep their time, sign and amplitude. Dead traces are copied, and do not weaken others.
 
     \b
     Examples:

@@ -51,28 +51,50 @@ INLINE void solve_filter(Complex *filter, Complex *rows, const Complex *products
     }
 }
 
-INLINE void predict_patch(Complex *restrict y, const Complex *restrict x, const double *weights, const FxPrediction *job,
+/* The first dead trace from this one on, or the patch's end. */
+INLINE ptrdiff_t next_dead(const int64_t *live, ptrdiff_t j, ptrdiff_t width) {
+    while (j < width && live[j]) j++;
+    return j;
+}
+
+/* Equations and predictions read only the stretches of live traces. */
+INLINE void predict_patch(Complex *restrict y, const Complex *restrict x, ptrdiff_t patch, const FxPrediction *job,
                           Complex *restrict filter, const ptrdiff_t length) {
-    Complex *rows = filter + length, *products = rows + length * length;
-    const ptrdiff_t width = job->weights.length;
-    forward_products(products, x, width, length);
+    const ptrdiff_t width = job->weights.length, size = length + 1;
+    const double *weights = row(job->weights, patch);
+    const int64_t *live = job->live + job->firsts[patch];
+    Complex *rows = filter + length, *products = rows + length * length, *more = products + size * size;
+    bool has_equations = false;
+    for (ptrdiff_t first = 0, stop; first < width; first = stop + 1) {
+        stop = next_dead(live, first, width);
+        if (stop - first < size) continue;
+        forward_products(more, x + first, stop - first, length);
+        for (ptrdiff_t a = 0; a < size; a++)
+            for (ptrdiff_t k = a * size + a; k < (a + 1) * size; k++)
+                products[k] = has_equations ? plus(products[k], more[k]) : more[k];
+        has_equations = true;
+    }
+    if (!has_equations) return;
     solve_filter(filter, rows, products, job->prewhitening, length);
-    for (ptrdiff_t j = 0; j < width; j++) {
-        Complex forward = {{0}, {0}}, backward = forward;
-        if (j >= length)
-            for (ptrdiff_t i = 0; i < length; i++) forward = add_product(forward, filter[i], x[j - 1 - i], false);
-        if (j < width - length)
-            for (ptrdiff_t i = 0; i < length; i++) backward = add_product(backward, filter[i], x[j + 1 + i], true);
-        y[j] = plus(y[j], scaled(plus(forward, backward), broadcast(weights[j])));
+    for (ptrdiff_t first = 0, stop; first < width; first = stop + 1) {
+        stop = next_dead(live, first, width);
+        for (ptrdiff_t j = MAX(first - 1, 0); j < MIN(stop + 1, width); j++) {
+            Complex forward = {{0}, {0}}, backward = forward;
+            if (j >= first + length)
+                for (ptrdiff_t i = 0; i < length; i++) forward = add_product(forward, filter[i], x[j - 1 - i], false);
+            if (j < stop - length)
+                for (ptrdiff_t i = 0; i < length; i++) backward = add_product(backward, filter[i], x[j + 1 + i], true);
+            y[j] = plus(y[j], scaled(plus(forward, backward), broadcast(weights[j])));
+        }
     }
 }
 
 static bool predict_across(const FxPrediction *job) {
     enum { USUAL_LENGTH = 4 }; /* as a constant, it keeps the filter and its sums in registers */
     const ptrdiff_t traces = job->spectra.count, doubles = 2 * job->spectra.length, size = job->length + 1;
-    Complex *x = (Complex *)allocate(2 * VECTOR * (2 * traces + 2 * size * size));
+    Complex *x = (Complex *)allocate(2 * VECTOR * (2 * traces + 3 * size * size));
     if (!x) return false;
-    Complex *y = x + traces, usual[2 * (USUAL_LENGTH + 1) * (USUAL_LENGTH + 1)];
+    Complex *y = x + traces, usual[3 * (USUAL_LENGTH + 1) * (USUAL_LENGTH + 1)];
     for (ptrdiff_t at = 0; at < doubles; at += 2 * VECTOR) {
         for (ptrdiff_t j = 0; j < traces; j++) {
             x[j] = load_complex(row(job->spectra, j), at, doubles);
@@ -80,9 +102,8 @@ static bool predict_across(const FxPrediction *job) {
         }
         for (ptrdiff_t patch = 0; patch < job->weights.count; patch++) {
             const ptrdiff_t first = job->firsts[patch];
-            const double *weights = row(job->weights, patch);
-            if (job->length == USUAL_LENGTH) predict_patch(y + first, x + first, weights, job, usual, USUAL_LENGTH);
-            else predict_patch(y + first, x + first, weights, job, y + traces, job->length);
+            if (job->length == USUAL_LENGTH) predict_patch(y + first, x + first, patch, job, usual, USUAL_LENGTH);
+            else predict_patch(y + first, x + first, patch, job, y + traces, job->length);
         }
         for (ptrdiff_t j = 0; j < traces; j++) store_complex(row(job->spectra, j), at, doubles, y[j]);
     }

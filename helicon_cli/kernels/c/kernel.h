@@ -59,7 +59,7 @@ typedef struct {
 /* f-x prediction; twin/fx.py describes the fields. */
 typedef struct {
     Rows spectra, weights;
-    const int64_t *firsts;
+    const int64_t *live, *firsts;
     ptrdiff_t length;
     double prewhitening;
 } FxPrediction;

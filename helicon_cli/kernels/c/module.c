@@ -262,14 +262,15 @@ static PyObject *py_convolve_across(PyObject *Py_UNUSED(module), PyObject *args)
 }
 
 static PyObject *py_predict_across(PyObject *Py_UNUSED(module), PyObject *args) {
-    PyObject *spectra, *firsts, *weights;
+    PyObject *spectra, *live, *firsts, *weights;
     Py_ssize_t length;
     double prewhitening;
-    if (!PyArg_ParseTuple(args, "OOOnd", &spectra, &firsts, &weights, &length, &prewhitening)) return NULL;
+    if (!PyArg_ParseTuple(args, "OOOOnd", &spectra, &live, &firsts, &weights, &length, &prewhitening)) return NULL;
 
     Buffers held = {0};
     FxPrediction job = {.spectra = rows_of(&held, spectra, COMPLEXES, WRITE), .length = length, .prewhitening = prewhitening};
     job.weights = rows_of(&held, weights, REALS, READ);
+    job.live = list_of(&held, live, INTEGERS, job.spectra.count);
     job.firsts = list_of(&held, firsts, INTEGERS, job.weights.count);
     require(&held, length > 0 && length < 1024 && length < job.weights.length, "a patch must be wider than the filter");
     for (ptrdiff_t patch = 0; !held.failed && patch < job.weights.count; patch++)

@@ -25,20 +25,22 @@ def decibels(got, truth):
 
 @pytest.mark.parametrize("length", [1, 4, 7])
 @pytest.mark.parametrize("frequencies", [1, 8, 19])
-def test_the_kernel_is_least_squares_in_both_directions(kernel, length, frequencies):
+@pytest.mark.parametrize("dead", [[], [0, 9, 10], [4, 11, 18]])
+def test_the_kernel_is_least_squares_in_both_directions(kernel, length, frequencies, dead):
     x, firsts, weights = noise(23, frequencies, complex=True), np.array([0, 7]), noise(2, 16, seed=1)
-    want, got = np.zeros_like(x), x.copy()
+    live, want, got = np.isin(np.arange(23), dead, invert=True).astype(np.int64), np.zeros_like(x), x.copy()
     for first, weight in zip(firsts, weights, strict=True):
-        for f, v in enumerate(x[first : first + 16].T):
-            ahead, behind = range(length, 16), range(16 - length)
-            rows = np.array(
-                [v[j - length : j][::-1] for j in ahead] + [v[j + 1 : j + 1 + length].conj() for j in behind]
-            )
+        sides = [(j, np.arange(j - 1, j - length - 1, -1), np.array) for j in range(first + length, first + 16)]
+        sides += [(j, np.arange(j + 1, j + length + 1), np.conj) for j in range(first, first + 16 - length)]
+        sides = [side for side in sides if live[side[1]].all()]
+        fitted = [side for side in sides if live[side[0]]]
+        for f, v in enumerate(x.T if fitted else []):
+            rows = np.array([turn(v[others]) for _, others, turn in fitted])
             damped = np.vstack([rows, np.sqrt(0.01 * np.sum(np.abs(rows) ** 2) / length) * np.eye(length)])
-            a = np.linalg.lstsq(damped, np.r_[v[ahead], v[behind].conj(), np.zeros(length)])[0]
-            want[first + np.array(ahead), f] += weight[ahead] * (rows @ a)[: len(ahead)]
-            want[first + np.array(behind), f] += weight[behind] * (rows @ a)[len(ahead) :].conj()
-    kernels.predict_across(got, firsts, weights, length, 0.01)
+            a = np.linalg.lstsq(damped, np.r_[[turn(v[j]) for j, _, turn in fitted], np.zeros(length)])[0]
+            for j, others, turn in sides:
+                want[j, f] += weight[j - first] * turn(turn(v[others]) @ a)
+    kernels.predict_across(got, live, firsts, weights, length, 0.01)
     assert_close(got, want)
 
 
@@ -49,6 +51,20 @@ def test_noise_goes_and_signal_stays_up_to_the_edges(truth, noisy, clean):
     assert decibels(fx_decon(truth, dt=0.004), truth) > clean
 
 
+@pytest.mark.parametrize("dead", [[20], range(4, 8), range(20, 26), range(1, 80), range(0, 80, 7), range(30, 70)])
+def test_dead_traces_do_not_weaken_their_neighbours(dead, kernel):
+    is_live = ~np.isin(J, dead)
+    got = fx_decon(STRAIGHT * is_live[:, None], dt=0.004)
+    assert np.abs(got - STRAIGHT)[is_live].max() < 0.05
+    assert not got[~is_live].any()
+
+
+def test_noise_goes_beside_dead_traces():
+    is_live = J % 13 != 10
+    got = fx_decon((STRAIGHT + STRAIGHT.std() * noise(80, 400)) * is_live[:, None], dt=0.004)
+    assert decibels(got[is_live], STRAIGHT[is_live]) > 9
+
+
 @pytest.mark.parametrize("patch", [(9, 8), (50, 13), (1000, 200)])
 def test_patches_leave_no_seams(patch):
     flat = np.tile(noise(77), (37, 1))
@@ -57,7 +73,7 @@ def test_patches_leave_no_seams(patch):
 
 @pytest.mark.parametrize("traces", [24, 13])
 def test_panels_do_not_show(traces, monkeypatch):
-    x = noise(200, 60)
+    x = noise(200, 60) * (noise(200, 1, seed=1) < 1.5)
     whole = fx_decon(x, patch=(20, traces))
     monkeypatch.setattr(panels, "_WIDEST_PANEL", 1)
     assert_close(fx_decon(x, patch=(20, traces)), whole, 1e-14)
