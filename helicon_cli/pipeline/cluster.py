@@ -15,6 +15,7 @@ from itertools import islice
 from typing import Any
 
 import distributed
+import numpy as np
 
 from ..account import fail_if_strict
 from ..errors import ClusterError, HeliconError, UsageError
@@ -25,6 +26,7 @@ from ..version import __version__
 from .batch import Runner
 from .job import Job, Progress
 from .ranges import CANNOT_BE_CUT, PageJoiner, RangeJob, RangeResult, fingerprint, rounding
+from .steps.gathers import GatherKeys
 from .transfer import Transfer
 
 CONNECT_SECONDS = 5
@@ -97,6 +99,20 @@ def _client(address: str) -> Any:
     return client
 
 
+def _next_edge(transfer: Transfer, index: int, traces: int) -> int:
+    """The first trace from this one on at which every stage begins a gather; `traces` if there is none."""
+    headers = transfer.reader.headers
+    finders = [GatherKeys(stage.gather, stage.where, headers) for stage in transfer.joining if stage.gather]
+    if index >= traces or len(finders) < len(transfer.joining):
+        return traces
+    if not finders:
+        return index
+    for block in transfer.blocks_between(index - 1, traces, CANNOT_BE_CUT):
+        if (can_cut := np.all([finder.edges(block)[1] for finder in finders], axis=0)).any():
+            return block.first + int(can_cut.argmax())
+    return traces
+
+
 class _Cluster:
     def __init__(self, client: Any, address: str) -> None:
         self._client, self._address = client, address
@@ -133,7 +149,7 @@ class _Cluster:
         share = traces * trace_bytes // (_RANGES_PER_THREAD * self._threads())
         step, first = max(min(max(share, SMALLEST_RANGE), LARGEST_RANGE) // max(trace_bytes, 1), 1), 0
         while first < traces:
-            stop = transfer.next_edge(first + step, traces, CANNOT_BE_CUT)
+            stop = _next_edge(transfer, first + step, traces)
             yield first, stop
             first = stop
 

@@ -4,11 +4,9 @@ import math
 from collections.abc import Callable, Iterator
 from typing import TypeVar
 
-import numpy as np
-
 from ..account import fail_if_strict
 from ..errors import UsageError
-from ..kernels import Bytes, Integers
+from ..kernels import Bytes
 from ..traces.block import Block
 from ..traces.counting import count_by_size
 from ..traces.decoder import Decoder
@@ -130,21 +128,6 @@ class Transfer:
         if (traces := count_by_size(self.reader)) is not None:
             return traces
         return sum(len(block.records) for block in self.blocks_between(0, None, purpose))
-
-    def next_edge(self, index: int, traces: int, purpose: str) -> int:
-        """The first trace from this one on at which every stage begins a gather; `traces` if there is none."""
-        gathers = [stage.gather for stage in self.joining if stage.gather]
-        if index >= traces or len(gathers) < len(self.joining):
-            return traces
-        last: list[Integers] = []
-        for block in self.blocks_between(index - 1, traces, purpose) if gathers else ():
-            keys = [self.reader.headers.keys(words, block) for words in gathers]
-            pairs = zip(keys, last or [own[:1] for own in keys], strict=True)
-            begins = np.all([np.diff(own, axis=0, prepend=before).any(axis=1) for own, before in pairs], axis=0)
-            if begins.any():
-                return block.first + int(begins.argmax())
-            last = [own[-1:] for own in keys]
-        return traces if gathers else index
 
     def blocks_between(self, first: int, stop: int | None, purpose: str) -> Iterator[Block]:
         self.reader.seek(first)

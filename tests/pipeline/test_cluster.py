@@ -262,6 +262,17 @@ def test_a_whole_flow(remote, folder):
         assert (folder / "out").read_bytes() == helicon(*flow, "--output-format", format).stdout
 
 
+def test_a_file_is_not_cut_at_a_blank_header(remote, folder):
+    def fields(index):
+        is_dead = index % 3 == 0 or index % 300 < 2
+        return [(9, "i", 1 + index // 300), (21, "i", 0 if is_dead else 7), (29, "h", 1 + is_dead)]
+
+    (folder / "in").write_bytes(segy(X, fields=fields))
+    helicon("filter", "--dip=-8ms,-4ms,4ms,8ms", "--gather=fldr,cdp", "--strict", "in", "-o", "a")
+    helicon("filter", "--dip=-8ms,-4ms,4ms,8ms", "--gather=fldr,cdp", "--strict", "in", "-o", "b", *remote)
+    assert (folder / "a").read_bytes() == (folder / "b").read_bytes()
+
+
 @pytest.mark.parametrize("gather", ["fldr", "none"])
 def test_a_file_is_cut_between_gathers(gather, remote, folder):
     shots = 1 + np.searchsorted([1, 700, 990, 1100, 2500], np.arange(3000), "right")

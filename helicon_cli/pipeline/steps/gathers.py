@@ -9,13 +9,39 @@ from ...account import Account
 from ...errors import DataError
 from ...kernels import Integers, Reals
 from ...traces.block import Block
-from ...traces.headers.words import PLACE, Headers, Word
+from ...traces.headers.words import PLACE, Condition, Headers, Word, is_dead, meets_conditions
 from ...units import ON_SAMPLE, time_text
 from .stage import Gather, Mask, Traces
+from .step import Scope
 
 GATHER_SIZE = "the traces in a gather"
 _OUTER_WORDS, _INNER_WORDS = ("fldr", "cdp", "iline"), ("tracf", "offset", "xline")
 """The words that usually number gathers, and those that usually run through each gather."""
+
+
+class GatherKeys:
+    """The values of --gather's words in each trace. It must see the blocks in order.
+
+    A trace that is dead, or left out by --where, often has a blank header. So that it does not cut its gather in two,
+    a word that is 0 there has its value from the trace before.
+    """
+
+    def __init__(self, words: Gather, where: tuple[Condition, ...], headers: Headers) -> None:
+        self._words, self._where, self._headers = words, where, headers
+        self._last: Integers | None = None
+        self._has_seen_a_chosen_trace = False
+
+    def edges(self, block: Block) -> tuple[Mask, Mask]:
+        """Which traces begin a gather, and at which of those a run could start without knowing the earlier traces."""
+        given = self._headers.keys(self._words, block)
+        is_chosen = meets_conditions(self._where, block, self._headers) & ~is_dead(self._headers.trace_codes(block))
+        known = np.vstack([given[:1] if self._last is None else self._last, given])
+        own_rows = np.arange(1, len(known))[:, None] * ((given != 0) | is_chosen[:, None])
+        keys = np.take_along_axis(known, np.maximum.accumulate(own_rows), axis=0)
+        begins = np.diff(keys, axis=0, prepend=known[:1]).any(axis=1)
+        follows_a_chosen_trace = self._has_seen_a_chosen_trace | (np.cumsum(is_chosen) > is_chosen)
+        self._last, self._has_seen_a_chosen_trace = keys[-1:], self._has_seen_a_chosen_trace or bool(is_chosen.any())
+        return np.asarray(begins), begins & follows_a_chosen_trace & (keys == given).all(axis=1)
 
 
 class Gathers:
@@ -24,18 +50,18 @@ class Gathers:
     Without --gather all traces are one gather, unless they come from an array or an RSF file, which has a shape.
     """
 
-    def __init__(self, words: Gather | None, fewest: int, too_few: str, traces: Traces, account: Account) -> None:
+    def __init__(self, scope: Scope, fewest: int, too_few: str, traces: Traces, account: Account) -> None:
         """A gather of under `fewest` traces draws a warning, in which `too_few` says what becomes of it."""
-        self._words, self._traces, self._account = words or (), traces, account
+        self._words, self._traces, self._account = scope.gather or (), traces, account
         self._fewest, self._too_few = fewest, too_few
-        self._size_by_shape = traces.traces_per_gather if words is None else None
+        self._size_by_shape = traces.traces_per_gather if scope.gather is None else None
         if lacking := [word.name for word in self._words if not traces.headers.has(word)]:
             raise DataError(
                 f"the traces have no headers, and so no {lacking[0]}. Leave out --gather: each n2 traces of an RSF "
                 "file are then a gather, and a raw file is one panel."
             )
-        self._restarts = _Restarts(traces.headers, account) if words is None and traces.headers.size else None
-        self._last_key: Integers | None = None
+        self._restarts = _Restarts(traces.headers, account) if scope.gather is None and traces.headers.size else None
+        self._keys = GatherKeys(self._words, scope.where, traces.headers)
         self._begin()
 
     def _begin(self) -> None:
@@ -47,17 +73,15 @@ class Gathers:
     def parts(self, block: Block, has_place: Mask, is_live: Mask) -> Iterator[tuple[int, bool]]:
         """For each gather's part of the block: how many traces have a place, and whether the gather begins here."""
         headers, indices = self._traces.headers, block.indices
-        keys = headers.keys(self._words, block)
-        for word, values in zip(self._words, keys.T, strict=True):
-            self._account.track_range(f"--gather {word.name}", values)
-        if self._size_by_shape:
-            keys = indices[:, None] // self._size_by_shape
+        for word in self._words:
+            self._account.track_range(f"--gather {word.name}", headers.values(word, block))
         if self._restarts and is_live.any():
             self._restarts.look(block, is_live)
-        before = keys[:1] if self._last_key is None else self._last_key
-        begins, self._last_key = np.asarray(np.diff(keys, axis=0, prepend=before).any(axis=1)), keys[-1:]
+        begins, _ = self._keys.edges(block)
+        if self._size_by_shape:
+            begins = (indices % self._size_by_shape == 0) & (indices > 0)
         starts = headers.starts(block)
-        for first, stop in pairwise([0, *(np.flatnonzero(begins[1:]) + 1).tolist(), len(keys)]):
+        for first, stop in pairwise([0, *(np.flatnonzero(begins[1:]) + 1).tolist(), len(begins)]):
             if begins[first]:
                 self.end_gather()
             live = first + np.flatnonzero(is_live[first:stop])

@@ -140,9 +140,9 @@ class PanelStage(Stage):
 
     def __init__(self, function: PanelFunction, traces: Traces, account: Account, scope: Scope) -> None:
         """`traces` are as they leave: complex, if the function makes them so."""
-        self.name, self.gather = function.name, scope.gather or ()
-        self._function, self._traces, self._account, self._where = function, traces, account, scope.where
-        self._gathers = Gathers(scope.gather, function.fewest_traces, function.too_few, traces, account)
+        self.name, self.gather, self.where = function.name, scope.gather or (), scope.where
+        self._function, self._traces, self._account = function, traces, account
+        self._gathers = Gathers(scope, function.fewest_traces, function.too_few, traces, account)
         self._results = Scratch()
 
     def in_order(self, blocks: Iterator[Block]) -> Iterator[Block]:
@@ -195,13 +195,13 @@ class PanelStage(Stage):
         """Which traces have a place in their gather, and which of those are filtered. The rest count as zeros."""
         trace_codes, count, indices = self._traces.headers.trace_codes(block), self._account.count, block.indices
         dead = is_dead(trace_codes)
-        chosen = meets_conditions(self._where, block, self._traces.headers) & ~dead
+        chosen = meets_conditions(self.where, block, self._traces.headers) & ~dead
         is_live = chosen & ~not_finite(block)
         count(CHANGED, indices[is_live])
         count("dead, taken as zeros and copied", indices[dead])
         cure = "Set --nonfinite zero to filter the rest of such a trace."
         count("with NaN or infinity, taken as zeros and copied", indices[chosen & ~is_live], cure)
-        if not chooses_by_trid(self._where):
+        if not chooses_by_trid(self.where):
             cure = "Keep such traces out of the gather with --where trid=1, or trid=:1,11:17 for every seismic kind."
             count("marked as auxiliary, but mixed with the others", indices[is_live & is_auxiliary(trace_codes)], cure)
         return chosen | dead, is_live

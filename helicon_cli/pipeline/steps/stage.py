@@ -87,6 +87,8 @@ class Stage:
     """What refusals call a stage that joins traces."""
     gather: Gather | None = None
     """Set if the stage joins traces only within gathers. It then heeds --where, and a file can be cut between them."""
+    where: tuple[Condition, ...] = ()
+    """The conditions that such a stage heeds."""
     allows_padding = False
     """Zeros after the end of a trace change nothing, so traces of several lengths can share a block."""
     samples_held = 0

@@ -99,6 +99,15 @@ def test_two_stages_with_different_gathers(blocks_of):
     assert np.array_equal(got, expected(expected(x, shots, ones, ones), ones, ones, ones))
 
 
+@pytest.mark.parametrize("kind", [2, 4])
+def test_a_blank_header_does_not_cut_a_gather_in_two(kind, blocks_of):
+    x, shots = np.round(100 * noise(60, 20)), 1 + np.arange(60) // 25
+    is_odd = np.isin(np.arange(60), [0, 6, 7, 16, 25, 49])
+    kinds = np.where(is_odd, kind, 1)
+    got = run([Mixing("fldr,cdp", "trid=1")], file_of(x, fldr=shots, cdp=5 * ~is_odd, trid=kinds))
+    assert np.array_equal(got, expected(x, shots, kinds, ~is_odd))
+
+
 def test_nan_stays_in_its_trace(blocks_of):
     x = np.round(100 * noise(30, 20))
     x[11, 5] = np.nan
