@@ -20,13 +20,14 @@ _WHOLE = {source.option: source.python_name for source in SOURCES.values()} | {
     "`helicon minphase --prewhitening 1%`": 'Filter.minphase(prewhitening="1%")',
     "`helicon inspect`": "Filter.inspect",
     "`helicon info`": "helicon_cli.info",
+    "either sign, set --gather": "either sign, set in_gathers=True",
     "`helicon chain`": "a list of steps in helicon_cli.stream",
     "`helicon shape --to spike`": 'Filter.shaping("spike")',
 }
 _OWNERS = {"--input-": "ReadOptions", "--output-": "WriteOptions"}
 _VALUE = (
     r"-?[0-9][\w:-]*(?:\.[0-9]+)?|[a-z]+[0-9]+|[a-z]+=[0-9]+|ibm|big|little|segyio|segy|su|rsf|raw|zero|apply|ignore"
-    r"|mean|linear|none"
+    r"|mean|linear|none|(?:fldr|cdp|iline|ns|delrt)(?:,[a-z]+)*"
 )
 _OPTION = rf"(?<![^\s(])(--[a-z][a-z-]*)(?: ({_VALUE})\b)?"
 _QUOTED = r"""(?<![^\s(\[])(?:'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*")"""
@@ -46,7 +47,9 @@ def users_path(path: str | os.PathLike[str]) -> str:
 def for_python(message: str) -> str:
     """The user's paths and quoted text stay as they are, and so does a command that is shown whole."""
     paths = map(re.escape, sorted(_paths, key=len, reverse=True))
-    return re.sub("|".join([*paths, _QUOTED, "`[^`]*`", "helicon chain -e .*", _OPTION]), _translate, message)
+    phrases = [re.escape(phrase) for phrase in _WHOLE if " " in phrase]
+    patterns = [*paths, _QUOTED, *phrases, "`[^`]*`", "helicon chain -e .*", _OPTION]
+    return re.sub("|".join(patterns), _translate, message)
 
 
 def _translate(match: re.Match[str]) -> str:

@@ -30,15 +30,15 @@ _WAVENUMBERS = 1024
 def dip(given: Listed, dx: float | str | None = None) -> Formula:
     corners = given.split(",") if isinstance(given, str) else list(np.ravel(np.array(given, object)))
     if len(corners) != 4:
-        raise UsageError(f"--dip takes four slopes, as in --dip=-8ms,-4ms,4ms,8ms, not {given!r}.")
+        raise UsageError(f"--dip takes four slopes, such as -8ms,-4ms,4ms,8ms, not {given!r}.")
     if dx is not None and not any("/" in str(corner) for corner in corners):
         warn("--dx has no effect, since --dip has no velocity among its corners. Leave it out.")
     s1, s2, s3, s4 = slopes = [_slope(corner, dx) for corner in corners]
     if not (s1 <= s2 <= s3 <= s4 and s1 < s4 and s2 < math.inf and s3 > -math.inf):
         listed = ", ".join(time_text(slope) if math.isfinite(slope) else str(slope) for slope in slopes)
         raise UsageError(
-            f"the slopes of --dip must rise, and {listed} a trace do not. A slow velocity is a steep slope, so the "
-            "slowest go at the ends: -1000m/s,-1500m/s,1500m/s,1000m/s."
+            f"the slopes of --dip must rise, and {listed} a trace do not. A slow velocity is a steep slope, so "
+            "velocities of one sign must fall, as in -1000m/s,-1500m/s,1500m/s,1000m/s."
         )
     if math.isinf(s1) and math.isinf(s4):
         raise UsageError("--dip passes every slope, since both its sides are open. Give one side its two corners.")
@@ -55,9 +55,9 @@ def _slope(corner: object, dx: float | str | None) -> float:
     if match := re.fullmatch(rf"(-?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[+-]?[0-9]+)?) *m/({UNIT})", text):
         velocity = float(match[1]) * (per_second(match[2]) or 1)
         return _spacing(dx) / velocity if velocity else math.copysign(math.inf, velocity)
-    if text[-1:].isalpha():
+    if text[-1:].isalpha() and "/" not in text:
         return Duration.parse(text, signed=True).amount
-    raise UsageError(f"a slope of --dip needs its unit: a time per trace such as 4ms, or 1500m/s, and not {text!r}.")
+    raise UsageError(f"a slope of --dip needs its unit, as in 4ms (per trace) or 1500m/s, and cannot be {text!r}.")
 
 
 def _spacing(dx: float | str | None) -> float:

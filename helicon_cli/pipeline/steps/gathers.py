@@ -17,6 +17,12 @@ from .step import Scope
 GATHER_SIZE = "the traces in a gather"
 _OUTER_WORDS, _INNER_WORDS = ("fldr", "cdp", "iline"), ("tracf", "offset", "xline")
 """The words that usually number gathers, and those that usually run through each gather."""
+_TIME_WORDS = "delrt", "ns"
+"""These keep apart traces that cannot be filtered together, but say nothing of shots."""
+_GATHERS_BY_SHAPE = (
+    "Leave out --gather, and each n2 traces are a gather. A table of your own would then run on the helix, so first "
+    "mark it as a stencil: `helicon export -f TABLE --gather none -o stencil.txt`."
+)
 
 
 class GatherKeys:
@@ -56,11 +62,11 @@ class Gathers:
         self._fewest, self._too_few = fewest, too_few
         self._size_by_shape = traces.traces_per_gather if scope.gather is None else None
         if lacking := [word.name for word in self._words if not traces.headers.has(word)]:
-            raise DataError(
-                f"the traces have no headers, and so no {lacking[0]}. Leave out --gather: each n2 traces of an RSF "
-                "file are then a gather, and a raw file is one panel."
-            )
-        self._restarts = _Restarts(traces.headers, account) if scope.gather is None and traces.headers.size else None
+            cure = _GATHERS_BY_SHAPE if traces.traces_per_gather else "Set --gather none, for one panel."
+            raise DataError(f"the traces have no headers, and so no {lacking[0]}. {cure}")
+        names = [word.name for word in self._words]
+        may_hold_several = scope.gather != () and set(names) <= set(_TIME_WORDS) and traces.headers.size
+        self._restarts = _Restarts(names, traces.headers, account) if may_hold_several else None
         self._keys = GatherKeys(self._words, scope.where, traces.headers)
         self._begin()
 
@@ -107,7 +113,7 @@ class Gathers:
         differs = np.abs(starts - first_start) > ON_SAMPLE * (self._traces.time.interval or 0)
         if length != first_length:
             finding = f"trace {indices[0] + 1:,} has {length:,} samples, and trace {first + 1:,} has {first_length:,}"
-            word, cure = "ns", "Pad them with --output-length"
+            word, cure = "ns", "Pad them to the longest trace with --output-length"
         elif differs.any():
             index, start = indices[differs.argmax()], time_text(starts[differs.argmax()])
             finding = f"trace {index + 1:,} starts at {start}, and trace {first + 1:,} at {time_text(first_start)}"
@@ -124,7 +130,7 @@ class Gathers:
         if self._restarts:
             self._restarts.finish()
         for word in self._words:
-            if self._account.range_of(f"--gather {word.name}") == (0, 0) and word.name not in ("delrt", "ns"):
+            if self._account.range_of(f"--gather {word.name}") == (0, 0) and word.name not in _TIME_WORDS:
                 self._account.warn_of_input(
                     f"{word.name} is 0 in every trace, so it parts no gathers. Give --gather a header word that is "
                     "filled in, which `helicon info --ranges` lists; or --gather none for one panel."
@@ -134,8 +140,9 @@ class Gathers:
 class _Restarts:
     """Notices a file of several gathers: a word that runs through a gather starts afresh where another changes."""
 
-    def __init__(self, headers: Headers, account: Account) -> None:
-        self._headers, self._account = headers, account
+    def __init__(self, given: list[str], headers: Headers, account: Account) -> None:
+        """`given` are the words of --gather."""
+        self._given, self._headers, self._account = given, headers, account
         self._words = [Word.named(name) for name in (*_OUTER_WORDS, PLACE, *_INNER_WORDS)]
         self._ends: dict[str, Integers] = {}
         """For each outer word: the values at the first and the latest trace of its present run."""
@@ -157,7 +164,11 @@ class _Restarts:
         counted = self._account.counted
         for outer, inner in product(_OUTER_WORDS, _INNER_WORDS):
             if counted(f"runs of {outer} that restart {inner}") > 0.6 * counted(f"runs of {outer}"):
+                finding = "the file is taken as one panel"
+                cure = f"Set --gather {outer}; or --gather none, if one panel is meant."
+                if self._given:
+                    finding, cure = f"{outer} parts no gathers", f"Set --gather {','.join([outer, *self._given])}."
                 return self._account.warn_of_input(
-                    f"{inner} starts afresh where {outer} changes, but the file is taken as one panel, so each gather "
-                    f"leaks into the next. Set --gather {outer}; or --gather none, if one panel is meant."
+                    f"{inner} starts afresh where {outer} changes, but {finding}, so each gather leaks into the next. "
+                    + cure
                 )

@@ -112,3 +112,15 @@ def test_the_gathers_of_an_rsf_file_follow_its_shape():
     assert_close(as_one, convolved(X, a).ravel(), 1e-6)
     with pytest.raises(HeliconError, match=r"no iline\. Leave out"):
         through(data, stencil_of(a), gather="iline")
+
+
+def test_the_way_to_run_a_table_in_the_gathers_of_an_rsf_file(folder):
+    data = b'n1=40 n2=110 n3=3 data_format="native_float" esize=4 in="stdin"\n\f\f\x04' + X.astype("f4").tobytes()
+    Path("TABLE").write_text(MIX)
+    refusal = helicon("filter", "-f", "TABLE", "--gather=fldr", stdin=data, status=1).stderr
+    helicon(*refusal.split("`")[1].split()[1:])
+    made = helicon("filter", "-f", "stencil.txt", "--output-format=raw", stdin=data).stdout
+    want = [convolved(gather, np.diag([0.25, 0.5, 0.125])) for gather in np.split(X, 3)]
+    assert_close(np.frombuffer(made, "f4"), np.ravel(want), 1e-6)
+    with pytest.raises(FilterError, match="in_gathers=True"):
+        Filter.read("TABLE").filter(X)

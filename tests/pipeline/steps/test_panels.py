@@ -135,6 +135,7 @@ INDEX = np.arange(40)
     [
         (None, {"fldr": INDEX // 14, "tracf": INDEX % 14}, "tracf starts afresh where fldr changes"),
         (None, {"cdp": INDEX // 7, "offset": 900 - 50 * (INDEX % 7) + INDEX // 7}, "offset starts afresh where cdp"),
+        ("delrt", {"fldr": INDEX // 14, "tracf": INDEX % 14}, 'Set gather="fldr,delrt"'),
         ("cdp", {"fldr": INDEX // 14}, "cdp is 0 in every trace"),
         ("none", {"trid": 1 + 3 * (INDEX % 20 == 0)}, "2 traces marked as auxiliary.*where"),
         ("cdp", {"cdp": np.minimum(INDEX, 5)}, "5 traces in a gather of one trace"),
