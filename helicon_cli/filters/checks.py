@@ -90,7 +90,14 @@ def unused_member_warning(terms: Terms, samples: int, delays: tuple[float, float
         return None
     provenance, starts = provenance_of(terms), np.unique(terms.starts)
     if provenance.is_absorption:
-        if (last := delays[1] + samples - 1) <= starts[-1]:
+        last, interval = delays[1] + samples - 1, terms.dt or 1
+        lossy_tops = [top.exactly(interval, "--q") for top, quality in provenance.layers if quality < np.inf]
+        if provenance.layers and min(lossy_tops, default=np.inf) >= max(last, 1):
+            return (
+                f"--q has no effect, since no layer with a loss begins before the data ends at "
+                f"{_time(last, terms.dt)}. Correct the times of the layers. A time without a unit counts samples."
+            )
+        if last <= starts[-1]:
             return None
         return (
             f"{provenance.name}: this absorption was worked out to {_time(starts[-1], terms.dt)}, and the data runs to "

@@ -54,6 +54,8 @@ class Provenance(NamedTuple):
     """The filter is the bank of --q. Its last member holds only at its own time, and its prewhitening is not scaled."""
     steepest_slope: float = 0
     """The steepest finite corner of --dip, in seconds per trace."""
+    layers: tuple[tuple[Duration, float], ...] = ()
+    """The top and the Q of each layer of --q, as they were given. The first top is 0."""
 
     def with_new_origin(self) -> "Provenance":
         """The provenance of a filter whose time zero has been set anew."""

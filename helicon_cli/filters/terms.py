@@ -233,6 +233,11 @@ class _Delayed(Terms):
 def for_delayed_traces(bank: Terms, delay: int) -> Terms:
     """The bank for traces that begin this many samples after time zero. Only starts that were times move."""
     assert bank.starts is not None
+    if bare := [top for top, _ in bank._provenance.layers[1:] if not top.in_seconds]:
+        raise FilterError(
+            f"the top {bare[0]} of --q counts samples, but under --recording-delay apply the loss counts from time "
+            "zero. Give each top as a time, with its unit."
+        )
     starts = bank.starts - delay * np.isin(bank.starts, bank._provenance.timed_starts)
     for rows in members_of(bank.keys, rows=len(starts)):
         _, first_rows = np.unique(bank.starts[rows], return_index=True)

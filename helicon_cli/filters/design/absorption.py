@@ -80,10 +80,9 @@ class Earth(NamedTuple):
             if (size := size + len(filters[-1].lags)) > _MOST_TERMS:
                 raise _too_much_loss()
         bank = stacked(filters, starts=starts, interpolate="linear", dt=interval)
-        provenance = Provenance(
-            requires_own_interval=True, formula="--q", timed_starts=tuple(starts), is_absorption=True
-        )
-        return with_provenance(bank, provenance)
+        layers = tuple(zip((Duration(0), *self.tops[1:]), self.qualities, strict=True))
+        provenance = Provenance(requires_own_interval=True, formula="--q", is_absorption=True, layers=layers)
+        return with_provenance(bank, provenance._replace(timed_starts=tuple(starts)))
 
 
 def absorption(

@@ -11,7 +11,7 @@ from ...errors import FilterError, UsageError
 from ...kernels import Numbers
 from ...units import Span, same_interval, time_text
 from ..operators.matrix import dense, stationary
-from ..terms import Terms, changed, each_member, is_plain
+from ..terms import Terms, changed, each_member, is_plain, provenance_of, with_provenance
 from .minphase import minimum_phase, minimum_phase_response
 
 Named = Literal["spike", "zero-phase", "minimum-phase"]
@@ -59,6 +59,7 @@ def shaping(wavelets: Terms, target: Named | Terms, lags: Span, prewhitening: fl
         return Terms(s, np.arange(first, last + 1))
 
     terms = changed(each_member(wavelets, shape), dt=dt)
+    terms = with_provenance(terms, provenance_of(terms)._replace(formula="", is_absorption=False, layers=()))
     if better_lags:
         misfit, usual, length = max(better_lags)
         warn(

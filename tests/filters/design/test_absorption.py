@@ -98,3 +98,29 @@ def test_compensation_cuts_what_is_lost_for_good():
     restored = Filter.q(40, 0.004, 1000).deconvolve(noise(8, 1000), prewhitening="0.1%")[:, 500:900]
     gain = np.abs(np.fft.rfft(restored * np.hanning(400))).mean(axis=0)
     assert gain[130:].max() < 1e-3 * gain.max()  # above 80 Hz, where 110 dB and more are lost
+
+
+def test_a_top_that_counts_samples_is_refused_under_a_delay():
+    x, apply = np.eye(400)[[150]], "--recording-delay=apply"
+    delayed = su(x, fields=lambda index: [(109, "h", 400)])
+    assert "unit" in helicon("filter", "--q=0:inf", "--q=200:20", apply, stdin=delayed, status=1).stderr
+    assert_close(run("filter", "--q=0:inf", "--q=1.2s:20", apply, x=x, delays=[400]), x, 1e-6)
+    assert_close(run("filter", "--q=0:inf", "--q=200:20", apply, x=x), x, 1e-6)
+
+
+@pytest.mark.parametrize("layers", [np.inf, {0: np.inf, 500: 50}, {0: np.inf, "3s": 50}])
+def test_an_absorption_that_misses_the_data_draws_a_warning(layers):
+    with pytest.warns(HeliconWarning, match="no effect"):
+        assert_close(Filter.q(layers, 0.004, 500).filter(noise(2, 500)), noise(2, 500))
+
+
+def test_a_layer_below_the_data_is_no_slip():
+    assert np.array_equal(
+        run("filter", "--q=0:80", "--q=9s:50", x=noise(2, 300)), run("filter", "--q=80", x=noise(2, 300))
+    )
+
+
+def test_a_shaping_filter_for_absorption_is_no_absorption():
+    written = helicon("shape", "--q=50", "-n100", "--dt=4ms", "--to=spike", "--lags=-20:20").stdout
+    assert b"start" in written
+    assert b"# absorption" not in written
