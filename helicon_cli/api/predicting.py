@@ -118,6 +118,7 @@ def design(
     other axes of an array are then (lines, traces), and traces that are all zero are holes.
 
     With `match`, an array or a file, it is the filter with these `lags` that makes the traces look like those.
+    `headers`, and so the start times in them, then describe both arrays; but an `x` of one trace starts at time zero.
     """
     predicted = prediction(length, gap, window, prewhitening, velocity, windows)
     choice = TraceChoice(conditions(where), () if per is None else words_named(per), balance, detrend)
@@ -152,7 +153,7 @@ def _match(
     axis: int,
     headers: Headers | None,
 ) -> DesignedFilter:
-    """Designs a matching filter. `headers` are the source's, or the target's if the source is one trace."""
+    """Designs a matching filter. `headers` describe both arrays, but not a source of one trace, which starts at 0."""
     inputs: list[Input] = []
     with ExitStack() as stack:
         for given in source, target:
@@ -162,8 +163,8 @@ def _match(
                 array = as_numbers(given)
                 own_axis = axis if array.ndim > 1 else -1
                 is_single = not array.ndim or array.size == array.shape[own_axis]
-                counts = inputs[0].traces.total == 1 if inputs else not is_single
-                arrays = _described(array, own_axis, read.dt, headers if counts else None, read.recording_delay)
+                own_headers = None if is_single and not inputs else headers
+                arrays = _described(array, own_axis, read.dt, own_headers, read.recording_delay)
                 opened = arrays.matched(array)
             inputs.append(stack.enter_context(opened))
         return wanted.run(*inputs)

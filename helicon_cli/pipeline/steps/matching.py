@@ -151,12 +151,13 @@ class _Matcher:
         [bounds] = self._windowing.bounds(block, usable)
         starts, stops = (np.broadcast_to(ends, count).tolist() for ends in bounds)
         times, keys = self._headers.starts(block).tolist(), self._headers.keys(choice.per, block).tolist()
-        lengths = np.zeros(count, int)
+        lengths, is_apart = np.zeros(count, int), np.zeros(count, bool)
         for row, (partner, key) in enumerate(zip(partners, map(tuple, keys), strict=True)):
             index, pair = block.first + row, None
             if usable[row] and has_partner[row]:
                 later = self._samples_later(partner.start - times[row], index)
                 start, stop = max(starts[row], later, 0), min(stops[row], later + len(partner.samples), block.length)
+                is_apart[row] = start >= stop and max(starts[row], 0) < min(stops[row], block.length)
                 pair = self._measure(block.samples[row], partner.samples, later, start, stop) if start < stop else None
             if pair:
                 self._add_pair(key, pair)
@@ -166,6 +167,11 @@ class _Matcher:
                 self._unpaired[key] = self._unpaired[key].plus(tally) if key in self._unpaired else tally
         account.count(_PAIRS_ADDED, block.indices[lengths > 0])
         account.count(_UNPAIRED, block.indices[usable & (lengths == 0)])
+        account.count(
+            "with a partner that has no sample in the window",
+            block.indices[is_apart],
+            "Such pairs are left out. Check the start times and the lengths of both inputs, as `helicon info` shows.",
+        )
         account.count(
             "with fewer samples in the window than the filter has lags",
             block.indices[(lengths > 0) & (lengths < len(self._lags))],

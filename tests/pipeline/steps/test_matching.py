@@ -115,3 +115,15 @@ def test_options_that_do_not_fit(options):
 def test_traces_that_are_out_of_order_are_doubted():
     with pytest.warns(HeliconWarning, match="next to nothing"):
         design(X, match=Y[::-1], lags=(-2, 2))
+
+
+def test_the_start_times_in_headers_hold_for_both_arrays():
+    made = design(X, match=2 * X, lags=(-30, 30), dt=0.004, headers={"delrt": np.full(40, 100)}, prewhitening=0)
+    assert_close(made.coefficients, 2.0 * (made.lags == 0), 1e-9)
+
+
+def test_pairs_that_share_no_time_are_counted(folder):
+    Path("late.su").write_bytes(su(Y, fields=lambda index: [(109, "h", 9000 * (index > 4))]))
+    with pytest.warns(HeliconWarning, match="35 traces with a partner that has no sample"):
+        made = design(X, match="late.su", lags=(-1, 2), dt=0.004)
+    assert_close(made.coefficients, least_squares(X[:5], Y[:5], made.lags, [slice(None)] * 5)[0])
