@@ -7,7 +7,8 @@ import numpy as np
 
 from ...errors import UsageError
 from ..formula import Formula
-from ..terms import Terms
+from ..provenance import Provenance
+from ..terms import Terms, with_provenance
 
 _HILBERT_HALF, _HILBERT_KAISER = 281, 4.2
 """The Hilbert transform's gain is then within 0.01 of 1, from 0.5% to 99.5% of the Nyquist frequency."""
@@ -28,4 +29,5 @@ def _terms(degrees: float, interval: float) -> Terms:
     cosine, sine = round(math.cos(angle), 15), round(math.sin(angle), 15)  # so that right angles are exact
     lags = np.arange(-_HILBERT_HALF, _HILBERT_HALF + 1, 2)
     hilbert = 2 / (np.pi * lags) * np.kaiser(len(lags), _HILBERT_KAISER)
-    return Terms(np.append(cosine, -sine * hilbert), np.append(0, lags))
+    terms = Terms(np.append(cosine, -sine * hilbert), np.append(0, lags))
+    return with_provenance(terms, Provenance(formula="--rotate"))

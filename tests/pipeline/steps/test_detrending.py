@@ -95,3 +95,8 @@ def test_an_offset_is_doubted_only_where_it_harms():
     assert Filter.ricker(30, 0.004).filter(np.eye(1, 300, 100)).argmax() == 100
     with pytest.raises(UsageError, match="detrend"):
         LOW_CUT.filter(X, detrend=True)
+
+
+def test_a_quarter_turn_of_the_phase_takes_out_0_hz():
+    with pytest.warns(HeliconWarning, match="one side of zero"):
+        through(su(DRIFTING), Filter([1]).rotated(90))
