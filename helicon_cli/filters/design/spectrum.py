@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...account import warn
-from ...errors import FilterError
+from ...errors import FilterError, UsageError
 from ...kernels import Numbers, Reals
-from ...units import frequency_text
+from ...units import frequency_text, parse_frequencies
 from ..formula import Formula
 from ..provenance import Passband
 from ..terms import Terms, refuse_rows
@@ -49,8 +49,12 @@ def spectrum(
 ) -> Formula:
     """The rows may be in any order. A fault in one of them is a `TermError`."""
     try:
+        if (listed := np.asarray(frequencies)).dtype.kind == "U":
+            frequencies = [one.hertz for one in parse_frequencies(listed.tolist(), listed.size)[0]]
         given = [frequencies, amplitudes, np.zeros(np.shape(frequencies)) if degrees is None else degrees]
         columns = np.array(given).astype(float, casting="same_kind")
+    except UsageError:
+        raise
     except (TypeError, ValueError):
         columns = np.empty(0)
     if columns.ndim != 2 or not columns.size or not np.isfinite(columns).all():

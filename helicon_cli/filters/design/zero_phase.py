@@ -59,7 +59,7 @@ def above_nyquist(finding: str, interval: float) -> str:
 def warning_if_identity(make: AtInterval, option: str, interval: float) -> Terms:
     terms = make(interval)
     if not terms.lags.any():
-        warn(above_nyquist(f"{option} changes nothing, since it cuts only above", interval))
+        warn(above_nyquist(f"the band of {option} holds every frequency, since it ends above", interval))
     return terms
 
 

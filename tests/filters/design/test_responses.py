@@ -162,3 +162,11 @@ def test_a_narrow_notch_and_a_long_delay_in_a_spectrum_are_kept():
     assert np.abs(response(notched, [49.9, 50]) - [1, 0]).max() < 0.01
     delay = Filter.spectrum([0, 125], [1, 1], 0.004, [0, -180 * 40])
     assert delay.lags[delay.coefficients.argmax()] == 40
+
+
+def test_the_frequencies_of_a_spectrum_may_have_units():
+    made, plain = (Filter.spectrum(frequencies, [1, 2], 0.004) for frequencies in (["10Hz", "0.06kHz"], [10, 60]))
+    assert np.array_equal(made.coefficients, plain.coefficients)
+    for wrong in ["10", "0.06kHz"], ["10Hz", "much"]:
+        with pytest.raises(HeliconError):
+            Filter.spectrum(wrong, [1, 2], 0.004)
