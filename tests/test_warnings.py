@@ -150,6 +150,7 @@ DOUBTS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("job", "data", "words", "cure"), DOUBTS, ids=[job for job, *_ in DOUBTS])
 def test_a_doubt_is_one_warning_and_has_a_cure(job, data, words, cure, folder):
     for name, content in FILES.items():
@@ -182,6 +183,7 @@ def test_each_file_of_a_strict_batch_answers_for_its_own_doubts(folder):
     assert "2 of 3 files failed" in done.stderr
 
 
+@pytest.mark.slow
 def test_verbose_tells_the_same_on_any_number_of_threads():
     data = gather(np.tile(MUTED, (300, 1)), offset=np.arange(12) * 100, trid=[2] + [1] * 11, delrt=8)
     job = ["chain", "-e", f"{DECON} --window 0:400", "-e", "filter --ricker 25 --where offset=0:600", "-v"]

@@ -56,6 +56,7 @@ def test_one_trace_of_ten_million_samples(folder):
     assert_close(np.fromfile("out", "<f4"), by_scipy("deconvolve", [1, -0.5], x), 1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
@@ -144,6 +145,7 @@ def test_info_counts_varying_lengths_that_divide_the_file(folder):
     assert (found["traces"], found["samples_range"], found["interval_s"]) == (4, [60, 140], None)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", COMMANDS)
 def test_help_has_a_worked_example(command):
     assert f"helicon {command} " in helicon(command, "--help").stdout.decode().partition("Example")[2]

@@ -123,6 +123,7 @@ ON_MACOS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("command", "number"),
     [

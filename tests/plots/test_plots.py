@@ -57,6 +57,7 @@ def test_the_conventions_of_the_field(figures):
     assert peaks == [pytest.approx([25, -20]), pytest.approx([25, 0])]
 
 
+@pytest.mark.slow
 def test_a_fading_record_gets_a_gain_that_the_picture_names(folder):
     for flags, named in ([], True), (["--tpow=0"], False):
         helicon("plot", SAMPLE_DATA / "field.sgy", "-o", "a.svg", *flags)
@@ -142,6 +143,7 @@ def test_the_spectrum_is_that_of_what_is_shown(gain, figures):
     assert hump(tpow=0) > 15 > 5 > hump(**gain)
 
 
+@pytest.mark.slow
 def test_the_users_settings_do_not_change_the_picture(folder):
     (folder / "rc").write_text("image.origin: lower\nsavefig.dpi: 20\naxes.grid: True")
     settings = {"MPLBACKEND": "inline", "MATPLOTLIBRC": str(folder / "rc")}
@@ -156,6 +158,7 @@ def test_a_name_is_shown_as_it_is(folder):
     assert len(re.findall(re.escape(r"_a$\frac$ &lt;b&gt;.su"), (folder / "a.svg").read_text())) == 2
 
 
+@pytest.mark.slow
 def test_nothing_to_draw(folder):
     assert "all zero" in helicon("plot", "-o", "a.png", stdin=su(np.zeros((2, 9)))).stderr
     assert "no trace 1" in helicon("plot", "-o", "b.png", stdin=segy([], samples=9), status=1).stderr

@@ -80,6 +80,7 @@ def passcal(counts, dtype, order, interval=10_000):
     return head + stored(counts, dtype, order)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("order", "<>")
 @pytest.mark.parametrize("dtype", ["int16", "int32"])
 @pytest.mark.parametrize(("samples", "interval"), [(1000, 10_000), (1028, 250), (32767, 50_000), (70_000, 10**6)])
@@ -248,6 +249,7 @@ def test_an_ending_that_promises_other_content(folder):
     assert ".npy" in helicon("convert", "-o", "a.npy", stdin=su(X)).stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("data", "reader"),
     [

@@ -31,6 +31,7 @@ def last(key, data):
     return float(re.findall(rb"\b%s=(\S+)" % key.encode(), data.partition(b"\f\f\x04")[0])[-1])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("delay", "scalar"), [(10000, -10), (100, 10), (1000, 1), (1000, 0), (1000, 7)])
 def test_su_gets_the_scalar_applied_to_every_time(delay, scalar):
     data = segy(X, fields=words(delrt=delay, muts=delay * 2, sstat=-delay, scalar=scalar))

@@ -79,6 +79,7 @@ def test_minimum_phase_keeps_the_amplitude():
     assert np.abs(run("--butterworth=8,60", "--minimum-phase", "--origin=peak", x=spike)[0]).argmax() == 100
 
 
+@pytest.mark.slow
 @each_operator
 @pytest.mark.parametrize("kind", ["bandpass", "butterworth"])
 def test_at_several_times_the_outputs_are_blended(kind, operator):
@@ -116,6 +117,7 @@ def test_low_corners_and_a_ramp_that_only_begins_below_nyquist():
             make()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "words", "status"),
     [

@@ -113,6 +113,7 @@ def test_a_laplacian_in_three_dimensions_on_a_large_helix(folder):
     assert json.loads(helicon("inspect", "-f", "h.txt", *helix, "--json").stdout)["deconvolve"] == "runs"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("values", [[1, -0.5, -0.9, 0.3], [1, 0.5j, -0.9, 0.6 - 0.3j]])
 def test_inspect_deconvolve_and_minphase_agree(values, folder):
     a = Filter(values, [0, 1, -1, 1], trace_lags=[0, 0, 1, 1])

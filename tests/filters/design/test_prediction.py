@@ -66,6 +66,7 @@ def test_design_from_a_pipe_or_a_file_on_any_threads(folder):
     assert piped.splitlines()[1:] == (folder / "a.txt").read_bytes().splitlines()[1:]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", ["design", "predictive-decon"])
 @pytest.mark.parametrize(
     ("arguments", "status", "words"),

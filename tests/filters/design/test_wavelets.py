@@ -40,6 +40,7 @@ def test_bandpass(corners, dt):
     assert np.abs(response(Filter.bandpass(corners, dt), f) - want).max() < 0.01
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "status", "words"),
     [
@@ -97,6 +98,7 @@ def test_a_spike_between_samples_and_a_bank():
     assert bank.coefficients[bank.starts == 202].tolist() == members[101].resampled(0.001).coefficients.tolist()
 
 
+@pytest.mark.slow
 def test_an_interval_travels_with_a_filter(folder):
     helicon("design", "--length=5", "-o", "pef.txt", stdin=su(X, dt=2000))
     helicon("minphase", "-f", "pef.txt", "-o", "stable.txt")

@@ -49,6 +49,7 @@ def test_other_axes_and_an_operator():
     assert_close(operator.rmatvec(x.ravel()), convolved(x, a[::-1, ::-1]).ravel())
 
 
+@pytest.mark.slow
 def test_a_table_is_a_stencil_under_gather_and_stays_one_when_written(folder, small_blocks):
     Path("mix.txt").write_text(MIX)
     want = np.vstack([convolved(gather, np.diag([0.25, 0.5, 0.125])) for gather in np.split(X, [9, 309])])

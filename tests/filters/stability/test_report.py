@@ -56,6 +56,7 @@ def test_a_wrong_adjoint_would_be_caught(monkeypatch):
     assert [outcome.passed for outcome in dottest.dot_tests(Filter([1, 0.5j]), 50)] == [False, False, True, True]
 
 
+@pytest.mark.slow
 def test_two_sided_filters_and_the_damped_inverse(folder):
     ricker = ["--ricker=30", "--dt=4ms", "-n300"]
     assert inspect(*ricker).items() >= {"first_lag": -11, "deconvolve": "refuses", "noise_gain": None}.items()

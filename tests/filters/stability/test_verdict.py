@@ -164,6 +164,7 @@ def test_coarse_samples_are_not_held_against_a_harmless_inverse():
     through(segy((20 * noise(2, 500)).round(), dtype="int8"), [1, 0, 0, -0.8], "deconvolve")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("source", ["--taps=1,-2", "--taps=0,0,1,0.5", "--ricker=30"])
 def test_the_first_cure_for_a_refused_inverse_works_and_moves_no_event(source):
     x = np.zeros((1, 300))

@@ -45,6 +45,7 @@ VALUES = noise(9).tolist()
 FCF = "% Coefficient Format: Decimal\n% Filter Length : 9\n\nNumerator:\n" + column(VALUES)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("layout", LAYOUTS)
 @given(
     st.lists(st.floats(-1e30, 1e30), min_size=8, max_size=20),

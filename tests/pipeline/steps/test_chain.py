@@ -70,6 +70,7 @@ def test_steps_in_a_file_are_split_as_a_shell_would_and_not_run(folder):
     assert "is an input" in helicon("chain", "--steps", "flow", "-o", "flow", stdin=su(X), status=2).stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("step", "status", "words"),
     [
