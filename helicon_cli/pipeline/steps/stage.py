@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +12,9 @@ from ...filters.stability.verdict import Precision
 from ...traces.block import Block
 from ...traces.headers.words import Condition, Headers, Word, meets_conditions, words_named
 from ...traces.time_axis import TimeAxis
-from .plan import Plan
+
+if TYPE_CHECKING:
+    from .plan import Plan
 
 Mask = NDArray[np.bool_]
 """A flag for each trace of a block."""
@@ -44,7 +46,7 @@ class Traces(NamedTuple):
     """An earlier --output-length has given every trace the length `samples`."""
     exact_operators: tuple[Callable[[], ChainOperator], ...] = ()
     """The exact operators that the traces have been through, for the chain's check of their noise."""
-    frequency_filters: tuple[tuple[str, Plan, tuple[Condition, ...]], ...] = ()
+    frequency_filters: tuple[tuple[str, "Plan", tuple[Condition, ...]], ...] = ()
     """The frequency filters since the latest decon, each with its step's name and --where."""
     is_detrended: bool = False
     """A --detrend has acted on the traces, or has said that their offset is meant."""
