@@ -41,12 +41,17 @@ class TraceChoice(NamedTuple):
         account.count(LEFT_OUT, block.indices[~is_met])
         account.count("left out, with NaN or infinity", block.indices[is_met & has_nan])
         account.count("dead or auxiliary, to be used only if there are no others", block.indices[is_met & auxiliary])
+        meant, keys = is_met & ~auxiliary, headers.keys(self.per, block)
+        self.detrend_or_examine(block, meant, headers, account)
+        account.track_range(_PER, keys[meant])
+        return ChosenTraces(is_met & ~has_nan, auxiliary, meant, keys)
+
+    def detrend_or_examine(self, block: Block, among: Mask, headers: Headers, account: Account) -> None:
+        """Detrends the block. Without --detrend, it looks for an offset `among` these traces."""
         if self.detrend is None:
-            OffsetCheck(headers, account).examine(block, is_met & ~auxiliary)
+            OffsetCheck(headers, account).examine(block, among)
         elif self.detrend != "none":
             remove_trend(block.samples, self.detrend)
-        account.track_range(_PER, headers.keys(self.per, block)[is_met & ~auxiliary])
-        return ChosenTraces(is_met & ~has_nan, auxiliary, is_met & ~auxiliary)
 
     def finish(self, headers: Headers, account: Account) -> None:
         """Gives the warnings that are due once all traces have been sorted."""
@@ -65,6 +70,8 @@ class ChosenTraces(NamedTuple):
     """The traces that are dead or auxiliary, and that --where has not asked for by trid."""
     meant: Mask
     """The traces that the user expects to be designed on."""
+    keys: Integers
+    """A row for each trace, with its values of the words of --per."""
 
 
 class DesignedFilter(NamedTuple):
@@ -133,8 +140,8 @@ class _AutocorrelationSums(DesignSums):
         headers, choice = self._traces.headers, self._wanted.choice
         if len(self._correlator.predictor.gates) > 1 and self._correlator.windowing.delays.apply:
             self._correlator.windowing.delays.check_shared(block)
-        chosen, auxiliary, meant = choice.sort(block, headers, self._account)
-        keys = list(map(tuple, headers.keys(choice.per, block).tolist()))
+        chosen, auxiliary, meant, key_rows = choice.sort(block, headers, self._account)
+        keys = list(map(tuple, key_rows.tolist()))
         found = self._correlator.correlate(block, ~chosen, meant, self._correlator.predictor.gap)
         is_used = found.is_live.any(axis=0)
         self._account.count("designed on", block.indices[meant & is_used])

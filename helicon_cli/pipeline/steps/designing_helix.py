@@ -69,7 +69,7 @@ class _BoxSums(DesignSums):
     def _add(self, block: Block) -> None:
         check_length(block, self._traces.samples)
         self._delays.check_shared(block)
-        chosen, is_auxiliary, _ = self._wanted.choice.sort(block, self._traces.headers, self._account)
+        chosen, is_auxiliary, *_ = self._wanted.choice.sort(block, self._traces.headers, self._account)
         samples = block.samples[:, self._rows]
         self._account.count("designed on", block.indices[chosen & ~is_auxiliary])
         self._seismic.add(samples, chosen & ~is_auxiliary)

@@ -21,7 +21,7 @@ from ...traces.headers.words import chooses_by_trid, is_auxiliary, is_dead
 from ...units import ON_SAMPLE, Duration, Span, same_interval, time_text
 from .correlating import not_finite
 from .designing import DesignedFilter, TraceChoice
-from .detrending import OffsetCheck, remove_trend
+from .detrending import OffsetCheck
 from .stage import Traces
 from .windowing import Windowing
 
@@ -86,16 +86,13 @@ class MatchRequest(NamedTuple):
         return matcher.finish()
 
     def _partners(self, follower: Input) -> Iterator[Partner]:
-        headers, trend = follower.traces.headers, self.choice.detrend
-        offsets = OffsetCheck(headers, follower.account)
+        headers = follower.traces.headers
         for block in follower.blocks:
-            if trend is None:
-                offsets.apply(block)
-            elif trend != "none":
-                remove_trend(block.samples, trend)
-            trace_codes = np.where(not_finite(block), 2, headers.trace_codes(block))
+            trace_codes = headers.trace_codes(block)
+            self.choice.detrend_or_examine(block, ~is_auxiliary(trace_codes), headers, follower.account)
+            trace_codes = np.where(not_finite(block), 2, trace_codes)
             yield from map(Partner, block.samples.copy(), headers.starts(block).tolist(), trace_codes.tolist())
-        offsets.finish()
+        OffsetCheck(headers, follower.account).finish()
 
 
 def _name(one: Input, role: str) -> str:
@@ -144,15 +141,15 @@ class _Matcher:
 
     def add(self, block: Block, partners: list[Partner]) -> None:
         choice, account, count = self._wanted.choice, self._account, len(partners)
-        chosen, auxiliary, _ = choice.sort(block, self._headers, account)
+        chosen, auxiliary, _, keys = choice.sort(block, self._headers, account)
         usable = chosen & ~auxiliary & ~is_dead(self._headers.trace_codes(block))
         trace_codes = np.array([partner.kind for partner in partners])
         has_partner = ~(is_dead(trace_codes) if chooses_by_trid(choice.where) else is_auxiliary(trace_codes))
         [bounds] = self._windowing.bounds(block, usable)
         starts, stops = (np.broadcast_to(ends, count).tolist() for ends in bounds)
-        times, keys = self._headers.starts(block).tolist(), self._headers.keys(choice.per, block).tolist()
+        times = self._headers.starts(block).tolist()
         lengths, is_apart = np.zeros(count, int), np.zeros(count, bool)
-        for row, (partner, key) in enumerate(zip(partners, map(tuple, keys), strict=True)):
+        for row, (partner, key) in enumerate(zip(partners, map(tuple, keys.tolist()), strict=True)):
             index, pair = block.first + row, None
             if usable[row] and has_partner[row]:
                 later = self._samples_later(partner.start - times[row], index)
