@@ -80,6 +80,16 @@ class Prediction(NamedTuple):
             raise UsageError("--windows gives the gap of each trace. Leave out --gap.")
         return self
 
+    @property
+    def options_along_time(self) -> list[str]:
+        """Which were given, of the options that only a prediction filter along time can use."""
+        is_given = {
+            "--length": self.length is not None,
+            "--gap": self.gap != Duration(1),
+            "a --window of several gates": len(self.gates) > 1,
+        }
+        return [name for name, value in is_given.items() if value]
+
     def picked(self, column: str) -> Picks | None:
         """The picks, if they have this column."""
         return self.picks if self.picks and column in self.picks.columns else None

@@ -12,7 +12,6 @@ from ...filters.design.prediction import REAL_ONLY, Prediction
 from ...filters.design.windows import Window
 from ...traces.block import Block
 from ...traces.headers.words import Headers, Word
-from ...units import Duration
 from .delays import Delays
 from .designing import DesignedFilter, DesignSums, TraceChoice
 from .helix import check_length, no_lines
@@ -23,15 +22,12 @@ from .windowing import ends_late
 class HelixRequest:
     def __init__(self, box: Box, prediction: Prediction, choice: TraceChoice, traces_per_line: int | None) -> None:
         others = {
-            "--length": prediction.length,
-            "--gap": prediction.gap != Duration(1),
-            "a --window of several gates": len(prediction.gates) > 1,
             "--velocity": prediction.velocity,
             "--windows": prediction.picks,
             "--per": choice.per,
             "--balance": choice.balance,
         }
-        if given := [name for name, value in others.items() if value]:
+        if given := prediction.options_along_time + [name for name, value in others.items() if value]:
             raise UsageError(f"{given[0]} is for a filter along time, and --shape makes a helix filter. Leave out one.")
         self.box, self.prediction, self.choice, self.traces_per_line = box, prediction, choice, traces_per_line
         self.needs = Needs(interval=True, lines=traces_per_line is None)

@@ -18,7 +18,7 @@ from ...filters.written.writing import too_many_filters
 from ...kernels import Reals
 from ...traces.block import Block
 from ...traces.headers.words import chooses_by_trid, is_auxiliary, is_dead
-from ...units import ON_SAMPLE, Duration, Span, same_interval, time_text
+from ...units import ON_SAMPLE, Span, same_interval, time_text
 from .correlating import not_finite
 from .designing import DesignedFilter, TraceChoice
 from .detrending import OffsetCheck
@@ -58,12 +58,7 @@ class MatchRequest(NamedTuple):
     def checked(self) -> "MatchRequest":
         if None in self.lags:
             raise UsageError("--match needs the filter's first and last lags. Give them as in --lags -40ms:100ms.")
-        others = {
-            "--length": self.prediction.length,
-            "--gap": self.prediction.gap != Duration(1),
-            "a --window of several gates": len(self.prediction.gates) > 1,
-        }
-        if given := [name for name, value in others.items() if value]:
+        if given := self.prediction.options_along_time:
             raise UsageError(f"{given[0]} is for a prediction filter, and --match makes none. Leave out one.")
         return self
 
