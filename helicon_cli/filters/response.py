@@ -1,8 +1,8 @@
-"""The frequency response of a filter along time."""
+"""The frequency response of a filter along time, and the taper that keeps a response smooth."""
 
 import numpy as np
 
-from ..kernels import Numbers, Reals
+from ..kernels import Integers, Numbers, Reals
 from ..units import frequency_text
 from .terms import Terms, damping_power, single_filters
 
@@ -12,14 +12,24 @@ def response_of(terms: Terms, points: int) -> Numbers:
     return np.fft.rfft(np.bincount(terms.lags % points, terms.coefficients, points))
 
 
+def whole_response(coefficients: Numbers, lags: Integers, points: int) -> Numbers:
+    """A real or complex filter's response at this many frequencies, in the FFT's order. It is exact at any length."""
+    wrapped = np.zeros(points, complex)
+    np.add.at(wrapped, lags % points, coefficients)
+    return np.fft.fft(wrapped)
+
+
+def ramp(positions: Reals) -> Reals:
+    """A taper's sine-squared rise, from 0 at position 0 to 1 at position 1 and beyond."""
+    return np.asarray(np.sin(np.pi / 2 * np.minimum(positions, 1)) ** 2)
+
+
 def gains_of(terms: Terms) -> Reals:
     """One filter's gains, evenly from 0 Hz to Nyquist; for a complex filter, on through the negative frequencies."""
     points = 2 ** min(max((2 * int(np.ptp(terms.lags))).bit_length(), 13), 20)
     if terms.coefficients.dtype.kind != "c":
         return np.abs(response_of(terms, points))
-    wrapped = np.zeros(points, complex)
-    np.add.at(wrapped, terms.lags % points, terms.coefficients)
-    return np.abs(np.fft.fft(wrapped))
+    return np.abs(whole_response(terms.coefficients, terms.lags, points))
 
 
 @np.errstate(all="ignore")

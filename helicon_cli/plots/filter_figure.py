@@ -5,6 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Circle
 
 from .. import kernels
+from ..filters.response import whole_response
 from ..filters.stability.report import Report
 from ..filters.stability.zeros import leading, polynomial, zeros_of
 from ..filters.terms import damping_power, provenance_of
@@ -87,10 +88,8 @@ def _coefficients(axes: Axes, band: Band, color: str, interval: float | None) ->
 
 
 def _spectra(axes: Axes, phase_axes: Axes, band: Band, name: str, interval: float | None, damping: float) -> None:
-    wrapped = np.zeros(_FREQUENCIES, complex)  # exact at these frequencies, however long the lags
-    np.add.at(wrapped, band.lags % _FREQUENCIES, band.values)
     frequencies = np.fft.fftshift(np.fft.fftfreq(_FREQUENCIES)) * frequency_axis(interval)[1]
-    response = np.fft.fftshift(np.fft.fft(wrapped))
+    response = np.fft.fftshift(whole_response(band.values, band.lags, _FREQUENCIES))
     gain = decibels(np.abs(response))
     shown = frequencies >= (-np.inf if band.values.dtype.kind == "c" else 0)
     [line] = axes.plot(frequencies[shown], gain[shown], linewidth=1, label=name)

@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.image import AxesImage
 
+from ..filters.response import ramp
 from ..kernels import Reals
 from ..units import time_text
 from .figures import frequency_axis
@@ -28,7 +29,7 @@ def fk_amplitude(traces: Reals) -> Reals:
 def _taper(count: int) -> Reals:
     """Abrupt edges would smear each event over all slopes."""
     from_an_edge = np.minimum(np.arange(count), np.arange(count)[::-1]) + 0.5
-    return np.asarray(np.sin(np.pi / 2 * np.minimum(from_an_edge / (0.1 * count), 1)) ** 2)
+    return ramp(from_an_edge / (0.1 * count))
 
 
 def magnification(amplitude: Reals) -> int:

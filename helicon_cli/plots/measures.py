@@ -3,6 +3,7 @@
 import numpy as np
 
 from .. import kernels
+from ..filters.response import ramp
 from ..kernels import Reals
 
 _SEGMENT = 4096
@@ -45,7 +46,7 @@ def spectrum(trace: Reals) -> Reals:
     Each segment is tapered, or its ends would bury the weak frequencies.
     """
     segment = min(max(len(trace) + len(trace) % 2, 2), _SEGMENT)
-    taper = np.sin(np.pi / 2 * np.minimum((np.arange(segment) + 0.5) / (0.05 * segment), 1)) ** 2
+    taper = ramp((np.arange(segment) + 0.5) / (0.05 * segment))
     segments = _in_rows(trace if len(trace) else np.zeros(1), segment)
     return _root_mean_square(np.abs(np.fft.rfft(segments * (taper * taper[::-1] / np.sqrt(segment)))))
 

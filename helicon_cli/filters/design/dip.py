@@ -17,6 +17,7 @@ from ...kernels import Integers, Numbers, Reals
 from ...units import UNIT, Duration, Listed, per_second, time_text
 from ..formula import Formula
 from ..provenance import Provenance
+from ..response import ramp
 from ..terms import Terms, with_provenance
 
 REACH = 128
@@ -74,7 +75,7 @@ def _spacing(dx: float | str | None) -> float:
 def _fan(seconds: Sequence[float], interval: float) -> Terms:
     s1, s2, s3, s4 = (slope / interval for slope in seconds)
     ramps = [(zero, one) for zero, one in [(s1, s2), (s4, s3)] if math.isfinite(zero)]
-    steepest = max(abs(slope) for ramp in ramps for slope in ramp)
+    steepest = max(abs(slope) for corners in ramps for slope in corners)
     if steepest > STEEPEST:
         raise FilterError(
             f"a corner of --dip is {time_text(steepest * interval)} a trace, and the limit is {STEEPEST} samples, or "
@@ -102,4 +103,4 @@ def _fan(seconds: Sequence[float], interval: float) -> Terms:
 
 def _taper(lags: Integers) -> Reals:
     to_the_end = 1 - np.abs(lags) / (lags.max() + 1)
-    return np.asarray(np.sin(np.pi / 2 * np.minimum(to_the_end / _TAPERED_SHARE, 1)) ** 2)
+    return ramp(to_the_end / _TAPERED_SHARE)

@@ -11,6 +11,7 @@ import numpy as np
 
 from ...errors import FilterError
 from ...kernels import Integers, Numbers, Reals
+from ..response import ramp
 
 LONGEST_FIT = 2**18
 """How far a filter that is fitted to a response may reach, in samples."""
@@ -48,7 +49,7 @@ def _real_at_the_ends(response: Numbers, frequencies: Reals, band: tuple[float, 
     imaginary = response.imag.copy()
     for end, distance, width in (0, frequencies, band[0]), (-1, 0.5 - frequencies, 0.5 - band[1]):
         if abs(imaginary[end]) > 1e-12 * np.abs(response).max():
-            imaginary *= np.sin(np.pi / 2 * np.minimum(distance / width, 1)) ** 2
+            imaginary *= ramp(distance / width)
     return np.asarray(response.real + 1j * imaginary)
 
 
@@ -59,7 +60,7 @@ def _shortest_cut(ideal: Reals, wanted: Numbers, allowed: Reals, tapered: bool) 
     def cut(before: int, after: int) -> tuple[Reals, Integers]:
         lags = np.arange(-before, after + 1)
         to_the_end = 1 - np.abs(lags) / (np.where(lags < 0, before, after) + 1)
-        return ideal[lags] * (np.sin(np.pi * np.minimum(to_the_end, 0.5)) ** 2 if tapered else 1), lags
+        return ideal[lags] * (ramp(2 * to_the_end) if tapered else 1), lags
 
     def fits(before: int, after: int, share: float) -> bool:
         coefficients, lags = cut(before, after)
