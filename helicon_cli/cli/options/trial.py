@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from ...errors import UsageError
 from ...filters.operators.matrix import crosses_lines
-from ...filters.operators.operator import Fraction, Operation, Operator, fraction_of, refuse_inverse
+from ...filters.operators.operator import Fraction, fraction_of, no_inverse
 from ...filters.stability.report import USUAL_SAMPLES
 from ...filters.terms import Terms, spans_traces
 from ...filters.written.source import FilterSource
@@ -22,7 +22,7 @@ class ShapedFilter(NamedTuple):
     def terms(self, samples: int | None) -> Terms:
         terms = self.source.for_length(samples or USUAL_SAMPLES).without_data(self.dt)
         if terms.in_gathers and self.prewhitening:
-            refuse_inverse(self.source.name, Operation(Operator.DECONVOLVE))
+            raise no_inverse(self.source.name)
         if samples is None and terms.helix and spans_traces(terms):
             raise UsageError("the delays of a helix filter depend on the length of a trace. Set --samples.")
         if crosses_lines(terms) and self.traces_per_line is None:

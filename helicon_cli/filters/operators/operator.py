@@ -109,10 +109,9 @@ class Operation(NamedTuple):
         return [cheaper_of(direct, samples, min(kept or samples, samples), is_forced=self.method == "fft")]
 
 
-def refuse_inverse(name: str, operation: Operation) -> None:
-    """Raises if the operation is an inverse, which the stencil of this name does not have."""
-    if operation.operator.inverse:
-        raise UsageError(
-            f"{name} has no inverse, so only filter and adjoint-filter take it. Across traces only a helix filter "
-            "has an inverse, and --dip, a written stencil and a table under --gather are none."
-        )
+def no_inverse(name: str) -> UsageError:
+    """The refusal of an inverse, for the stencil of this name."""
+    return UsageError(
+        f"{name} has no inverse, so only filter and adjoint-filter take it. Across traces only a helix filter "
+        "has an inverse, and --dip, a written stencil and a table under --gather are none."
+    )

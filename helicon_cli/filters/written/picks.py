@@ -1,6 +1,5 @@
 """Reads design windows and gaps that were picked at some values of a header word."""
 
-from contextlib import suppress
 from functools import partial
 
 import numpy as np
@@ -20,11 +19,12 @@ _COLUMNS = f"picks need a header word with start and end, with gap, or with all 
 def parse_picks(data: bytes, name: str, words: HeaderWords) -> Picks:
     lines, comments = split_lines(decode(data))
     try:
-        if any("gap" in line.text.lower() for line in [*comments[-1:], *lines]):  # the word may only be in a note
-            with suppress(FilterError):
-                return read_sheet(lines, comments, words, {"starts", "ends"}, partial(_picks, name))
-            return read_sheet(lines, comments, words, {"gaps"}, partial(_picks, name))
-        return read_sheet(lines, comments, words, {"starts", "ends"}, partial(_picks, name))
+        try:  # windows first, since the word gap may only be in a note
+            return read_sheet(lines, comments, words, {"starts", "ends"}, partial(_picks, name))
+        except FilterError:
+            if not any("gap" in line.text.lower() for line in [*comments[-1:], *lines]):
+                raise
+        return read_sheet(lines, comments, words, {"gaps"}, partial(_picks, name))
     except UnknownColumn as error:
         error.args = (f"line {error.line}: {error.name!r} is no trace header word, and {_COLUMNS}",)
         raise

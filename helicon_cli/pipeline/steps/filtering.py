@@ -5,7 +5,7 @@ from functools import partial
 from ...account import Account, warn
 from ...errors import UsageError
 from ...filters.checks import description, reach_warning, time_zero_warning
-from ...filters.operators.operator import Operation, refuse_inverse
+from ...filters.operators.operator import Operation, no_inverse
 from ...filters.terms import Terms, for_delayed_traces, provenance_of
 from ...filters.written.source import FilterSource
 from ...traces.time_axis import TimeAxis
@@ -48,8 +48,8 @@ class Filtering(SingleStep):
         self._allow_unstable, self._traces_per_line = allow_unstable, traces_per_line
         self._before_decon = before_decon
         self._plans = Cache()
-        if source.in_gathers:
-            refuse_inverse(source.name, operation)
+        if source.in_gathers and operation.operator.inverse:
+            raise no_inverse(source.name)
         if not source.uses_interval and not self.crosses_traces:  # report a fault before waiting for input
             self._plan(TimeAxis())
 
@@ -103,7 +103,8 @@ class Filtering(SingleStep):
         from ...filters.operators.stencil import Stencil
         from .panels import PanelStage
 
-        refuse_inverse(self._source.name, self._operation)
+        if self._operation.operator.inverse:  # a chain's --gather may only now have made it a stencil
+            raise no_inverse(self._source.name)
         time, adjoint = traces.time, self._operation.operator.adjoint
 
         def make() -> tuple[Terms, Stencil]:
