@@ -51,7 +51,7 @@ class Account:
         self.entries = Entries({}, {}, {})
         self._facts: dict[str, list[str]] = {}
         self._lock = threading.Lock()
-        self._outer, self._aloud = _open.get(), forwards
+        self._outer, self._forwards = _open.get(), forwards
         self.is_strict: bool = bool(self._outer and self._outer.is_strict)
         self.listener: Callable[[str], None] | None = self._outer.listener if self._outer else None
         """Receives the lines that -v prints about each input."""
@@ -84,7 +84,7 @@ class Account:
             if key in self.entries.warnings:
                 return
             self.entries.warnings[key] = message
-        if self._aloud:
+        if self._forwards:
             _pass_on(message, self._outer)
 
     def count(self, reason: str, indices: "Integers", warning: str = "") -> None:
@@ -132,8 +132,8 @@ class Account:
             self._enter(key, message)
         for reason, tally in entries.tallies.items():
             self._add(reason, tally)
-        for topic, range_of in entries.ranges.items():
-            self._track_range(topic, *range_of)
+        for topic, ends in entries.ranges.items():
+            self._track_range(topic, *ends)
 
     def close(self) -> None:
         """Turns the counts into warnings and lines for -v. It is called after the last trace."""

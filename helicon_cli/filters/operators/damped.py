@@ -105,8 +105,8 @@ def _error(terms: Terms, samples: int, damping: float, factor: Band) -> float:
 
 def _factor(terms: Terms, samples: int, damping: float) -> Band:
     # Products of what is far below rounding would only be subnormal, and slow.
-    in_reach = np.where(np.abs(terms.coefficients) < _NEGLIGIBLE, 0, terms.coefficients)
-    band = band_of(changed(terms, coefficients=in_reach), samples).within(samples)
+    significant = np.where(np.abs(terms.coefficients) < _NEGLIGIBLE, 0, terms.coefficients)
+    band = band_of(changed(terms, coefficients=significant), samples).within(samples)
     if not len(band.lags):
         return Band(np.zeros(1, np.int64), np.sqrt([damping]))
     width = min(int(band.lags[0] - band.lags[-1]), samples - 1)
