@@ -64,7 +64,8 @@ class _Pass(NamedTuple):
 class FxDecon:
     """f-x decon, as a function on panels of traces."""
 
-    name, too_few = "fx-decon", "That is too narrow to predict in, so they are copied unchanged."
+    name = "fx-decon"
+    too_few = "That is too narrow to predict in, so they are copied unchanged. A shorter --length needs fewer traces."
 
     def __init__(self, settings: FxSettings, interval: float | None) -> None:
         self._settings, self.patch_samples = settings, settings.patch_time.nearest(interval, "--patch")

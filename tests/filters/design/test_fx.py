@@ -98,6 +98,13 @@ def test_a_narrow_gather_is_copied():
         assert np.array_equal(fx_decon(noise(7, 50), dt=0.004), noise(7, 50))
 
 
+def test_a_narrow_gather_takes_a_shorter_filter():
+    noisy = STRAIGHT[:7] + STRAIGHT.std() * noise(7, 400)
+    with pytest.warns(HeliconWarning, match="shorter length"):
+        fx_decon(noisy, dt=0.004)
+    assert decibels(fx_decon(noisy, 2, dt=0.004), STRAIGHT[:7]) > decibels(noisy, STRAIGHT[:7]) + 3
+
+
 @pytest.mark.parametrize(
     "options",
     [{"length": "160ms"}, {"length": 0}, {"length": 13}, *({"patch": p} for p in ("1s", 5, "24,1s", "1s,513", "4,24"))],
