@@ -119,7 +119,7 @@ def _needs_length(interval: float) -> Terms:
 def _too_much_loss() -> FilterError:
     return FilterError(
         f"--q would exceed the limit of {_MOST_TERMS:,} terms, since so much is lost by the end of the trace. "
-        "Check Q and the recording delay; or give the deepest part a layer without loss, as in --q 6s:inf."
+        "Check Q and the recording delay; or first cut the traces with `helicon convert --output-length`."
     )
 
 

@@ -115,7 +115,7 @@ def _factor(terms: Terms, samples: int, damping: float) -> Band:
         if samples > most_columns or samples * width**2 > MOST_BANK_PRODUCTS:
             cure = "Shorten the filters"
             if provenance_of(terms).is_absorption:
-                cure = "The filters of --q grow with the loss, so give the deepest part none, as in --q 6s:inf"
+                cure = "The filters of --q grow with time, so first cut the traces: `helicon convert --output-length`"
             limit = "in a bank, samples × length is limited to 2^26, and × length² to 2^35"
             raise _too_large(width, samples, f"{limit}. {cure}.")
         return _cholesky(partial(_bank_gram, band, samples, width), width, samples, damping, range(0), samples)

@@ -124,3 +124,11 @@ def test_a_shaping_filter_for_absorption_is_no_absorption():
     written = helicon("shape", "--q=50", "-n100", "--dt=4ms", "--to=spike", "--lags=-20:20").stdout
     assert b"start" in written
     assert b"# absorption" not in written
+
+
+def test_traces_that_are_too_long_to_compensate_can_be_cut_first():
+    job, spike = ["deconvolve", "--q=30", "--prewhitening=0.1%"], np.eye(1, 7000, 20)
+    data = su(Filter.q(30, 0.004, 7000).filter(spike))
+    assert "`helicon convert --output-length`" in helicon(*job, stdin=data, status=1).stderr
+    cut = helicon("convert", "--output-length=300", stdin=data).stdout
+    assert_close(samples_of(helicon(*job, "--strict", stdin=cut).stdout, 300, "<f4", head=0), spike[:, :300], 0.05)
