@@ -94,6 +94,12 @@ def test_a_pickled_bank_keeps_its_times_and_a_wavelet_its_doubt(folder):
         shifted.filter(np.ones(20))
 
 
+def test_a_pickled_absorption_keeps_its_damping_and_a_stencil_its_gathers():
+    q, mix = (pickle.loads((ROOT / f"tests/release_1_3_0/{name}.pickle").read_bytes()) for name in ("q", "stencil"))
+    assert q.deconvolve(np.eye(1, 20, 2)[0], prewhitening="10%")[2] == pytest.approx(1 / 1.1, abs=0.01)
+    assert mix.filter(np.array([[0.0], [4.0], [0.0]])).tolist() == [[1], [2], [1]]
+
+
 @pytest.mark.parametrize(("name", "then"), promised("commands"))
 def test_flags_and_variables_remain(name, then):
     parameters = group.get_command(click.Context(group), name).params
