@@ -35,6 +35,12 @@ class Source(NamedTuple):
     """
     settings: tuple[Setting, ...] = ()
     takes_reject: bool = False
+    is_frequency_filter: bool = False
+    """The filter is there to take out some frequencies, so a later decon would try to undo it."""
+    has_two_passes: bool = False
+    """The filter runs both ways. With --minimum-phase it runs one way, and has the square root of its gain."""
+    is_loss: bool = False
+    """The filter is the earth's, and takes nothing out on purpose, whatever its phase and its gain at 0 Hz."""
 
 
 _EVERY_COMMAND = (
@@ -70,6 +76,7 @@ SOURCES = {
             "Pass F2 to F3 Hz, and nothing outside F1 to F4. For a band that changes down the trace, repeat it "
             "with a time before each.",
             takes_reject=True,
+            is_frequency_filter=True,
             daily_in=_EVERY_COMMAND,
             repeats=True,
         ),
@@ -82,6 +89,8 @@ SOURCES = {
             "A Butterworth band-pass, of order 4 by default. A LOW of 0 makes it a high-cut. It takes times as "
             "--bandpass does.",
             takes_reject=True,
+            is_frequency_filter=True,
+            has_two_passes=True,
             repeats=True,
         ),
         Source(
@@ -102,6 +111,7 @@ SOURCES = {
             "The earth's constant-Q absorption. Repeat it with the time of each layer's top; inf is a layer without "
             "loss. `deconvolve --prewhitening 0.1%` compensates for it.",
             daily_in=("deconvolve", "inspect"),
+            is_loss=True,
             repeats=True,
             settings=(
                 Setting(
@@ -133,6 +143,8 @@ SOURCES = {
             "Take out this frequency, 2 Hz wide by default. Repeat it for harmonics. It may be given beside "
             "another filter, and both then apply.",
             is_factor=True,
+            is_frequency_filter=True,
+            has_two_passes=True,
             repeats=True,
         ),
         Source(
@@ -146,6 +158,16 @@ SOURCES = {
         ),
     )
 }
+
+
+REJECTION = "--reject"
+"""What stands for the formula in a filter that --reject has turned into its opposite."""
+_ROWS = SOURCES | {REJECTION: Source(REJECTION, "", "", "", "", "", is_frequency_filter=True)}
+
+
+def row_of(formula: str) -> Source:
+    """What is known of a filter by the option that made it. For any other filter, the row says nothing."""
+    return _ROWS.get(formula) or Source(formula, "", "", "", "", "")
 
 
 def keyword_of(option: str) -> str:

@@ -128,14 +128,21 @@ def unused_member_warning(terms: Terms, samples: int, delays: tuple[float, float
 
 def removes_offset(terms: Terms) -> bool:
     """Whether this is a formula that takes out 0 Hz."""
-    if provenance_of(terms).formula in ("", "--q"):
+    if not provenance_of(terms).formula or provenance_of(terms).row.is_loss:
         return False
     from .response import gains_of
 
     return any(gains[0] < 0.02 * gains.max() for gains in map(gains_of, single_filters(terms, 8)))
 
 
-def has_zero_phase(terms: Terms) -> bool:
+def is_frequency_filter(terms: Terms) -> bool:
+    """Whether the filter is there to take out some frequencies. A real one with zero phase is taken to be."""
+    row = provenance_of(terms).row
+    is_real = terms.coefficients.dtype.kind != "c"
+    return is_real and (row.is_frequency_filter or (not row.is_loss and _has_zero_phase(terms)))
+
+
+def _has_zero_phase(terms: Terms) -> bool:
     """Whether each single filter is two-sided, and symmetric about lag 0."""
     if terms.helix or terms.lags.min() >= 0:
         return False

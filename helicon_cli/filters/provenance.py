@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from ..sources import Source, row_of
 from ..units import Duration
 
 UNNAMED = "the filter"
@@ -56,6 +57,10 @@ class Provenance(NamedTuple):
     """The steepest finite corner of --dip, in seconds per trace."""
     layers: tuple[tuple[Duration, float], ...] = ()
     """The top and the Q of each layer of --q, as they were given. The first top is 0."""
+
+    @property
+    def row(self) -> Source:
+        return row_of("--q" if self.is_absorption else self.formula)
 
     def with_new_origin(self) -> "Provenance":
         """The provenance of a filter whose time zero has been set anew."""

@@ -306,6 +306,9 @@ def mean_power(terms: Terms) -> float:
     return float((np.abs(terms.coefficients) ** 2).sum()) / members
 
 
-def damping_power(terms: Terms) -> float:
-    """What --prewhitening is a fraction of. For absorption that is the power before any loss."""
-    return 1.0 if terms._provenance.is_absorption else mean_power(terms)
+def damping_power(terms: Terms, divided_by: float = 1) -> float:
+    """What --prewhitening is a fraction of. For absorption that is the power before any loss.
+
+    `divided_by` is what the coefficients have been scaled down by.
+    """
+    return divided_by**-2 if terms._provenance.is_absorption else mean_power(terms)

@@ -36,8 +36,7 @@ def try_before_decon(terms: Terms, predictor: Predictor, adjoint: bool) -> Order
         return OrderVerdict(True, True)
     if adjoint or any(np.abs(response.imag).max() > 1e-6 * np.abs(response).max() for response in responses):
         return OrderVerdict(False, False)
-    # With --minimum-phase these two are one pass in place of two, and so have the square root of the gain.
-    power = 0.5 if provenance_of(terms).formula in ("--butterworth", "--notch") else 1
+    power = 0.5 if provenance_of(terms).row.has_two_passes else 1
     return OrderVerdict(
         False, all(_is_harmless(minimum_phase_response(np.abs(one) ** power), predictor) for one in responses)
     )

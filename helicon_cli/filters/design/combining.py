@@ -4,6 +4,7 @@ import numpy as np
 
 from ...errors import FilterError
 from ...kernels import Numbers
+from ...sources import REJECTION
 from ..operators.matrix import dense, stationary
 from ..terms import Terms, changed, each_member, member_numbers, provenance_of, spans_traces, with_provenance
 from .zero_phase import LONGEST_HALF
@@ -53,7 +54,7 @@ def rejection(terms: Terms) -> Terms:
     """1 minus each zero-phase filter, which passes just what that filter takes out."""
     is_central = (terms.lags == 0) if terms.trace_lags is None else (terms.lags == 0) & (terms.trace_lags == 0)
     rejecting = changed(terms, coefficients=is_central - terms.coefficients)
-    return with_provenance(rejecting, provenance_of(terms)._replace(formula="--reject"))
+    return with_provenance(rejecting, provenance_of(terms)._replace(formula=REJECTION))
 
 
 def _convolved(a: Numbers, b: Numbers) -> Numbers:

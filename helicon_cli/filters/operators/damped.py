@@ -17,7 +17,7 @@ from threadpoolctl import ThreadpoolController
 from ... import kernels
 from ...errors import FilterError
 from ...kernels import Band, Columns, Integers, Numbers
-from ..terms import Terms, changed, mean_power, provenance_of
+from ..terms import Terms, changed, damping_power, provenance_of
 from .circulant import CirculantInverse, is_cheaper_by_fft
 from .matrix import band_of, dense
 from .sweep import BandSweep, Sweep
@@ -48,7 +48,7 @@ def damped_sweeps(terms: Terms, samples: int, prewhitening: float, adjoint: bool
     if peak < 1e-300:
         raise FilterError("the coefficients are so small that their inverse overflows. Scale them up.")
     unit = changed(terms, coefficients=terms.coefficients / peak)  # so that no square overflows
-    damping = prewhitening * (peak**-2 if provenance_of(terms).is_absorption else mean_power(unit))
+    damping = prewhitening * damping_power(unit, peak)
     recursions = partial(_by_recursion, unit, peak, samples, prewhitening, damping, adjoint)
     if not is_cheaper_by_fft(band := band_of(unit, samples), samples, prewhitening):
         return recursions()

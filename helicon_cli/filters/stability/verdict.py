@@ -143,7 +143,7 @@ class Stability:
         )
         if not noise:
             return finding and f"{finding} {_cure(self._terms.helix)}"
-        return f"{finding} T{noise[1:]}" if finding else noise
+        return f"{finding} Also, {noise}" if finding else noise
 
     def magnifies_noise(self, precision: Precision) -> bool:
         """Whether the inverse turns the noise in such samples into an error that matters."""

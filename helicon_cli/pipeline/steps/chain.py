@@ -5,10 +5,10 @@ from functools import reduce
 
 from ...account import Account
 from ...errors import HeliconError, UsageError, about
-from ...filters.stability.chains import check_noise
 from ...traces.block import Block
-from .stage import Fitted, Needs, Stage, Traces
-from .step import Scope, Step, StepOptions
+from ..guards.chains import NoiseCheck
+from .stage import Fitted, Needs, Scope, Stage, Traces
+from .step import Step, StepOptions
 
 _EVERY_ERROR = (HeliconError,)
 
@@ -25,7 +25,8 @@ class Chain(Step):
         return bool(self._steps) and all(step.copies_dead_traces(outer) for step in self._steps.values())
 
     def _fit_inside(self, traces: Traces, account: Account, scope: Scope) -> Fitted:
-        inner = scope._replace(kept=0, may_cancel=any(step.is_product for step in self._steps.values()))
+        inner = scope._replace(kept=0)
+        scope.earlier.may_cancel = any(step.is_product for step in self._steps.values())
         stages: list[Stage] = []
         for name, step in self._steps.items():
             with about(name, _EVERY_ERROR):
@@ -37,8 +38,8 @@ class Chain(Step):
                         "the other way, so they cannot share a chain. Pipe one command into the other."
                     )
             stages += [stage if stage.joins_traces else _Named(stage, name) for stage in fitted]
-        if inner.may_cancel and traces.total != 0:
-            stages.append(_NoiseCheck(traces, account))
+        if scope.earlier.may_cancel and traces.total != 0:
+            stages.append(NoiseCheck(traces, scope, account))
         return Fitted(stages, traces)
 
 
@@ -56,21 +57,3 @@ class _Named(Stage):
     def finish(self) -> None:
         with about(self._name, _EVERY_ERROR):
             self._stage.finish()
-
-
-class _NoiseCheck(Stage):
-    """Judges the noise that the exact operators add: before the first byte, and again if longer traces came."""
-
-    allows_padding = True
-
-    def __init__(self, traces: Traces, account: Account) -> None:
-        self._traces, self._account = traces, account
-        self._lengths: list[int] = []
-        self.finish()
-
-    def finish(self) -> None:
-        exact_operators = [link() for link in self._traces.exact_operators]
-        if self._lengths != (lengths := [link.samples for link in exact_operators]):
-            self._lengths = lengths
-            if warning := check_noise(exact_operators, self._traces.precision):
-                self._account.warn(warning, "noise")

@@ -4,10 +4,14 @@ import numpy as np
 
 from ...account import Account
 from ...errors import DataError
-from ...kernels import Reals
+from ...kernels import Integers, Reals
 from ...traces.block import Block
 from ...units import NOTABLE_DELAY, time_text
 from .stage import Traces
+
+
+def whole(delays: Reals) -> Integers:
+    return np.floor(delays + 0.5).astype(np.int64)
 
 
 class Delays:
@@ -50,6 +54,11 @@ class Delays:
         `check_shared` holds the other traces to it.
         """
         return (self.apply and self._time.applied_delay) or 0
+
+    @property
+    def first(self) -> int:
+        """The first trace's delay, in whole samples."""
+        return int(whole(np.array(self.shared)))
 
     def check_shared(self, block: Block) -> None:
         if (delays := self.of(block)) is not None and (differs := np.abs(delays - self.shared) > 1e-6).any():

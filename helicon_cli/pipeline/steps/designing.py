@@ -17,8 +17,9 @@ from ...kernels import Integers
 from ...traces.block import Block
 from ...traces.headers.words import Condition, Headers, Word, chooses_by_trid, is_auxiliary, meets_conditions
 from ...units import time_text
+from ..guards.offsets import OffsetCheck
 from .correlating import EMPTY_GATE, NOTHING_IN_WINDOW, Correlator, is_live, not_finite
-from .detrending import OffsetCheck, Trend, remove_trend
+from .detrending import Trend, remove_trend
 from .selecting import LEFT_OUT
 from .stage import Mask, Needs, Traces
 

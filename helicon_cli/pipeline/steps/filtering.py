@@ -4,17 +4,19 @@ from functools import partial
 
 from ...account import Account, warn
 from ...errors import UsageError
-from ...filters.checks import description, reach_warning, time_zero_warning
+from ...filters.checks import description, reach_warning
 from ...filters.operators.operator import Operation, no_inverse
 from ...filters.terms import Terms, for_delayed_traces, provenance_of
 from ...filters.written.source import FilterSource
 from ...traces.time_axis import TimeAxis
+from ..guards import listed
+from ..guards.filters import FittedFilter, check_helix
+from ..guards.guard import Guarded
 from .cache import Cache
 from .delays import Delays
-from .detrending import OffsetCheck
 from .plan import Plan
-from .stage import Fitted, Needs, Traces
-from .step import Scope, SingleStep, StepOptions
+from .stage import Fitted, Needs, Scope, Traces
+from .step import SingleStep, StepOptions
 from .sweeping import Sweeping
 
 
@@ -69,7 +71,7 @@ class Filtering(SingleStep):
                 terms = for_delayed_traces(self._plan(time, 0, end).terms, delay)
             else:
                 terms = self._source.for_length(end).terms(*intervals)
-            return Plan(terms, self._operation, self._allow_unstable)
+            return Plan(terms, self._operation)
 
         return self._plans.get((intervals, delay, end), make, lambda plan: plan.nbytes(samples) if delay or end else 0)
 
@@ -77,27 +79,22 @@ class Filtering(SingleStep):
         if self._is_stencil(scope):
             return self._fit_stencil(traces, account, scope)
         plan = self._plan(traces.time, 0, round(traces.time.applied_delay or 0) + traces.samples)
-        terms = plan.terms
-        if account.listener:
-            account.report(plan.description(traces.time.interval))
-        if warning := time_zero_warning(terms, traces.time.interval):
-            account.warn(warning)
+        terms, plan_for = plan.terms, partial(self._plan, traces.time)
+        is_timed = bool(provenance_of(terms).timed_starts)  # one that `design` made counts samples on purpose
+        subject = "the absorption" if provenance_of(terms).is_absorption else "a bank's starts"
+        delays = Delays(traces, account, subject if is_timed else "", is_timed)
+        fitted = FittedFilter(plan, plan_for, delays, traces, scope, account, self._allow_unstable, self._before_decon)
+        guards = [make(fitted) for make in listed.ON_EVERY_FILTER]
         leaving = traces._replace(is_complex=traces.is_complex or terms.coefficients.dtype.kind == "c")
         if terms.helix:
             from .helix import HelixStage
 
-            return Fitted([HelixStage(plan, traces, account, self._traces_per_line or traces.traces_per_line)], leaving)
-
-        is_timed = bool(provenance_of(terms).timed_starts)  # one that `design` made counts samples on purpose
-        subject = "the absorption" if provenance_of(terms).is_absorption else "a bank's starts"
-        delays = Delays(traces, account, subject if is_timed else "", is_timed)
-        stage = Sweeping(partial(self._plan, traces.time), traces, account, scope, delays)
-        if stage.is_judged_by_chain:
-            leaving = leaving._replace(exact_operators=(*traces.exact_operators, stage.chain_operator))
-        if account.step and not self._before_decon and plan.may_harm_decon:
-            leaving = leaving._replace(frequency_filters=(*traces.frequency_filters, (account.step, plan, scope.where)))
-        checks = [OffsetCheck(traces.headers, account)] if plan.removes_offset and not traces.is_detrended else []
-        return Fitted([*checks, stage], leaving)
+            per_line = self._traces_per_line or traces.traces_per_line
+            stage = HelixStage(plan, traces, account, per_line)
+            check_helix(fitted, per_line)
+            return Fitted([stage], leaving)
+        guards += [make(fitted) for make in listed.ALONG_TIME]
+        return Fitted([Guarded(Sweeping(plan_for, traces, account, scope.kept, delays), guards)], leaving)
 
     def _fit_stencil(self, traces: Traces, account: Account, scope: Scope) -> Fitted:
         from ...filters.operators.stencil import Stencil

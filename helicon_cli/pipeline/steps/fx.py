@@ -3,8 +3,8 @@
 from ...account import Account
 from ...errors import DataError
 from ...filters.design.fx import FxDecon, FxSettings
-from .stage import Fitted, Needs, Traces
-from .step import Scope, SingleStep, StepOptions
+from .stage import Fitted, Needs, Scope, Traces
+from .step import SingleStep, StepOptions
 
 
 class FxDeconvolution(SingleStep):

@@ -1,7 +1,7 @@
 """--gather: finds where each gather begins, and checks that its traces belong together."""
 
-from collections.abc import Iterator
-from itertools import pairwise, product
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -9,16 +9,12 @@ from ...account import Account
 from ...errors import DataError
 from ...kernels import Integers, Reals
 from ...traces.block import Block
-from ...traces.headers.words import PLACE, Condition, Headers, Word, is_dead, meets_conditions
+from ...traces.headers.words import Condition, Headers, is_dead, meets_conditions
 from ...units import ON_SAMPLE, time_text
-from .stage import Gather, Mask, Traces
-from .step import Scope
+from ..guards.gathers import GatherGuard
+from .stage import Gather, Mask, Scope, Traces
 
 GATHER_SIZE = "the traces in a gather"
-_OUTER_WORDS, _INNER_WORDS = ("fldr", "cdp", "iline"), ("tracf", "offset", "xline")
-"""The words that usually number gathers, and those that usually run through each gather."""
-_TIME_WORDS = "delrt", "ns"
-"""These keep apart traces that cannot be filtered together, but say nothing of shots."""
 _GATHERS_BY_SHAPE = (
     "Leave out --gather, and each n2 traces are a gather. A table of your own would then run on the helix, so first "
     "mark it as a stencil: `helicon export -f TABLE --gather none -o stencil.txt`."
@@ -56,7 +52,9 @@ class Gathers:
     Without --gather all traces are one gather, unless they come from an array or an RSF file, which has a shape.
     """
 
-    def __init__(self, scope: Scope, fewest: int, too_few: str, traces: Traces, account: Account) -> None:
+    def __init__(
+        self, scope: Scope, fewest: int, too_few: str, traces: Traces, account: Account, guards: Sequence[GatherGuard]
+    ) -> None:
         """A gather of under `fewest` traces draws a warning, in which `too_few` says what becomes of it."""
         self._words, self._traces, self._account = scope.gather or (), traces, account
         self._fewest, self._too_few = fewest, too_few
@@ -64,9 +62,7 @@ class Gathers:
         if lacking := [word.name for word in self._words if not traces.headers.has(word)]:
             cure = _GATHERS_BY_SHAPE if traces.traces_per_gather else "Set --gather none, for one panel."
             raise DataError(f"the traces have no headers, and so no {lacking[0]}. {cure}")
-        names = [word.name for word in self._words]
-        may_hold_several = scope.gather != () and set(names) <= set(_TIME_WORDS) and traces.headers.size
-        self._restarts = _Restarts(names, traces.headers, account) if may_hold_several else None
+        self._guards, self._number = guards, 0
         self._keys = GatherKeys(self._words, scope.where, traces.headers)
         self._begin()
 
@@ -79,14 +75,13 @@ class Gathers:
     def parts(self, block: Block, has_place: Mask, is_live: Mask) -> Iterator[tuple[int, bool]]:
         """For each gather's part of the block: how many traces have a place, and whether the gather begins here."""
         headers, indices = self._traces.headers, block.indices
-        for word in self._words:
-            self._account.track_range(f"--gather {word.name}", headers.values(word, block))
-        if self._restarts and is_live.any():
-            self._restarts.look(block, is_live)
         begins, _ = self._keys.edges(block)
         if self._size_by_shape:
             begins = (indices % self._size_by_shape == 0) & (indices > 0)
-        starts = headers.starts(block)
+        starts, numbers = headers.starts(block), self._number + np.cumsum(begins)
+        self._number = int(numbers[-1])
+        for guard in self._guards if is_live.any() else []:
+            guard.look(block, is_live, numbers[is_live])
         for first, stop in pairwise([0, *(np.flatnonzero(begins[1:]) + 1).tolist(), len(begins)]):
             if begins[first]:
                 self.end_gather()
@@ -127,48 +122,5 @@ class Gathers:
         )
 
     def finish(self) -> None:
-        if self._restarts:
-            self._restarts.finish()
-        for word in self._words:
-            if self._account.range_of(f"--gather {word.name}") == (0, 0) and word.name not in _TIME_WORDS:
-                self._account.warn_of_input(
-                    f"{word.name} is 0 in every trace, so it parts no gathers. Give --gather a header word that is "
-                    "filled in, which `helicon info --ranges` lists; or --gather none for one panel."
-                )
-
-
-class _Restarts:
-    """Notices a file of several gathers: a word that runs through a gather starts afresh where another changes."""
-
-    def __init__(self, given: list[str], headers: Headers, account: Account) -> None:
-        """`given` are the words of --gather."""
-        self._given, self._headers, self._account = given, headers, account
-        self._words = [Word.named(name) for name in (*_OUTER_WORDS, PLACE, *_INNER_WORDS)]
-        self._ends: dict[str, Integers] = {}
-        """For each outer word: the values at the first and the latest trace of its present run."""
-
-    def look(self, block: Block, among: Mask) -> None:
-        given = self._headers.keys(self._words, block)[among]
-        for column, outer in enumerate(_OUTER_WORDS):
-            values = np.vstack([self._ends.get(outer, given[[0, 0]]), given])
-            runs = np.append(0, np.flatnonzero(np.diff(values[:, column])) + 1)
-            self._ends[outer] = values[[runs[-1], -1]]
-            first, last, new = (values[rows, len(_OUTER_WORDS) :] for rows in (runs[:-1], runs[1:] - 1, runs[1:]))
-            self._account.count_quietly(f"runs of {outer}", int(np.count_nonzero(first[:, 0] != last[:, 0])))
-            restarts = np.count_nonzero(np.abs(new - first) < np.abs(new - last), axis=0)[1:]
-            for inner, count in zip(_INNER_WORDS, restarts.tolist(), strict=True):
-                self._account.count_quietly(f"runs of {outer} that restart {inner}", count)
-
-    def finish(self) -> None:
-        """A word that merely wobbles goes back now and then, and one that runs through gathers nearly always."""
-        counted = self._account.counted
-        for outer, inner in product(_OUTER_WORDS, _INNER_WORDS):
-            if counted(f"runs of {outer} that restart {inner}") > 0.6 * counted(f"runs of {outer}"):
-                finding = "the file is taken as one panel"
-                cure = f"Set --gather {outer}; or --gather none, if one panel is meant."
-                if self._given:
-                    finding, cure = f"{outer} parts no gathers", f"Set --gather {','.join([outer, *self._given])}."
-                return self._account.warn_of_input(
-                    f"{inner} starts afresh where {outer} changes, but {finding}, so each gather leaks into the next. "
-                    + cure
-                )
+        for guard in self._guards:
+            guard.finish()

@@ -44,8 +44,6 @@ class HelixStage(Stage):
         self._terms, self._per_line, self._met_nonfinite = plan.terms, per_line, False
         if per_line is None and crosses_lines(plan.terms):
             raise no_lines("the filter has a line_lag")
-        if warning := plan.verdict(self._samples, traces.precision, per_line, traces.total):
-            account.warn(warning, "stability")
         self._band = band_of(plan.terms, self._samples, per_line, adjoint=self._operator.adjoint)
         if self._operator is Operator.ADJOINT_FILTER:
             self.samples_held = _COPIES_LOOKING_AHEAD * self._samples

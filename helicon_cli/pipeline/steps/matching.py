@@ -19,9 +19,9 @@ from ...kernels import Reals
 from ...traces.block import Block
 from ...traces.headers.words import chooses_by_trid, is_auxiliary, is_dead
 from ...units import ON_SAMPLE, Span, same_interval, time_text
+from ..guards.offsets import OffsetCheck
 from .correlating import not_finite
 from .designing import DesignedFilter, TraceChoice
-from .detrending import OffsetCheck
 from .stage import Traces
 from .windowing import Windowing
 

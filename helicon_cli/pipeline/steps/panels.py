@@ -18,11 +18,12 @@ from ...account import Account
 from ...kernels import Numbers
 from ...traces.block import Block, Scratch
 from ...traces.headers.words import chooses_by_trid, is_auxiliary, is_dead, meets_conditions
+from ..guards import listed
+from ..guards.gathers import FittedPanels
 from ..spool import Queue
 from .correlating import not_finite
 from .gathers import GATHER_SIZE, Gathers
-from .stage import Mask, Stage, Traces
-from .step import Scope
+from .stage import Mask, Scope, Stage, Traces
 from .sweeping import CHANGED
 
 _PANEL_SAMPLES, _WIDEST_PANEL = 2**20, 256
@@ -142,7 +143,8 @@ class PanelStage(Stage):
         """`traces` are as they leave: complex, if the function makes them so."""
         self.name, self.gather, self.where = function.name, scope.gather or (), scope.where
         self._function, self._traces, self._account = function, traces, account
-        self._gathers = Gathers(scope, function.fewest_traces, function.too_few, traces, account)
+        guards = [guard(FittedPanels(traces, scope, account)) for guard in listed.ON_GATHERS]
+        self._gathers = Gathers(scope, function.fewest_traces, function.too_few, traces, account, guards)
         self._results = Scratch()
 
     def in_order(self, blocks: Iterator[Block]) -> Iterator[Block]:

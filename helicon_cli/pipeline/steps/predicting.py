@@ -7,11 +7,13 @@ from ...errors import DataError
 from ...filters.design.gates import apply_gates
 from ...filters.design.prediction import NO_SOLUTION, Prediction, Predictor
 from ...traces.block import Block
-from ...traces.headers.words import Word, are_disjoint, chooses_by_trid, is_auxiliary, is_dead
+from ...traces.headers.words import Word, chooses_by_trid, is_auxiliary, is_dead
+from ..guards.chains import check_filters_before_decon
+from ..guards.guard import Guarded
+from ..guards.offsets import OffsetCheck
 from .correlating import EMPTY_GATE, NOTHING_IN_WINDOW, Correlator, is_live, not_finite
-from .detrending import OffsetCheck
-from .stage import Fitted, Mask, Needs, Stage, Traces
-from .step import Scope, SingleStep, StepOptions
+from .stage import Fitted, Mask, Needs, Scope, Stage, Traces
+from .step import SingleStep, StepOptions
 from .sweeping import CHANGED
 
 _MUTED = "live but not deconvolved, with a window that is muted or past the end"
@@ -33,11 +35,9 @@ class PredictiveDeconvolution(SingleStep):
         stage = _Predicting(
             self._prediction, traces, account, warns_of_auxiliary_traces=not chooses_by_trid(scope.where)
         )
-        for step, plan, where in traces.frequency_filters:
-            if not are_disjoint(where, scope.where) and (warning := plan.before_decon_warning(stage.predictor)):
-                account.warn(f"{step} {warning}")
-        checks = [] if traces.is_detrended else [OffsetCheck(traces.headers, account)]
-        return Fitted([*checks, stage], traces._replace(frequency_filters=()))
+        check_filters_before_decon(stage.predictor, scope, account)
+        guards = [] if scope.earlier.has_detrend else [OffsetCheck(traces.headers, account)]
+        return Fitted([Guarded(stage, guards)], traces)
 
 
 class _Predicting(Stage):

@@ -2,19 +2,16 @@
 
 import copy
 from collections.abc import Callable, Iterator, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...filters.stability.chains import ChainOperator
 from ...filters.stability.verdict import Precision
 from ...traces.block import Block
 from ...traces.headers.words import Condition, Headers, Word, meets_conditions, words_named
 from ...traces.time_axis import TimeAxis
-
-if TYPE_CHECKING:
-    from .plan import Plan
+from ..guards.earlier import EarlierSteps
 
 Mask = NDArray[np.bool_]
 """A flag for each trace of a block."""
@@ -44,14 +41,8 @@ class Traces(NamedTuple):
     """The traces in each gather of an array or an RSF file, by its shape; otherwise None."""
     has_set_length: bool = False
     """An earlier --output-length has given every trace the length `samples`."""
-    exact_operators: tuple[Callable[[], ChainOperator], ...] = ()
-    """The exact operators that the traces have been through, for the chain's check of their noise."""
-    frequency_filters: tuple[tuple[str, "Plan", tuple[Condition, ...]], ...] = ()
-    """The frequency filters since the latest decon, each with its step's name and --where."""
-    is_detrended: bool = False
-    """A --detrend has acted on the traces, or has said that their offset is meant."""
     first_headers: Block | None = None
-    """The headers and lengths of the first traces, if the very first has turned out to be of no use."""
+    """The first block's headers. Set only if the step was refused for the first trace, which --where may leave out."""
 
     def padded_to(self, samples: int) -> "Traces":
         first_headers = copy.copy(self.first_headers)
@@ -78,6 +69,18 @@ class Needs(NamedTuple):
 
     def union(self, other: "Needs") -> "Needs":
         return Needs(*map(any, zip(self, other, strict=True)))
+
+
+class Scope(NamedTuple):
+    """What a step's own work has to know of its options, and of the chain that it is in."""
+
+    earlier: EarlierSteps
+    where: tuple[Condition, ...] = ()
+    """The step's own conditions, and those of its chain."""
+    kept: int = 0
+    """How many samples of the result are kept, if it is cut."""
+    gather: Gather | None = None
+    """The step's own --gather, or else its chain's."""
 
 
 class Stage:

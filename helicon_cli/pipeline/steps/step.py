@@ -9,9 +9,11 @@ from ...errors import UsageError, check_choice
 from ...traces.headers.words import Condition, chooses_by_trid
 from ...traces.options import MOST_SAMPLES
 from ...units import Duration
-from .detrending import Trend, count_auxiliary_pulses, detrend
+from ..guards.earlier import EarlierSteps
+from ..guards.offsets import count_auxiliary_pulses
+from .detrending import Trend, detrend
 from .selecting import Where
-from .stage import Applying, Fitted, Gather, Needs, Traces
+from .stage import Applying, Fitted, Gather, Needs, Scope, Traces
 from .trimming import Resize, note_mutes, restore_mutes, to_complex
 
 
@@ -23,22 +25,6 @@ class StepOptions(NamedTuple):
     output_length: Duration | None = None
     detrend: Trend | None = None
     gather: Gather | None = None
-
-
-class Scope(NamedTuple):
-    """What a step's own work has to know of its options, and of the chain that it is in."""
-
-    where: tuple[Condition, ...] = ()
-    """The step's own conditions, and those of its chain."""
-    kept: int = 0
-    """How many samples of the result are kept, if it is cut."""
-    may_cancel: bool = False
-    """The chain has a filter that may take back the noise that an inverse adds, so the chain judges that noise."""
-    gather: Gather | None = None
-    """The step's own --gather, or else its chain's."""
-
-
-_OUTSIDE_A_CHAIN = Scope()
 
 
 class Step(ABC):
@@ -61,12 +47,12 @@ class Step(ABC):
         is_timed = bool(common.output_length and common.output_length.in_seconds)
         self.needs = needs.union(Needs(interval=is_timed, may_skip_first_trace=bool(common.where)))
 
-    def fit(self, traces: Traces, account: Account, outer: Scope = _OUTSIDE_A_CHAIN) -> Fitted:
+    def fit(self, traces: Traces, account: Account, outer: Scope | None = None) -> Fitted:
         """Raises, before anything is written, if the step cannot run on these traces."""
-        length = self._length_for(traces)
+        length, outer = self._length_for(traces), outer or Scope(EarlierSteps())
         scope = outer._replace(where=outer.where + self._common.where, kept=length, gather=self._gather(outer))
         if trend := self._common.detrend:
-            traces = traces._replace(is_detrended=True)
+            scope.earlier.has_detrend = True
         stages, leaving = self._fit_inside(traces.padded_to(length), account, scope)
         if length:  # padding comes first, so that it keeps the tail of a convolution
             stages = [Resize(length, cuts=False), *stages, Resize(length, cuts=True)]

@@ -6,14 +6,15 @@ import numpy as np
 
 from ...account import Account
 from ...filters.design.prediction import Prediction
-from ...filters.design.windows import Picks, Window
+from ...filters.design.windows import Window
 from ...kernels import Integers
 from ...traces.block import Block
-from ...traces.headers.words import Headers, Word, scalar_of
+from ...traces.headers.words import Word
+from ..guards.picks import PickCheck
 from .delays import Delays
 from .stage import Mask, Traces
 
-_MOVEOUT, _PICKED_WORD, _ITS_SCALAR, _LENGTH = "moveout", "the word of the picks", "that word's scalar", "length"
+_MOVEOUT, _LENGTH = "moveout", "length"
 
 
 def ends_late(stop: int) -> str:
@@ -29,7 +30,7 @@ class Windowing:
         self._word = Word.named(word) if (word := gates[0].word) else None
         if self._word:
             traces.headers.check(self._word)
-        self._pick_check = prediction.picks and _PickCheck(prediction.picks, traces.headers, account)
+        self._pick_check = prediction.picks and PickCheck(prediction.picks, traces.headers, account)
         subject = "the window" if self._word or any(map(any, prediction.gates)) else ""
         self.delays = Delays(traces, account, subject, any(gate.is_timed for gate in gates))
         self._counted_stop = max(gate.counted_stop for gate in gates)
@@ -58,36 +59,3 @@ class Windowing:
             self._pick_check.finish()
         if (lengths := self._account.range_of(_LENGTH)) and lengths[1] < self._counted_stop:
             self._account.warn_of_input(ends_late(self._counted_stop))
-
-
-class _PickCheck:
-    """Notices when every trace gets the same pick, as with picks in metres on headers in centimetres."""
-
-    def __init__(self, picks: Picks, headers: Headers, account: Account) -> None:
-        self._picks, self._headers, self._account, self._word = picks, headers, account, Word.named(picks.word)
-        headers.check(self._word)
-        scalar = scalar_of(self._word)
-        self._scalar = scalar if scalar and headers.has(scalar) else None
-
-    def look(self, block: Block, may_warn: Mask) -> None:
-        self._account.track_range(_PICKED_WORD, self._headers.values(self._word, block)[may_warn])
-        if self._scalar:
-            self._account.track_range(_ITS_SCALAR, self._headers.values(self._scalar, block)[may_warn])
-
-    def finish(self) -> None:
-        picks, values = self._picks, self._account.range_of(_PICKED_WORD)
-        scalar = max(self._account.range_of(_ITS_SCALAR) or [0], key=abs)
-        if values == (0, 0):
-            self._account.warn_of_input(
-                f"--windows gives every trace the same pick, since {picks.word} is 0 in every trace. Fill in that "
-                "header word, or pick by another, such as trace; or give one --window or --gap for all."
-            )
-        elif values and self._scalar and abs(scalar) > 1 and len(picks.values) > 1:
-            first, last = picks.values[[0, -1]]
-            if values[0] > last or values[1] < first:
-                self._account.warn_of_input(
-                    f"every trace gets the same pick, since {picks.word} runs from {first:.10g} to {last:.10g} in "
-                    f"{picks.name}, and from {values[0]} to {values[1]} in the headers, where {self._scalar.name} is "
-                    f"{scalar}. Picks are in the header's own numbers, with no scalar applied. Write them so, or add "
-                    "a pick that covers the data."
-                )

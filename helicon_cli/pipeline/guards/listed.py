@@ -1,0 +1,27 @@
+"""The guards, by the work that they watch. A new guard is a row here, and one in tests/test_warnings.py.
+
+A few belong to one step alone, which calls them: `chains.py` has those of a chain and of decon after a filter, and
+`picks.py` that of --windows.
+"""
+
+from collections.abc import Callable
+
+from . import chains, filters, gathers
+from .guard import Guard
+
+FilterGuards = tuple[Callable[[filters.FittedFilter], Guard | None], ...]
+"""Each is called when the step is fitted. One that also has to see blocks gives a `Guard`."""
+
+ON_EVERY_FILTER: FilterGuards = (filters.describe, filters.check_time_zero)
+ALONG_TIME: FilterGuards = (
+    filters.check_offset,
+    filters.LengthCheck,
+    chains.note_frequency_filter,
+)
+"""For a filter that is not on the helix."""
+
+ON_GATHERS: tuple[type[gathers.GatherGuard], ...] = (
+    gathers.Restarts,
+    gathers.EmptyWords,
+)
+"""For every function on panels."""
