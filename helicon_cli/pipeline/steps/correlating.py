@@ -20,20 +20,6 @@ EMPTY_GATE = "with a gate that is muted or past the end, and left out of the ble
 _FILTERS_IN_A_WINDOW = 3
 
 
-def not_finite(block: Block) -> Mask:
-    """Which traces have NaN or infinity."""
-    if not np.any(block.may_be_nonfinite):
-        return np.zeros(len(block.samples), bool)
-    return np.asarray(block.may_be_nonfinite & ~np.isfinite(block.samples).all(axis=1))
-
-
-def is_live(block: Block, among: Mask) -> Mask:
-    """Which of these traces have a sample that is not zero."""
-    found = among.copy()
-    found[among] = block.samples[among].any(axis=1)
-    return found
-
-
 class Correlations(NamedTuple):
     values: Reals
     """r[k] = Σ x[j] x[j + k] inside each gate: by gate, trace and lag."""

@@ -15,11 +15,12 @@ from ...filters.members import Key
 from ...filters.terms import Terms
 from ...kernels import Integers
 from ...traces.block import Block
-from ...traces.headers.words import Condition, Headers, Word, chooses_by_trid, is_auxiliary, meets_conditions
+from ...traces.headers.words import Condition, Headers, Word
 from ...units import time_text
 from ..guards.offsets import OffsetCheck
-from .correlating import EMPTY_GATE, NOTHING_IN_WINDOW, Correlator, is_live, not_finite
+from .correlating import EMPTY_GATE, NOTHING_IN_WINDOW, Correlator
 from .detrending import Trend, remove_trend
+from .kinds import Kinds, is_live
 from .selecting import LEFT_OUT
 from .stage import Mask, Needs, Traces
 
@@ -37,8 +38,7 @@ class TraceChoice(NamedTuple):
 
     def sort(self, block: Block, headers: Headers, account: Account) -> "ChosenTraces":
         """Finds which traces of a block to design on. It also detrends the block, or else looks for an offset."""
-        is_met, has_nan = meets_conditions(self.where, block, headers), not_finite(block)
-        auxiliary = is_auxiliary(headers.trace_codes(block)) & (not chooses_by_trid(self.where))
+        _, is_met, _, auxiliary, has_nan = Kinds.of(block, headers, self.where)
         account.count(LEFT_OUT, block.indices[~is_met])
         account.count("left out, with NaN or infinity", block.indices[is_met & has_nan])
         account.count("dead or auxiliary, to be used only if there are no others", block.indices[is_met & auxiliary])

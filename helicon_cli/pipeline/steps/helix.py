@@ -12,9 +12,9 @@ from ...filters.operators.matrix import band_of, crosses_lines, delays_of
 from ...filters.operators.operator import Operator
 from ...kernels import Band, History, Numbers
 from ...traces.block import Block
+from .kinds import CHANGED
 from .plan import Plan
 from .stage import Stage, Traces
-from .sweeping import CHANGED
 
 ONE_LENGTH = "The helix needs traces of one length; pad them first, with `helicon convert --output-length`."
 _LEAD_IN_STEP = 2**17

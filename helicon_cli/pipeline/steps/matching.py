@@ -17,11 +17,11 @@ from ...filters.written.reading import LARGEST_FILE
 from ...filters.written.writing import too_many_filters
 from ...kernels import Reals
 from ...traces.block import Block
-from ...traces.headers.words import chooses_by_trid, is_auxiliary, is_dead
+from ...traces.headers.words import chooses_by_trid, is_dead
 from ...units import ON_SAMPLE, Span, same_interval, time_text
 from ..guards.offsets import OffsetCheck
-from .correlating import not_finite
 from .designing import DesignedFilter, TraceChoice
+from .kinds import Kinds
 from .stage import Traces
 from .windowing import Windowing
 
@@ -37,8 +37,7 @@ class Partner(NamedTuple):
 
     samples: Reals
     start: float
-    kind: int
-    """The trace's identification code, or that of a dead trace if it is not finite."""
+    is_usable: bool
 
 
 class Input(NamedTuple):
@@ -69,7 +68,7 @@ class MatchRequest(NamedTuple):
         leader, follower = (target, source) if is_single else (source, target)
         partners = self._partners(follower)
         if is_single:
-            partners = repeat(list(partners)[0]._replace(kind=1))  # noqa: RUF015  it has to be read to its end
+            partners = repeat(list(partners)[0]._replace(is_usable=True))  # noqa: RUF015  it has to be read to its end
         matcher, count, paired = _Matcher(self, leader, leader_is_source=not is_single), 0, 0
         for block in leader.blocks:
             found = list(islice(partners, len(block.records)))
@@ -83,10 +82,10 @@ class MatchRequest(NamedTuple):
     def _partners(self, follower: Input) -> Iterator[Partner]:
         headers = follower.traces.headers
         for block in follower.blocks:
-            trace_codes = headers.trace_codes(block)
-            self.choice.detrend_or_examine(block, ~is_auxiliary(trace_codes), headers, follower.account)
-            trace_codes = np.where(not_finite(block), 2, trace_codes)
-            yield from map(Partner, block.samples.copy(), headers.starts(block).tolist(), trace_codes.tolist())
+            kinds = Kinds.of(block, headers, ())
+            self.choice.detrend_or_examine(block, ~kinds.auxiliary, headers, follower.account)
+            is_usable = kinds.usable & (~kinds.auxiliary | chooses_by_trid(self.choice.where))
+            yield from map(Partner, block.samples.copy(), headers.starts(block).tolist(), is_usable.tolist())
         OffsetCheck(headers, follower.account).finish()
 
 
@@ -138,15 +137,13 @@ class _Matcher:
         choice, account, count = self._wanted.choice, self._account, len(partners)
         chosen, auxiliary, _, keys = choice.sort(block, self._headers, account)
         usable = chosen & ~auxiliary & ~is_dead(self._headers.trace_codes(block))
-        trace_codes = np.array([partner.kind for partner in partners])
-        has_partner = ~(is_dead(trace_codes) if chooses_by_trid(choice.where) else is_auxiliary(trace_codes))
         [bounds] = self._windowing.bounds(block, usable)
         starts, stops = (np.broadcast_to(ends, count).tolist() for ends in bounds)
         times = self._headers.starts(block).tolist()
         lengths, is_apart = np.zeros(count, int), np.zeros(count, bool)
         for row, (partner, key) in enumerate(zip(partners, map(tuple, keys.tolist()), strict=True)):
             index, pair = block.first + row, None
-            if usable[row] and has_partner[row]:
+            if usable[row] and partner.is_usable:
                 later = self._samples_later(partner.start - times[row], index)
                 start, stop = max(starts[row], later, 0), min(stops[row], later + len(partner.samples), block.length)
                 is_apart[row] = start >= stop and max(starts[row], 0) < min(stops[row], block.length)

@@ -17,14 +17,12 @@ import numpy as np
 from ...account import Account
 from ...kernels import Numbers
 from ...traces.block import Block, Scratch
-from ...traces.headers.words import chooses_by_trid, is_auxiliary, is_dead, meets_conditions
 from ..guards import listed
 from ..guards.gathers import FittedPanels
 from ..spool import Queue
-from .correlating import not_finite
 from .gathers import GATHER_SIZE, Gathers
+from .kinds import Kinds
 from .stage import Mask, Scope, Stage, Traces
-from .sweeping import CHANGED
 
 _PANEL_SAMPLES, _WIDEST_PANEL = 2**20, 256
 """The most samples and traces in a panel, without its margins, unless the function's reach asks for more."""
@@ -195,18 +193,15 @@ class PanelStage(Stage):
 
     def _sort(self, block: Block) -> tuple[Mask, Mask]:
         """Which traces have a place in their gather, and which of those are filtered. The rest count as zeros."""
-        trace_codes, count, indices = self._traces.headers.trace_codes(block), self._account.count, block.indices
-        dead = is_dead(trace_codes)
-        chosen = meets_conditions(self.where, block, self._traces.headers) & ~dead
-        is_live = chosen & ~not_finite(block)
-        count(CHANGED, indices[is_live])
-        count("dead, taken as zeros and copied", indices[dead])
-        cure = "Set --nonfinite zero to filter the rest of such a trace."
-        count("with NaN or infinity, taken as zeros and copied", indices[chosen & ~is_live], cure)
-        if not chooses_by_trid(self.where):
-            cure = "Keep such traces out of the gather with --where trid=1, or trid=:1,11:17 for every seismic kind."
-            count("marked as auxiliary, but mixed with the others", indices[is_live & is_auxiliary(trace_codes)], cure)
-        return chosen | dead, is_live
+        kinds = Kinds.of(block, self._traces.headers, self.where)
+        self._account.count("dead, taken as zeros and copied", block.indices[kinds.dead])
+        kinds.report(
+            self._account,
+            kinds.usable,
+            "with NaN or infinity, taken as zeros and copied",
+            "marked as auxiliary, but mixed with the others",
+        )
+        return kinds.chosen | kinds.dead, kinds.usable
 
     def _ready_blocks(self, front: list[_Held], behind: Queue[_Held], cutter: _Cutter) -> Iterator[Block]:
         """The traces whose panels are complete. They leave a panel at a time, so that each thread has its own.

@@ -7,14 +7,14 @@ from ...errors import DataError
 from ...filters.design.gates import apply_gates
 from ...filters.design.prediction import NO_SOLUTION, Prediction, Predictor
 from ...traces.block import Block
-from ...traces.headers.words import Word, chooses_by_trid, is_auxiliary, is_dead
+from ...traces.headers.words import Condition, Word
 from ..guards.chains import check_filters_before_decon
 from ..guards.guard import Guarded
 from ..guards.offsets import OffsetCheck
-from .correlating import EMPTY_GATE, NOTHING_IN_WINDOW, Correlator, is_live, not_finite
-from .stage import Fitted, Mask, Needs, Scope, Stage, Traces
+from .correlating import EMPTY_GATE, NOTHING_IN_WINDOW, Correlator
+from .kinds import CHANGED, Kinds, is_live
+from .stage import Fitted, Needs, Scope, Stage, Traces
 from .step import SingleStep, StepOptions
-from .sweeping import CHANGED
 
 _MUTED = "live but not deconvolved, with a window that is muted or past the end"
 _NOT_FINITE = "not deconvolved, with NaN or infinity"
@@ -32,25 +32,17 @@ class PredictiveDeconvolution(SingleStep):
     def _fit_work(self, traces: Traces, account: Account, scope: Scope) -> Fitted:
         if traces.total == 0 and self._prediction.length:
             return Fitted([], traces)
-        stage = _Predicting(
-            self._prediction, traces, account, warns_of_auxiliary_traces=not chooses_by_trid(scope.where)
-        )
+        stage = _Predicting(self._prediction, traces, account, scope.where)
         check_filters_before_decon(stage.predictor, scope, account)
         guards = [] if scope.earlier.has_detrend else [OffsetCheck(traces.headers, account)]
         return Fitted([Guarded(stage, guards)], traces)
 
 
 class _Predicting(Stage):
-    def __init__(
-        self, prediction: Prediction, traces: Traces, account: Account, warns_of_auxiliary_traces: bool
-    ) -> None:
+    def __init__(self, prediction: Prediction, traces: Traces, account: Account, where: tuple[Condition, ...]) -> None:
         self._correlator = Correlator(prediction, traces, account)
         self.predictor = self._correlator.predictor
-        self._headers, self._account, self._warns_of_auxiliary_traces = (
-            traces.headers,
-            account,
-            warns_of_auxiliary_traces,
-        )
+        self._headers, self._account, self._where = traces.headers, account, where
         self._gap_picks, self._interval = prediction.picked("gaps"), traces.time.interval
 
     def apply(self, block: Block) -> None:
@@ -65,9 +57,8 @@ class _Predicting(Stage):
             block.samples[gaps == gap] = part.samples
 
     def _deconvolve(self, block: Block, predictor: Predictor) -> None:
-        trace_codes, has_nan = self._headers.trace_codes(block), not_finite(block)
-        dead = is_dead(trace_codes)
-        found = self._correlator.correlate(block, dead | has_nan, ~dead, predictor.gap)
+        kinds = Kinds.of(block, self._headers, self._where)
+        found = self._correlator.correlate(block, ~kinds.usable, ~kinds.dead, predictor.gap)
         in_gate = found.is_live
         filters = np.array([predictor.error_filters(correlations) for correlations in found.values])
         if (failed := ~np.isfinite(filters).all(axis=(0, 2))).any():
@@ -76,22 +67,12 @@ class _Predicting(Stage):
 
         has_filter = np.asarray(in_gate.any(axis=0))
         self._account.count(EMPTY_GATE, block.indices[has_filter & ~in_gate.all(axis=0)], NOTHING_IN_WINDOW)
-        self._count(block, has_filter, dead, has_nan & ~dead)
-        if self._warns_of_auxiliary_traces:
-            self._account.count(
-                "deconvolved though marked as auxiliary",
-                block.indices[has_filter & is_auxiliary(trace_codes)],
-                "Choose traces by their identification code: --where trid=1, or trid=:1,11:17 for every seismic kind.",
-            )
-
-    def _count(self, block: Block, has_filter: Mask, dead: Mask, has_nan: Mask) -> None:
-        count, indices = self._account.count, block.indices
-        count(CHANGED, indices[has_filter])
+        kinds.report(self._account, has_filter, _NOT_FINITE, "deconvolved though marked as auxiliary")
         if not has_filter.all():
-            is_muted = is_live(block, ~(has_filter | dead | has_nan))
-            count(_MUTED, indices[is_muted], NOTHING_IN_WINDOW)
-            count(_NOT_FINITE, indices[has_nan], "Set --nonfinite zero to deconvolve the rest of such a trace.")
-            count("copied, as dead or all zero", indices[~(has_filter | is_muted | has_nan)])
+            is_muted = is_live(block, kinds.usable & ~has_filter)
+            is_empty = kinds.dead | (kinds.usable & ~has_filter & ~is_muted)
+            self._account.count(_MUTED, block.indices[is_muted], NOTHING_IN_WINDOW)
+            self._account.count("copied, as dead or all zero", block.indices[is_empty])
 
     def finish(self) -> None:
         self._correlator.windowing.finish()

@@ -10,10 +10,9 @@ from ...kernels import Integers
 from ...traces.block import Block
 from ...traces.headers.words import Word
 from .delays import Delays, whole
+from .kinds import CHANGED
 from .plan import Plan
 from .stage import Stage, Traces
-
-CHANGED = "changed"
 
 PlanFor = Callable[[int, int], Plan]
 """Gives the plan for traces with this delay and this length, both in samples."""
