@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 
 class Setting(NamedTuple):
-    """An option that only one formula reads. Its function takes it as a keyword."""
+    """An option that only some formulas read. Their function takes it as a keyword."""
 
     option: str
     metavar: str
@@ -43,6 +43,10 @@ class Source(NamedTuple):
     """The filter is the earth's, and takes nothing out on purpose, whatever its phase and its gain at 0 Hz."""
 
 
+_ACROSS = (
+    Setting("--dx", "METRES", "For --ghost, and velocities in --dip: the distance between traces, as 12.5 or 41ft."),
+    Setting("--reach", "TRACES", "For --dip, and --ghost with --dx: how far it reaches each way. Default: 128."),
+)
 _EVERY_COMMAND = (
     "filter",
     "adjoint-filter",
@@ -131,8 +135,19 @@ SOURCES = {
             "An f-k fan that passes slopes from S2 to S3, and nothing outside S1 to S4. A slope is a time per trace "
             "such as 4ms, a velocity such as 1500m/s, or inf. Set --gather too.",
             daily_in=("filter",),
-            settings=(Setting("--dx", "METRES", "For velocities in --dip: the distance between traces."),),
+            settings=_ACROSS,
             takes_reject=True,
+        ),
+        Source(
+            "--ghost",
+            "DEPTH[,REFLECTION[,VELOCITY]]",
+            "ghost.ghost",
+            "Filter.ghost",
+            "The sea's ghost; with --dx, at every angle.",
+            "The ghost of a source or a cable this many metres down. The reflection is -0.95 by default, and the "
+            "velocity 1500 m/s. With --dx and --gather it is right at every angle, and otherwise for vertical waves.",
+            daily_in=("deconvolve",),
+            settings=_ACROSS,
         ),
         Source(
             "--notch",
@@ -160,6 +175,7 @@ SOURCES = {
 }
 
 
+SETTINGS = {setting.option: setting for source in SOURCES.values() for setting in source.settings}
 REJECTION = "--reject"
 """What stands for the formula in a filter that --reject has turned into its opposite."""
 _ROWS = SOURCES | {REJECTION: Source(REJECTION, "", "", "", "", "", is_frequency_filter=True)}

@@ -59,6 +59,10 @@ def frequency_text(hertz: float) -> str:
     return f"{hertz:g} Hz" if name == "Hz" else f"{hertz / size:g}{name}"
 
 
+def rounded_frequency(hertz: float) -> str:
+    return frequency_text(float(f"{hertz:.3g}"))
+
+
 class Frequency(NamedTuple):
     hertz: float
     unit: float | None = None

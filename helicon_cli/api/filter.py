@@ -116,12 +116,33 @@ class Filter(Terms):
         return cls._of_formula(Formula.of("--butterworth", corners), dt, minimum_phase=minimum_phase, reject=reject)
 
     @classmethod
-    def dip(cls, slopes: Listed, dt: float, reject: bool = False, *, dx: float | None = None) -> Self:
+    def dip(
+        cls, slopes: Listed, dt: float, reject: bool = False, *, dx: float | str | None = None, reach: int | None = None
+    ) -> Self:
         """An f-k fan, which passes the slopes between the inner two of four, and none beyond the outer.
 
         A slope is a time per trace, as "4ms" or as a float in seconds; or with `dx` a velocity, as "1500m/s".
         """
-        return cls._of_formula(Formula.of("--dip", slopes, dx=dx), dt, reject=reject)
+        return cls._of_formula(Formula.of("--dip", slopes, dx=dx, reach=reach), dt, reject=reject)
+
+    @classmethod
+    def ghost(
+        cls,
+        depth: float | str,
+        dt: float,
+        reflection: float = -0.95,
+        velocity: float | str = 1500,
+        dx: float | str | None = None,
+        *,
+        reach: int | None = None,
+    ) -> Self:
+        """The sea surface's ghost, for a source or a cable `depth` metres down.
+
+        With `dx`, the metres between traces, it is a stencil that is right at every angle. `.deconvolve(x,
+        prewhitening="1%")` takes it out.
+        """
+        speed = f"{velocity}m/s" if velocity == 1500 else velocity  # the default holds beside feet too
+        return cls._of_formula(Formula.of("--ghost", [depth, reflection, speed], dx=dx, reach=reach), dt)
 
     @classmethod
     def geophone(cls, f0: Hertz, dt: float, damping: float = 0.7) -> Self:

@@ -48,6 +48,7 @@ _ACROSS = {"--gather": "The header word of each gather, or none."}
 _IN_ONE_COMMAND = {
     "export": {"--minimum-phase": "Make the filter causal."},
     "filter": {"--minimum-phase": "Make the filter causal.", "--resample": ""} | _ACROSS,
+    "deconvolve": {"--resample": "", "--dx": "For --ghost: the metres between traces."} | _ACROSS,
     "chain": _ACROSS,
     "fx-decon": {"--length": "The filter's length in traces. Default: 4."} | _ACROSS,
     "plot": {"--traces": "Show only these traces.", "--autocorrelation": "Add autocorrelations, to this lag."},

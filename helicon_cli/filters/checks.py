@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..units import Duration, frequency_text, time_text
+from ..units import Duration, rounded_frequency, time_text
+from .fk import FkResponse
 from .provenance import UNNAMED
 from .terms import Terms, member_numbers, provenance_of, single_filters, spans_traces
 
@@ -26,15 +27,20 @@ def description(terms: Terms, dt: float | None) -> str:
     if terms.in_gathers and terms.trace_lags is not None:
         reach = int(np.abs(terms.trace_lags).max())
         kinds.append(f"in each gather, up to {reach:,} trace{'s' * (reach != 1)} away")
-    if slope := provenance_of(terms).steepest_slope:
-        limit = frequency_text(float(f"{0.5 / slope:.3g}"))
-        kinds.append(f"an event with the steepest corner's slope, {time_text(slope)} a trace, aliases from {limit}")
+    if response := provenance_of(terms).in_fk:
+        kinds += response.limits()
     if provenance_of(terms).formula and dt and not spans_traces(terms):
         from .response import gain_in_words
 
         ends = [gain_in_words(one, dt) for one in single_filters(terms, 2)]
         kinds += ends if len(ends) == 1 else [f"the first has {ends[0]}", f"the last has {ends[1]}"]
     return "; ".join(filter(None, [f"{provenance_of(terms).name} has {size} {span}", *kinds]))
+
+
+def response_description(name: str, response: FkResponse) -> str:
+    """As `description`, for a stencil whose terms need not be worked out."""
+    reach = f"{response.reach:,} traces and {time_text(response.longest_lag * response.interval)}"
+    return "; ".join([f"{name} is a stencil in each gather, up to {reach} away", *response.limits()])
 
 
 def time_zero_warning(terms: Terms, dt: float | None = None) -> str | None:
@@ -58,7 +64,7 @@ def reach_warning(terms: Terms, samples: int, kept: int, adjoint: bool) -> str |
         if band.has_units:
             return None
         return (
-            f"{provenance_of(terms).name} acts only below {frequency_text(float(f'{1 / (terms.dt * samples):.3g}'))}, "
+            f"{provenance_of(terms).name} acts only below {rounded_frequency(1 / (terms.dt * samples))}, "
             f"which is one cycle in a trace of {time_text(terms.dt * samples)}. A frequency without a unit is in Hz. "
             "Write its unit, such as kHz or MHz; or Hz, if that is meant."
         )

@@ -1,13 +1,15 @@
 """A filter that is worked out from a formula, once the data's sample interval is known."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from importlib import import_module
 from typing import NamedTuple
 
 from ..errors import FilterError
 from ..sources import SOURCES
 from ..units import Listed, Time
-from .terms import Terms
+from .fk import FkResponse
+from .terms import Terms, stencil_of
 
 AtInterval = Callable[[float], Terms]
 Given = Listed | Mapping[Time, Listed]
@@ -24,8 +26,16 @@ class Formula(NamedTuple):
     """The spectrum table that the formula was read from, which no output may replace."""
     for_length: Callable[[int], AtInterval] | None = None
     """For a bank that reaches as far as the traces do: gives `at` for this many samples from time zero."""
-    in_gathers: bool = False
-    """The formula gives a stencil."""
+    in_fk: Callable[[float], FkResponse] | None = None
+    """For a formula that gives a stencil: its response, at a sample interval."""
+
+    @classmethod
+    def of_response(cls, option: str, in_fk: Callable[[float], FkResponse]) -> "Formula":
+        return cls(option, partial(_stencil_at, in_fk), in_fk=in_fk)
+
+    @property
+    def in_gathers(self) -> bool:
+        return self.in_fk is not None
 
     @classmethod
     def of(cls, option: str, given: object, **settings: object) -> "Formula":
@@ -43,3 +53,7 @@ class Formula(NamedTuple):
         if interval is None and self.uses_interval:
             raise FilterError(f"{self.name} needs the sample interval, which is not known. Set --dt.")
         return ((minimum_phase and self.minimum_phase_at) or self.at)(interval or 1)
+
+
+def _stencil_at(in_fk: Callable[[float], FkResponse], interval: float) -> Terms:
+    return stencil_of(in_fk(interval))

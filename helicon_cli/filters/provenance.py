@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from ..sources import Source, row_of
 from ..units import Duration
+from .fk import FkResponse
 
 UNNAMED = "the filter"
 """What messages call one that was made of numbers in Python."""
@@ -54,9 +55,13 @@ class Provenance(NamedTuple):
     is_absorption: bool = False
     """The filter is the bank of --q. Its last member holds only at its own time, and its prewhitening is not scaled."""
     steepest_slope: float = 0
-    """The steepest finite corner of --dip, in seconds per trace."""
+    """No longer read. It keeps the place that it has in the pickles of release 1.3.0."""
     layers: tuple[tuple[Duration, float], ...] = ()
     """The top and the Q of each layer of --q, as they were given. The first top is 0."""
+    in_fk: FkResponse | None = None
+    """The response that the filter is the stencil of, for as long as no coefficient or lag has been changed."""
+    usual_notch: float = 0
+    """The frequency in Hz of a notch that was given no width."""
 
     @property
     def row(self) -> Source:
@@ -64,4 +69,5 @@ class Provenance(NamedTuple):
 
     def with_new_origin(self) -> "Provenance":
         """The provenance of a filter whose time zero has been set anew."""
-        return self._replace(has_known_origin=True, shift=None, trace_start=None if self.trace_start is None else 0.0)
+        start = None if self.trace_start is None else 0.0
+        return self._replace(has_known_origin=True, shift=None, trace_start=start, in_fk=None)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..kernels import Integers, Numbers, Reals
-from ..units import frequency_text
+from ..units import rounded_frequency
 from .terms import Terms, damping_power, single_filters
 
 
@@ -45,5 +45,5 @@ def gain_in_words(terms: Terms, interval: float) -> str:
     is_passed = gain**2 >= gain.max() ** 2 / 2
     is_stop_band = is_passed[0] and is_passed[-1] and not is_passed.all()
     band = np.linspace(0, 0.5 / interval, len(gain))[is_passed != is_stop_band]
-    low, high = (frequency_text(float(f"{hertz:.3g}")) for hertz in band[[0, -1]])
+    low, high = (rounded_frequency(hertz) for hertz in band[[0, -1]])
     return f"greatest gain {gain.max():.3g}, and {'under ' * bool(is_stop_band)}half power from {low} to {high}"

@@ -8,11 +8,13 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..errors import FilterError, UsageError, check_choice
 from ..kernels import Integers, Numbers
+from ..sources import REJECTION
 from ..units import check_interval
+from .fk import FkResponse
 from .provenance import Provenance
 
 LONGEST_LAG = 2**31 - 1
-TRY_GATHERS = " For a plain two-dimensional filter, whose lags may have either sign, set --gather."
+_MOST_STENCIL_TERMS = 2**23
 
 Interpolation = Literal["step", "linear"]
 Nonstationarity = Literal["convolution", "combination"]
@@ -93,7 +95,8 @@ def _check_stencil(helix: bool, trace_lags: ArrayLike | None, line_lags: ArrayLi
         raise FilterError("the helix joins all traces, and a filter within gathers cannot. Leave out --helix.")
     if line_lags is not None and np.any(line_lags):
         raise FilterError(
-            "a line_lag reaches out of the gather. Remove those rows; or leave out --gather, for the helix."
+            "a line_lag reaches out of the gather. Remove those rows. Only a helix filter crosses lines: it runs "
+            "without --gather, and each of its terms has to reach back."
         )
     if trace_lags is None or not is_single:
         raise FilterError("a filter within gathers needs a trace_lag, and can have no start and no header word.")
@@ -163,7 +166,7 @@ class Terms:
         if self.helix:
             backwards = (self.lags < 0) & self._within_trace()
             complaint = "lag {} is negative, and on the helix a term may only reach back."
-            refuse_rows(backwards, self.lags, complaint + TRY_GATHERS * (trace_lags is not None))
+            refuse_rows(backwards, self.lags, complaint + try_gathers(self))
         if self.starts is not None and not self._starts_may_be_negative:
             refuse_rows(self.starts < 0, self.starts, "start {} is negative. Samples count from 0.")
         refuse_rows(repeats(*_flat(*places_of(self).values())), self.lags, "lag {} is repeated. Give each lag once.")
@@ -223,7 +226,7 @@ def changed(terms: Kind, rows: Integers | slice = slice(None), **changes: Any) -
     settings = "helix", "in_gathers", "interpolate", "nonstationary", "dt", "word"
     arguments |= {name: getattr(terms, name) for name in settings}
     arguments["coefficients"] = terms.coefficients[rows]
-    return with_provenance(type(terms)(**arguments | changes), terms._provenance)
+    return with_provenance(type(terms)(**arguments | changes), terms._provenance._replace(in_fk=None))
 
 
 class _Delayed(Terms):
@@ -263,6 +266,21 @@ def stacked(
     )
 
 
+def stencil_of(response: FkResponse) -> Terms:
+    """The whole stencil."""
+    reach, longest = response.reach, response.longest_lag
+    if (count := (2 * reach + 1) * (2 * longest + 1)) > _MOST_STENCIL_TERMS:
+        raise FilterError(
+            f"the whole stencil of {response.option} would have {count:,} terms, and the limit is "
+            f"{_MOST_STENCIL_TERMS:,}. Shorten --reach. The commands that filter traces have no such limit."
+        )
+    trace_lags, lags = np.mgrid[-reach : reach + 1, -longest : longest + 1].reshape(2, -1)
+    coefficients = response.coefficients(reach, longest).ravel()
+    terms = Terms(coefficients, lags, trace_lags=trace_lags, dt=response.interval, in_gathers=True)
+    formula = REJECTION if response.is_rejected else response.option
+    return with_provenance(terms, Provenance(requires_own_interval=True, formula=formula, in_fk=response))
+
+
 def each_member(terms: Kind, make: Callable[[Terms], Terms]) -> Kind:
     """Replaces each single filter of a bank, or of a table by header word, with what is made of it."""
     members = members_of(terms.starts, terms.keys, rows=len(terms.lags))
@@ -293,6 +311,14 @@ def member_numbers(terms: Terms) -> Integers:
 
 def spans_traces(terms: Terms) -> bool:
     return terms.trace_lags is not None or terms.line_lags is not None
+
+
+def try_gathers(terms: Terms) -> str:
+    """The cure for a term that reaches ahead on the helix."""
+    if terms.line_lags is not None and terms.line_lags.any():
+        return " Shift the filter so that all do. Only a filter without a line_lag can be centred, under --gather."
+    is_flat = terms.trace_lags is not None
+    return " For a plain two-dimensional filter, whose lags may have either sign, set --gather." * is_flat
 
 
 def is_plain(terms: Terms) -> bool:

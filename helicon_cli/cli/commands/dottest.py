@@ -3,7 +3,8 @@
 import click
 
 from ...errors import about
-from ...filters.stability.dottest import dot_tests, stencil_dot_test
+from ...filters.fk import FkResponse
+from ...filters.stability.dottest import dot_tests, stencil_dot_tests
 from ...filters.stability.report import Report
 from .. import console
 from ..command import Command, takes
@@ -26,12 +27,12 @@ def dottest(trial: ShapedFilter, samples: int) -> None:
       helicon dottest -f ghost.txt -n 1000
       helicon dottest --ricker 30 --dt 4ms --prewhitening 0.01 -n 1000
     """
-    terms = trial.terms(samples)
+    given = trial.response or trial.terms(samples)
     with about(trial.source.name):
-        terms = Report(terms, samples).terms if terms.word else terms  # the least stable member
-        if terms.in_gathers:
-            outcomes = stencil_dot_test(terms, samples)
+        if isinstance(given, FkResponse) or given.in_gathers:
+            outcomes = stencil_dot_tests(given, samples, trial.prewhitening)
         else:
+            terms = Report(given, samples).terms if given.word else given  # the least stable member
             outcomes = dot_tests(terms, samples, trial.traces_per_line, trial.prewhitening)
     console.say_table(
         {

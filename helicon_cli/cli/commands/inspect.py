@@ -6,7 +6,7 @@ from ...account import warn
 from ...errors import about, extra
 from ...filters.checks import description, time_zero_warning
 from ...filters.stability.report import Report, stencil_facts
-from ...filters.terms import spans_traces
+from ...filters.terms import provenance_of, spans_traces
 from ...traces.output import refuse_overwriting
 from .. import console
 from ..command import PATH, Command, option, takes
@@ -58,5 +58,9 @@ def inspect(trial: ShapedFilter, samples: int | None, traces: int | None, as_jso
         return
     if as_json:
         console.say_json(facts)
+    elif report:
+        console.say_table(report.sentences())
     else:
-        console.say_table(report.sentences() if report else {"filter": description(terms, None), "inverse": "none"})
+        response = provenance_of(terms).in_fk
+        inverse = "damped only, with --prewhitening" if response and response.damped_inverse(1) else "none"
+        console.say_table({"filter": description(terms, None), "inverse": inverse})

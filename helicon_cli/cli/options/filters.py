@@ -19,7 +19,7 @@ from ...filters.written.reading import table_from_taps
 from ...filters.written.source import FilterSource
 from ...filters.written.table import Table
 from ...pipeline.steps.stage import Gather, parse_gather
-from ...sources import SOURCES, Source, keyword_of
+from ...sources import SETTINGS, SOURCES, Source, keyword_of
 from ..command import PATH, Decorator, choice, option, parsed, takes
 from .traces import interval_option, samples_option
 
@@ -28,9 +28,11 @@ _REJECTED = " or ".join(source.option for source in SOURCES.values() if source.t
 
 
 def _formula_options(function: Callable[..., Any]) -> Callable[..., Any]:
+    waiting = dict(SETTINGS)
     for source in reversed(SOURCES.values()):
         for own in reversed(source.settings):
-            function = _filter_option(own.option, metavar=own.metavar, help=own.help)(function)
+            if waiting.pop(own.option, None):
+                function = _filter_option(own.option, metavar=own.metavar, help=own.help)(function)
         add = _filter_option(source.option, metavar=source.metavar, multiple=source.repeats, help=source.help)
         function = add(function)
     return function
@@ -73,10 +75,10 @@ def wavelet_options(
     count = len(formulas) + (filter_file is not None) + (taps is not None)
     if count > 1:
         raise UsageError("the filter is given twice. To apply two filters, use `helicon chain`.")
-    for source in SOURCES.values():
-        for own in source.settings:
-            if source not in asked and values[keyword_of(own.option)] is not None:
-                raise UsageError(f"{own.option} belongs to {source.option}. Give that too, or leave it out.")
+    for own in SETTINGS.values():
+        if values[keyword_of(own.option)] is not None and not any(own in source.settings for source in asked):
+            owners = " or ".join(source.option for source in SOURCES.values() if own in source.settings)
+            raise UsageError(f"{own.option} belongs to {owners}. Give that too, or leave it out.")
     if not count and not asked:
         raise UsageError(
             "no filter is given. Use -f FILE, --taps 1,-0.9, --bandpass 5,10,60,80 or another from --help. "

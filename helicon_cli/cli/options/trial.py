@@ -3,8 +3,9 @@
 from typing import NamedTuple
 
 from ...errors import UsageError
+from ...filters.fk import FkResponse
 from ...filters.operators.matrix import crosses_lines
-from ...filters.operators.operator import Fraction, fraction_of, no_inverse
+from ...filters.operators.operator import Fraction, fraction_of, inverse_stencil
 from ...filters.stability.report import USUAL_SAMPLES
 from ...filters.terms import Terms, spans_traces
 from ...filters.written.source import FilterSource
@@ -19,10 +20,18 @@ class ShapedFilter(NamedTuple):
     traces_per_line: int | None
     prewhitening: float
 
+    @property
+    def response(self) -> FkResponse | None:
+        """The response in f-k of a fan or a ghost, whose terms may be too many to work out."""
+        response = self.source.response(self.dt)
+        if response and self.prewhitening:
+            inverse_stencil(self.source.name, response, self.prewhitening)  # which may be refused
+        return response
+
     def terms(self, samples: int | None) -> Terms:
         terms = self.source.for_length(samples or USUAL_SAMPLES).without_data(self.dt)
         if terms.in_gathers and self.prewhitening:
-            raise no_inverse(self.source.name)
+            inverse_stencil(self.source.name, self.source.response(terms.dt), self.prewhitening)  # which may be refused
         if samples is None and terms.helix and spans_traces(terms):
             raise UsageError("the delays of a helix filter depend on the length of a trace. Set --samples.")
         if crosses_lines(terms) and self.traces_per_line is None:

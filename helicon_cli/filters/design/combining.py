@@ -1,12 +1,23 @@
 """Filters made of filters."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...errors import FilterError
 from ...kernels import Numbers
 from ...sources import REJECTION
 from ..operators.matrix import dense, stationary
-from ..terms import Terms, changed, each_member, member_numbers, provenance_of, spans_traces, with_provenance
+from ..terms import (
+    Terms,
+    changed,
+    each_member,
+    member_numbers,
+    provenance_of,
+    spans_traces,
+    stencil_of,
+    with_provenance,
+)
 from .zero_phase import LONGEST_HALF
 
 _NEGLIGIBLE_END, _ROUNDING = 5e-8, 1e-15
@@ -52,8 +63,9 @@ def product(terms: Terms, factor: Terms, option: str) -> Terms:
 
 def rejection(terms: Terms) -> Terms:
     """1 minus each zero-phase filter, which passes just what that filter takes out."""
-    is_central = (terms.lags == 0) if terms.trace_lags is None else (terms.lags == 0) & (terms.trace_lags == 0)
-    rejecting = changed(terms, coefficients=is_central - terms.coefficients)
+    if response := provenance_of(terms).in_fk:
+        return stencil_of(replace(response, is_rejected=True))
+    rejecting = changed(terms, coefficients=(terms.lags == 0) - terms.coefficients)
     return with_provenance(rejecting, provenance_of(terms)._replace(formula=REJECTION))
 
 

@@ -52,7 +52,7 @@ def resampled(table: Table, interval: float | None) -> Table:
         raise FilterError("a filter across traces cannot be resampled. Design it for this data.")
 
     members = members_of(table.column("starts"), table.column("keys"), rows=len(places))
-    made = [_interpolated(table.coefficients[rows], places[rows], width) for rows in members]
+    made = [interpolated(table.coefficients[rows], places[rows], width) for rows in members]
     rows = np.repeat([rows[0] for rows in members], [len(lags) for _, lags in made])
     columns = {name: column.only(rows) for name, column in others.items()}
     columns["lags"] = Positions.of(np.concatenate([lags for _, lags in made]))
@@ -77,7 +77,7 @@ def _with_starts_on_samples(table: Table, counted_at: float, interval: float) ->
     )
 
 
-def _interpolated(spikes: Numbers, places: Reals, width: float) -> tuple[Numbers, Integers]:
+def interpolated(spikes: Numbers, places: Reals, width: float) -> tuple[Numbers, Integers]:
     """`places` count new samples, and `width` is that of a lobe of the sinc."""
     reach = int(np.ceil(_LOBES * width))
     lags = np.rint(places).astype(np.int64)[:, None] + np.arange(-reach, reach + 1)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...errors import FilterError
 from ...kernels import Band, Integers, Numbers, Pieces
-from ..terms import LONGEST_LAG, TRY_GATHERS, Terms, refuse_rows, repeats
+from ..terms import LONGEST_LAG, Terms, refuse_rows, repeats, try_gathers
 
 _BEFORE_ANY_SAMPLE = -(2**40)
 
@@ -48,7 +48,8 @@ def delays_of(terms: Terms, samples: int, traces_per_line: int | None) -> Intege
         traces += float(traces_per_line) * terms.line_lags
     delays = terms.lags + samples * traces
     delay = f"with traces of {samples:,} samples, the delay {{}} of one of the filter's terms"
-    refuse_rows(delays < 0, delays, f"{delay} is negative. A term may only reach back along the helix.{TRY_GATHERS}")
+    negative = f"{delay} is negative. A term may only reach back along the helix."
+    refuse_rows(delays < 0, delays, negative + try_gathers(terms))
     refuse_rows(delays > LONGEST_LAG, delays, f"{delay} is beyond the limit of {LONGEST_LAG:,}.")
     whole = delays.astype(np.int64)
     refuse_rows(repeats(whole), whole, f"{delay} is repeated. The filter is wider than the data.")

@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple, get_args
 
 from ...account import warn
 from ...errors import FilterError, UsageError, check_choice
+from ..fk import FkResponse
 from ..terms import Terms
 from .matrix import band_of
 from .sweep import BandSweep, Sweep
@@ -109,9 +110,13 @@ class Operation(NamedTuple):
         return [cheaper_of(direct, samples, min(kept or samples, samples), is_forced=self.method == "fft")]
 
 
-def no_inverse(name: str) -> UsageError:
-    """The refusal of an inverse, for the stencil of this name."""
-    return UsageError(
-        f"{name} has no inverse, so only filter and adjoint-filter take it. Across traces only a helix filter "
-        "has an inverse, and --dip, a written stencil and a table under --gather are none."
-    )
+def inverse_stencil(name: str, response: Terms | FkResponse | None, prewhitening: float) -> FkResponse:
+    """The damped inverse of a stencil. It raises for all but a ghost."""
+    if not isinstance(response, FkResponse) or not (inverse := response.damped_inverse(prewhitening)):
+        raise UsageError(
+            f"{name} has no inverse, so only filter and adjoint-filter take it. Across traces only a helix filter "
+            "and --ghost have one, and --dip, a written stencil and a table under --gather are neither."
+        )
+    if not prewhitening:
+        raise UsageError(f"{name} has no exact inverse across traces. Set --prewhitening, such as 1%.")
+    return inverse

@@ -5,20 +5,23 @@ stencil with conjugate coefficients.
 """
 
 import threading
+from functools import cached_property
 
 import numpy as np
 
 from ... import kernels
 from ...errors import FilterError
-from ...kernels import Numbers
+from ...kernels import Integers, Numbers, Reals
 from ...kernels.fourier import AcrossGains, fast_size
+from ..fk import FARTHEST_REACH, SPARE_LAGS, FkResponse
 from ..terms import Terms
 from .matrix import stationary
 from .operator import MOST_ALWAYS_DIRECT, Method
 
-FARTHEST_TRACE_LAG = 512
 _MOST_GAIN_BYTES = 2**25
 _ROWS_IN_THE_CACHE = 16
+_ROUNDING = 1e-12
+"""The FFT's error is far below this share of the greatest result that the samples could give."""
 
 
 class Stencil:
@@ -27,37 +30,67 @@ class Stencil:
     name = "a filter across traces"
     fewest_traces, too_few = 2, "Such a trace has no neighbours, and the filter takes them as zeros."
 
-    def __init__(self, terms: Terms, adjoint: bool, method: Method = "auto") -> None:
-        assert terms.trace_lags is not None
-        used, sign = terms.coefficients != 0, -1 if adjoint else 1
-        self._values = terms.coefficients[used].conj() if adjoint else terms.coefficients[used]
-        self._lags, self._trace_lags = sign * terms.lags[used], sign * terms.trace_lags[used]
-        self.reach, self._longest_lag = (int(np.abs(lags).max(initial=0)) for lags in (self._trace_lags, self._lags))
-        if self.reach > FARTHEST_TRACE_LAG:
-            raise FilterError(f"a trace_lag of {self.reach:,} is beyond the limit of {FARTHEST_TRACE_LAG} in a gather.")
-        self._is_direct = method == "direct" or (method == "auto" and len(self._values) <= MOST_ALWAYS_DIRECT)
-        self._known_gains: dict[tuple[int, int, bool], AcrossGains] = {}
+    def __init__(self, given: Terms | FkResponse, adjoint: bool, method: Method = "auto") -> None:
+        self._given, self._sign = given, -1 if adjoint else 1
+        self._known_gains: dict[tuple[int, int, bool, bool], tuple[AcrossGains, float]] = {}
         self._lock = threading.Lock()
+        if isinstance(given, FkResponse):
+            self.reach, self._longest_lag = given.reach, given.longest_lag
+            self._is_direct, self._has_centre = False, True
+            return
+        values, trace_lags, lags = self._terms(0, 0)
+        self.reach, self._longest_lag = (int(np.abs(column).max(initial=0)) for column in (trace_lags, lags))
+        if self.reach > FARTHEST_REACH:
+            raise FilterError(f"a trace_lag of {self.reach:,} is beyond the limit of {FARTHEST_REACH:,} in a gather.")
+        self._is_direct = method == "direct" or (method == "auto" and len(values) <= MOST_ALWAYS_DIRECT)
+        self._has_centre = bool(((trace_lags == 0) & (lags == 0)).any())
+
+    def _terms(self, trace_lag: int, lag: int) -> tuple[Numbers, Integers, Integers]:
+        """Coefficients, trace lags and lags, at least as far as these. The three broadcast together."""
+        given, sign = self._given, self._sign
+        if isinstance(given, FkResponse):
+            values = given.coefficients(trace_lag, lag)
+            trace_lags, lags = (np.arange(size) - size // 2 for size in values.shape)
+            return values, sign * trace_lags[:, None], sign * lags
+        assert given.trace_lags is not None
+        values = given.coefficients[used := given.coefficients != 0]
+        return values.conj() if sign < 0 else values, sign * given.trace_lags[used], sign * given.lags[used]
+
+    @cached_property
+    def _energies(self) -> Reals:
+        """By the distance in traces."""
+        values, trace_lags, _ = self._terms(self.reach, SPARE_LAGS)
+        energies = np.abs(values / np.abs(values).max(initial=0)) ** 2
+        return np.bincount(np.broadcast_to(np.abs(trace_lags), values.shape).ravel(), energies.ravel()).astype(float)
 
     def share_beyond(self, traces: int) -> float:
-        energies = np.abs(self._values / np.abs(self._values).max(initial=0)) ** 2
-        return float(energies[np.abs(self._trace_lags) >= traces].sum() / (energies.sum() or 1))
+        """How much of the stencil's energy lies this many traces away, or farther."""
+        return float(self._energies[traces:].sum() / (self._energies.sum() or 1)) if traces <= self.reach else 0
 
     @np.errstate(all="ignore")
     def __call__(self, panel: Numbers, wanted: slice) -> Numbers:
-        return self._on_a_helix(panel, wanted) if self._is_direct else self._by_fft(panel, wanted)
+        if self._is_direct:
+            return self._on_a_helix(panel, wanted)
+        result, greatest_gain = self._by_fft(panel, wanted)
+        if self._has_centre and panel.all():
+            return result
+        # Where all inputs are zero the FFT leaves its rounding. The same convolution of ones finds those places.
+        if np.abs(result).min() <= _ROUNDING * greatest_gain * np.abs(panel).max():
+            result[self._by_fft((panel != 0).astype(float), wanted, of_ones=True)[0] < 0.5] = 0
+        return result
 
     def _on_a_helix(self, panel: Numbers, wanted: slice) -> Numbers:
         """The traces are laid end to end, with enough zeros between them that no lag reaches from one to the next."""
-        samples, in_reach = panel.shape[1], np.abs(self._lags) < panel.shape[1]
+        samples, (values, trace_lags, lags) = panel.shape[1], self._terms(0, 0)
+        in_reach = np.abs(lags) < samples
         padded = np.empty((len(panel), samples + 2 * min(self._longest_lag, samples)), panel.dtype)
         padded[:, :samples], padded[:, samples:] = panel, 0
-        delays = self._lags[in_reach] + padded.shape[1] * self._trace_lags[in_reach]
-        kernels.sweep(padded.reshape(-1), stationary(self._values[in_reach], delays))
+        delays = lags[in_reach] + padded.shape[1] * trace_lags[in_reach]
+        kernels.sweep(padded.reshape(-1), stationary(values[in_reach], delays))
         return padded[wanted, :samples]
 
-    def _by_fft(self, panel: Numbers, wanted: slice) -> Numbers:
-        """Padded so that nothing wraps around into what is wanted."""
+    def _by_fft(self, panel: Numbers, wanted: slice, of_ones: bool = False) -> tuple[Numbers, float]:
+        """The result, and the sum of the coefficients' sizes. Nothing wraps around into what is wanted."""
         is_complex, samples = panel.dtype.kind == "c", panel.shape[1]
         width = max(wanted.stop, len(panel) - wanted.start)
         across = max(1 << (width + min(self.reach, width) - 1).bit_length(), 8)
@@ -69,17 +102,20 @@ class Stencil:
             rows = panel[first : first + len(padded)]
             padded[: len(rows), :samples] = rows
             there(padded[: len(rows)], out=spectra[first : first + len(rows)])
-        kernels.convolve_across(spectra, self._gains(across, along, is_complex))
-        return back(spectra[wanted], along)[:, :samples]
+        gains, greatest_gain = self._gains(across, along, is_complex, of_ones)
+        kernels.convolve_across(spectra, gains)
+        return back(spectra[wanted], along)[:, :samples], greatest_gain
 
-    def _gains(self, across: int, along: int, is_complex: bool) -> AcrossGains:
+    def _gains(self, across: int, along: int, is_complex: bool, of_ones: bool) -> tuple[AcrossGains, float]:
         """Terms that would wrap around at this size reach nothing in the panel."""
         with self._lock:
-            if (key := (across, along, is_complex)) not in self._known_gains:
-                if sum(known.gains.nbytes for known in self._known_gains.values()) > _MOST_GAIN_BYTES:
-                    self._known_gains.clear()
-                in_reach = (2 * np.abs(self._trace_lags) < across) & (2 * np.abs(self._lags) < along)
-                wrapped = np.zeros((across, along), self._values.dtype)
-                wrapped[self._trace_lags[in_reach], self._lags[in_reach]] = self._values[in_reach]
-                self._known_gains[key] = AcrossGains.of(np.fft.fft(wrapped) if is_complex else np.fft.rfft(wrapped))
+            if (key := (across, along, is_complex, of_ones)) not in self._known_gains:
+                if sum(known.gains.nbytes for known, _ in self._known_gains.values()) > _MOST_GAIN_BYTES:
+                    self._known_gains = {old: known for old, known in self._known_gains.items() if old[:2] == key[:2]}
+                values, trace_lags, lags = np.broadcast_arrays(*self._terms(across // 2, along // 2))
+                in_reach = (2 * np.abs(trace_lags) < across) & (2 * np.abs(lags) < along)
+                wrapped = np.zeros((across, along), float if of_ones else values.dtype)
+                wrapped[trace_lags[in_reach], lags[in_reach]] = values[in_reach] != 0 if of_ones else values[in_reach]
+                gains = AcrossGains.of(np.fft.fft(wrapped) if is_complex else np.fft.rfft(wrapped))
+                self._known_gains[key] = gains, float(np.abs(wrapped).sum())
             return self._known_gains[key]

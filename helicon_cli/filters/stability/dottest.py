@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...kernels import Numbers
+from ..fk import FkResponse
 from ..operators.matrix import band_of
-from ..operators.operator import Operation, Operator
+from ..operators.operator import Operation, Operator, inverse_stencil
 from ..operators.stencil import Stencil
 from ..terms import Terms, damping_power
 
@@ -34,18 +35,24 @@ def _dot_error(x: Numbers, ax: Numbers, y: Numbers, adjoint_y: Numbers) -> float
     return float(abs(np.vdot(y, ax / peak) - np.vdot(adjoint_y / peak, x)) / scale)
 
 
-def _random_pair(shape: tuple[int, int], terms: Terms) -> list[Numbers]:
+def _random_pair(shape: tuple[int, int], is_complex: bool) -> list[Numbers]:
     noise = np.random.default_rng(0).standard_normal
-    return [noise(shape) + (1j * noise(shape) if terms.coefficients.dtype.kind == "c" else 0) for _ in "xy"]
+    return [noise(shape) + (1j * noise(shape) if is_complex else 0) for _ in "xy"]
 
 
-def stencil_dot_test(terms: Terms, samples: int) -> list[Outcome]:
-    """A stencil has no inverse, so there is only one test."""
-    forward, adjoint = Stencil(terms, adjoint=False), Stencil(terms, adjoint=True)
-    traces = max(min(forward.reach + 20, 2**22 // samples), 2)
-    x, y = _random_pair((traces, samples), terms)
-    error = _dot_error(x, forward(x, slice(0, traces)), y, adjoint(y, slice(0, traces)))
-    return [Outcome("dot product: filter, adjoint-filter", error, DOT_TOLERANCE)]
+def stencil_dot_tests(given: Terms | FkResponse, samples: int, prewhitening: float) -> list[Outcome]:
+    """A stencil has no exact inverse, so there is no round trip. With prewhitening, it has to be a ghost."""
+    stencils = {"filter": given}
+    if prewhitening:
+        stencils["deconvolve"] = inverse_stencil("the stencil", given, prewhitening)
+    outcomes = []
+    for name, stencil in stencils.items():
+        forward, adjoint = Stencil(stencil, adjoint=False), Stencil(stencil, adjoint=True)
+        traces = max(min(forward.reach + 20, 2**22 // samples), 2)
+        x, y = _random_pair((traces, samples), isinstance(stencil, Terms) and stencil.coefficients.dtype.kind == "c")
+        error = _dot_error(x, forward(x, slice(0, traces)), y, adjoint(y, slice(0, traces)))
+        outcomes.append(Outcome(f"dot product: {name}, adjoint-{name}", error, DOT_TOLERANCE))
+    return outcomes
 
 
 @np.errstate(all="ignore")
@@ -64,7 +71,7 @@ def dot_tests(terms: Terms, samples: int, traces_per_line: int | None = None, pr
     shape = (max(min(20, 2**22 // samples), 1), samples)
     if terms.helix:  # long enough for the longest delay to act a few times
         shape = (1, max(min(4 * band.reach, _MOST_HELIX_SAMPLES), math.prod(shape)))
-    x, y = _random_pair(shape, terms)
+    x, y = _random_pair(shape, terms.coefficients.dtype.kind == "c")
 
     def run(traces: Numbers, *operators: Operator) -> Numbers:
         traces = traces.copy()

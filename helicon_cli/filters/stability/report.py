@@ -34,7 +34,7 @@ def _apart_from_1(modulus: float, phase: Phase) -> str:
 
 
 def stencil_facts(terms: Terms) -> dict[str, Any]:
-    """A stencil has no inverse, so there is little to judge."""
+    """A stencil has no exact inverse, so there is little to judge."""
     return {
         "kind": "stencil",
         "filters": 1,

@@ -1,11 +1,15 @@
 """A filter as the user gave it, which may still wait for the data's sample interval."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from ...account import warn
 from ...errors import FilterError
 from ...units import Duration, same_interval, time_text
 from ..checks import time_zero_warning
+from ..fk import FkResponse
 from ..formula import Formula
 from ..terms import Terms, with_provenance
 from .comments import Settings
@@ -59,7 +63,15 @@ class FilterSource(NamedTuple):
 
     def for_gathers(self) -> "FilterSource":
         """Under --gather, a filter that would run on the helix is a stencil."""
-        return self._replace(given=self.given._replace(in_gathers=True)) if self.on_helix else self
+        if not self.on_helix:
+            return self
+        if isinstance(self.given, Formula) or self.settings.over(self.given.settings).helix:
+            cause = "--helix" if self.settings.helix else "its own setting (`# helix: yes` in a file)"
+            raise FilterError(
+                f"{self.name} runs on the helix by {cause}. The helix joins all traces, so it cannot keep within "
+                "gathers. Run it without --gather."
+            )
+        return self._replace(given=self.given._replace(in_gathers=True))
 
     @property
     def crosses_lines(self) -> bool:
@@ -81,6 +93,18 @@ class FilterSource(NamedTuple):
         if samples is None or not isinstance(self.given, Formula) or not self.given.for_length:
             return self
         return self._replace(given=self.given._replace(at=self.given.for_length(samples)))
+
+    def response(self, interval: float | None) -> FkResponse | None:
+        """The response in f-k, if the filter is the stencil of one. That costs nothing, while its terms may."""
+        if self.origin is not None or self.normalize or self.minimum_phase or self.factors or self.settings.helix:
+            return None
+        if isinstance(self.given, Table):
+            own = self.given.provenance.in_fk
+            return own if own and same_interval(own.interval, interval or own.interval) else None
+        if not self.given.in_fk or not interval:
+            return None
+        self._settings(Table.listing(self.name, np.ones(1)))  # for its warnings
+        return replace(self.given.in_fk(interval), is_rejected=self.reject)
 
     def without_data(self, dt: float | None) -> Terms:
         """The filter at this interval, or else at its own, for a command that reads no traces."""
@@ -105,7 +129,7 @@ class FilterSource(NamedTuple):
         settings = self._settings(table)
         with table.naming_lines():
             if self.origin is not None:
-                table = with_origin(table, self.origin, table.interval or interval)
+                table = with_origin(table, self.origin, table.interval or interval).updating_provenance(in_fk=None)
             table = table.updating_provenance(shift=unlikely_shift(table))
             if self.resample:
                 from ..design.resampling import resampled

@@ -34,6 +34,8 @@ def format_filter(terms: Terms, comments: list[str]) -> str:
         places = dict(zip(terms.word.split(","), keys.T, strict=True)) | places
     rows.append("  ".join([*places, "coefficient"]))
     layout = " ".join(f"{{:<{len(name)}}} " for name in places) + "{}"
+    if len(terms.lags) * len(layout.format(*[0] * len(places), " 0.0\n")) > LARGEST_FILE:
+        raise too_many_filters()
     columns = [column.tolist() for column in places.values()]
     rows += map(layout.format, *columns, map(_cell, terms.coefficients.tolist()))
     text = "\n".join(rows) + "\n"

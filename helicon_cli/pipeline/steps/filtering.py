@@ -4,9 +4,10 @@ from functools import partial
 
 from ...account import Account, warn
 from ...errors import UsageError
-from ...filters.checks import description, reach_warning
-from ...filters.operators.operator import Operation, no_inverse
-from ...filters.terms import Terms, for_delayed_traces, provenance_of
+from ...filters.checks import description, reach_warning, response_description
+from ...filters.fk import FkResponse
+from ...filters.operators.operator import Operation, inverse_stencil
+from ...filters.terms import Terms, for_delayed_traces, provenance_of, stencil_of
 from ...filters.written.source import FilterSource
 from ...traces.time_axis import TimeAxis
 from ..guards import listed
@@ -50,8 +51,8 @@ class Filtering(SingleStep):
         self._allow_unstable, self._traces_per_line = allow_unstable, traces_per_line
         self._before_decon = before_decon
         self._plans = Cache()
-        if source.in_gathers and operation.operator.inverse:
-            raise no_inverse(source.name)
+        if source.in_gathers and operation.operator.inverse:  # whether there is an inverse depends on no interval
+            inverse_stencil(source.name, source.response(source.own_interval or 1), operation.prewhitening)
         if not source.uses_interval and not self.crosses_traces:  # report a fault before waiting for input
             self._plan(TimeAxis())
 
@@ -100,19 +101,24 @@ class Filtering(SingleStep):
         from ...filters.operators.stencil import Stencil
         from .panels import PanelStage
 
-        if self._operation.operator.inverse:  # a chain's --gather may only now have made it a stencil
-            raise no_inverse(self._source.name)
-        time, adjoint = traces.time, self._operation.operator.adjoint
+        source, time, (operator, prewhitening, method, _) = self._source.for_gathers(), traces.time, self._operation
 
-        def make() -> tuple[Terms, Stencil]:
-            terms = self._source.for_gathers().terms(time.interval, time.overridden)
-            return terms, Stencil(terms, adjoint, self._operation.method)
+        def make() -> tuple[Terms | FkResponse, Stencil]:
+            given = source.response(time.interval) or source.terms(time.interval, time.overridden)
+            if operator.inverse:
+                given = inverse_stencil(source.name, given, prewhitening)
+            if isinstance(given, FkResponse) and method == "direct":
+                given = stencil_of(given)
+            return given, Stencil(given, operator.adjoint, method)
 
-        terms, stencil = self._plans.get(("stencil", time.interval, time.overridden), make)
+        given, stencil = self._plans.get(("stencil", time.interval, time.overridden), make)
+        if isinstance(given, FkResponse):
+            account.report(response_description(source.name, given))
+            return Fitted([PanelStage(stencil, traces, account, scope)], traces)
         if account.listener:
-            account.report(description(terms, time.interval))
-        may_miss = not provenance_of(terms).formula and traces.total != 0
-        if may_miss and (warning := reach_warning(terms, traces.samples, scope.kept, adjoint)):
+            account.report(description(given, time.interval))
+        may_miss = not provenance_of(given).formula and traces.total != 0
+        if may_miss and (warning := reach_warning(given, traces.samples, scope.kept, operator.adjoint)):
             account.warn(warning)
-        leaving = traces._replace(is_complex=traces.is_complex or terms.coefficients.dtype.kind == "c")
+        leaving = traces._replace(is_complex=traces.is_complex or given.coefficients.dtype.kind == "c")
         return Fitted([PanelStage(stencil, leaving, account, scope)], leaving)

@@ -80,7 +80,7 @@ def test_detrending_leaves_dead_traces_as_they_are():
         (Filter([1, 0.5], [0, 0], trace_lags=[0, 1]), "adjoint-deconvolve", "no inverse"),
         (Filter([1, 0.5], [0, 0], line_lags=[0, 1]), "filter", "line_lag"),
         (Filter([1, 0.5], helix=True), "filter", "helix"),
-        (Filter.stencil([1, 0.5], [0, 0], [0, 513]), "filter", "limit of 512"),
+        (Filter.stencil([1, 0.5], [0, 0], [0, 4097]), "filter", "limit of 4,096"),
     ],
 )
 def test_what_cannot_run_in_gathers(a, operator, words):
@@ -125,3 +125,26 @@ def test_the_way_to_run_a_table_in_the_gathers_of_an_rsf_file(folder):
     assert_close(np.frombuffer(made, "f4"), np.ravel(want), 1e-6)
     with pytest.raises(FilterError, match="in_gathers=True"):
         Filter.read("TABLE").filter(X)
+
+
+@pytest.mark.parametrize("has_centre", [True, False])
+def test_the_fft_gives_zero_where_all_inputs_are_zero(has_centre, kernel):
+    trace_lags, lags = (grid.ravel() for grid in np.mgrid[-3:4, -20:21:2])
+    a = Filter.stencil(noise(len(lags)) * (has_centre | (trace_lags > 0)), lags, trace_lags)
+    x = noise(20, 200)
+    if has_centre:
+        x[:, :80], x[5:15, 120:], x[:, 1::2] = 0, 0, 0
+    want = a.filter(x, method="direct")
+    assert np.array_equal(a.filter(x, method="fft") == 0, want == 0)
+    assert not want.all()
+
+
+def test_a_refusal_on_the_helix_offers_only_what_works(folder):
+    (folder / "cube.txt").write_text("lag trace_lag line_lag coefficient\n0 0 -1 1\n0 0 0 2\n0 0 1 1\n")
+    (folder / "long.txt").write_text("# helix: yes\n1 -0.5\n")
+    said = helicon("filter", "-f", "cube.txt", "--traces-per-line=2", stdin=su(noise(6, 9)), status=1).stderr
+    assert "Shift the filter" in said
+    assert "set --gather" not in said
+    said = helicon("filter", "-f", "long.txt", "--gather=none", stdin=su(noise(6, 9)), status=1).stderr
+    assert "without --gather" in said
+    assert "--helix" not in said
