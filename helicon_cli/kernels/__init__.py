@@ -118,3 +118,13 @@ def predict_across(
 ) -> None:
     """Replaces each trace's spectrum with what its neighbours predict, in weighted patches of traces."""
     _routines().predict_across(spectra, live, firsts, weights, length, prewhitening)
+
+
+def running_median(values: Reals, width: int, wanted: slice = slice(None)) -> Reals:
+    """For each wanted row, the median of the `width` rows around it. At the ends the window shifts to stay inside.
+
+    NaN is left out. A window with nothing else gives NaN.
+    """
+    results = np.empty(values[wanted].shape)
+    _routines().running_median(values, width, wanted.start or 0, results)
+    return results

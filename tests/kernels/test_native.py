@@ -83,6 +83,9 @@ BAD_CALLS = {
     "a matrix that is not padded": lambda: native.multiply(X, np.zeros((10, 10)), X),
     "few rows in the matrix": lambda: native.multiply(X, np.zeros((9, 16)), np.zeros((3, 16))),
     "few columns of results": lambda: native.multiply(X, np.zeros((10, 16)), X),
+    "a median of no width": lambda: native.running_median(X, 0, 0, X.copy()),
+    "a median past the last trace": lambda: native.running_median(X, 3, 1, X.copy()),
+    "a median of other columns": lambda: native.running_median(X, 3, 0, np.zeros((3, 11))),
     "real spectra": lambda: predict(spectra=X),
     "unknown kernel": lambda: native.use("abacus"),
 }

@@ -83,6 +83,7 @@ typedef struct {
     bool (*levinson)(Rows correlations, Rows weights); /* false: out of memory */
     bool (*convolve_across)(const Across *);           /* false: out of memory */
     bool (*predict_across)(const FxPrediction *);      /* false: out of memory */
+    bool (*running_median)(Rows values, ptrdiff_t width, ptrdiff_t first, Rows results); /* false: out of memory */
 } Kernel;
 
 extern const Kernel helicon_avx512, helicon_avx2, helicon_baseline;

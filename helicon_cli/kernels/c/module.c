@@ -286,6 +286,24 @@ static PyObject *py_predict_across(PyObject *Py_UNUSED(module), PyObject *args) 
     return finish(&held, Py_None);
 }
 
+static PyObject *py_running_median(PyObject *Py_UNUSED(module), PyObject *args) {
+    PyObject *given, *found;
+    Py_ssize_t width, first;
+    if (!PyArg_ParseTuple(args, "OnnO", &given, &width, &first, &found)) return NULL;
+
+    Buffers held = {0};
+    const Rows values = rows_of(&held, given, REALS, READ), results = rows_of(&held, found, REALS, WRITE);
+    if (require(&held, width > 0 && first >= 0 && first <= values.count - results.count && results.length == values.length,
+                "the results do not fit the values")) {
+        bool done;
+        Py_BEGIN_ALLOW_THREADS
+        done = kernel->running_median(values, width, first, results);
+        Py_END_ALLOW_THREADS
+        require_memory(&held, done);
+    }
+    return finish(&held, Py_None);
+}
+
 static PyMethodDef functions[] = {
     {"available", py_available, METH_NOARGS, "The kernels this processor can run, fastest first."},
     {"use", py_use, METH_VARARGS, "Switch to the named kernel."},
@@ -298,6 +316,7 @@ static PyMethodDef functions[] = {
     {"levinson", py_levinson, METH_VARARGS, NULL},
     {"convolve_across", py_convolve_across, METH_VARARGS, NULL},
     {"predict_across", py_predict_across, METH_VARARGS, NULL},
+    {"running_median", py_running_median, METH_VARARGS, NULL},
     {NULL, NULL, 0, NULL},
 };
 

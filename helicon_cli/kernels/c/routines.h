@@ -10,5 +10,7 @@
 
 #include "across.h"
 #include "fx.h"
+#include "median.h"
 
-const Kernel KERNEL = {KERNEL_NAME, sweep, convolve, decode, encode, multiply, autocorrelate, levinson, convolve_across, predict_across};
+const Kernel KERNEL = {KERNEL_NAME, sweep, convolve, decode, encode, multiply, autocorrelate, levinson,
+                       convolve_across, predict_across, running_median};

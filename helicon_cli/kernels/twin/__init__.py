@@ -3,6 +3,7 @@
 from .codec import decode, encode, fits
 from .fourier import convolve, convolve_across
 from .fx import predict_across
+from .median import running_median
 from .prediction import autocorrelate, levinson
 from .sweeps import multiply, sweep
 
@@ -16,5 +17,6 @@ __all__ = [
     "levinson",
     "multiply",
     "predict_across",
+    "running_median",
     "sweep",
 ]
