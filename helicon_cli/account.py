@@ -19,6 +19,9 @@ if TYPE_CHECKING:
 
 _open: ContextVar["Account | None"] = ContextVar("account", default=None)
 
+CHANGED = "changed"
+"""What the account calls the traces that a step has worked on."""
+
 
 class Tally(NamedTuple):
     traces: int
@@ -26,8 +29,6 @@ class Tally(NamedTuple):
     """The index in the input of the first such trace."""
     warning: str = ""
     """For traces that deserve a warning: what the warning says after it has counted them."""
-    is_reported: bool = True
-    """False for a count that only serves a later verdict, and that -v leaves out."""
 
     def plus(self, other: "Tally") -> "Tally":
         """Tallies add up in any order, so threads and machines cannot change the sum."""
@@ -42,13 +43,15 @@ class Entries(NamedTuple):
     tallies: dict[tuple[str, str], Tally]
     ranges: dict[tuple[str, str], tuple[float, float]]
     """The least and the greatest of some values, such as a header word's, over all traces."""
+    totals: dict[tuple[str, str], float]
+    """Sums that only serve a later verdict, and that -v leaves out."""
 
 
 class Account:
     def __init__(self, name: str = "", *, forwards: bool = True) -> None:
         """`name` is the input's. An account that `forwards` sends each warning on to the account around it."""
         self.name, self.step = name, ""
-        self.entries = Entries({}, {}, {})
+        self.entries = Entries({}, {}, {}, {})
         self._facts: dict[str, list[str]] = {}
         self._lock = threading.Lock()
         self._outer, self._forwards = _open.get(), forwards
@@ -92,8 +95,12 @@ class Account:
         if len(indices):
             self.add(reason, Tally(len(indices), int(indices[0]), warning))
 
-    def count_quietly(self, reason: str, traces: int) -> None:
-        self.add(reason, Tally(traces, 0, is_reported=False))
+    def add_up(self, topic: str, amount: float) -> None:
+        with self._lock:
+            self.entries.totals[self.step, topic] = self.total(topic) + amount
+
+    def total(self, topic: str) -> float:
+        return self.entries.totals.get((self.step, topic), 0)
 
     def track_range(self, topic: str, values: "Numbers") -> None:
         """Extends the least and the greatest value that are kept for a topic."""
@@ -134,13 +141,15 @@ class Account:
             self._add(reason, tally)
         for topic, ends in entries.ranges.items():
             self._track_range(topic, *ends)
+        for (step, name), amount in entries.totals.items():
+            self.of_step(step).add_up(name, amount)
 
     def close(self) -> None:
         """Turns the counts into warnings and lines for -v. It is called after the last trace."""
         for step in dict.fromkeys([*self._facts, *sorted(step for step, _ in self.entries.tallies)]):
             lines = list(self._facts.get(step, []))
             for (owner, reason), tally in sorted(self.entries.tallies.items()):
-                if owner != step or not tally.is_reported:
+                if owner != step:
                     continue
                 lines.append(finding := f"{tally.traces:,} trace{'s' if tally.traces > 1 else ''} {reason}")
                 if tally.warning:

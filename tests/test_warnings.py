@@ -146,6 +146,7 @@ DOUBTS = [
     ("convert in.su -o ./in.su --skip-existing", b"", "nothing was done", "convert in.su -o in.su"),
     ("filter -f unnamed.txt", gather(), "read as a wavelet.*frequency_hz", "filter -f named.txt"),
     ("filter -f high.txt", gather(), "begins at 5kHz", "filter -f named.txt"),
+    ("fx-decon", gather(noise(40, 200), trid=[2, 1, 1, 1, 1]), "32 of 32 live.*--length", "--length 3"),
     ("convert --dt 1ms --force-dt 2ms", gather(), "--dt is not used", "convert --force-dt 2ms"),
 ]
 

@@ -3,7 +3,8 @@ predicts. Random noise is not predicted, so the prediction is the output.
 
 Events are straight only locally, so the work is done in patches that overlap by half in time and across traces.
 A prediction from a dead trace, which is all zero, would weaken its neighbours. So a first pass predicts the dead traces
-from the live ones, and the second uses those predictions in their place.
+from the live ones, and the second uses those predictions in their place. A spike or a burst would spoil the filter and
+its neighbours' predictions, so within each patch a trace that is far too loud is taken as dead.
 """
 
 from collections.abc import Sequence
@@ -14,15 +15,21 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from ... import kernels
+from ...account import CHANGED
 from ...errors import UsageError
 from ...kernels import Integers, Numbers, Reals
 from ...kernels.fourier import fast_size
 from ...units import Duration, Time
+from ..panels import UNPREDICTED, Outcome
 
 USUAL_LENGTH, USUAL_PATCH, USUAL_PREWHITENING = 4, "500ms,24", "1%"
 LONGEST_FILTER, WIDEST_PATCH, SHORTEST_PATCH = 32, 512, 8
 _LEAST_PREWHITENING = 1e-10
 """Without any prewhitening, the equations of data without noise would be singular."""
+_TOO_LOUD, _NEIGHBOURS = 4, 5
+"""A trace is too loud at this many times the median RMS of itself and this many neighbours on each side."""
+
+_REPLACED = "far louder than their neighbours in some part, which was replaced by its prediction"
 
 PatchSize = str | Sequence[Time]
 """A time and a number of traces, as "500ms,24" or ("500ms", 24)."""
@@ -73,39 +80,44 @@ class FxDecon:
             raise UsageError(f"--patch {settings.patch_time} is under {SHORTEST_PATCH} samples long. Lengthen it.")
         self._step = settings.patch_traces // 2
         steps_in_a_patch = -(-settings.patch_traces // self._step)
-        self.reach = (2 * steps_in_a_patch - 1) * self._step  # each of the two passes reaches across a patch
+        # Each of the two passes reaches across a patch, and the judging of loudness farther still.
+        self.reach = (2 * steps_in_a_patch - 2 + -(-_NEIGHBOURS // self._step)) * self._step
         self.fewest_traces = 2 * settings.length
 
-    def share_beyond(self, traces: int) -> float:
-        return 0  # a patch shrinks to fit its gather
-
     @np.errstate(all="ignore")
-    def __call__(self, panel: Reals, wanted: slice) -> Reals:
+    def __call__(self, panel: Reals, wanted: slice) -> Outcome:
         """Each patch is tapered in time by a sine, before and after, and the squares of those add up to 1."""
         traces, samples = panel.shape
         if traces < self.fewest_traces:
-            return panel[wanted]
+            return Outcome(panel[wanted], {})
         hop = min(self.patch_samples // 2, samples)
         taper = np.sin(np.pi * (np.arange(2 * hop) + 0.5) / (2 * hop))
         peaks = np.maximum(panel.max(axis=1), -panel.min(axis=1))
         scale = 2.0 ** np.clip(np.frexp(peaks.max())[1], -1000, 1000)  # so that no square overflows
-        is_dead = peaks == 0
-        first_pass = self._pass(~is_dead)
-        second_pass = self._pass(~is_dead | first_pass.is_predicted)
+        is_dead, scaled = peaks == 0, panel / scale
+        loud_by_patch, usual_passes = _too_loud(scaled, hop), self._passes(is_dead)
         padded, result = np.zeros((traces, fast_size(4 * hop))), np.zeros_like(panel[wanted])
-        for start in range(-hop, samples, hop):
+        for start, is_loud in zip(range(-hop, samples, hop), loud_by_patch, strict=True):
             times = slice(max(start, 0), min(start + 2 * hop, samples))
             own = taper[times.start - start : times.stop - start]
-            np.multiply(panel[:, times], own / scale, out=padded[:, : len(own)])
+            np.multiply(scaled[:, times], own, out=padded[:, : len(own)])
             padded[:, len(own) : 2 * hop] = 0
-            spectra = np.fft.rfft(padded)
-            if is_dead.any():
-                spectra[is_dead] = self._predict(spectra.copy(), first_pass)[is_dead]
-            self._predict(spectra, second_pass)
+            is_missing, spectra = is_dead | is_loud, np.fft.rfft(padded)
+            first_pass, second_pass = self._passes(is_missing) if is_loud.any() else usual_passes
+            unpredicted = spectra[~second_pass.is_predicted]
+            if is_missing.any():
+                spectra[is_loud] = 0
+                spectra[is_missing] = self._predict(spectra.copy(), first_pass)[is_missing]
+            self._predict(spectra, second_pass)[~second_pass.is_predicted] = unpredicted
             result[:, times] += np.fft.irfft(spectra[wanted], padded.shape[1])[:, : len(own)] * (own * scale)
-        is_copied = (is_dead | ~second_pass.is_predicted)[wanted]
+        is_copied = (is_dead | ~usual_passes[1].is_predicted)[wanted]
         result[is_copied] = panel[wanted][is_copied]
-        return result
+        is_replaced = loud_by_patch[:, wanted].any(axis=0) & ~is_copied
+        return Outcome(result, {CHANGED: ~is_copied, UNPREDICTED: is_copied & ~is_dead[wanted], _REPLACED: is_replaced})
+
+    def _passes(self, is_missing: NDArray[np.bool_]) -> tuple[_Pass, _Pass]:
+        first = self._pass(~is_missing)
+        return first, self._pass(~is_missing | first.is_predicted)
 
     def _predict(self, spectra: Numbers, patches: _Pass) -> Numbers:
         """Overwrites the spectra."""
@@ -128,3 +140,14 @@ class FxDecon:
         totals = np.bincount(covered.ravel(), shares.ravel())
         weights = shares / np.maximum(sides, 1) / np.where(totals > 0, totals, 1)[covered]
         return _Pass(is_live.astype(np.int64), firsts, weights, totals > 0)
+
+
+def _too_loud(panel: Reals, hop: int) -> NDArray[np.bool_]:
+    """By patch in time, and by trace. A dipping event is in a neighbour's patch before or after, so those count too."""
+    halves = [panel[:, start : start + hop] for start in range(0, panel.shape[1], hop)]
+    energies = np.pad([np.einsum("ij,ij->i", half, half) for half in halves], [(1, 1), (0, 0)])
+    sizes = np.pad([half.shape[1] for half in halves], 1)
+    levels = np.sqrt((energies[:-1] + energies[1:]) / (sizes[:-1] + sizes[1:])[:, None])
+    greatest = sliding_window_view(np.pad(levels, [(1, 1), (0, 0)]), 3, axis=0).max(axis=2)
+    usual = kernels.running_median(np.where(greatest > 0, greatest, np.nan).T.copy(), 2 * _NEIGHBOURS + 1)
+    return np.asarray(levels > _TOO_LOUD * usual.T)

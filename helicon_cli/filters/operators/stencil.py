@@ -10,10 +10,12 @@ from functools import cached_property
 import numpy as np
 
 from ... import kernels
+from ...account import CHANGED
 from ...errors import FilterError
 from ...kernels import Integers, Numbers, Reals
 from ...kernels.fourier import AcrossGains, fast_size
 from ..fk import FARTHEST_REACH, SPARE_LAGS, FkResponse
+from ..panels import Outcome
 from ..terms import Terms
 from .matrix import stationary
 from .operator import MOST_ALWAYS_DIRECT, Method
@@ -67,8 +69,12 @@ class Stencil:
         """How much of the stencil's energy lies this many traces away, or farther."""
         return float(self._energies[traces:].sum() / (self._energies.sum() or 1)) if traces <= self.reach else 0
 
+    def __call__(self, panel: Numbers, wanted: slice) -> Outcome:
+        result = self.convolve(panel, wanted)
+        return Outcome(result, {CHANGED: np.ones(len(result), bool)})
+
     @np.errstate(all="ignore")
-    def __call__(self, panel: Numbers, wanted: slice) -> Numbers:
+    def convolve(self, panel: Numbers, wanted: slice) -> Numbers:
         if self._is_direct:
             return self._on_a_helix(panel, wanted)
         result, greatest_gain = self._by_fft(panel, wanted)

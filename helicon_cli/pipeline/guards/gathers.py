@@ -6,11 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ...account import Account
+from ...filters.panels import PanelFunction
 from ...kernels import Integers
 from ...traces.block import Block
 from ...traces.headers.words import PLACE, Word
 from ..steps.stage import Mask, Scope, Traces
 
+GATHER_SIZE = "the traces in a gather"
 _OUTER_WORDS, _INNER_WORDS = ("fldr", "cdp", "iline"), ("tracf", "offset", "xline")
 """The words that usually number gathers, and those that usually run through each gather."""
 _TIME_WORDS = "delrt", "ns"
@@ -20,6 +22,7 @@ _TIME_WORDS = "delrt", "ns"
 class FittedPanels(NamedTuple):
     """What these guards are shown of a step."""
 
+    function: PanelFunction
     traces: Traces
     scope: Scope
     account: Account
@@ -30,6 +33,12 @@ class GatherGuard:
 
     def __init__(self, step: FittedPanels) -> None:
         self._headers, self._gather, self._account = step.traces.headers, step.scope.gather, step.account
+        self._step = step
+
+    @property
+    def _widest(self) -> int:
+        """The traces in the widest gather so far."""
+        return int((self._account.range_of(GATHER_SIZE) or (0, 0))[1])
 
     def look(self, block: Block, is_live: Mask, numbers: Integers) -> None:
         """`numbers` has one for each live trace, and is the same for those of one gather."""
@@ -73,16 +82,16 @@ class Restarts(GatherGuard):
             runs = np.append(0, np.flatnonzero(np.diff(values[:, column])) + 1)
             self._ends[outer] = values[[runs[-1], -1]]
             first, last, new = (values[rows, len(_OUTER_WORDS) :] for rows in (runs[:-1], runs[1:] - 1, runs[1:]))
-            self._account.count_quietly(f"runs of {outer}", int(np.count_nonzero(first[:, 0] != last[:, 0])))
+            self._account.add_up(f"runs of {outer}", int(np.count_nonzero(first[:, 0] != last[:, 0])))
             restarts = np.count_nonzero(np.abs(new - first) < np.abs(new - last), axis=0)[1:]
             for inner, count in zip(_INNER_WORDS, restarts.tolist(), strict=True):
-                self._account.count_quietly(f"runs of {outer} that restart {inner}", count)
+                self._account.add_up(f"runs of {outer} that restart {inner}", count)
 
     def finish(self) -> None:
         """A word that merely wobbles goes back now and then, and one that runs through gathers nearly always."""
-        counted = self._account.counted
+        total = self._account.total
         for outer, inner in product(_OUTER_WORDS, _INNER_WORDS):
-            if counted(f"runs of {outer} that restart {inner}") > 0.6 * counted(f"runs of {outer}"):
+            if total(f"runs of {outer} that restart {inner}") > 0.6 * total(f"runs of {outer}"):
                 finding = "the file is taken as one panel"
                 cure = f"Set --gather {outer}; or --gather none, if one panel is meant."
                 if self._given:

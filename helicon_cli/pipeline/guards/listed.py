@@ -6,7 +6,7 @@ A few belong to one step alone, which calls them: `chains.py` has those of a cha
 
 from collections.abc import Callable
 
-from . import chains, filters, gathers
+from . import across, chains, filters, gathers
 from .guard import Guard
 
 FilterGuards = tuple[Callable[[filters.FittedFilter], Guard | None], ...]
@@ -20,8 +20,9 @@ ALONG_TIME: FilterGuards = (
 )
 """For a filter that is not on the helix."""
 
-ON_GATHERS: tuple[type[gathers.GatherGuard], ...] = (
-    gathers.Restarts,
-    gathers.EmptyWords,
-)
+GatherGuards = tuple[type[gathers.GatherGuard], ...]
+
+ON_GATHERS: GatherGuards = (gathers.Restarts, gathers.EmptyWords)
 """For every function on panels."""
+ON_STENCILS: GatherGuards = (across.WideStencil,)
+ON_FX_DECON: GatherGuards = (across.Unpredicted,)

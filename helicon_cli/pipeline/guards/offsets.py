@@ -42,14 +42,14 @@ class OffsetCheck(Guard):
         rows = np.flatnonzero(stands_for)
         traces = block.samples if len(rows) == len(stands_for) else block.samples[rows]
         sizes = np.abs(traces).sum(axis=1)
-        self._account.count_quietly(_LIVE, int(stands_for[rows[sizes > 0]].sum()))
+        self._account.add_up(_LIVE, int(stands_for[rows[sizes > 0]].sum()))
         if len(rows := rows[np.abs(traces.sum(axis=1)) > _ONE_SIDED * sizes]):
             lengths = block.samples.shape[1] if block.lengths is None else block.lengths[rows]
             is_dense = 2 * np.count_nonzero(block.samples[rows], axis=1) >= lengths  # spikes may all have one sign
-            self._account.count_quietly(_ON_AN_OFFSET, int(stands_for[rows[is_dense]].sum()))
+            self._account.add_up(_ON_AN_OFFSET, int(stands_for[rows[is_dense]].sum()))
 
     def finish(self) -> None:
-        share = self._account.counted(_ON_AN_OFFSET) / max(self._account.counted(_LIVE), 1)
+        share = self._account.total(_ON_AN_OFFSET) / max(self._account.total(_LIVE), 1)
         if share > _MOST_HARMLESS_SHARE:
             self._account.warn_of_input(
                 f"{share:.0%} of the live traces lie on one side of zero. An offset rings at the ends of a filtered "

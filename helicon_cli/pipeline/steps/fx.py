@@ -18,6 +18,7 @@ class FxDeconvolution(SingleStep):
         return True
 
     def _fit_work(self, traces: Traces, account: Account, scope: Scope) -> Fitted:
+        from ..guards.listed import ON_FX_DECON
         from .panels import PanelStage
 
         if traces.is_complex:
@@ -27,4 +28,4 @@ class FxDeconvolution(SingleStep):
             f"a filter of {settings.length} traces, in patches of {function.patch_samples:,} samples and "
             f"{settings.patch_traces} traces, with --prewhitening {settings.prewhitening:g}"
         )
-        return Fitted([PanelStage(function, traces, account, scope)], traces)
+        return Fitted([PanelStage(function, traces, account, scope, ON_FX_DECON)], traces)

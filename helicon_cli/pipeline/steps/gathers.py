@@ -11,10 +11,9 @@ from ...kernels import Integers, Reals
 from ...traces.block import Block
 from ...traces.headers.words import Condition, Headers, is_dead, meets_conditions
 from ...units import ON_SAMPLE, time_text
-from ..guards.gathers import GatherGuard
+from ..guards.gathers import GATHER_SIZE, GatherGuard
 from .stage import Gather, Mask, Scope, Traces
 
-GATHER_SIZE = "the traces in a gather"
 _GATHERS_BY_SHAPE = (
     "Leave out --gather, and each n2 traces are a gather. A table of your own would then run on the helix, so first "
     "mark it as a stencil: `helicon export -f TABLE --gather none -o stencil.txt`."

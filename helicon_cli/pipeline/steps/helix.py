@@ -6,13 +6,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from ... import kernels
-from ...account import Account
+from ...account import CHANGED, Account
 from ...errors import DataError
 from ...filters.operators.matrix import band_of, crosses_lines, delays_of
 from ...filters.operators.operator import Operator
 from ...kernels import Band, History, Numbers
 from ...traces.block import Block
-from .kinds import CHANGED
 from .plan import Plan
 from .stage import Stage, Traces
 

@@ -10,9 +10,6 @@ from ...traces.block import Block
 from ...traces.headers.words import Condition, Headers, chooses_by_trid, is_auxiliary, is_dead, meets_conditions
 from .stage import Mask
 
-CHANGED = "changed"
-"""What the account calls the traces that a step has worked on."""
-
 
 class Kinds(NamedTuple):
     """A flag for each trace of a block."""
@@ -37,13 +34,12 @@ class Kinds(NamedTuple):
     def usable(self) -> Mask:
         return self.chosen & ~self.dead & ~self.damaged
 
-    def report(self, account: Account, changed: Mask, if_damaged: str, if_auxiliary: str) -> None:
-        """Counts what a step has changed. The two texts say what became of such traces, and both end in a warning."""
-        account.count(CHANGED, self.indices[changed])
+    def report(self, account: Account, used: Mask, if_damaged: str, if_auxiliary: str) -> None:
+        """Counts the doubtful traces. The two texts say what became of such traces, and both end in a warning."""
         cure = "Set --nonfinite zero to work on the rest of such a trace."
         account.count(if_damaged, self.indices[self.chosen & ~self.dead & self.damaged], cure)
         cure = "Leave such traces out by their code: --where trid=1, or trid=:1,11:17 for every seismic kind."
-        account.count(if_auxiliary, self.indices[changed & self.auxiliary], cure)
+        account.count(if_auxiliary, self.indices[used & self.auxiliary], cure)
 
 
 def _damaged(block: Block) -> Mask:

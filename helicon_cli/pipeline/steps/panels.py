@@ -10,38 +10,24 @@ from collections import deque
 from collections.abc import Iterator
 from contextlib import ExitStack
 from functools import partial
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 
 from ...account import Account
+from ...filters.panels import Outcome, PanelFunction
 from ...kernels import Numbers
 from ...traces.block import Block, Scratch
 from ..guards import listed
 from ..guards.gathers import FittedPanels
 from ..spool import Queue
-from .gathers import GATHER_SIZE, Gathers
+from .gathers import Gathers
 from .kinds import Kinds
 from .stage import Mask, Scope, Stage, Traces
 
 _PANEL_SAMPLES, _WIDEST_PANEL = 2**20, 256
 """The most samples and traces in a panel, without its margins, unless the function's reach asks for more."""
 _KEPT_BY_MALLOC = 31 * 2**20
-
-
-class PanelFunction(Protocol):
-    name: str
-    reach: int
-    """How many neighbours a trace needs on each side. Each panel begins a multiple of this into its gather."""
-    fewest_traces: int
-    too_few: str
-    """What the warning says of a gather with fewer traces."""
-
-    def share_beyond(self, traces: int) -> float:
-        """How much of the function's effect reaches this many traces away, or farther."""
-
-    def __call__(self, panel: Numbers, wanted: slice) -> Numbers:
-        """The results for these rows. Other threads may be reading the panel, so it has to stay as it is."""
 
 
 def _rows(pieces: list[Numbers], first: int, stop: int) -> list[Numbers]:
@@ -60,9 +46,9 @@ class _Panel:
     def __init__(self, function: PanelFunction, pieces: list[Numbers], wanted: slice) -> None:
         self._function, self._pieces, self._wanted = function, pieces, wanted
         self._lock = threading.Lock()
-        self._result: Numbers | None = None
+        self._result: Outcome | None = None
 
-    def result(self) -> Numbers:
+    def result(self) -> Outcome:
         with self._lock:
             if self._result is None:
                 length = max(piece.shape[1] for piece in self._pieces)
@@ -137,12 +123,14 @@ class _Held(NamedTuple):
 class PanelStage(Stage):
     joins_traces = True
 
-    def __init__(self, function: PanelFunction, traces: Traces, account: Account, scope: Scope) -> None:
-        """`traces` are as they leave: complex, if the function makes them so."""
+    def __init__(
+        self, function: PanelFunction, traces: Traces, account: Account, scope: Scope, guards: listed.GatherGuards = ()
+    ) -> None:
+        """`traces` are as they leave: complex, if the function makes them so. `guards` are the function's own."""
         self.name, self.gather, self.where = function.name, scope.gather or (), scope.where
         self._function, self._traces, self._account = function, traces, account
-        guards = [guard(FittedPanels(traces, scope, account)) for guard in listed.ON_GATHERS]
-        self._gathers = Gathers(scope, function.fewest_traces, function.too_few, traces, account, guards)
+        made = [guard(FittedPanels(function, traces, scope, account)) for guard in (*listed.ON_GATHERS, *guards)]
+        self._gathers = Gathers(scope, function.fewest_traces, function.too_few, traces, account, made)
         self._results = Scratch()
 
     def in_order(self, blocks: Iterator[Block]) -> Iterator[Block]:
@@ -168,12 +156,6 @@ class PanelStage(Stage):
 
     def finish(self) -> None:
         self._gathers.finish()
-        widest = int((self._account.range_of(GATHER_SIZE) or (0, 0))[1])
-        if widest >= self._function.fewest_traces and (lost := self._function.share_beyond(widest)) > 0.1:
-            self._account.warn_of_input(
-                f"{lost:.0%} of the filter's energy reaches beyond even the widest gather, of {widest:,} traces, and "
-                "has no effect. Check its trace lags, and the words of --gather."
-            )
 
     def _take_in(self, block: Block, cutter: _Cutter) -> _Held:
         has_place, is_live = self._sort(block)
@@ -242,6 +224,8 @@ class PanelStage(Stage):
         for panel, rows in shares:
             own, places = places[: len(rows)], places[len(rows) :]
             if (is_taken := is_live[own]).any():
-                result = panel.result()[rows.start : rows.stop]
-                samples[own[is_taken]] = result if is_taken.all() else result[is_taken]
+                outcome, part = panel.result(), slice(rows.start, rows.stop)
+                samples[own[is_taken]] = outcome.samples[part] if is_taken.all() else outcome.samples[part][is_taken]
+                for reason, is_marked in outcome.marks.items():
+                    self._account.count(reason, run[0].block.first + own[is_taken & is_marked[part]])
         return samples

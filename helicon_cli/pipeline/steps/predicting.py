@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...account import Account
+from ...account import CHANGED, Account
 from ...errors import DataError
 from ...filters.design.gates import apply_gates
 from ...filters.design.prediction import NO_SOLUTION, Prediction, Predictor
@@ -12,7 +12,7 @@ from ..guards.chains import check_filters_before_decon
 from ..guards.guard import Guarded
 from ..guards.offsets import OffsetCheck
 from .correlating import EMPTY_GATE, NOTHING_IN_WINDOW, Correlator
-from .kinds import CHANGED, Kinds, is_live
+from .kinds import Kinds, is_live
 from .stage import Fitted, Needs, Scope, Stage, Traces
 from .step import SingleStep, StepOptions
 
@@ -67,6 +67,7 @@ class _Predicting(Stage):
 
         has_filter = np.asarray(in_gate.any(axis=0))
         self._account.count(EMPTY_GATE, block.indices[has_filter & ~in_gate.all(axis=0)], NOTHING_IN_WINDOW)
+        self._account.count(CHANGED, block.indices[has_filter])
         kinds.report(self._account, has_filter, _NOT_FINITE, "deconvolved though marked as auxiliary")
         if not has_filter.all():
             is_muted = is_live(block, kinds.usable & ~has_filter)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
-from ...account import Account
+from ...account import CHANGED, Account
 from ...errors import DataError
 from ...filters.members import key_name
 from ...filters.terms import members_of
@@ -10,7 +10,6 @@ from ...kernels import Integers
 from ...traces.block import Block
 from ...traces.headers.words import Word
 from .delays import Delays, whole
-from .kinds import CHANGED
 from .plan import Plan
 from .stage import Stage, Traces
 

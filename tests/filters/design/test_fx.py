@@ -52,6 +52,7 @@ def test_noise_goes_and_signal_stays_up_to_the_edges(truth, noisy, clean):
 
 
 @pytest.mark.parametrize("dead", [[20], range(4, 8), range(20, 26), range(1, 80), range(0, 80, 7), range(30, 70)])
+@pytest.mark.filterwarnings("ignore:1 of 1 live traces are copied")
 def test_dead_traces_do_not_weaken_their_neighbours(dead, kernel):
     is_live = ~np.isin(J, dead)
     got = fx_decon(STRAIGHT * is_live[:, None], dt=0.004)
@@ -119,3 +120,53 @@ def test_complex_traces_and_no_interval():
         fx_decon(noise(30, 50, complex=True), dt=0.004)
     with pytest.raises(DataError, match="dt="):
         fx_decon(noise(30, 50))
+
+
+@pytest.mark.parametrize("place", [0, 3, 36, 79])
+@pytest.mark.parametrize("trouble", [10 * noise(400, seed=1), 1000 * np.eye(400)[250]], ids=["noisy", "spike"])
+def test_a_loud_trace_is_predicted_and_leaves_its_neighbours_alone(trouble, place):
+    x = STRAIGHT + 0.02 * noise(80, 400)
+    x[place] += trouble
+    got = fx_decon(x, dt=0.004)
+    assert np.abs((got * STRAIGHT).sum(axis=1) / (STRAIGHT**2).sum(axis=1) - 1).max() < 0.05
+    assert decibels(got[place], STRAIGHT[place]) > 15
+
+
+def test_a_part_that_loud_neighbours_leave_without_a_prediction_is_kept():
+    x = np.tile(noise(400), (24, 1))
+    x[::4, 200] = 1000
+    assert_close(fx_decon(x, dt=0.004)[J[:24] % 4 > 0, 190:210], x[J[:24] % 4 > 0, 190:210], 1e-9)
+
+
+@pytest.mark.parametrize("traces", [8, 24])
+def test_panels_do_not_show_beside_loud_traces(traces, monkeypatch):
+    x = noise(200, 60) * np.exp(1.2 * noise(200, 1, seed=1))
+    whole = fx_decon(x, patch=(20, traces))
+    monkeypatch.setattr(panels, "_WIDEST_PANEL", 1)
+    assert_close(fx_decon(x, patch=(20, traces)), whole, 1e-14)
+
+
+def test_verbose_counts_what_was_replaced_and_what_was_copied():
+    x = STRAIGHT + 0.02 * noise(80, 400)
+    x[60, 100] = 1000
+    data = su(x, fields=lambda index: [(29, "h", 2 if index < 30 and index % 5 == 0 else 1)])
+    said = helicon("fx-decon", "-v", stdin=data).stderr
+    copied = np.count_nonzero(
+        (samples_of(helicon("fx-decon", stdin=data).stdout, 400, "<f4", 0) == x.astype("f4")).all(1)
+    )
+    assert "1 trace far louder" in said
+    assert f"{copied - 6} traces live but copied" in said
+    assert f"{80 - copied} traces changed" in said
+
+
+def test_a_prediction_that_moves_an_event_out_of_its_patch_does_not_wrap_around():
+    """Both patches in time are worked out here by least squares, on transforms of twice their length."""
+    x, hop = noise(8, 16), 16
+    taper, want = np.sin(np.pi * (np.arange(32) + 0.5) / 32), np.zeros((8, 16))
+    for own in taper[hop:], taper[:hop]:
+        spectra = np.fft.rfft(x * own, 4 * hop)
+        rows, targets = np.r_[spectra[:-1], spectra[1:].conj()], np.r_[spectra[1:], spectra[:-1].conj()]
+        a = (rows.conj() * targets).sum(axis=0) / (1.01 * (np.abs(rows) ** 2).sum(axis=0))
+        predicted = np.r_[0 * spectra[:1], a * spectra[:-1]] + np.r_[a.conj() * spectra[1:], 0 * spectra[:1]]
+        want += np.fft.irfft(predicted / np.r_[1, [2] * 6, 1][:, None])[:, :16] * own
+    assert_close(fx_decon(x, 1, patch=(32, 8)), want)

@@ -10,6 +10,7 @@ from files import pipe_with, su
 
 from helicon_cli import DataError, HeliconWarning, ReadOptions, read_traces, stream
 from helicon_cli.api.steps import common
+from helicon_cli.filters.panels import Outcome
 from helicon_cli.pipeline import spool, transfer
 from helicon_cli.pipeline.steps import panels
 from helicon_cli.pipeline.steps.stage import Fitted, Needs
@@ -25,12 +26,9 @@ class Neighbours:
 
     name, reach, fewest_traces, too_few = "the test", 3, 2, "Too few."
 
-    def share_beyond(self, traces):
-        return 0
-
     def __call__(self, panel, wanted):
         padded = np.pad(panel, [(3, 1), (0, 0)])
-        return (padded[:-4] + 2 * padded[4:])[wanted]
+        return Outcome((padded[:-4] + 2 * padded[4:])[wanted], {})
 
 
 class Mixing(SingleStep):
