@@ -32,7 +32,7 @@ WAVELET = [-0.2, 0.4, 1.0, 0.5, -0.1]
 
 def gather(x=X, **words):
     places = {"trid": (29, "h"), "offset": (37, "i"), "delrt": (109, "h"), "dt": (117, "H")}
-    places |= {"swdep": (61, "i"), "scalel": (69, "h")}
+    places |= {"swdep": (61, "i"), "scalel": (69, "h"), "fldr": (9, "i"), "tracf": (13, "i"), "cdp": (21, "i")}
     return su(x, fields=lambda index: [(*places[name], int(np.resize(v, len(x))[index])) for name, v in words.items()])
 
 
@@ -63,6 +63,7 @@ FILES = {
     "advised.txt": "# Apply it with --interpolate linear --nonstationary convolution\nstart lag coef\n0 0 1\n9 0 2\n",
     "words.txt": "# Sample interval: half a millisecond\n1 2\n",
     "metres.txt": "swdep start end\n30 0 400\n300 100 500\n",
+    "decimetres.txt": "swdep start end\n300 0 400\n3000 100 500\n",
     "centimetres.txt": "swdep start end\n3000 0 400\n30000 100 500\n",
     "in.su": gather(),
     "unnamed.txt": "# frequency amplitude\n0 1\n1 0.5\n",
@@ -70,6 +71,9 @@ FILES = {
     "high.txt": "frequency_khz amplitude\n5 1\n100 0.5\n",
     "picks.txt": "cdp start end\n1 0 400\n9 100 500\n",
 }
+FILES["other.su"] = gather(0.34 * X + 0.94 * np.roll(X, 5, axis=0))
+FAN, CHANNELS = "filter --dip=-8ms,-4ms,4ms,8ms", np.arange(48)
+WIDE = np.tile(X, (4, 1))
 DECON = "predictive-decon --length 20"
 DOUBTS = [
     # the job, its input, what the warning says, and the options that are rid of it or the job that replaces it
@@ -147,6 +151,51 @@ DOUBTS = [
     ("filter -f unnamed.txt", gather(), "read as a wavelet.*frequency_hz", "filter -f named.txt"),
     ("filter -f high.txt", gather(), "begins at 5kHz", "filter -f named.txt"),
     ("fx-decon", gather(noise(40, 200), trid=[2, 1, 1, 1, 1]), "32 of 32 live.*--length", "--length 3"),
+    ("convert --dt 8ms", gather(), "resample --to.*--force-dt", "convert"),
+    ("filter --notch 50 --resample", gather(), "helicon resample --to", "filter -f named.txt --notch 50 --resample"),
+    (
+        "filter --dip=-1ms,-0.5ms,0.5ms,1ms",
+        gather(np.tile(np.sin(0.1 * np.arange(600)), (300, 1))),
+        "3.9. Hz.*--reach 400",
+        "--reach 400",
+    ),
+    (FAN, gather(WIDE, trid=[11, 12, 14]), "3 kinds.*trid=11.*trid=12.*trid=14", "--where trid=12"),
+    ("fx-decon --gather fldr", gather(WIDE, fldr=1, trid=11 + CHANNELS // 24), "2 kinds", "fx-decon --gather trid"),
+    (
+        f"{FAN} --gather cdp",
+        gather(WIDE, cdp=1, fldr=1 + CHANNELS // 16, tracf=CHANNELS % 16, offset=CHANNELS % 16),
+        "afresh where fldr changes.*--gather fldr",
+        f"{FAN} --gather fldr",
+    ),
+    (FAN, gather(WIDE, tracf=CHANNELS, offset=900 - CHANNELS % 24), "offset.*cables", "--where tracf=0:23"),
+    (
+        "fx-decon --gather fldr",
+        gather(WIDE, fldr=1, cdp=1 + CHANNELS // 8, offset=CHANNELS % 8),
+        "offset",
+        "fx-decon --gather fldr,cdp",
+    ),
+    (
+        f"{DECON} --windows metres.txt",
+        gather(swdep=[0, *range(1000, 2100, 100)], scalel=-10),
+        "30 to 300.*0 to 2000.*scalel is -10",
+        f"{DECON} --windows decimetres.txt",
+    ),
+    (f"{DECON} --windows metres.txt", gather(swdep=[-120, -200]), "-200 to -120", DECON),
+    (
+        f"{DECON} --windows metres.txt",
+        gather(swdep=[100, 200, 290], scalel=[0, -1, -10]),
+        "different units.*-10 to 1",
+        "--where scalel=-1:0",
+    ),
+    (
+        "deconvolve --q 100 --prewhitening 0.1% --recording-delay apply",
+        gather(np.hanning(600) * np.sin(1.1 * np.arange(600))[None], dt=50, delrt=1000),
+        "was cut.*0s:inf",
+        "deconvolve --q 0s:inf --q 1s:100 --prewhitening 0.1% --recording-delay apply",
+    ),
+    ("filter --notch 60", gather(dt=500), "300ms.*--notch 60Hz,10Hz", "filter --notch 60Hz,10Hz"),
+    ("filter --taps 1,2 --notch 60 --notch 180,9", gather(dt=500), "hum stays", "filter --taps 1,2 --notch 60,2"),
+    ("design --match other.su --lags -2:2", gather(), "9..*%.*same order", "--window 0:2s"),
     ("convert --dt 1ms --force-dt 2ms", gather(), "--dt is not used", "convert --force-dt 2ms"),
 ]
 

@@ -1,10 +1,12 @@
 """Warnings about a filter that can be applied all the same, and a filter's description for -v."""
 
+import math
+
 import numpy as np
 
 from ..units import Duration, rounded_frequency, time_text
 from .fk import FkResponse
-from .provenance import UNNAMED
+from .provenance import UNNAMED, USUAL_NOTCH_WIDTH
 from .terms import Terms, member_numbers, provenance_of, single_filters, spans_traces
 
 
@@ -84,6 +86,18 @@ def reach_warning(terms: Terms, samples: int, kept: int, adjoint: bool) -> str |
     return (
         f"{provenance_of(terms).name}: {shares.max():.0%} of its energy lies at lags that miss traces of "
         f"{min(kept or samples, samples):,} samples. {cure}."
+    )
+
+
+def notch_warning(terms: Terms, samples: int) -> str | None:
+    """A notch takes about 1 / width seconds to settle, from each end of the trace."""
+    hertz, seconds = provenance_of(terms).usual_notch, samples * (terms.dt or math.inf)
+    if not hertz or USUAL_NOTCH_WIDTH * seconds >= 1:
+        return None
+    return (
+        f"a notch {USUAL_NOTCH_WIDTH} Hz wide does not settle in traces of {time_text(seconds)}, so much of the hum "
+        f"stays. Give it a width that does, as in --notch {hertz:g}Hz,{math.ceil(3 / seconds)}Hz; that also takes more "
+        "of the signal."
     )
 
 

@@ -8,6 +8,8 @@ from .fk import FkResponse
 
 UNNAMED = "the filter"
 """What messages call one that was made of numbers in Python."""
+USUAL_NOTCH_WIDTH = 2
+"""In Hz."""
 
 
 class Shift(NamedTuple):

@@ -34,7 +34,8 @@ def apply_interval_options(time: TimeAxis, layout: Layout, source: Source, optio
         return time._replace(interval=dt, other_interval=None, is_chosen=True)
     warn(
         f"{source.name}: --dt is not used, since the headers give an interval of {time_text(time.interval)}. "
-        "Leave it out, or override them with --force-dt."
+        "Leave it out. To change the interval, use `helicon resample --to TIME`; if the headers are wrong, --force-dt "
+        "relabels the times."
     )
     return time
 

@@ -5,6 +5,7 @@ from typing import get_args
 
 import click
 
+from ...account import warn
 from ...filters.operators.operator import Fraction, Method, Operation, Operator
 from ...filters.written.source import FilterSource
 from ...pipeline.steps.filtering import Filtering
@@ -109,6 +110,11 @@ def operator_step(operator: Operator) -> Callable[..., Step]:
     ) -> Step:
         if not source.crosses_lines and not is_typed("traces_per_line"):
             traces_per_line = None
+        if source.resample and source.is_formula:
+            warn(
+                "--resample has no effect: it acts on a filter from a file, and a formula is made at the data's "
+                "interval. Leave it out. To change the interval of the traces, use `helicon resample --to TIME`."
+            )
         operation = Operation.of(operator, prewhitening, method)
         return Filtering(source, operation, common, allow_unstable, traces_per_line, before_decon)
 

@@ -56,6 +56,7 @@ def product(terms: Terms, factor: Terms, option: str) -> Terms:
     provenance = given._replace(
         has_known_origin=True,
         trace_start=None,
+        usual_notch=given.usual_notch or provenance_of(factor).usual_notch,
         requires_own_interval=given.requires_own_interval or factor.dt is not None,
     )
     return with_provenance(changed(each_member(terms, times), dt=factor.dt or terms.dt), provenance)

@@ -12,7 +12,8 @@ from ...errors import FilterError, UsageError
 from ...kernels import Integers, Numbers, Reals
 from ...units import Frequency, Listed, frequency_text, parse_frequencies
 from ..formula import Formula, Given
-from ..terms import Terms
+from ..provenance import USUAL_NOTCH_WIDTH
+from ..terms import Terms, provenance_of, with_provenance
 from .timed import once_or_timed
 from .zero_phase import LONGEST_HALF, above_nyquist, from_formula, mirrored, passband, too_long, warning_if_identity
 
@@ -113,8 +114,9 @@ def _poles(cycles: float, order: int) -> list[complex]:
 
 class Notch(NamedTuple):
     frequency: Frequency
-    width: Frequency = Frequency(2)
+    width: Frequency
     """The distance between the frequencies at which the one-way filter halves the power."""
+    is_width_given: bool
 
     @classmethod
     def parse(cls, given: Listed) -> "Notch":
@@ -124,8 +126,9 @@ class Notch(NamedTuple):
                 f"--notch takes a frequency in Hz and perhaps a width, both above 0, such as 50 or 50,2, not {given!r}."
                 " Repeat it for each harmonic."
             )
-        frequency, width = notch = cls(*numbers)
-        if len(numbers) == 2 and width.hertz >= frequency.hertz / 2 and not width.unit:
+        frequency, width = [*numbers, Frequency(USUAL_NOTCH_WIDTH)][:2]
+        notch = cls(frequency, width, len(numbers) == 2)
+        if notch.is_width_given and width.hertz >= frequency.hertz / 2 and not width.unit:
             warn(
                 f"{notch} is one notch, {frequency_text(width.hertz)} wide. For two notches, repeat the option: "
                 f"--notch {frequency} --notch {width}. If that width is meant, write it as {width}Hz."
@@ -148,7 +151,10 @@ class Notch(NamedTuple):
         radius = float(np.abs(np.roots([1 + spread, -2 * center, 1 - spread])).max())
         cure = "Widen it, or move it away from 0 and the Nyquist frequency."
         impulse_response = _impulse_response(response, radius, minimum_phase, too_long(str(self), interval, cure))
-        return from_formula("--notch", *impulse_response, interval, passband(self.frequency.hertz, list(self)))
+        band = passband(self.frequency.hertz, [self.frequency, self.width])
+        terms = from_formula("--notch", *impulse_response, interval, band)
+        usual_notch = 0 if self.is_width_given else self.frequency.hertz
+        return with_provenance(terms, provenance_of(terms)._replace(usual_notch=usual_notch))
 
 
 def _impulse_response(

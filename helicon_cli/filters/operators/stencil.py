@@ -16,7 +16,7 @@ from ...kernels import Integers, Numbers, Reals
 from ...kernels.fourier import AcrossGains, fast_size
 from ..fk import FARTHEST_REACH, SPARE_LAGS, FkResponse
 from ..panels import Outcome
-from ..terms import Terms
+from ..terms import Terms, provenance_of
 from .matrix import stationary
 from .operator import MOST_ALWAYS_DIRECT, Method
 
@@ -36,6 +36,7 @@ class Stencil:
         self._given, self._sign = given, -1 if adjoint else 1
         self._known_gains: dict[tuple[int, int, bool, bool], tuple[AcrossGains, float]] = {}
         self._lock = threading.Lock()
+        self.response = given if isinstance(given, FkResponse) else provenance_of(given).in_fk
         if isinstance(given, FkResponse):
             self.reach, self._longest_lag = given.reach, given.longest_lag
             self._is_direct, self._has_centre = False, True

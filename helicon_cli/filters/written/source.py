@@ -48,6 +48,11 @@ class FilterSource(NamedTuple):
         return self.given.provenance.files if isinstance(self.given, Table) else self.given.files
 
     @property
+    def is_formula(self) -> bool:
+        """The filter comes from options alone, and has no coefficients or spectrum of the user's."""
+        return not self.files and (isinstance(self.given, Formula) or not self.given.name)
+
+    @property
     def own_interval(self) -> float | None:
         return self.given.interval if isinstance(self.given, Table) else None
 

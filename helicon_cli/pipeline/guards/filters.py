@@ -8,7 +8,14 @@ import numpy as np
 
 from ...account import Account
 from ...errors import FilterError
-from ...filters.checks import description, reach_warning, removes_offset, time_zero_warning, unused_member_warning
+from ...filters.checks import (
+    description,
+    notch_warning,
+    reach_warning,
+    removes_offset,
+    time_zero_warning,
+    unused_member_warning,
+)
 from ...filters.stability.chains import ChainOperator
 from ...filters.stability.tables import check_members
 from ...filters.stability.verdict import DOUBLE, Precision, Stability
@@ -18,7 +25,7 @@ from ..steps.delays import Delays, whole
 from ..steps.plan import Plan
 from ..steps.stage import Scope, Traces
 from ..steps.sweeping import PlanFor
-from .guard import Guard
+from .guard import Guard, traces_represented
 from .offsets import OffsetCheck
 
 _DELAYS = "the delays that a bank follows"
@@ -63,6 +70,38 @@ def check_time_zero(step: FittedFilter) -> None:
 def check_offset(step: FittedFilter) -> Guard | None:
     rings = step.plan.cache.get("removes offset", lambda: removes_offset(step.plan.terms))
     return OffsetCheck(step.traces.headers, step.account) if rings and not step.scope.earlier.has_detrend else None
+
+
+def check_compensation(step: FittedFilter) -> Guard | None:
+    compensates = step.plan.operation.operator.inverse and provenance_of(step.plan.terms).is_absorption
+    return _EnergyCheck(step.account) if compensates else None
+
+
+class _EnergyCheck(Guard):
+    """Q compensation cuts the frequencies that are lost beyond recovery. This notices when those were all there was."""
+
+    def __init__(self, account: Account) -> None:
+        self._account = account
+
+    @np.errstate(all="ignore")
+    def _add_up(self, topic: str, block: Block) -> None:
+        rows = np.flatnonzero(stands_for := traces_represented(block))
+        traces = block.samples[rows]
+        self._account.add_up(topic, float(np.nansum(np.vecdot(traces, traces).real * stands_for[rows])))
+
+    def before(self, block: Block) -> None:
+        self._add_up("energy before", block)
+
+    def after(self, block: Block) -> None:
+        self._add_up("energy after", block)
+
+    def finish(self) -> None:
+        if 100 * self._account.total("energy after") < self._account.total("energy before") < math.inf:
+            self._account.warn_of_input(
+                "Q compensation leaves under a hundredth of the energy: by this Q the data's band is lost beyond "
+                "recovery, so it was cut. Water has no loss, so give it a layer of inf down to the sea floor's time, "
+                "as in --q 0s:inf --q 1s:100; or raise Q."
+            )
 
 
 def verdict(
@@ -132,6 +171,7 @@ class LengthCheck(Guard):
         def misses() -> list[str | None]:
             operator = plan.operation.operator
             reach = reach_warning(plan.terms, samples, 0 if operator.inverse else kept, operator.adjoint)
+            reach = reach or (None if operator.inverse else notch_warning(plan.terms, samples))
             return [reach, unused_member_warning(plan.terms, samples, delays)]
 
         for warning in filter(None, plan.cache.get(("misses", samples, kept, delays), misses)):

@@ -9,14 +9,19 @@ from ...account import Account
 from ...filters.panels import PanelFunction
 from ...kernels import Integers
 from ...traces.block import Block
-from ...traces.headers.words import PLACE, Word
+from ...traces.headers.words import PLACE, SENSOR_KINDS, Word, words_named
 from ..steps.stage import Mask, Scope, Traces
 
 GATHER_SIZE = "the traces in a gather"
 _OUTER_WORDS, _INNER_WORDS = ("fldr", "cdp", "iline"), ("tracf", "offset", "xline")
 """The words that usually number gathers, and those that usually run through each gather."""
-_TIME_WORDS = "delrt", "ns"
-"""These keep apart traces that cannot be filtered together, but say nothing of shots."""
+_SEVERAL_IN_ONE = "several gathers in one"
+_SHORTEST_CABLE, _LONGEST_CABLE = 8, 4096
+
+
+def _is_about_time(word: Word) -> bool:
+    """Such a word keeps apart traces that cannot be filtered together, but says nothing of shots."""
+    return word.field in (one.field for one in words_named("delrt,ns"))
 
 
 class FittedPanels(NamedTuple):
@@ -29,7 +34,7 @@ class FittedPanels(NamedTuple):
 
 
 class GatherGuard:
-    """Sees the blocks in order. What it finds goes into the account, since a cluster cuts a file between gathers."""
+    """What a guard finds goes into the account, since a cluster cuts a file between gathers."""
 
     def __init__(self, step: FittedPanels) -> None:
         self._headers, self._gather, self._account = step.traces.headers, step.scope.gather, step.account
@@ -40,8 +45,11 @@ class GatherGuard:
         """The traces in the widest gather so far."""
         return int((self._account.range_of(GATHER_SIZE) or (0, 0))[1])
 
+    def examine(self, block: Block, is_live: Mask) -> None:
+        """Looks at the samples, on any thread."""
+
     def look(self, block: Block, is_live: Mask, numbers: Integers) -> None:
-        """`numbers` has one for each live trace, and is the same for those of one gather."""
+        """Looks at the headers, in order. `numbers` has the number of each live trace's gather."""
 
     def finish(self) -> None:
         """Gives the warning that is due after the last block."""
@@ -56,7 +64,7 @@ class EmptyWords(GatherGuard):
 
     def finish(self) -> None:
         for word in self._gather or ():
-            if self._account.range_of(f"--gather {word.name}") == (0, 0) and word.name not in _TIME_WORDS:
+            if self._account.range_of(f"--gather {word.name}") == (0, 0) and not _is_about_time(word):
                 self._account.warn_of_input(
                     f"{word.name} is 0 in every trace, so it parts no gathers. Give --gather a header word that is "
                     "filled in, which `helicon info --ranges` lists; or --gather none for one panel."
@@ -68,13 +76,14 @@ class Restarts(GatherGuard):
 
     def __init__(self, step: FittedPanels) -> None:
         super().__init__(step)
-        self._given = [word.name for word in self._gather or ()]
-        self._may_hold_several = self._gather != () and set(self._given) <= set(_TIME_WORDS) and self._headers.size
+        self._parting = [word for word in self._gather or () if not _is_about_time(word)]
         self._ends: dict[str, Integers] = {}
         """For each outer word: the values at the first and the latest trace of its present run."""
 
     def look(self, block: Block, is_live: Mask, numbers: Integers) -> None:
-        if not self._may_hold_several:
+        for word in self._parting:
+            self._account.track_range(f"live {word.name}", self._headers.values(word, block)[is_live])
+        if not self._is_one_panel():
             return
         given = self._headers.keys([Word.named(name) for name in (*_OUTER_WORDS, PLACE, *_INNER_WORDS)], block)[is_live]
         for column, outer in enumerate(_OUTER_WORDS):
@@ -87,16 +96,84 @@ class Restarts(GatherGuard):
             for inner, count in zip(_INNER_WORDS, restarts.tolist(), strict=True):
                 self._account.add_up(f"runs of {outer} that restart {inner}", count)
 
+    def _is_one_panel(self) -> bool:
+        """Whether no word of --gather has changed, though `none` was not given. A word that is 0 has its guard."""
+        ranges = filter(None, (self._account.range_of(f"live {word.name}") for word in self._parting))
+        return self._gather != () and self._headers.size > 0 and all(low == high != 0 for low, high in ranges)
+
     def finish(self) -> None:
         """A word that merely wobbles goes back now and then, and one that runs through gathers nearly always."""
         total = self._account.total
-        for outer, inner in product(_OUTER_WORDS, _INNER_WORDS):
+        for outer, inner in product(_OUTER_WORDS, _INNER_WORDS) if self._is_one_panel() else ():
             if total(f"runs of {outer} that restart {inner}") > 0.6 * total(f"runs of {outer}"):
-                finding = "the file is taken as one panel"
-                cure = f"Set --gather {outer}; or --gather none, if one panel is meant."
-                if self._given:
-                    finding, cure = f"{outer} parts no gathers", f"Set --gather {','.join([outer, *self._given])}."
+                finding = "--gather parts nothing there" if self._gather else "the file is taken as one panel"
+                words = ",".join([outer, *(word.name for word in self._gather or () if _is_about_time(word))])
                 return self._account.warn_of_input(
                     f"{inner} starts afresh where {outer} changes, but {finding}, so each gather leaks into the next. "
-                    + cure
+                    f"Set --gather {words}; or --gather none, if one panel is meant.",
+                    _SEVERAL_IN_ONE,
                 )
+
+
+class Cables(GatherGuard):
+    """Notices offsets that rise along one cable, jump back, and rise along the next; or that fall so."""
+
+    def __init__(self, step: FittedPanels) -> None:
+        super().__init__(step)
+        self._offset, channel = words_named("offset,tracf")
+        is_believed = self._gather == () or any(one.word.field == channel.field for one in step.scope.where)
+        self._is_looking = self._headers.size > 0 and not is_believed
+        self._latest = np.empty((0, 2), np.int64)
+        """The offset and the gather's number of the latest traces, as far back as that gather goes."""
+
+    def look(self, block: Block, is_live: Mask, numbers: Integers) -> None:
+        if not self._is_looking:
+            return
+        traces = np.vstack(
+            [self._latest, np.column_stack([self._headers.values(self._offset, block)[is_live], numbers])]
+        )
+        self._latest = traces[traces[:, 1] == numbers[-1]][-2 * _LONGEST_CABLE :]
+        places, goes_on = np.arange(len(traces)), np.append(False, np.diff(traces[:, 1]) == 0)
+        for offsets in traces[:, 0], -traces[:, 0]:
+            rises = goes_on & (np.diff(offsets, prepend=0) > 0)
+            firsts = np.maximum.accumulate(places * ~rises)  # where the run of each trace began
+            begun = firsts[(places - firsts + 1 == _SHORTEST_CABLE) & goes_on[firsts]]
+            ended = begun - 1
+            jumps_back = 2 * (offsets[ended] - offsets[begun]) > offsets[ended] - offsets[firsts[ended]]
+            if (jumps_back & (begun - firsts[ended] >= _SHORTEST_CABLE)).any():
+                self._account.add_up(_SEVERAL_IN_ONE, 1)
+                self._is_looking = False
+
+    def finish(self) -> None:
+        if self._account.total(_SEVERAL_IN_ONE):
+            self._account.warn_of_input(
+                "offset jumps back and starts afresh inside a gather, as on several cables, so each leaks into the "
+                "next. Give --gather a further word that numbers the cables, as in --gather fldr,gy; or take one cable "
+                "at a time, as with --where tracf=1:240. If one panel is meant, set --gather none.",
+                _SEVERAL_IN_ONE,
+            )
+
+
+class SensorKinds(GatherGuard):
+    """Notices hydrophones and geophones, or several components, in one gather."""
+
+    def __init__(self, step: FittedPanels) -> None:
+        super().__init__(step)
+        self._latest = np.empty((0, 2), np.int64)
+        """The code and the gather's number of the latest such trace."""
+
+    def look(self, block: Block, is_live: Mask, numbers: Integers) -> None:
+        traces = np.column_stack([self._headers.trace_codes(block)[is_live], numbers])
+        traces = np.vstack([self._latest, traces[np.isin(traces[:, 0], SENSOR_KINDS)]])
+        self._latest, (other_kind, other_gather) = traces[-1:], np.diff(traces, axis=0).T != 0
+        mixed = np.flatnonzero(other_kind & ~other_gather)
+        for code in {*traces[mixed, 0].tolist(), *traces[mixed + 1, 0].tolist()}:
+            self._account.add_up(f"mixed trid {code}", 1)
+
+    def finish(self) -> None:
+        if codes := [code for code in SENSOR_KINDS if self._account.total(f"mixed trid {code}")]:
+            steps = " ".join(f'-e "STEP --where trid={code}"' for code in codes)
+            self._account.warn_of_input(
+                f"a gather holds sensors of {len(codes)} kinds, by trid, which leak into each other. Give each kind a "
+                f"step of its own: helicon chain {steps}"
+            )

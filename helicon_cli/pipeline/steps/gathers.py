@@ -80,6 +80,7 @@ class Gathers:
         starts, numbers = headers.starts(block), self._number + np.cumsum(begins)
         self._number = int(numbers[-1])
         for guard in self._guards if is_live.any() else []:
+            guard.examine(block, is_live)
             guard.look(block, is_live, numbers[is_live])
         for first, stop in pairwise([0, *(np.flatnonzero(begins[1:]) + 1).tolist(), len(begins)]):
             if begins[first]:

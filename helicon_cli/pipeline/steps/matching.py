@@ -19,6 +19,7 @@ from ...kernels import Reals
 from ...traces.block import Block
 from ...traces.headers.words import chooses_by_trid, is_dead
 from ...units import ON_SAMPLE, Span, same_interval, time_text
+from ..guards.designs import check_misfit
 from ..guards.offsets import OffsetCheck
 from .designing import DesignedFilter, TraceChoice
 from .kinds import Kinds
@@ -107,7 +108,7 @@ def _check_alike(source: Input, target: Input) -> None:
     if one and other and not same_interval(one, other):
         raise DataError(
             f"{_name(source, 'input')} is sampled at {time_text(one)}, and {_name(target, 'other')} at "
-            f"{time_text(other)}. --match needs one interval, so resample one of them first, as suresamp does."
+            f"{time_text(other)}. --match needs one interval, so first run `helicon resample` on one of them."
         )
     if bool(one) != bool(other):
         raise DataError("--match needs one interval, and only one of the two inputs states its own. Set --dt.")
@@ -224,11 +225,8 @@ class _Matcher:
                     self._account.add("live but given no filter, for want of a pair", tally._replace(warning=cure))
         of_target, *misses = np.sum([match.energies for match in matches.values()], axis=0)
         before, after = np.sqrt(np.array(misses) / of_target)
-        if after > 0.99:
-            self._account.warn_of_input(
-                f"the matching filter leaves a misfit of {after:.1%}, so it achieves next to nothing. Check that the "
-                "traces pair up by their place in the files, and that --lags covers the shift between them."
-            )
+        prediction = self._wanted.prediction
+        check_misfit(after, bool(choice.per or prediction.picks or any(prediction.gates[0])), self._account)
         keys, words = sorted(filters), ",".join(word.name for word in choice.per)
         columns = None if not words else keys if len(choice.per) > 1 else [key[0] for key in keys]
         terms = stacked([filters[key] for key in keys], keys=columns, word=words or None, dt=self._interval)

@@ -10,7 +10,7 @@ from ...filters.design.windows import Window
 from ...kernels import Integers
 from ...traces.block import Block
 from ...traces.headers.words import Word
-from ..guards.picks import PickCheck
+from ..guards.designs import PickCheck
 from .delays import Delays
 from .stage import Mask, Traces
 

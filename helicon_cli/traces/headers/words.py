@@ -109,6 +109,8 @@ class StoredHeaders(Headers):
 
 
 TRID = Word("trid", fields.TRACE_CODE)
+SENSOR_KINDS = range(11, 18)
+"""The codes (trid) of a hydrophone, and of the components of a geophone."""
 
 
 @cache
@@ -138,8 +140,8 @@ def is_dead(trace_codes: Integers) -> NDArray[np.bool_]:
 
 
 def is_auxiliary(trace_codes: Integers) -> NDArray[np.bool_]:
-    """Which codes (trid) mark no seismic trace: dead, dummy, time break, uphole, sweep, timing, water break, source."""
-    return ((trace_codes >= 2) & (trace_codes <= 10)) | ((trace_codes >= 18) & (trace_codes <= 21))
+    """Which codes (trid) mark no seismic trace: dead, dummy, time break, sweep, source, velocity, depth and so on."""
+    return ((trace_codes >= 2) & (trace_codes <= 10)) | ((trace_codes >= 18) & (trace_codes <= 24))
 
 
 def suggestion(name: str) -> str:
