@@ -6,6 +6,7 @@ from ...account import Account
 from ...traces.block import Block
 from ...traces.headers.words import Condition, Headers, is_auxiliary, is_dead, meets_conditions
 from ..steps.stage import Mask
+from ..steps.trimming import are_isolated_spikes
 from .guard import Guard, traces_represented
 
 _ONE_SIDED = 0.9
@@ -19,10 +20,10 @@ def count_auxiliary_pulses(where: tuple[Condition, ...], headers: Headers, accou
     trace_codes = headers.trace_codes(block)
     rows = np.flatnonzero(is_auxiliary(trace_codes) & ~is_dead(trace_codes) & meets_conditions(where, block, headers))
     lengths = block.samples.shape[1] if block.lengths is None else block.lengths[rows]
-    not_zero = np.count_nonzero(block.samples[rows], axis=1)
+    is_sparse = 2 * np.count_nonzero(block.samples[rows], axis=1) < lengths
     account.count(
         "marked as auxiliary, with a pulse that --detrend took for an offset",
-        block.indices[rows[(not_zero > 0) & (2 * not_zero < lengths)]],
+        block.indices[rows[is_sparse & ~are_isolated_spikes(block.samples[rows])]],
         "To keep such traces as they are, set --where trid=1 in the same place as --detrend.",
     )
 

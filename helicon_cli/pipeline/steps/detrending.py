@@ -10,7 +10,7 @@ import numpy as np
 from ...kernels import Numbers
 from ...traces.block import Block
 from ...traces.headers.words import Condition, Headers, is_dead, meets_conditions
-from .trimming import mutes
+from .trimming import are_isolated_spikes, mutes
 
 Trend = Literal["mean", "linear", "none"]
 
@@ -18,13 +18,19 @@ _SAMPLES_IN_THE_CACHE = 2**15
 
 
 def remove_trend(traces: Numbers, trend: Trend) -> None:
-    """Takes from each trace its mean, or its least-squares line. Muted samples and NaN have no part in either."""
+    """Takes from each trace its mean, or its least-squares line. Muted samples and NaN have no part in either.
+
+    A trace of isolated spikes is left as it is.
+    """
     samples = traces.shape[1]
     times = 2.0 * np.arange(samples) - (samples - 1)  # whole numbers, so that their sums are exact
     step = max(_SAMPLES_IN_THE_CACHE // samples, 1)
     for first in range(0, len(traces), step):
         part = traces[first : first + step]
-        is_fitted = np.isfinite(part) if (muted := mutes(part)) is None else np.isfinite(part) & ~muted
+        is_fitted = np.isfinite(part)
+        if not part.all():
+            is_fitted[are_isolated_spikes(part)] = False
+            is_fitted &= True if (muted := mutes(part)) is None else ~muted
         if is_fitted.all():
             part -= _trend_of(part, np.ones((1, samples)), times, trend)
         else:

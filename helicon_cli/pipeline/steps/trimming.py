@@ -7,8 +7,8 @@ from ...kernels import Numbers
 from ...traces.block import Block, Scratch
 from .stage import Stage
 
-_SHORTEST_INNER_MUTE = 10
-"""Fewer zeros in a row are taken for data that happens to be zero."""
+_LONG_RUN = 10
+"""Fewer zeros in a row are taken for data that happens to be zero, and fewer other samples for spikes."""
 
 
 def to_complex(block: Block) -> None:
@@ -39,10 +39,19 @@ def mutes(traces: Numbers) -> NDArray[np.bool_] | None:
     flat = is_zero.reshape(-1)
     starts, stops = (np.flatnonzero(flat[1:] != flat[:-1]) + 1).reshape(-1, 2).T
     touches_end = (starts % (samples + 2) == 1) | (stops % (samples + 2) == samples + 1)
-    is_data = ~touches_end & (stops - starts < _SHORTEST_INNER_MUTE)
-    for step in range(_SHORTEST_INNER_MUTE - 1):
+    is_data = ~touches_end & (stops - starts < _LONG_RUN)
+    for step in range(_LONG_RUN - 1):
         flat[np.minimum(starts[is_data] + step, stops[is_data] - 1)] = False
     return None if is_data.all() else is_zero[:, 1:-1]
+
+
+def are_isolated_spikes(traces: Numbers) -> NDArray[np.bool_]:
+    """Which traces are mostly zeros, with no long run of other samples, as a blocky log's reflectivity is."""
+    is_set = traces != 0
+    is_sparse = np.asarray(2 * np.count_nonzero(is_set, axis=1) < traces.shape[1])
+    counts = np.cumsum(np.pad(is_set[is_sparse], [(0, 0), (_LONG_RUN, 0)]), axis=1)
+    is_sparse[is_sparse] = (counts[:, _LONG_RUN:] - counts[:, :-_LONG_RUN] < _LONG_RUN).all(axis=1)
+    return is_sparse
 
 
 def note_mutes(block: Block) -> None:

@@ -56,7 +56,7 @@ def test_a_chain_detrends_once_and_leaves_copied_traces_alone():
 
 
 def test_a_time_break_is_not_erased_in_silence():
-    x = np.vstack([DRIFTING[:2], 3 * np.eye(1, 300, 20), np.zeros(300)])
+    x = np.vstack([DRIFTING[:2], 3 * np.eye(300)[20:32].sum(axis=0), np.eye(1, 300, 20)])
     data = su(x, fields=lambda index: [(29, "h", [1, 6, 4, 4][index])])
     for steps in [], [FilterStep(Filter([1]), where="trid=1")]:
         with pytest.warns(HeliconWarning, match=r"1 trace marked as auxiliary, with a pulse.*it is trace 3"):
@@ -100,3 +100,10 @@ def test_an_offset_is_doubted_only_where_it_harms():
 def test_a_quarter_turn_of_the_phase_takes_out_0_hz():
     with pytest.warns(HeliconWarning, match="one side of zero"):
         through(su(DRIFTING), Filter([1]).rotated(90))
+
+
+@pytest.mark.parametrize("trend", ["mean", "linear"])
+def test_isolated_spikes_are_left_alone_and_a_short_pulse_is_not(trend):
+    x = np.zeros((4, 300))
+    x[0, [100, 250, 253]], x[1, ::3], x[2, 40:49], x[3, 40:50] = (1, -0.6, 0.4), 2, 1, 1
+    assert Filter([1]).filter(x, detrend=trend).tolist() == [*x[:3].tolist(), [0] * 300]

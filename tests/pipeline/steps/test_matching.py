@@ -7,7 +7,8 @@ import pytest
 from answers import assert_close, noise, toeplitz
 from files import helicon, pipe_with, segy, su
 
-from helicon_cli import DataError, Filter, HeliconWarning, UsageError, design
+from helicon_cli import DataError, Filter, HeliconWarning, ReadOptions, UsageError, design
+from helicon_cli.traces import reader
 
 X = noise(40, 120) * np.arange(1, 41)[:, None]
 Y = (X @ toeplitz([0.5, 1, -0.25], [-1, 0, 2], 120).T + noise(40, 120, seed=1)).astype("f4").astype("f8")
@@ -127,3 +128,23 @@ def test_pairs_that_share_no_time_are_counted(folder):
     with pytest.warns(HeliconWarning, match="35 traces with a partner that has no sample"):
         made = design(X, match="late.su", lags=(-1, 2), dt=0.004)
     assert_close(made.coefficients, least_squares(X[:5], Y[:5], made.lags, [slice(None)] * 5)[0])
+
+
+def test_partners_outlast_their_block_where_the_files_differ_in_length(folder, monkeypatch):
+    monkeypatch.setattr(reader, "traces_per_block", lambda layout, samples, held: 2000 // samples)
+    Path("x.su").write_bytes(su(X))
+    Path("y.su").write_bytes(su(np.pad(Y, [(0, 0), (0, 300)])))
+    want = least_squares(X.astype("f4").astype("f8"), Y, range(-2, 4), [slice(120)] * 40)[0]
+    assert_close(design("x.su", match="y.su", lags=(-2, 3)).coefficients, want)
+
+
+def test_a_partner_with_nan_is_left_out(folder):
+    Path("y.su").write_bytes(su(np.where(np.arange(40 * 120).reshape(40, 120) == 4700, np.nan, Y)))
+    made = design(X, match="y.su", lags=(-2, 3), dt=0.004, read=ReadOptions(nonfinite="keep"))
+    assert_close(made.coefficients, least_squares(X[:39], Y[:39], range(-2, 4), [slice(120)] * 39)[0])
+
+
+def test_detrend_acts_on_both_inputs():
+    x, y = (one - one.mean(axis=1, keepdims=True) for one in (X, Y))
+    want = least_squares(x, y, range(-2, 4), [slice(5, 100)] * 40)[0]
+    assert_close(design(X + 30, match=Y - 500, lags=(-2, 3), window=(5, 100), detrend="mean").coefficients, want)
