@@ -77,8 +77,8 @@ SOURCES = {
             "zero_phase.bandpass",
             "Filter.bandpass",
             "A zero-phase band-pass, as in 5,10,60,80 (Hz).",
-            "Pass F2 to F3 Hz, and nothing outside F1 to F4. For a band that changes down the trace, repeat it "
-            "with a time before each.",
+            "Pass F2 to F3 Hz, and nothing outside F1 to F4. 5,10,inf,inf is a low-cut. For a band that changes down "
+            "the trace, repeat it with a time before each.",
             takes_reject=True,
             is_frequency_filter=True,
             daily_in=_EVERY_COMMAND,
@@ -90,8 +90,8 @@ SOURCES = {
             "recursive.butterworth",
             "Filter.butterworth",
             "A zero-phase Butterworth, as in 8,80.",
-            "A Butterworth band-pass, of order 4 by default. A LOW of 0 makes it a high-cut. It takes times as "
-            "--bandpass does.",
+            "A Butterworth band-pass, of order 4 by default. A LOW of 0 makes it a high-cut, and a HIGH of inf a "
+            "low-cut. It takes times as --bandpass does.",
             takes_reject=True,
             is_frequency_filter=True,
             has_two_passes=True,

@@ -91,16 +91,22 @@ Listed = str | Sequence[Hertz]
 """The values of an option, as "8,80,3" or (8, 80, 3)."""
 
 
-def parse_frequencies(given: Listed, count: int) -> tuple[list[Frequency], list[float]]:
+def parse_frequencies(given: Listed, count: int, *, allows_inf: bool = False) -> tuple[list[Frequency], list[float]]:
     """Up to `count` frequencies, and the plain numbers that follow them. Both are empty if a value cannot be read."""
+
+    def parse(one: Hertz) -> Frequency:
+        return Frequency(math.inf) if allows_inf and str(one).strip().lower() == "inf" else Frequency.parse(one)
+
     try:
         values = list(given.split(",") if isinstance(given, str) else given)
-        frequencies, numbers = [Frequency.parse(one) for one in values[:count]], [float(n) for n in values[count:]]
+        frequencies, numbers = list(map(parse, values[:count])), [float(n) for n in values[count:]]
     except UsageError:
         raise
     except (TypeError, ValueError):
         return [], []
-    if any(f.hertz and not f.unit for f in frequencies) and any(f.unit not in (None, 1) for f in frequencies):
+    if any(0 < abs(f.hertz) < math.inf and not f.unit for f in frequencies) and any(
+        f.unit not in (None, 1) for f in frequencies
+    ):
         raise UsageError(f"in {given!r} a bare number would be in Hz, unlike its neighbour. Give each its unit.")
     return (frequencies, numbers) if all(map(math.isfinite, numbers)) else ([], [])
 

@@ -46,7 +46,7 @@ class Butterworth(NamedTuple):
 
     @classmethod
     def parse(cls, given: Listed) -> "Butterworth":
-        corners, orders = parse_frequencies(given, 2)
+        corners, orders = parse_frequencies(given, 2, allows_inf=True)
         if len(corners) != 2 or len(orders) > 2 or not 0 <= corners[0].hertz < corners[1].hertz:
             raise UsageError(
                 f"--butterworth takes two rising frequencies in Hz and perhaps orders, such as 8,80 or 8,80,3, "

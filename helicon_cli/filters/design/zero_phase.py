@@ -91,7 +91,7 @@ def bandpass(given: Given) -> Formula:
 
 
 def _corners(given: Listed) -> list[Frequency]:
-    corners, more = parse_frequencies(given, 4)
+    corners, more = parse_frequencies(given, 4, allows_inf=True)
     if len(corners) == 4 and not more:
         f1, f2, f3, f4 = (corner.hertz for corner in corners)
         if 0 <= f1 <= f2 <= f3 <= f4 and f4 > f1:
@@ -105,7 +105,7 @@ def _bandpass(corners: list[Frequency], interval: float) -> Terms:
     name = "--bandpass " + ",".join(map(str, corners))
     if f2 > 0.5 or f1 >= 0.5:
         raise FilterError(above_nyquist(f"{name} passes nothing below", interval))
-    has_low_cut, has_high_cut = f2 > 0, f3 < 0.5 * (1 - 1e-12)
+    has_low_cut, has_high_cut = f2 > 0, f3 < 0.5 * (1 - 1e-12) and f4 < math.inf
     high_ramp = min(f4, 0.5) - f3
     if high_ramp < 2.0**-12:  # it may only begin below the Nyquist frequency, and not be steep at all
         high_ramp = min(f4 - f3, 0.5)

@@ -9,7 +9,7 @@ from answers import assert_close, by_matrix, each_operator, noise, toeplitz
 from files import helicon, samples_of, su, through
 from scipy.signal import butter, iirnotch, sosfreqz, tf2sos
 
-from helicon_cli import Filter, FilterError
+from helicon_cli import Filter, FilterError, UsageError
 
 X = noise(3, 700)
 
@@ -172,3 +172,15 @@ def test_an_exported_bank_remembers_which_starts_were_times(folder):
     bank.write("bank")
     late, read = su(X, fields=lambda index: [(109, "h", 400)]), {"recording_delay": "apply"}
     assert through(late, Filter.read("bank"), read=read) == through(late, bank, read=read)
+
+
+@pytest.mark.parametrize("dt", [0.004, 0.00025])
+def test_a_corner_of_inf_makes_a_low_cut_at_any_interval(dt):
+    low_cuts = [Filter.butterworth("20,inf", dt), Filter.butterworth(["0.02kHz", np.inf, 3], dt)]
+    low_cuts += [Filter.bandpass("10,30,inf,inf", dt), Filter.bandpass([10, 30, 50, np.inf], dt)]
+    for one in low_cuts:
+        gains = np.cos(2 * np.pi * np.outer([0, 20 * dt, 0.25, 0.49], one.lags)) @ one.coefficients
+        assert np.abs(gains - [0, 0.5, 1, 1]).max() < 0.01
+    for make, corners in (Filter.butterworth, "inf,inf"), (Filter.bandpass, "inf,inf,inf,inf"), (Filter.ricker, "inf"):
+        with pytest.raises(UsageError):
+            make(corners, dt)
