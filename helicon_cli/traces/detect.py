@@ -9,7 +9,7 @@ from .formats.raw import FORMAT as RAW
 from .intervals import apply_interval_options
 from .layout import Layout
 from .options import ReadOptions
-from .other_files import refuse_other_files, refuse_text
+from .other_files import refuse_field_formats, refuse_other_files, refuse_text
 from .samples import SAMPLE_TYPES
 from .source import Source
 
@@ -58,6 +58,7 @@ def _find_format(source: Source, options: ReadOptions) -> Format:
             return named
         raise DataError(f"this could be {best} or {second}. Set --input-format.")
 
+    refuse_field_formats(source.peek(0, 32))
     refuse_text(source.peek(0, 3600), options)
     for format in FORMATS.values() if options.samples and named is not RAW else ():
         if (case := Candidate(format, format.evidence_despite_options(source, options))).weight >= CONVINCING:

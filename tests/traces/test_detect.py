@@ -121,3 +121,23 @@ def test_raw_needs_a_length():
 def test_dt_does_not_override_the_headers():
     with pytest.warns(HeliconWarning, match="dt= is not used"):
         assert through(su(noise(2, 9)), read={"dt": 0.002}) == su(noise(2, 9))
+
+
+@pytest.mark.parametrize(
+    ("start", "name"),
+    [
+        ("553a0100 0400 0100 01000001 0a00", "SEG-2"),
+        ("3a550001 0004 0001 01000001 0a00", "SEG-2"),
+        ("0101 8058 000000000000 09 2123 140559 13", "SEG-D"),
+        (b"   1SD2.0RECORD".hex(), "SEG-D"),
+    ],
+)
+@pytest.mark.parametrize("read", [{}, {"samples": 100}])
+def test_field_formats_are_named(start, name, read):
+    with pytest.raises(DataError, match=f"this is {name}"):
+        through(bytes.fromhex(start).ljust(400, b"\0") + noise(2000).astype("<f4").tobytes(), read=read)
+
+
+def test_su_that_begins_like_seg_d_is_read():
+    data = su(noise(3, 50), ">", fields=lambda index: [(1, "i", 0x8058 + index), (9, "i", 1)])
+    assert through(data) == data

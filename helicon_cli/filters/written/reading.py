@@ -1,5 +1,6 @@
 """Reads a list or a table. Where the text allows two readings, it refuses rather than guesses."""
 
+import re
 from functools import partial
 from itertools import takewhile
 
@@ -57,6 +58,11 @@ def parse_table(data: bytes, name: str, words: HeaderWords) -> Table | Formula:
 
         if (every_line := whole_lines(text)) and (wavelet := read_wavelet(name, every_line)):
             return wavelet
+    if "poles" in start and re.search(r"(?m)^\s*poles\s+\d+\s*$", start) and re.search(r"(?m)^\s*(zeros|const)", start):
+        raise FilterError(
+            "this is a SAC pole-zero file, which helicon does not read. Work out its response, and give that as a "
+            "table of `frequency_hz amplitude phase_deg`; or for a geophone, use --geophone."
+        )
     if "freq" in start:
         from .spectra import read_spectrum
 
@@ -130,7 +136,7 @@ def _unnamed_columns(rows: list[list[str]], lines: list[int]) -> UnnamedColumns:
     odd = next((index for index, row in enumerate(rows) if len(row) != len(rows[0])), 0)
     example = "`lag coefficient` (or time_ms for lag)"
     if not odd and len(rows[0]) == 3:
-        example = "`start lag coefficient` (or time_ms for lag)"
+        example = "`start lag coefficient` (or time_ms for lag), or `frequency_hz amplitude phase_deg`"
     elif not odd and len(rows[0]) == 2 and _rises_evenly([row[0] for row in rows]):
         example = "`time_ms coefficient` (or time_s; or lag, if the first counts samples)"
     error = UnnamedColumns(

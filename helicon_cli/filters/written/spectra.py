@@ -30,9 +30,13 @@ _NAMES = {
     "amplitude": "amplitudes?|amp|gain|magnitude|mag|response",
     "phase": "phases?",
 }
+_SENSE = "(?:[ _-]?(?:lag|lead))?"
+_BRACKETED = r"[^()\[\]]|[(\[](?:[^()\[\]]|\([^()]{1,9}\)){1,20}[)\]]"
+"""A character of a unit, or a part of it in brackets, as in V/(m/s)."""
 _COLUMNS = {
-    name: rf"(?<!\w)(?:{_NAMES[name]})\.?(?: *[(\[]([^()\[\]]{{1,30}})[)\]]|(?:[ _/]*| in )({units}))?(?!\w)"
-    for name, units in _UNITS.items()
+    name: rf"(?<!\w)(?:{_NAMES[name]}){sense}\.?"
+    rf"(?: *[(\[]((?:{_BRACKETED}){{1,30}})[)\]]|(?:[ _/]*| in )({_UNITS[name]}))?{sense}(?!\w)"
+    for name, sense in {"frequency": "", "amplitude": "", "phase": _SENSE}.items()
 }
 _SEPARATORS = " \t,;\"'"
 _EXAMPLE = "`frequency_hz amplitude`, or amplitude_db, and perhaps phase_deg or phase_rad"
@@ -45,20 +49,26 @@ class _Header(NamedTuple):
     """The unit of each column that the header names; empty where it gives no unit that is known."""
     rest: str
     """What is left of the line without those columns and separators."""
+    says_lag: bool
 
 
 def _as_header(line: Line) -> _Header | None:
-    text, rest, units = line.text, line.text, {}
+    text, rest, units, says_lag = line.text, line.text, {}, False
     for name, column in _COLUMNS.items():
         if match := re.search(column, text, re.IGNORECASE):
             unit = (match[1] or match[2] or "").strip()
             # Any amplitude but decibels is a plain gain, and an unknown unit of frequency is refused later.
             known = re.search(rf"(?<![a-z])(?:{_UNITS[name]})", unit, re.IGNORECASE)
             units[name] = unit if name == "frequency" else known[0] if known else ""
+            says_lag |= name == "phase" and _says_lag(match[0])
             text, rest = text.replace(match[0], _STAND_INS[name], 1), rest.replace(match[0], "", 1)
     if not units.keys() >= {"frequency", "amplitude"}:
         return None
-    return _Header(Line(line.number, text), units, rest.strip(_SEPARATORS))
+    return _Header(Line(line.number, text), units, rest.strip(_SEPARATORS), says_lag)
+
+
+def _says_lag(text: str) -> bool:
+    return "lag" in text.lower()
 
 
 def _units_in(row: Line) -> dict[str, str]:
@@ -91,7 +101,8 @@ def read_spectrum(text: str, name: str) -> Formula | None:
     titles, rows = lines[:first], lines[first:]
     if not rows or any(map(as_header, titles[-1:])):
         return None
-    units_row = next(filter(None, map(_units_in, reversed([*comments, *titles][-1:]))), {})
+    last = [*comments, *titles][-1:]
+    units_row = _units_in(last[0]) if last else {}
     if units_row and titles:
         titles = titles[:-1]
     width = len(re.split(r"[\s;,]+", rows[0].text.strip(_SEPARATORS)))
@@ -105,6 +116,8 @@ def read_spectrum(text: str, name: str) -> Formula | None:
         if not header or (len(header.units) == 2 and not header.units["frequency"] and not units_row):
             _warn_of_commented_names(comments, name)
             return None
+    if "phase" in units_row and _says_lag(last[0].text):
+        header = header._replace(says_lag=True)
     units = {column: unit or units_row.get(column, "") for column, unit in header.units.items()}
     try:
         return read_sheet([header.line, *rows], [], frozenset, FILTER_COLUMNS, partial(_formula, name, header, units))
@@ -130,7 +143,7 @@ def _formula(name: str, header: _Header, units: dict[str, str], sheet: Sheet) ->
     is_faulty = np.any([amplitudes.imag != 0, *(column.in_seconds for column in places.values())], axis=0)
     if is_faulty.any():
         raise LineError(sheet.lines[is_faulty.argmax()], "a spectrum holds plain, real numbers. Correct this row.")
-    phases = places["starts"].values if "phase" in units else None
+    phases = places["starts"].values * (-1 if header.says_lag else 1) if "phase" in units else None
     try:
         return spectrum(
             name,

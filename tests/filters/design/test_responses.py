@@ -6,7 +6,7 @@ from answers import assert_close, noise
 from files import helicon, su
 from scipy.signal import freqs
 
-from helicon_cli import Filter, HeliconError
+from helicon_cli import Filter, FilterError, HeliconError
 
 
 def response(a, frequencies):
@@ -170,3 +170,37 @@ def test_the_frequencies_of_a_spectrum_may_have_units():
     for wrong in ["10", "0.06kHz"], ["10Hz", "much"]:
         with pytest.raises(HeliconError):
             Filter.spectrum(wrong, [1, 2], 0.004)
+
+
+@pytest.mark.parametrize(
+    ("names", "sign"),
+    [
+        ("Frequency (Hz),Amplitude,Phase (deg lag)", -1),
+        ("Frequency (Hz),Amplitude (V/(m/s)),Phase lag (deg)", -1),
+        ("frequency_hz,amplitude,phase_lag_deg", -1),
+        ("frequency_hz,amplitude,phase_deg_lag", -1),
+        ("Freq [Hz],Gain [V/(m/(s^2))],Phase (deg) lag", -1),
+        ("Frequency,Amplitude,Phase\nHz,V,deg lag", -1),
+        ("Frequency,Amplitude,Phase lag\nHz,V,deg", -1),
+        ("Frequency (Hz),Amplitude (V/m/s),Phase lead (deg)", 1),
+        ("Frequency (Hz),Amplitude,Phase (deg lead)", 1),
+    ],
+)
+def test_a_phase_that_says_lag_has_the_opposite_sign(names, sign, tmp_path):
+    (tmp_path / "sheet").write_text(names + "\n0,1,0\n60,2,40\n125,1,60\n")
+    one = Filter.read(tmp_path / "sheet", dt=0.004)
+    gain = np.exp(-2j * np.pi * 30 * 0.004 * one.lags) @ one.coefficients
+    assert abs(gain - 1.5 * np.exp(1j * np.radians(20 * sign))) < 0.02
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("* CHANNEL: BHZ\nZEROS 2\nPOLES 2\n-4 4\n-4 -4\nCONSTANT 170\n", "SAC pole-zero"),
+        ("1 0.05 162\n4.5 0.71 90\n20 1 18\n", "frequency_hz amplitude phase_deg"),
+    ],
+)
+def test_other_forms_of_a_response_are_named(text, words, tmp_path):
+    (tmp_path / "sheet").write_text(text)
+    with pytest.raises(FilterError, match=words):
+        Filter.read(tmp_path / "sheet", dt=0.004)
