@@ -52,6 +52,9 @@ else:
 
         if name not in _HOMES:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        from .errors import check_system
+
+        check_system()
         return getattr(import_module(_HOMES[name], __name__), name)
 
     def __dir__() -> list[str]:

@@ -7,6 +7,8 @@ import sys
 from types import FrameType
 from typing import NoReturn
 
+from .errors import HeliconError, check_system
+
 _ENDING_NAMES = "INT TERM HUP QUIT ABRT USR1 USR2 XCPU ALRM VTALRM PROF SYS TRAP EMT POLL PWR STKFLT"
 _ENDING_SIGNALS = [
     *(getattr(signal, f"SIG{name}") for name in _ENDING_NAMES.split() if hasattr(signal, f"SIG{name}")),
@@ -23,6 +25,10 @@ class _Signalled(BaseException):
 
 
 def main() -> NoReturn:
+    try:
+        check_system()
+    except HeliconError as error:
+        sys.exit(f"helicon: {error}")
     # Importing NumPy would start a BLAS thread for each core. They spin for a while, and do nothing for us.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     received: list[int] = []

@@ -1,6 +1,7 @@
 """One family of errors. Each message names the cause and, where there is one, the cure."""
 
 import errno
+import sys
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 
@@ -95,10 +96,21 @@ def extra(name: str, feature: str) -> Iterator[None]:
     try:
         yield
     except ImportError as error:
+        from importlib.util import find_spec
+        from shlex import quote
+
+        # The pip on the PATH is not that of a pipx install, and an install by uv has none.
+        install, python = f"pip install '.[{name}]'", quote(sys.executable)
+        command = f"{python} -m {install}" if find_spec("pip") else f"uv {install} --python {python}"
         raise HeliconError(
             f"{feature} needs {(error.name or 'another package').partition('.')[0]}, which is not installed. "
-            f"In helicon's source folder, run `pip install '.[{name}]'` to add the extra helicon-cli[{name}]."
+            f"In helicon's source folder, run `{command}` to add the extra helicon-cli[{name}]."
         ) from error
+
+
+def check_system() -> None:
+    if sys.platform == "win32":
+        raise HeliconError("on Windows, helicon needs WSL. Run `wsl --install`, and install helicon there.")
 
 
 def printable(text: str) -> str:

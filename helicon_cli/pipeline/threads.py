@@ -35,7 +35,8 @@ def cpu_quotas(root: str = "") -> Iterator[float]:
         for line in words_in("/proc/self/cgroup"):
             _, controllers, path = os.fsdecode(line).split(":", 2)
             if not controllers or "cpu" in controllers.split(","):
-                parts = (f"/{controllers}" * bool(controllers) + path).rstrip("/").split("/")
+                folder = ",".join(sorted(controllers.split(",")))  # the kernel may list them in the other order
+                parts = (f"/{folder}" * bool(folder) + path).rstrip("/").split("/")
                 groups.update("/".join(parts[:depth]) for depth in range(1, len(parts) + 1))
     for group in groups:
         for names in ["cpu.max"], ["cpu.cfs_quota_us", "cpu.cfs_period_us"]:

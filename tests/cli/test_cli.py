@@ -176,3 +176,10 @@ with progress_bar([], True):
     print("multiprocessing.synchronize" in sys.modules)
 """
     assert subprocess.run([sys.executable, "-c", code], capture_output=True).stdout == b"False\n"
+
+
+@pytest.mark.parametrize("use", ["from helicon_cli.__main__ import main; main()", "helicon_cli.Filter"])
+def test_windows_is_told_to_use_wsl(use):
+    code = f"import sys, helicon_cli; sys.platform, sys.modules['fcntl'] = 'win32', None; {use}"
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert (done.returncode, "WSL" in done.stderr, "fcntl" in done.stderr.splitlines()[-1]) == (1, True, False)

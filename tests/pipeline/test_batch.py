@@ -177,6 +177,11 @@ def test_helpers_are_forked_beside_a_progress_bar_and_no_thread(shots):
             {"cpu,cpuacct/job/cpu.cfs_quota_us": "4000", "cpu,cpuacct/job/cpu.cfs_period_us": "1000"},
             [4],
         ),
+        (
+            "4:cpuacct,cpu:/job",
+            {"cpu,cpuacct/job/cpu.cfs_quota_us": "2000", "cpu,cpuacct/job/cpu.cfs_period_us": "1000"},
+            [2],
+        ),
         ("4:cpu:/docker/1", {"cpu/cpu.cfs_quota_us": "50000", "cpu/cpu.cfs_period_us": "100000"}, [0.5]),
         ("4:cpu:/", {"cpu/cpu.cfs_quota_us": "-1", "cpu/cpu.cfs_period_us": "100000"}, []),
     ],

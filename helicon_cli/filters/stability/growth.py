@@ -31,7 +31,7 @@ class Growth(NamedTuple):
 
     def __str__(self) -> str:
         factor = f"{self.factor:.3g} times" if math.isfinite(self.factor) else "more than 1e308 times"
-        return f"{factor} over {self.samples:,} samples"
+        return f"{'does not grow' if factor == '1 times' else f'grows {factor}'} over {self.samples:,} samples"
 
 
 def _peak(response: Numbers) -> tuple[float, int]:

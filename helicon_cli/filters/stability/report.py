@@ -140,7 +140,7 @@ class Report:
             zero = f"|z| = {_apart_from_1(facts['nearest_zero'], stability.phase)} (minimum phase needs more than 1)"
         else:
             zero = "too many zeros to find" if facts["terms"] > 1 else "none"
-        inverse = f"grows {stability.growth}"
+        inverse = str(stability.growth)
         if stability.singular_at is not None:
             inverse = "none: " + ("it has negative lags" if stability.band.lead else "the coefficient at lag 0 is 0")
         rows = {

@@ -163,7 +163,7 @@ class Stability:
         if Phase.MARGINAL in phases:
             return "the filter has zeros on the unit circle, so its inverse never dies away, as in integration."
         subject = "the bank does not act as minimum phase" if is_bank else "the filter is not minimum phase"
-        finding = f"{subject}: its inverse grows {self.growth}."
+        finding = f"{subject}: its inverse {self.growth}{', but may on longer data' * (self.growth.factor < 1.005)}."
         if self.growth.factor < MOST_GROWTH or allow_unstable:
             return finding
         cure = _DAMP
