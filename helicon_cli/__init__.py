@@ -16,6 +16,7 @@ __all__ = [
     "HeliconWarning",
     "PredictiveDeconStep",
     "ReadOptions",
+    "ResampleStep",
     "UnstableFilterError",
     "UsageError",
     "WriteOptions",
@@ -26,13 +27,15 @@ __all__ = [
     "plot",
     "predictive_decon",
     "read_traces",
+    "resample",
     "stream",
 ]
 
 if TYPE_CHECKING:
     from .api.filter import Filter
     from .api.predicting import design, fx_decon, predictive_decon
-    from .api.steps import FilterStep, FxDeconStep, PredictiveDeconStep
+    from .api.preparing import resample
+    from .api.steps import FilterStep, FxDeconStep, PredictiveDeconStep, ResampleStep
     from .api.stream import stream
     from .api.traces import info, plot, read_traces
     from .traces.options import ReadOptions, WriteOptions
@@ -41,7 +44,8 @@ else:
     _HOMES = {
         "Filter": ".api.filter",
         **dict.fromkeys(["design", "fx_decon", "predictive_decon"], ".api.predicting"),
-        **dict.fromkeys(["FilterStep", "FxDeconStep", "PredictiveDeconStep"], ".api.steps"),
+        **dict.fromkeys(["FilterStep", "FxDeconStep", "PredictiveDeconStep", "ResampleStep"], ".api.steps"),
+        **dict.fromkeys(["resample"], ".api.preparing"),
         "stream": ".api.stream",
         **dict.fromkeys(["info", "plot", "read_traces"], ".api.traces"),
         **dict.fromkeys(["ReadOptions", "WriteOptions"], ".traces.options"),

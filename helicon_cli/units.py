@@ -213,6 +213,15 @@ def _is_range(given: object) -> bool:
     )
 
 
+def parse_interval(text: str) -> float:
+    """A sample interval in seconds. A bare number has no meaning here."""
+    duration = Duration.parse(text) if text.strip()[-1:].isalpha() else None
+    if duration is None or not duration.amount:
+        raise UsageError(f"{text!r} is not a positive time with its unit, such as 4ms or 0.004s.")
+    check_interval(duration.amount)
+    return duration.amount
+
+
 def check_interval(seconds: float | None) -> None:
     if seconds is not None and (isinstance(seconds, str) or not 1e-15 <= seconds < 1e15):
         raise UsageError(f"the sample interval must be a positive number of seconds, not {seconds!r}.")

@@ -67,7 +67,7 @@ def predictive_decon(
         detrend=detrend,
     )
     array = as_numbers(x)
-    return _described(array, axis, dt, headers, recording_delay).run(step, array)
+    return described(array, axis, dt, headers, recording_delay).run(step, array)
 
 
 def fx_decon(
@@ -84,7 +84,7 @@ def fx_decon(
     The last two axes are traces and time, and each index of the others is a gather.
     """
     step, array = FxDeconStep(length, patch=patch, prewhitening=prewhitening), as_numbers(x)
-    return _described(array, axis, dt, None, None).run(step, array)
+    return described(array, axis, dt).run(step, array)
 
 
 def design(
@@ -141,7 +141,7 @@ def design(
             raise UsageError(
                 f"--shape {wanted.box} crosses lines. Pass an array with three axes, or set --traces-per-line."
             )
-        made = _described(array, axis, dt, headers, recording_delay).design(wanted, array)
+        made = described(array, axis, dt, headers, recording_delay).design(wanted, array)
     return recast(made.terms, Filter)
 
 
@@ -164,7 +164,7 @@ def _match(
                 own_axis = axis if array.ndim > 1 else -1
                 is_single = not array.ndim or array.size == array.shape[own_axis]
                 own_headers = None if is_single and not inputs else headers
-                arrays = _described(array, own_axis, read.dt, own_headers, read.recording_delay)
+                arrays = described(array, own_axis, read.dt, own_headers, read.recording_delay)
                 opened = arrays.matched(array)
             inputs.append(stack.enter_context(opened))
         return wanted.run(*inputs)
@@ -203,8 +203,12 @@ def design_request(
     )
 
 
-def _described(
-    array: NDArray[Any], axis: int, dt: float | None, headers: Headers | None, recording_delay: RecordingDelay | None
+def described(
+    array: NDArray[Any],
+    axis: int,
+    dt: float | None,
+    headers: Headers | None = None,
+    recording_delay: RecordingDelay | None = None,
 ) -> Arrays:
     checked = ReadOptions(dt=dt, recording_delay=recording_delay)
     return Arrays(

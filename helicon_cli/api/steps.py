@@ -13,11 +13,12 @@ from ..pipeline.steps.detrending import Trend
 from ..pipeline.steps.filtering import Filtering
 from ..pipeline.steps.fx import FxDeconvolution
 from ..pipeline.steps.predicting import PredictiveDeconvolution
+from ..pipeline.steps.resampling import Resampling
 from ..pipeline.steps.stage import parse_gather
 from ..pipeline.steps.step import StepOptions
 from ..python_names import users_path
 from ..traces.headers.words import Condition
-from ..units import Duration, Time, Times, parse_gates
+from ..units import Duration, Time, Times, check_interval, parse_gates, parse_interval
 from .filter import Filter
 from .filter_files import read_picks
 
@@ -130,3 +131,18 @@ class FxDeconStep(FxDeconvolution):
     ) -> None:
         settings = FxSettings.of(length, patch, fraction_of(prewhitening))
         super().__init__(settings, common(where, keep_mute, output_length, detrend, gather))
+
+
+class ResampleStep(Resampling):
+    """`helicon resample`, for `stream`. `to` is a time such as "4ms", or a float in seconds."""
+
+    def __init__(
+        self,
+        to: float | str,
+        *,
+        keep_mute: bool = False,
+        output_length: Time | None = None,
+        detrend: Trend | None = None,
+    ) -> None:
+        check_interval(interval := to if isinstance(to, float) else parse_interval(str(to)))
+        super().__init__(interval, common((), keep_mute, output_length, detrend, None))

@@ -15,13 +15,13 @@ from ..python_names import users_path
 from ..traces.options import ReadOptions, WriteOptions
 from ..units import Time
 from .filter import Filter
-from .steps import FilterStep, FxDeconStep, OperatorName, PredictiveDeconStep, Where, Words, common
+from .steps import FilterStep, OperatorName, Where, Words, common
 
 Path = str | os.PathLike[str]
 
 
 def stream(
-    filter: Filter | Sequence[FilterStep | PredictiveDeconStep | FxDeconStep],
+    filter: Filter | Sequence[Step],
     operator: OperatorName | Path | None = None,
     source: Path | None = None,
     target: Path | None = None,
@@ -51,7 +51,7 @@ def stream(
     step: Step
     if isinstance(filter, list | tuple):
         if not all(isinstance(one, Step) for one in filter):
-            raise UsageError("stream takes a Filter, or a list of FilterStep, PredictiveDeconStep and FxDeconStep.")
+            raise UsageError("stream takes a Filter, or a list of steps such as FilterStep and PredictiveDeconStep.")
         if prewhitening or allow_unstable or traces_per_line or method != "auto":
             raise UsageError("in a chain, the options of an operator, such as --prewhitening, belong to each step.")
         paths = [path for path in (operator, source, target) if path is not None]

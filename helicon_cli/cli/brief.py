@@ -51,6 +51,7 @@ _IN_ONE_COMMAND = {
     "deconvolve": {"--resample": "", "--dx": "For --ghost: the metres between traces."} | _ACROSS,
     "chain": _ACROSS,
     "fx-decon": {"--length": "The filter's length in traces. Default: 4."} | _ACROSS,
+    "resample": {"--to": "The new sample interval, as in 4ms.", "--where": ""},
     "plot": {"--traces": "Show only these traces.", "--autocorrelation": "Add autocorrelations, to this lag."},
     "convert": {"--output-format": "Default: by the output's ending, or as the input."},
     "minphase": {"--autocorrelation": "The values are an autocorrelation."},

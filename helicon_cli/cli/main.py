@@ -23,7 +23,7 @@ def _show_version(context: click.Context, parameter: click.Parameter, wanted: bo
 
 COMMANDS = (
     *("filter", "adjoint-filter", "deconvolve", "adjoint-deconvolve", "predictive-decon", "fx-decon"),
-    *("chain", "convert"),
+    *("resample", "chain", "convert"),
     *("design", "shape", "minphase", "export"),
     *("inspect", "dottest", "info", "plot"),
 )

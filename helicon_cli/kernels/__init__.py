@@ -14,7 +14,7 @@ from .history import History
 if TYPE_CHECKING:
     from .fourier import AcrossGains, Segments
 
-__all__ = ["Band", "Bytes", "Coding", "Columns", "History", "Integers", "Numbers", "Pieces", "Reals"]
+__all__ = ["DENSE_COLUMNS", "Band", "Bytes", "Coding", "Columns", "History", "Integers", "Numbers", "Pieces", "Reals"]
 
 _native: ModuleType | None
 try:
@@ -95,8 +95,16 @@ def padded_matrix(matrix: Reals) -> Reals:
 def multiply(rows: Reals, matrix: Reals) -> Reals:
     """rows @ matrix. Unlike BLAS, it gives a row the same bits whichever rows come with it."""
     results = np.empty((len(rows), matrix.shape[1]))
-    _routines().multiply(rows, matrix, results)
+    slide(rows, matrix, np.zeros(matrix.shape[1] // DENSE_COLUMNS, np.int64), results)
     return results
+
+
+def slide(rows: Reals, matrix: Reals, firsts: Integers, results: Reals) -> None:
+    """A product with a band that may have any slope. The matrix's columns are used again and again.
+
+    Each group of `DENSE_COLUMNS` results is the product of the rows, from its own first item on, with the next columns.
+    """
+    _routines().multiply(rows, matrix, firsts, results)
 
 
 def autocorrelate(traces: Reals, lags: int) -> Reals:

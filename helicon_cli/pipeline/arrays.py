@@ -61,9 +61,11 @@ class Arrays:
         """
         account = account or Account()
         stages, leaving = step.fit(self._traces._replace(is_complex=x.dtype.kind == "c"), account)
-        result = self._copy(x, leaving.is_complex)
+        result = traces = self._copy(x, leaving.is_complex)
+        if leaving.samples != traces.shape[-1]:
+            result = np.empty((*traces.shape[:-1], leaving.samples), traces.dtype)
         if x.size:
-            _run_stages(result.reshape(-1, result.shape[-1]), stages)
+            _run_stages(traces.reshape(-1, traces.shape[-1]), stages, result.reshape(-1, leaving.samples))
         account.close()
         if x.dtype.type in (np.float32, np.complex64):
             with np.errstate(all="ignore"):
@@ -107,15 +109,15 @@ def _block(samples: Numbers, first: int) -> Block:
     return block
 
 
-def _run_stages(traces: Numbers, stages: list[Stage]) -> None:
-    """Overwrites the traces. A stage that joins traces copies what it is given, so it gets a few traces at a time."""
+def _run_stages(traces: Numbers, stages: list[Stage], results: Numbers) -> None:
+    """The results may be the traces. A stage that joins traces copies what it is given, so it gets a few at a time."""
     step = max(_HELIX_SAMPLES // traces.shape[1], 1) if any(stage.joins_traces for stage in stages) else len(traces)
     blocks: Iterator[Block] = (_block(traces[first : first + step], first) for first in range(0, len(traces), step))
     for stage in stages:
         blocks = stage.run_serially(blocks)
     for block in blocks:
-        if not np.may_share_memory(block.samples, traces):
-            traces[block.first : block.first + len(block.samples)] = block.samples
+        if not np.may_share_memory(block.samples, results):
+            results[block.first : block.first + len(block.samples)] = block.samples
     for stage in stages:
         stage.finish()
 

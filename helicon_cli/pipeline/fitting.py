@@ -25,6 +25,7 @@ def describe(reader: TraceReader, total: int | None, per_line: int | None = None
         may_vary=not layout.fixed_length,
         total=0 if reader.is_empty else total,
         traces_per_line=per_line,
+        stated_samples=layout.samples,
         traces_per_gather=layout.traces_per_line,
     )
 

@@ -10,7 +10,7 @@ from ..kernels import Bytes
 from ..traces.block import Block
 from ..traces.counting import count_by_size
 from ..traces.decoder import Decoder
-from ..traces.encoder import Encoder
+from ..traces.encoder import Encoder, Results
 from ..traces.output import Output
 from ..traces.reader import TraceReader
 from ..traces.target import warn_of_ending
@@ -67,9 +67,8 @@ class Transfer:
         self.samples_held = max((stage.samples_held for stage in self._stages), default=0)
         self.joining = [stage for stage in self._stages if stage.joins_traces]
         self._threads = job.threads
-        self._encoder = Encoder(
-            reader, job.write, leaving.is_complex, leaving.samples if leaving.has_set_length else None, job.history
-        )
+        results = Results(leaving.is_complex, leaving.time, leaving.stated_samples, leaving.has_set_length)
+        self._encoder = Encoder(reader, job.write, results, job.history)
         self.layout = self._encoder.layout
         warn_of_ending(target, self.layout)
         self._decoder = Decoder(reader, uses_interval=job.step.needs.interval or self._encoder.converts)

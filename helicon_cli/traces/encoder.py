@@ -1,5 +1,7 @@
 """Turns a block of results into the bytes of the output."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from .. import kernels
@@ -15,17 +17,27 @@ from .headers.writing import HeaderWriter
 from .options import WriteOptions
 from .reader import TraceReader
 from .target import output_layout
+from .time_axis import TimeAxis
+
+
+class Results(NamedTuple):
+    """What the encoder has to know of the traces that a job gives it."""
+
+    is_complex: bool
+    time: TimeAxis
+    stated_samples: int
+    """The length for a file header."""
+    has_set_length: bool
+    """The job gives every trace that length."""
 
 
 class Encoder:
-    def __init__(
-        self, reader: TraceReader, options: WriteOptions, is_complex: bool, length: int | None, history: str
-    ) -> None:
-        """`length` is that of every result, if the job sets it."""
+    def __init__(self, reader: TraceReader, options: WriteOptions, results: Results, history: str) -> None:
         self._given = given = reader.layout
-        self._reader, self._length = reader, length
-        change = Change(given, reader.options, options, length, history)
-        self.layout = layout = output_layout(change, is_complex)
+        self._reader, self._results = reader, results
+        length = results.stated_samples if results.has_set_length or results.time.is_resampled else None
+        change = Change(given._replace(time=results.time), reader.options, options, length, history)
+        self.layout = layout = output_layout(change, results.is_complex)
         self.format = FORMATS[layout.format]
         self.converts = layout.format != given.format
         self._check_length(0, length or reader.first_length)
@@ -43,7 +55,7 @@ class Encoder:
         given, layout = self._given, self.layout
         records, length = block.records, block.samples.shape[1]
         self._check_length(block.first, length)
-        if not layout.header_bytes and not self._length:
+        if not layout.header_bytes and not self._results.has_set_length:
             why = f"{self.format.title} output would lose varying lengths; write SU or SEG-Y, or set --output-length."
             self._reader.require_first_length(block, why)
         if (layout.header_bytes, layout.trace_bytes(length)) != (given.header_bytes, records.shape[1]):
@@ -62,11 +74,16 @@ class Encoder:
         return np.frombuffer(b"".join([rows[row * size : row * size + n] for row, n in enumerate(sizes)]), np.uint8)
 
     def _check_length(self, index: int, samples: int) -> None:
-        if samples > MOST_IN_16_BITS and self.layout.header_bytes and not self.layout.has_file_header:
-            raise DataError(
-                f"trace {index + 1:,} has {samples:,} samples, and {self.format.title} is limited to "
-                f"{MOST_IN_16_BITS:,}. Write SEG-Y or raw."
-            )
+        layout = self.layout
+        if samples <= MOST_IN_16_BITS or not layout.header_bytes:
+            return
+        finding = (
+            f"trace {index + 1:,} has {samples:,} samples, and {self.format.title} is limited to {MOST_IN_16_BITS:,}"
+        )
+        if not layout.has_file_header:
+            raise DataError(f"{finding}. Write SEG-Y or raw.")
+        if self._results.time.is_resampled and samples != layout.samples:
+            raise DataError(f"{finding} where lengths vary. Give all traces one length with --output-length.")
 
     def _encode_samples(self, block: Block, samples: Numbers, stored: Bytes) -> None:
         sample_type = self.layout.sample_type

@@ -50,8 +50,8 @@ def output_layout(change: Change, is_complex: bool) -> Layout:
     if format.written_as:
         raise UsageError(f"{format.title} is only read. Set --output-format {format.written_as}.")
     if given.time.is_in_radar_units and given.header_bytes and format.name in ("segy", "su"):
-        is_unusual = given.format not in ("segy", "su")
-        given = given._replace(time=given.time._replace(interval=given.time.overridden, needs_writing=is_unusual))
+        is_new = given.format not in ("segy", "su") or given.time.is_resampled
+        given = given._replace(time=given.time._replace(interval=given.time.overridden, needs_writing=is_new))
         change = change._replace(given=given)
     endian = write.endian or (given.endian if format.name == given.format else format.usual_endian(given))
     sample_type = _sample_type(change, format, is_complex)

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from ..errors import DataError
 from ..units import same_interval, time_text
 from .options import RecordingDelay
 
@@ -26,6 +27,24 @@ class TimeAxis(NamedTuple):
     """The headers' interval, where the user has forced another."""
     recording_delay: RecordingDelay | None = None
     """Whether the times that the user gives include a trace's start time."""
+    is_resampled: bool = False
+    """The samples are at a new interval, so an output that cannot hold it would be wrong."""
+
+    def resampled(self, interval: float) -> "TimeAxis":
+        """Radar keeps its header's unit."""
+        assert self.interval
+        in_header = self.overridden * interval / self.interval if self.overridden and self.is_in_radar_units else None
+        return self._replace(
+            interval=interval, other_interval=None, needs_writing=True, overridden=in_header, is_resampled=True
+        )
+
+    def refuse_if_resampled(self, title: str) -> None:
+        """For a format that cannot hold the interval."""
+        if self.is_resampled:
+            raise DataError(
+                f"{title} cannot hold the new interval, since it counts whole microseconds up to 65,535, or a radar's "
+                "own units. Choose another --to; or write RSF, which holds any."
+            )
 
     @property
     def applied_delay(self) -> float | None:

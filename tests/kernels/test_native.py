@@ -80,9 +80,11 @@ BAD_CALLS = {
     "more traces than roots": lambda: native.convolve_across(
         X.T.astype(complex, "C"), (np.ones((1, 64), complex), ROOTS)
     ),
-    "a matrix that is not padded": lambda: native.multiply(X, np.zeros((10, 10)), X),
-    "few rows in the matrix": lambda: native.multiply(X, np.zeros((9, 16)), np.zeros((3, 16))),
-    "few columns of results": lambda: native.multiply(X, np.zeros((10, 16)), X),
+    "a matrix that is not padded": lambda: native.multiply(X, np.zeros((10, 10)), np.zeros(0, int), X),
+    "a product past the rows": lambda: native.multiply(X, np.zeros((9, 16)), np.array([2]), np.zeros((3, 16))),
+    "a product before the rows": lambda: native.multiply(X, np.zeros((9, 16)), np.array([-1]), np.zeros((3, 16))),
+    "a product with no columns": lambda: native.multiply(X, np.zeros((9, 0)), np.array([0]), np.zeros((3, 16))),
+    "few columns of results": lambda: native.multiply(X, np.zeros((10, 16)), np.zeros(0, int), X),
     "a median of no width": lambda: native.running_median(X, 0, 0, X.copy()),
     "a median past the last trace": lambda: native.running_median(X, 3, 1, X.copy()),
     "a median of other columns": lambda: native.running_median(X, 3, 0, np.zeros((3, 11))),

@@ -19,11 +19,13 @@ from ..options.steps import common_options
 from .fx_decon import fx_step
 from .operators import operator_step
 from .predictive_decon import prediction_step
+from .resample import resample_step
 
 _STEPS: dict[str, Callable[..., Step]] = {
     **{operator.value: operator_step(operator) for operator in Operator},
     "predictive-decon": prediction_step,
     "fx-decon": fx_step,
+    "resample": resample_step,
 }
 _BEFORE_COMMENT = r"""(?:\\.|'[^']*'|"(?:\\.|[^"\\])*"|(?<=\S)#|[^#])*+"""
 

@@ -16,16 +16,8 @@ from ...traces.options import (
     WriteOptions,
 )
 from ...traces.samples import ENDIANS, SAMPLE_TYPES, Endian
-from ...units import Duration, check_interval
+from ...units import parse_interval
 from ..command import Decorator, choice, option, parsed, takes
-
-
-def _interval(text: str) -> float:
-    duration = Duration.parse(text) if text.strip()[-1:].isalpha() else None
-    if duration is None or not duration.amount:
-        raise UsageError(f"{text!r} is not a positive time with its unit, such as 4ms or 0.004s.")
-    check_interval(duration.amount)
-    return duration.amount
 
 
 def _samples(text: str) -> int:
@@ -35,7 +27,7 @@ def _samples(text: str) -> int:
 
 
 def interval_option(section: str, help: str, name: str = "--dt") -> Decorator:
-    return option(name, section=section, **parsed("TIME", _interval), env=True, help=help)
+    return option(name, section=section, **parsed("TIME", parse_interval), env=True, help=help)
 
 
 def samples_option(section: str, help: str, **settings: Any) -> Decorator:

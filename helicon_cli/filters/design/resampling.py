@@ -13,7 +13,7 @@ from ...units import ON_SAMPLE, same_interval, time_text
 from ..terms import LONGEST_LAG, members_of
 from ..written.table import Positions, Table
 
-_LOBES, _KAISER = 13, 7.8
+LOBES, KAISER = 13, 7.8
 """The sinc is flat to 80% of its cutoff and gone by 120%, both to about 1e-4."""
 MOST_PRODUCTS = 2**24
 _COARSEST_WAVELET = 0.0081
@@ -42,7 +42,7 @@ def resampled(table: Table, interval: float | None) -> Table:
     width = 1 if same_interval(own, interval) else max(own / interval, 1)
     with np.errstate(all="ignore"):
         places = lags.seconds(own) / (own if same_interval(own, interval) else interval)
-    if not (np.abs(places) < LONGEST_LAG).all() or len(places) * 2 * _LOBES * width > MOST_PRODUCTS:
+    if not (np.abs(places) < LONGEST_LAG).all() or len(places) * 2 * LOBES * width > MOST_PRODUCTS:
         raise FilterError(f"the filter is too long to resample to {time_text(interval)}. Shorten it.")
 
     others = {name: column for name, column in table.places.items() if name != "lags"}
@@ -77,14 +77,19 @@ def _with_starts_on_samples(table: Table, counted_at: float, interval: float) ->
     )
 
 
+def sinc_taper(distance: Reals, lobes: int = LOBES, kaiser: float = KAISER) -> Reals:
+    """Kaiser's taper, at distances that count lobes. It is 0 on the sinc's zeros, where np.sinc leaves its rounding."""
+    taper = np.i0(kaiser * np.sqrt(np.maximum(1 - (distance / lobes) ** 2, 0))) / np.i0(kaiser)
+    on_a_zero = (np.abs(distance - np.rint(distance)) < 1e-9) & (np.abs(distance) > 0.5)
+    return np.where((np.abs(distance) < lobes) & ~on_a_zero, taper, 0)
+
+
 def interpolated(spikes: Numbers, places: Reals, width: float) -> tuple[Numbers, Integers]:
     """`places` count new samples, and `width` is that of a lobe of the sinc."""
-    reach = int(np.ceil(_LOBES * width))
+    reach = int(np.ceil(LOBES * width))
     lags = np.rint(places).astype(np.int64)[:, None] + np.arange(-reach, reach + 1)
     distance = (lags - places[:, None]) / width
-    taper = np.i0(_KAISER * np.sqrt(np.maximum(1 - (distance / _LOBES) ** 2, 0))) / np.i0(_KAISER)
-    on_a_zero = (np.abs(distance - np.rint(distance)) < 1e-9) & (np.abs(distance) > 0.5)
-    used = (np.abs(distance) < _LOBES) & ~on_a_zero
+    used = (taper := sinc_taper(distance)) > 0
     found, place = np.unique(lags[used], return_inverse=True)
     coefficients = np.zeros(len(found), np.result_type(spikes, float))
     np.add.at(coefficients, place, (spikes[:, None] * np.sinc(distance) * taper / width)[used])

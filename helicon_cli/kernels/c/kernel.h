@@ -78,7 +78,7 @@ typedef struct {
     bool (*convolve)(const Convolution *);             /* false: out of memory */
     bool (*decode)(Rows bytes, Coding, Rows samples);  /* false: a sample is not finite */
     bool (*encode)(Rows bytes, Coding, Rows samples);  /* false: a sample does not fit */
-    void (*multiply)(Rows rows, Rows matrix, Rows results);
+    void (*multiply)(Rows rows, Rows matrix, const int64_t *firsts, Rows results);
     void (*autocorrelate)(Rows traces, Rows correlations);
     bool (*levinson)(Rows correlations, Rows weights); /* false: out of memory */
     bool (*convolve_across)(const Across *);           /* false: out of memory */

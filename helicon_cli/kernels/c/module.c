@@ -198,17 +198,21 @@ static bool read_pair(Buffers *held, PyObject *args, Rows *given, Rows *found) {
 }
 
 static PyObject *py_multiply(PyObject *Py_UNUSED(module), PyObject *args) {
-    PyObject *given, *values, *found;
-    if (!PyArg_ParseTuple(args, "OOO", &given, &values, &found)) return NULL;
+    PyObject *given, *values, *places, *found;
+    if (!PyArg_ParseTuple(args, "OOOO", &given, &values, &places, &found)) return NULL;
 
     Buffers held = {0};
     const Rows rows = rows_of(&held, given, REALS, READ), matrix = rows_of(&held, values, REALS, READ);
     const Rows results = rows_of(&held, found, REALS, WRITE);
-    require(&held, matrix.length % DENSE_COLUMNS == 0, "the matrix must be padded");
-    if (require(&held, rows.length == matrix.count && results.count == rows.count && results.length == matrix.length,
-                "the shapes do not fit a product")) {
+    const ptrdiff_t groups = results.length / DENSE_COLUMNS;
+    const int64_t *firsts = list_of(&held, places, INTEGERS, groups);
+    require(&held, matrix.length % DENSE_COLUMNS == 0 && results.length % DENSE_COLUMNS == 0, "the matrix must be padded");
+    for (ptrdiff_t group = 0; !held.failed && group < groups; group++)
+        require(&held, matrix.length > 0 && firsts[group] >= 0 && firsts[group] <= rows.length - matrix.count,
+                "a product must lie within the rows");
+    if (require(&held, results.count == rows.count, "the shapes do not fit a product")) {
         Py_BEGIN_ALLOW_THREADS
-        kernel->multiply(rows, matrix, results);
+        kernel->multiply(rows, matrix, firsts, results);
         Py_END_ALLOW_THREADS
     }
     return finish(&held, Py_None);

@@ -9,7 +9,7 @@ the shortest, one at a time, so no result depends on which traces share a call.
 
 import numpy as np
 
-from ..band import MARGIN, Band, Numbers
+from ..band import DENSE_COLUMNS, MARGIN, Band, Integers, Numbers
 
 
 @np.errstate(all="ignore")
@@ -65,8 +65,8 @@ def _recurse(x: Numbers, terms: dict[int, Numbers]) -> None:
 
 
 @np.errstate(all="ignore")
-def multiply(rows: Numbers, matrix: Numbers, results: Numbers) -> None:
+def multiply(rows: Numbers, matrix: Numbers, firsts: Integers, results: Numbers) -> None:
     """A product with a dense matrix, summed in the same way as a sweep's."""
     results[...] = 0
-    for column, values in zip(rows.T, matrix, strict=True):
-        results += column[:, None] * values
+    for step, values in enumerate(matrix):
+        results += np.repeat(rows[:, firsts + step], DENSE_COLUMNS, axis=1) * np.resize(values, results.shape[1])

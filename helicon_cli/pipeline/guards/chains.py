@@ -1,9 +1,15 @@
 """Guards on the order of a chain's steps, and on what they do together."""
 
+from contextlib import suppress
+from functools import partial
+
 from ...account import Account
+from ...errors import FilterError
 from ...filters.checks import is_frequency_filter
 from ...filters.design.prediction import Predictor
 from ...filters.stability.chains import check_noise
+from ...filters.terms import changed
+from ...filters.written.source import FilterSource
 from ...traces.headers.words import are_disjoint
 from ..steps.plan import Plan
 from ..steps.stage import Scope, Stage, Traces
@@ -17,17 +23,30 @@ def note_frequency_filter(step: FittedFilter) -> None:
     if not name or step.before_decon or plan.operation.operator.inverse:
         return
     if plan.cache.get("frequency filter", lambda: is_frequency_filter(plan.terms)):
-        step.scope.earlier.frequency_filters.append(FrequencyFilter(name, plan, step.scope.where))
+        step.scope.earlier.frequency_filters.append(
+            FrequencyFilter(name, plan, step.scope.where, step.traces.time.interval)
+        )
 
 
-def check_filters_before_decon(predictor: Predictor, scope: Scope, account: Account) -> None:
-    for step, plan, where in scope.earlier.frequency_filters:
+def check_filters_before_decon(predictor: Predictor, interval: float | None, scope: Scope, account: Account) -> None:
+    for step, plan, where, own_interval in scope.earlier.frequency_filters:
+        if own_interval != interval:
+            plan = plan.cache.get(
+                ("resampled", own_interval, interval), partial(_resampled, plan, own_interval, interval)
+            )
         if not are_disjoint(where, scope.where) and (cure := _cure_for_order(plan, predictor)):
             account.warn(
                 f"{step} is a filter that this decon would try to undo, which reverses and shifts events. {cure} "
                 "If this order is meant, give the filter --before-decon."
             )
     scope.earlier.frequency_filters.clear()
+
+
+def _resampled(plan: Plan, old: float | None, new: float | None) -> Plan:
+    """The filter as the decon sees it, after a step that resamples. One that is too long for that is left as it is."""
+    with suppress(FilterError):
+        return Plan(FilterSource.of(changed(plan.terms, dt=old))._replace(resample=True).terms(new), plan.operation)
+    return plan
 
 
 def _cure_for_order(plan: Plan, predictor: Predictor) -> str | None:
@@ -50,7 +69,7 @@ class NoiseCheck(Stage):
 
     def __init__(self, traces: Traces, scope: Scope, account: Account) -> None:
         self._precision, self._account = traces.precision, account
-        self._links = list(scope.earlier.exact_operators)
+        self._links, scope.earlier.exact_operators = scope.earlier.exact_operators, []
         self._lengths: list[int] = []
         self.finish()
 

@@ -14,6 +14,7 @@ class FrequencyFilter(NamedTuple):
     step: str
     plan: "Plan"
     where: tuple[Condition, ...]
+    interval: float | None
 
 
 class EarlierSteps:

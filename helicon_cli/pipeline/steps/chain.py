@@ -9,6 +9,7 @@ from ...traces.block import Block
 from ..guards.chains import NoiseCheck
 from .stage import Fitted, Needs, Scope, Stage, Traces
 from .step import Step, StepOptions
+from .trimming import Resize
 
 _EVERY_ERROR = (HeliconError,)
 
@@ -20,6 +21,7 @@ class Chain(Step):
         self._steps = dict(zip(names or [f"step {number}" for number in range(1, len(steps) + 1)], steps, strict=True))
         self.files = tuple(path for step in steps for path in step.files)
         self.runs_backward = any(step.runs_backward for step in steps)
+        self.new_interval = next(filter(None, (step.new_interval for step in reversed(steps))), None)
 
     def copies_dead_traces(self, outer: Scope) -> bool:
         return bool(self._steps) and all(step.copies_dead_traces(outer) for step in self._steps.values())
@@ -28,7 +30,14 @@ class Chain(Step):
         inner = scope._replace(kept=0)
         scope.earlier.may_cancel = any(step.is_product for step in self._steps.values())
         stages: list[Stage] = []
+        needs_padding = bool(scope.kept and self.new_interval)
         for name, step in self._steps.items():
+            if needs_padding and not step.new_interval and self.new_interval and traces.time.interval:
+                length = round((scope.kept - 1) * self.new_interval / traces.time.interval) + 1
+                stages, traces = [*stages, Resize(length, cuts=False)], traces.padded_to(length)
+            needs_padding = bool(scope.kept and step.new_interval)
+            if step.new_interval:  # no filter cancels one at another interval
+                stages += _noise_check(traces, scope, account)
             with about(name, _EVERY_ERROR):
                 fitted, traces = step.fit(traces, account.of_step(name), inner)
                 joining = [stage.name for stage in fitted if stage.joins_traces]
@@ -38,9 +47,11 @@ class Chain(Step):
                         "the other way, so they cannot share a chain. Pipe one command into the other."
                     )
             stages += [stage if stage.joins_traces else _Named(stage, name) for stage in fitted]
-        if scope.earlier.may_cancel and traces.total != 0:
-            stages.append(NoiseCheck(traces, scope, account))
-        return Fitted(stages, traces)
+        return Fitted(stages + _noise_check(traces, scope, account), traces)
+
+
+def _noise_check(traces: Traces, scope: Scope, account: Account) -> list[Stage]:
+    return [NoiseCheck(traces, scope, account)] if scope.earlier.exact_operators and traces.total != 0 else []
 
 
 class _Named(Stage):

@@ -28,7 +28,7 @@ class Kinds(NamedTuple):
     def of(cls, block: Block, headers: Headers, where: tuple[Condition, ...]) -> "Kinds":
         codes = headers.trace_codes(block)
         auxiliary = is_auxiliary(codes) & (not chooses_by_trid(where))
-        return cls(block.indices, meets_conditions(where, block, headers), is_dead(codes), auxiliary, _damaged(block))
+        return cls(block.indices, meets_conditions(where, block, headers), is_dead(codes), auxiliary, is_damaged(block))
 
     @property
     def usable(self) -> Mask:
@@ -42,7 +42,7 @@ class Kinds(NamedTuple):
         account.count(if_auxiliary, self.indices[used & self.auxiliary], cure)
 
 
-def _damaged(block: Block) -> Mask:
+def is_damaged(block: Block) -> Mask:
     if not np.any(block.may_be_nonfinite):
         return np.zeros(len(block.samples), bool)
     return np.asarray(block.may_be_nonfinite & ~np.isfinite(block.samples).all(axis=1))

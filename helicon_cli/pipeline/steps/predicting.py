@@ -33,7 +33,7 @@ class PredictiveDeconvolution(SingleStep):
         if traces.total == 0 and self._prediction.length:
             return Fitted([], traces)
         stage = _Predicting(self._prediction, traces, account, scope.where)
-        check_filters_before_decon(stage.predictor, scope, account)
+        check_filters_before_decon(stage.predictor, traces.time.interval, scope, account)
         guards = [] if scope.earlier.has_detrend else [OffsetCheck(traces.headers, account)]
         return Fitted([Guarded(stage, guards)], traces)
 

@@ -24,7 +24,10 @@ def parse_gather(given: str | Sequence[str]) -> Gather:
 
 
 class Traces(NamedTuple):
-    """All that a step knows of the traces that will reach it, from a file or an array."""
+    """All that a step knows of the traces that will reach it, from a file or an array.
+
+    Those that leave the last step are the one description of the output.
+    """
 
     samples: int
     """The samples in the first trace."""
@@ -39,6 +42,8 @@ class Traces(NamedTuple):
     """`total` and `traces_per_line` are looked for only if a step `Needs` them, but a total of 0 is always known."""
     traces_per_gather: int | None = None
     """The traces in each gather of an array or an RSF file, by its shape; otherwise None."""
+    stated_samples: int = 0
+    """The length that a file header gives, which the first trace need not have."""
     has_set_length: bool = False
     """An earlier --output-length has given every trace the length `samples`."""
     first_headers: Block | None = None

@@ -38,6 +38,8 @@ class Step(ABC):
     """The step multiplies by a filter, as `filter` and `adjoint-filter` do."""
     crosses_traces = False
     """A trace's result depends on other traces, so --gather matters."""
+    new_interval: float | None = None
+    """The sample interval that the step gives the traces, if it resamples them."""
 
     def __init__(self, common: StepOptions, needs: Needs) -> None:
         if common.gather is not None and not self.crosses_traces:
@@ -53,10 +55,12 @@ class Step(ABC):
         scope = outer._replace(where=outer.where + self._common.where, kept=length, gather=self._gather(outer))
         if trend := self._common.detrend:
             scope.earlier.has_detrend = True
-        stages, leaving = self._fit_inside(traces.padded_to(length), account, scope)
-        if length:  # padding comes first, so that it keeps the tail of a convolution
-            stages = [Resize(length, cuts=False), *stages, Resize(length, cuts=True)]
-            leaving = leaving._replace(samples=length, may_vary=False, has_set_length=True)
+        # Padding comes first, so that it keeps the tail of a convolution. But resampling has to see a trace's true end.
+        padded = 0 if self.new_interval else length
+        stages, leaving = self._fit_inside(traces.padded_to(padded), account, scope)
+        if length:
+            stages = [Resize(padded, cuts=False), *stages, Resize(length, cuts=True)]
+            leaving = leaving._replace(samples=length, stated_samples=length, may_vary=False, has_set_length=True)
         if trend in ("mean", "linear"):
             skips_dead = self.copies_dead_traces(scope)
             stages = [Applying(partial(detrend, trend, scope.where, traces.headers, skips_dead)), *stages]
@@ -80,21 +84,22 @@ class Step(ABC):
     def _length_for(self, traces: Traces) -> int:
         if (wanted := self._common.output_length) is None:
             return 0
-        length = wanted.nearest(traces.time.interval, "--output-length")
+        length = wanted.nearest(self.new_interval or traces.time.interval, "--output-length")
         if not 0 < length <= MOST_SAMPLES:
             raise UsageError(f"--output-length {wanted} must be from one sample to the limit of 100 million.")
         return length
 
 
 class SingleStep(Step):
-    """A step that is no chain."""
+    """A step that works on the traces that --where chooses. The others are copied, so it keeps the time axis."""
 
     @abstractmethod
     def _fit_work(self, traces: Traces, account: Account, scope: Scope) -> Fitted:
         """The step's own stages, for the traces that --where chooses."""
 
     def _fit_inside(self, traces: Traces, account: Account, scope: Scope) -> Fitted:
-        stages, leaving = self._fit_work(traces.among(scope.where), account, scope)
+        stages, leaving = self._fit_work(chosen := traces.among(scope.where), account, scope)
+        assert (leaving.samples, leaving.time) == (chosen.samples, chosen.time)
         joining = next((stage for stage in stages if stage.joins_traces), None)
         if scope.where and not joining:
             stages = [Where(scope.where, stages, traces.headers, account)]

@@ -25,10 +25,11 @@ class Change(NamedTuple):
     """All that decides how an output differs from its input."""
 
     given: Layout
+    """The input's layout, with the time axis of the results."""
     read: ReadOptions
     write: WriteOptions
     length: int | None = None
-    """The samples in every output trace, if the job sets that."""
+    """The length for the output's file header, if the job changes the traces' lengths."""
     history: str = ""
     """The command, if it is to be recorded."""
 

@@ -60,6 +60,7 @@ class Su(Format):
         layout = with_trace_headers(plain, change.given, self.title)
         interval, held = layout.time.interval, times.microseconds(layout)
         if interval and abs(held / 1e6 / interval - 1) > 1e-9:
+            layout.time.refuse_if_resampled(self.title)
             is_left = bool(change.read.force_dt) and change.given.format == self.name
             outcome = "keeps its own" if is_left else f"gets {held} µs"
             cure = "Write RSF" if change.given.has_file_header else "Write SEG-Y or RSF"

@@ -32,6 +32,7 @@ def corrected(plain: Layout, change: Change) -> Layout:
         if (long if long_counts else fields.SAMPLES.read(head, endian)) != layout.samples:
             _write_samples(head, layout, also_long=long_counts)
     if (given.time.needs_writing or given.time.is_supplied) and not _write_interval(head, layout):
+        given.time.refuse_if_resampled("SEG-Y before rev 2")
         warn(
             f"SEG-Y before rev 2 cannot hold an interval of {time_text(given.time.interval or 0)}, so the headers "
             "keep their own. Write RSF, which holds any."

@@ -1,0 +1,91 @@
+"""Traces at another sample interval. A new sample is a sum of the old ones around its time, under a tapered sinc.
+
+The sinc's weights depend only on where that time falls between two old samples, so they repeat down the trace.
+"""
+
+import math
+from fractions import Fraction
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ... import kernels
+from ...errors import DataError
+from ...kernels import DENSE_COLUMNS, Reals
+from ...units import FLOAT32_PRECISION, time_text
+from .resampling import KAISER, LOBES, sinc_taper
+
+_CUTOFF, _STEEP_LOBES, _STEEP_KAISER = 0.9, 24, 8.2
+"""To a coarser interval, the sinc is flat to 80% of the new Nyquist frequency, and 80 dB down from that frequency."""
+_GREATEST_RATIO = 10_000
+_MOST_WEIGHTS, _SAMPLES_IN_THE_CACHE = 2**20, 2**15
+
+
+def ratio_of(old: float, new: float) -> Fraction:
+    """The new interval in old samples. An interval may have been through float32, so a simple ratio is preferred."""
+    if not 1 / _GREATEST_RATIO <= new / old <= _GREATEST_RATIO:
+        raise DataError(
+            f"--to {time_text(new)} differs from the interval of {time_text(old)} by more than the limit of "
+            f"{_GREATEST_RATIO:,} times. Check its unit, or resample in two steps."
+        )
+    simple = Fraction(new / old).limit_denominator(1000)
+    is_simple = math.isclose(simple, new / old, rel_tol=FLOAT32_PRECISION)
+    return simple if is_simple else Fraction(new / old).limit_denominator(10**6)
+
+
+def new_length(samples: int, ratio: Fraction) -> int:
+    """The first sample keeps its time, and no new sample lies past the last."""
+    return max((samples - 1) // ratio + 1, 0)
+
+
+def resample(traces: Reals, ratio: Fraction, results: Reals) -> None:
+    """Fills the results, whose rows are a multiple of `DENSE_COLUMNS` long."""
+    reach, terms = _extent(ratio)
+    period, most = math.lcm(ratio.denominator, DENSE_COLUMNS), max(_MOST_WEIGHTS // terms // DENSE_COLUMNS, 1)
+    step = results.shape[1] if period <= most * DENSE_COLUMNS else most * DENSE_COLUMNS
+    before, after = _continued(traces[:, ::-1], reach)[:, ::-1], _continued(traces, terms)
+    at_once = 4 * max(_SAMPLES_IN_THE_CACHE // (4 * traces.shape[1]), 1)
+    for row in range(0, len(traces), at_once):
+        rows = slice(row, row + at_once)
+        extended = np.concatenate([before[rows], traces[rows], after[rows]], axis=1)
+        for first in range(0, results.shape[1], step):
+            part = results[rows, first : first + step]
+            groups = np.arange(first, first + part.shape[1], DENSE_COLUMNS)
+            weights = _weights(ratio, first % period, min(period, step))
+            kernels.slide(extended, weights, groups * ratio.numerator // ratio.denominator, part)
+
+
+def _continued(traces: Reals, count: int) -> Reals:
+    """What follows the last sample: the trace, turned about that sample. So an offset or a slope goes on as it was."""
+    return np.pad(traces[:, -count - 1 :], [(0, 0), (0, count)], "reflect", reflect_type="odd")[:, -count:]
+
+
+def _sinc(ratio: Fraction) -> tuple[float, int, float]:
+    """The width of a lobe in old samples, the lobes on each side, and the taper's shape."""
+    return (ratio / _CUTOFF, _STEEP_LOBES, _STEEP_KAISER) if ratio > 1 else (1, LOBES, KAISER)
+
+
+def _extent(ratio: Fraction) -> tuple[int, int]:
+    """How many old samples the sinc reaches each way, and how many a group of new samples draws on."""
+    width, lobes, _ = _sinc(ratio)
+    reach = math.ceil(lobes * width)
+    return reach, 2 * reach + math.ceil((DENSE_COLUMNS - 1) * ratio) + 1
+
+
+@lru_cache(maxsize=8)
+def _weights(ratio: Fraction, first: int, count: int) -> Reals:
+    """A column for each of these new samples, which sums to 1. Its rows are the old samples that its group draws on."""
+    (reach, terms), (width, lobes, kaiser) = _extent(ratio), _sinc(ratio)
+    places = np.arange(first, first + count) * ratio.numerator
+    group_firsts = np.repeat(places[::DENSE_COLUMNS] // ratio.denominator, DENSE_COLUMNS)
+    fractions = (places - group_firsts * ratio.denominator) / ratio.denominator
+    distance = (np.arange(terms)[:, None] - reach - fractions) / width
+    weights = np.sinc(distance) * sinc_taper(distance, lobes, kaiser)
+    return kernels.padded_matrix(weights / weights.sum(axis=0))
+
+
+def resampled_mute(is_muted: NDArray[np.bool_], ratio: Fraction) -> NDArray[np.bool_]:
+    """A new sample is muted if the old ones on both sides of it were."""
+    places = np.arange(new_length(is_muted.shape[1], ratio)) * ratio.numerator
+    return np.asarray(is_muted[:, places // ratio.denominator] & is_muted[:, -(-places // ratio.denominator)])
