@@ -7,6 +7,7 @@ from .version import __version__
 
 __all__ = [
     "DataError",
+    "DespikeStep",
     "FileError",
     "Filter",
     "FilterError",
@@ -14,6 +15,7 @@ __all__ = [
     "FxDeconStep",
     "HeliconError",
     "HeliconWarning",
+    "MedianStep",
     "PredictiveDeconStep",
     "ReadOptions",
     "ResampleStep",
@@ -22,8 +24,10 @@ __all__ = [
     "WriteOptions",
     "__version__",
     "design",
+    "despike",
     "fx_decon",
     "info",
+    "median",
     "plot",
     "predictive_decon",
     "read_traces",
@@ -34,8 +38,8 @@ __all__ = [
 if TYPE_CHECKING:
     from .api.filter import Filter
     from .api.predicting import design, fx_decon, predictive_decon
-    from .api.preparing import resample
-    from .api.steps import FilterStep, FxDeconStep, PredictiveDeconStep, ResampleStep
+    from .api.preparing import despike, median, resample
+    from .api.steps import DespikeStep, FilterStep, FxDeconStep, MedianStep, PredictiveDeconStep, ResampleStep
     from .api.stream import stream
     from .api.traces import info, plot, read_traces
     from .traces.options import ReadOptions, WriteOptions
@@ -44,8 +48,9 @@ else:
     _HOMES = {
         "Filter": ".api.filter",
         **dict.fromkeys(["design", "fx_decon", "predictive_decon"], ".api.predicting"),
-        **dict.fromkeys(["FilterStep", "FxDeconStep", "PredictiveDeconStep", "ResampleStep"], ".api.steps"),
-        **dict.fromkeys(["resample"], ".api.preparing"),
+        **dict.fromkeys(["FilterStep", "FxDeconStep", "PredictiveDeconStep"], ".api.steps"),
+        **dict.fromkeys(["DespikeStep", "MedianStep", "ResampleStep"], ".api.steps"),
+        **dict.fromkeys(["despike", "median", "resample"], ".api.preparing"),
         "stream": ".api.stream",
         **dict.fromkeys(["info", "plot", "read_traces"], ".api.traces"),
         **dict.fromkeys(["ReadOptions", "WriteOptions"], ".traces.options"),

@@ -7,7 +7,7 @@ at last to Python's warnings. Each passes on only what is new to it.
 import copy
 import threading
 import warnings
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TYPE_CHECKING, NamedTuple
@@ -21,6 +21,7 @@ _open: ContextVar["Account | None"] = ContextVar("account", default=None)
 
 CHANGED = "changed"
 """What the account calls the traces that a step has worked on."""
+_LEADERS = 5
 
 
 class Tally(NamedTuple):
@@ -45,13 +46,15 @@ class Entries(NamedTuple):
     """The least and the greatest of some values, such as a header word's, over all traces."""
     totals: dict[tuple[str, str], float]
     """Sums that only serve a later verdict, and that -v leaves out."""
+    leaders: dict[tuple[str, str], list[tuple[float, int]]]
+    """The few greatest of some values, each with its trace's index."""
 
 
 class Account:
     def __init__(self, name: str = "", *, forwards: bool = True) -> None:
         """`name` is the input's. An account that `forwards` sends each warning on to the account around it."""
         self.name, self.step = name, ""
-        self.entries = Entries({}, {}, {}, {})
+        self.entries = Entries({}, {}, {}, {}, {})
         self._facts: dict[str, list[str]] = {}
         self._lock = threading.Lock()
         self._outer, self._forwards = _open.get(), forwards
@@ -102,6 +105,15 @@ class Account:
     def total(self, topic: str) -> float:
         return self.entries.totals.get((self.step, topic), 0)
 
+    def rank(self, topic: str, values: Iterable[tuple[float, int]]) -> None:
+        """Keeps the greatest of these values and the earlier ones. Each comes with its trace's index."""
+        with self._lock:
+            ranked = sorted([*self.leaders(topic), *values], key=lambda one: (-one[0], one[1]))
+            self.entries.leaders[self.step, topic] = ranked[:_LEADERS]
+
+    def leaders(self, topic: str) -> list[tuple[float, int]]:
+        return self.entries.leaders.get((self.step, topic), [])
+
     def track_range(self, topic: str, values: "Numbers") -> None:
         """Extends the least and the greatest value that are kept for a topic."""
         if values.size:
@@ -143,6 +155,8 @@ class Account:
             self._track_range(topic, *ends)
         for (step, name), amount in entries.totals.items():
             self.of_step(step).add_up(name, amount)
+        for (step, name), values in entries.leaders.items():
+            self.of_step(step).rank(name, values)
 
     def close(self) -> None:
         """Turns the counts into warnings and lines for -v. It is called after the last trace."""

@@ -12,9 +12,10 @@ from ..account import warn
 from ..errors import UsageError, check_choice
 from ..filters.design.box import Box
 from ..filters.design.estimating import WaveletPhase
-from ..filters.design.fx import USUAL_LENGTH, USUAL_PATCH, USUAL_PREWHITENING, PatchSize
+from ..filters.design.fx import USUAL_LENGTH, USUAL_PATCH, USUAL_PREWHITENING
 from ..filters.design.prediction import Prediction
 from ..filters.operators.operator import Fraction
+from ..filters.panels import PatchSize
 from ..filters.terms import recast
 from ..pipeline.arrays import Arrays, as_numbers
 from ..pipeline.pairing import matched_file
@@ -76,6 +77,7 @@ def fx_decon(
     *,
     patch: PatchSize = USUAL_PATCH,
     prewhitening: Fraction = USUAL_PREWHITENING,
+    reject: bool = False,
     dt: float | None = None,
     axis: int = -1,
 ) -> NDArray[Any]:
@@ -83,7 +85,7 @@ def fx_decon(
 
     The last two axes are traces and time, and each index of the others is a gather.
     """
-    step, array = FxDeconStep(length, patch=patch, prewhitening=prewhitening), as_numbers(x)
+    step, array = FxDeconStep(length, patch=patch, prewhitening=prewhitening, reject=reject), as_numbers(x)
     return described(array, axis, dt).run(step, array)
 
 

@@ -5,20 +5,22 @@ from collections.abc import Sequence
 from typing import Literal
 
 from ..errors import UsageError
-from ..filters.design.fx import USUAL_LENGTH, USUAL_PATCH, USUAL_PREWHITENING, FxSettings, PatchSize
+from ..filters.design import despiking
+from ..filters.design.fx import USUAL_LENGTH, USUAL_PATCH, USUAL_PREWHITENING, FxSettings
 from ..filters.design.prediction import LIKELY_A_PERCENTAGE, Prediction
 from ..filters.operators.operator import Fraction, Method, Operation, Operator, fraction_of
+from ..filters.panels import PatchSize
 from ..filters.written.source import FilterSource
+from ..pipeline.steps.denoising import Despiking, FxDeconvolution, MedianAcross
 from ..pipeline.steps.detrending import Trend
 from ..pipeline.steps.filtering import Filtering
-from ..pipeline.steps.fx import FxDeconvolution
 from ..pipeline.steps.predicting import PredictiveDeconvolution
 from ..pipeline.steps.resampling import Resampling
 from ..pipeline.steps.stage import parse_gather
 from ..pipeline.steps.step import StepOptions
 from ..python_names import users_path
 from ..traces.headers.words import Condition
-from ..units import Duration, Time, Times, check_interval, parse_gates, parse_interval
+from ..units import Duration, Listed, Time, Times, check_interval, parse_gates, parse_interval
 from .filter import Filter
 from .filter_files import read_picks
 
@@ -123,6 +125,7 @@ class FxDeconStep(FxDeconvolution):
         *,
         patch: PatchSize = USUAL_PATCH,
         prewhitening: Fraction = USUAL_PREWHITENING,
+        reject: bool = False,
         where: Where = (),
         keep_mute: bool = False,
         output_length: Time | None = None,
@@ -130,7 +133,7 @@ class FxDeconStep(FxDeconvolution):
         gather: Words | None = None,
     ) -> None:
         settings = FxSettings.of(length, patch, fraction_of(prewhitening))
-        super().__init__(settings, common(where, keep_mute, output_length, detrend, gather))
+        super().__init__(settings, reject, common(where, keep_mute, output_length, detrend, gather))
 
 
 class ResampleStep(Resampling):
@@ -146,3 +149,40 @@ class ResampleStep(Resampling):
     ) -> None:
         check_interval(interval := to if isinstance(to, float) else parse_interval(str(to)))
         super().__init__(interval, common((), keep_mute, output_length, detrend, None))
+
+
+class DespikeStep(Despiking):
+    """`helicon despike`, for `stream`. The keywords are the command's options."""
+
+    def __init__(
+        self,
+        *,
+        patch: PatchSize = despiking.USUAL_PATCH,
+        threshold: float = despiking.USUAL_THRESHOLD,
+        band: Listed | None = None,
+        reject: bool = False,
+        where: Where = (),
+        keep_mute: bool = False,
+        output_length: Time | None = None,
+        detrend: Trend | None = None,
+        gather: Words | None = None,
+    ) -> None:
+        settings = despiking.DespikeSettings.of(patch, threshold, band)
+        super().__init__(settings, reject, common(where, keep_mute, output_length, detrend, gather))
+
+
+class MedianStep(MedianAcross):
+    """`helicon median`, for `stream`. The keywords are the command's options."""
+
+    def __init__(
+        self,
+        width: int,
+        *,
+        reject: bool = False,
+        where: Where = (),
+        keep_mute: bool = False,
+        output_length: Time | None = None,
+        detrend: Trend | None = None,
+        gather: Words | None = None,
+    ) -> None:
+        super().__init__(width, reject, common(where, keep_mute, output_length, detrend, gather))

@@ -19,6 +19,9 @@ _DAILY = {
     "--match": "Design the filter that makes INPUT like this file.",
     "--lags": "The new filter's lags, as in -40ms:100ms.",
     "--patch": "Each patch's size. Default: 500ms,24.",
+    "--threshold": "How many times too loud. Default: 3.",
+    "--band": "Work only on these frequencies, as in 0,20.",
+    "--width": "How many traces: an odd number.",
     "--per": "A filter for each shot (fldr) or receiver (gx,gy).",
     "--balance": "Give each trace the same weight.",
     "--to": "spike, zero-phase, minimum-phase, or a filter file.",
@@ -45,12 +48,15 @@ _DAILY = {
 }
 _WITHOUT_DATA = {"--dt": "The data's sample interval, as in 4ms.", "--samples": "The length of a trace."}
 _ACROSS = {"--gather": "The header word of each gather, or none."}
+_DENOISING = _ACROSS | {"--reject": "Write the input less the result."}
 _IN_ONE_COMMAND = {
     "export": {"--minimum-phase": "Make the filter causal."},
     "filter": {"--minimum-phase": "Make the filter causal.", "--resample": ""} | _ACROSS,
     "deconvolve": {"--resample": "", "--dx": "For --ghost: the metres between traces."} | _ACROSS,
     "chain": _ACROSS,
-    "fx-decon": {"--length": "The filter's length in traces. Default: 4."} | _ACROSS,
+    "fx-decon": {"--length": "The filter's length in traces. Default: 4."} | _DENOISING,
+    "despike": {"--patch": "The window and the traces. Default: 250ms,11."} | _DENOISING,
+    "median": _DENOISING,
     "resample": {"--to": "The new sample interval, as in 4ms.", "--where": ""},
     "plot": {"--traces": "Show only these traces.", "--autocorrelation": "Add autocorrelations, to this lag."},
     "convert": {"--output-format": "Default: by the output's ending, or as the input."},

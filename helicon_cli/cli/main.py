@@ -22,8 +22,9 @@ def _show_version(context: click.Context, parameter: click.Parameter, wanted: bo
 
 
 COMMANDS = (
-    *("filter", "adjoint-filter", "deconvolve", "adjoint-deconvolve", "predictive-decon", "fx-decon"),
-    *("resample", "chain", "convert"),
+    *("filter", "adjoint-filter", "deconvolve", "adjoint-deconvolve", "predictive-decon"),
+    *("resample", "despike", "median", "fx-decon"),
+    *("chain", "convert"),
     *("design", "shape", "minphase", "export"),
     *("inspect", "dottest", "info", "plot"),
 )

@@ -1,14 +1,37 @@
 """The form of work across traces: a function on a panel, which has a row for each trace of a part of one gather."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..kernels import Numbers
+from ..errors import UsageError
+from ..kernels import Numbers, Reals
+from ..units import Duration, Time
 
 UNPREDICTED = "live but copied, since too many around them are dead"
+SHORTEST_PATCH = 8
+
+PatchSize = str | Sequence[Time]
+"""A time and a number of traces, as "500ms,24" or ("500ms", 24)."""
+
+
+class Patch(NamedTuple):
+    time: Duration
+    traces: int
+
+    @classmethod
+    def parse(cls, given: PatchSize, example: str) -> "Patch":
+        sizes = given.split(",") if isinstance(given, str) else given if isinstance(given, Sequence) else []
+        if len(sizes) != 2 or (traces := Duration.parse(sizes[1])).in_seconds:
+            raise UsageError(f"--patch takes a time and a number of traces, such as {example}, not {given!r}.")
+        return cls(Duration.parse(sizes[0]), int(traces.amount))
+
+    def samples(self, interval: float | None) -> int:
+        if (samples := self.time.nearest(interval, "--patch")) < SHORTEST_PATCH:
+            raise UsageError(f"--patch {self.time} is under {SHORTEST_PATCH} samples long. Lengthen it.")
+        return samples
 
 
 class Outcome(NamedTuple):
@@ -17,6 +40,10 @@ class Outcome(NamedTuple):
     samples: Numbers
     marks: Mapping[str, NDArray[np.bool_]]
     """What the account is to say, and of which traces."""
+    is_copied: NDArray[np.bool_] | bool = False
+    """The traces that the function could not work on. --reject leaves them as they are too."""
+    losses: Reals | None = None
+    """The share of each trace's energy that was taken out, if -v is to name the greatest."""
 
 
 class PanelFunction(Protocol):
@@ -29,3 +56,18 @@ class PanelFunction(Protocol):
 
     def __call__(self, panel: Numbers, wanted: slice) -> Outcome:
         """The results for these rows. Other threads may be reading the panel, so it has to stay as it is."""
+
+
+class Rejection:
+    """--reject: the input less a function's result."""
+
+    def __init__(self, function: PanelFunction) -> None:
+        self._function, self.name, self.reach = function, function.name, function.reach
+        self.fewest_traces, self.too_few = function.fewest_traces, function.too_few
+
+    @np.errstate(all="ignore")
+    def __call__(self, panel: Numbers, wanted: slice) -> Outcome:
+        outcome = self._function(panel, wanted)
+        rejected = panel[wanted] - outcome.samples
+        rejected[outcome.is_copied] = panel[wanted][outcome.is_copied]
+        return outcome._replace(samples=rejected)

@@ -16,7 +16,9 @@ from ...traces.source import open_source
 from ..command import PATH, Command, Parsing, option, takes
 from ..options.jobs import Files, file_options
 from ..options.steps import common_options
+from .despike import despike_step
 from .fx_decon import fx_step
+from .median import median_step
 from .operators import operator_step
 from .predictive_decon import prediction_step
 from .resample import resample_step
@@ -24,8 +26,10 @@ from .resample import resample_step
 _STEPS: dict[str, Callable[..., Step]] = {
     **{operator.value: operator_step(operator) for operator in Operator},
     "predictive-decon": prediction_step,
-    "fx-decon": fx_step,
     "resample": resample_step,
+    "despike": despike_step,
+    "median": median_step,
+    "fx-decon": fx_step,
 }
 _BEFORE_COMMENT = r"""(?:\\.|'[^']*'|"(?:\\.|[^"\\])*"|(?<=\S)#|[^#])*+"""
 
@@ -38,9 +42,9 @@ _BEFORE_COMMENT = r"""(?:\\.|'[^']*'|"(?:\\.|[^"\\])*"|(?<=\S)#|[^#])*+"""
 def chain(texts: tuple[str, ...], steps_file: str | None, common: StepOptions, files: Files) -> None:
     """Run several steps in one pass, with no rounding between them.
 
-    A step is filter, adjoint-filter, deconvolve, adjoint-deconvolve, predictive-decon or fx-decon, with its own
-    options. It is split into words as a shell would, but no shell runs it. Inside a step, --where, --detrend,
-    --gather, --keep-mute and --output-length apply to that step; outside, to the whole chain.
+    A step is filter, adjoint-filter, deconvolve, adjoint-deconvolve, predictive-decon, resample, despike, median or
+    fx-decon, with its own options. It is split into words as a shell would, but no shell runs it. Inside a step,
+    --where, --detrend, --gather, --keep-mute and --output-length apply to that step; outside, to the whole chain.
 
     \b
     Example:

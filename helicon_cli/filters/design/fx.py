@@ -7,7 +7,6 @@ from the live ones, and the second uses those predictions in their place. A spik
 its neighbours' predictions, so within each patch a trace that is far too loud is taken as dead.
 """
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -19,11 +18,10 @@ from ...account import CHANGED
 from ...errors import UsageError
 from ...kernels import Integers, Numbers, Reals
 from ...kernels.fourier import fast_size
-from ...units import Duration, Time
-from ..panels import UNPREDICTED, Outcome
+from ..panels import UNPREDICTED, Outcome, Patch, PatchSize
 
 USUAL_LENGTH, USUAL_PATCH, USUAL_PREWHITENING = 4, "500ms,24", "1%"
-LONGEST_FILTER, WIDEST_PATCH, SHORTEST_PATCH = 32, 512, 8
+LONGEST_FILTER, WIDEST_PATCH = 32, 512
 _LEAST_PREWHITENING = 1e-10
 """Without any prewhitening, the equations of data without noise would be singular."""
 _TOO_LOUD, _NEIGHBOURS = 4, 5
@@ -31,29 +29,23 @@ _TOO_LOUD, _NEIGHBOURS = 4, 5
 
 _REPLACED = "far louder than their neighbours in some part, which was replaced by its prediction"
 
-PatchSize = str | Sequence[Time]
-"""A time and a number of traces, as "500ms,24" or ("500ms", 24)."""
-
 
 class FxSettings(NamedTuple):
     length: int
-    patch_time: Duration
-    patch_traces: int
+    patch: Patch
     prewhitening: float
 
     @classmethod
     def of(cls, length: int | str, patch: PatchSize, prewhitening: float) -> "FxSettings":
         if not str(length).isdecimal() or len(str(length)) > 9 or not 0 < int(length) <= LONGEST_FILTER:
             raise UsageError(f"--length counts traces here, from 1 to {LONGEST_FILTER}, and cannot be {length!r}.")
-        sizes = patch.split(",") if isinstance(patch, str) else patch if isinstance(patch, Sequence) else []
-        if len(sizes) != 2 or (traces := Duration.parse(sizes[1])).in_seconds:
-            raise UsageError(f"--patch takes a time and a number of traces, such as {USUAL_PATCH}, not {patch!r}.")
-        if not 2 * int(length) <= traces.amount <= WIDEST_PATCH:
+        size = Patch.parse(patch, USUAL_PATCH)
+        if not 2 * int(length) <= size.traces <= WIDEST_PATCH:
             raise UsageError(
                 f"a patch must have from twice the filter's {length} traces to the limit of {WIDEST_PATCH}, and "
-                f"not {traces}. Change --patch, or shorten --length."
+                f"not {size.traces}. Change --patch, or shorten --length."
             )
-        return cls(int(length), Duration.parse(sizes[0]), int(traces.amount), prewhitening)
+        return cls(int(length), size, prewhitening)
 
 
 class _Pass(NamedTuple):
@@ -75,22 +67,27 @@ class FxDecon:
     too_few = "That is too narrow to predict in, so they are copied unchanged. A shorter --length needs fewer traces."
 
     def __init__(self, settings: FxSettings, interval: float | None) -> None:
-        self._settings, self.patch_samples = settings, settings.patch_time.nearest(interval, "--patch")
-        if self.patch_samples < SHORTEST_PATCH:
-            raise UsageError(f"--patch {settings.patch_time} is under {SHORTEST_PATCH} samples long. Lengthen it.")
-        self._step = settings.patch_traces // 2
-        steps_in_a_patch = -(-settings.patch_traces // self._step)
+        self._settings, self._patch_samples = settings, settings.patch.samples(interval)
+        self._step = settings.patch.traces // 2
+        steps_in_a_patch = -(-settings.patch.traces // self._step)
         # Each of the two passes reaches across a patch, and the judging of loudness farther still.
         self.reach = (2 * steps_in_a_patch - 2 + -(-_NEIGHBOURS // self._step)) * self._step
         self.fewest_traces = 2 * settings.length
+
+    def __str__(self) -> str:
+        length, patch, prewhitening = self._settings
+        return (
+            f"a filter of {length} traces, in patches of {self._patch_samples:,} samples and {patch.traces} traces, "
+            f"with --prewhitening {prewhitening:g}"
+        )
 
     @np.errstate(all="ignore")
     def __call__(self, panel: Reals, wanted: slice) -> Outcome:
         """Each patch is tapered in time by a sine, before and after, and the squares of those add up to 1."""
         traces, samples = panel.shape
         if traces < self.fewest_traces:
-            return Outcome(panel[wanted], {})
-        hop = min(self.patch_samples // 2, samples)
+            return Outcome(panel[wanted], {}, is_copied=True)
+        hop = min(self._patch_samples // 2, samples)
         taper = np.sin(np.pi * (np.arange(2 * hop) + 0.5) / (2 * hop))
         peaks = np.maximum(panel.max(axis=1), -panel.min(axis=1))
         scale = 2.0 ** np.clip(np.frexp(peaks.max())[1], -1000, 1000)  # so that no square overflows
@@ -113,7 +110,8 @@ class FxDecon:
         is_copied = (is_dead | ~usual_passes[1].is_predicted)[wanted]
         result[is_copied] = panel[wanted][is_copied]
         is_replaced = loud_by_patch[:, wanted].any(axis=0) & ~is_copied
-        return Outcome(result, {CHANGED: ~is_copied, UNPREDICTED: is_copied & ~is_dead[wanted], _REPLACED: is_replaced})
+        marks = {CHANGED: ~is_copied, UNPREDICTED: is_copied & ~is_dead[wanted], _REPLACED: is_replaced}
+        return Outcome(result, marks, is_copied)
 
     def _passes(self, is_missing: NDArray[np.bool_]) -> tuple[_Pass, _Pass]:
         first = self._pass(~is_missing)
@@ -128,7 +126,7 @@ class FxDecon:
     def _pass(self, is_live: NDArray[np.bool_]) -> _Pass:
         """The last patch ends with the panel. A trace is predicted from each side that has `length` live neighbours."""
         traces, length = len(is_live), self._settings.length
-        width = min(self._settings.patch_traces, traces)
+        width = min(self._settings.patch.traces, traces)
         firsts, places = np.append(np.arange(0, traces - width, self._step), traces - width), np.arange(width)
         taper, covered = np.sin(np.pi * (places + 0.5) / width) ** 2, firsts[:, None] + places
         runs = sliding_window_view(is_live[covered], length + 1, axis=1)

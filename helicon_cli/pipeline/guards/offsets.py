@@ -3,10 +3,10 @@
 import numpy as np
 
 from ...account import Account
+from ...filters.mutes import are_isolated_spikes
 from ...traces.block import Block
 from ...traces.headers.words import Condition, Headers, is_auxiliary, is_dead, meets_conditions
 from ..steps.stage import Mask
-from ..steps.trimming import are_isolated_spikes
 from .guard import Guard, traces_represented
 
 _ONE_SIDED = 0.9

@@ -9,10 +9,10 @@ from ...account import Account
 from ...errors import DataError
 from ...filters.design.prediction import REAL_ONLY, Prediction
 from ...filters.design.windows import cut
+from ...filters.mutes import mutes
 from ...kernels import Integers, Reals
 from ...traces.block import Block
 from .stage import Mask, Traces
-from .trimming import mutes
 from .windowing import Windowing
 
 NOTHING_IN_WINDOW = "Move the window, as --velocity does, or leave those traces out with --where."

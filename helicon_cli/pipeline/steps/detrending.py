@@ -7,10 +7,10 @@ from typing import Literal
 
 import numpy as np
 
+from ...filters.mutes import are_isolated_spikes, mutes
 from ...kernels import Numbers
 from ...traces.block import Block
 from ...traces.headers.words import Condition, Headers, is_dead, meets_conditions
-from .trimming import are_isolated_spikes, mutes
 
 Trend = Literal["mean", "linear", "none"]
 

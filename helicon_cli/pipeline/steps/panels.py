@@ -16,7 +16,7 @@ import numpy as np
 
 from ...account import Account
 from ...filters.panels import Outcome, PanelFunction
-from ...kernels import Numbers
+from ...kernels import Integers, Numbers
 from ...traces.block import Block, Scratch
 from ..guards import listed
 from ..guards.gathers import FittedPanels
@@ -28,6 +28,7 @@ from .stage import Mask, Scope, Stage, Traces
 _PANEL_SAMPLES, _WIDEST_PANEL = 2**20, 256
 """The most samples and traces in a panel, without its margins, unless the function's reach asks for more."""
 _KEPT_BY_MALLOC = 31 * 2**20
+_LOSSES = "the greatest losses of energy"
 
 
 def _rows(pieces: list[Numbers], first: int, stop: int) -> list[Numbers]:
@@ -156,6 +157,8 @@ class PanelStage(Stage):
 
     def finish(self) -> None:
         self._gathers.finish()
+        if losses := [f"trace {index + 1:,} ({loss:.1%})" for loss, index in self._account.leaders(_LOSSES)]:
+            self._account.report(f"{_LOSSES}: {', '.join(losses)}")
 
     def _take_in(self, block: Block, cutter: _Cutter) -> _Held:
         has_place, is_live = self._sort(block)
@@ -226,6 +229,12 @@ class PanelStage(Stage):
             if (is_taken := is_live[own]).any():
                 outcome, part = panel.result(), slice(rows.start, rows.stop)
                 samples[own[is_taken]] = outcome.samples[part] if is_taken.all() else outcome.samples[part][is_taken]
-                for reason, is_marked in outcome.marks.items():
-                    self._account.count(reason, run[0].block.first + own[is_taken & is_marked[part]])
+                self._count(outcome, rows.start + np.flatnonzero(is_taken), run[0].block.first + own[is_taken])
         return samples
+
+    def _count(self, outcome: Outcome, rows: Integers, indices: Integers) -> None:
+        for reason, is_marked in outcome.marks.items():
+            self._account.count(reason, indices[is_marked[rows]])
+        if outcome.losses is not None:
+            has_lost = (losses := outcome.losses[rows]) > 0
+            self._account.rank(_LOSSES, zip(losses[has_lost].tolist(), indices[has_lost].tolist(), strict=True))

@@ -1,0 +1,58 @@
+"""The steps that are functions on panels, and not linear: f-x decon, despiking and the median."""
+
+from collections.abc import Callable
+from functools import partial
+
+from ...account import Account
+from ...errors import DataError
+from ...filters.design.despiking import Despike, DespikeSettings
+from ...filters.design.fx import FxDecon, FxSettings
+from ...filters.design.median import Median, parse_width
+from ...filters.panels import PanelFunction, Rejection
+from ..guards import listed
+from .stage import Fitted, Needs, Scope, Traces
+from .step import SingleStep, StepOptions
+
+
+class Denoising(SingleStep):
+    crosses_traces = True
+    _guards: listed.GatherGuards = ()
+
+    def __init__(
+        self, at_interval: Callable[[float | None], PanelFunction], is_timed: bool, reject: bool, common: StepOptions
+    ) -> None:
+        super().__init__(common, Needs(interval=is_timed))
+        self._at_interval, self._reject = at_interval, reject
+
+    def copies_dead_traces(self, outer: Scope) -> bool:
+        return True
+
+    def _fit_work(self, traces: Traces, account: Account, scope: Scope) -> Fitted:
+        from .panels import PanelStage
+
+        function = self._at_interval(traces.time.interval)
+        if traces.is_complex:
+            raise DataError(
+                f"{function.name} works on real traces only, and these are complex. Give it each part alone."
+            )
+        account.report(f"{function}{'; the output is the input less that result' * self._reject}")
+        function = Rejection(function) if self._reject else function
+        return Fitted([PanelStage(function, traces, account, scope, self._guards)], traces)
+
+
+class FxDeconvolution(Denoising):
+    _guards = listed.ON_FX_DECON
+
+    def __init__(self, settings: FxSettings, reject: bool, common: StepOptions) -> None:
+        super().__init__(partial(FxDecon, settings), settings.patch.time.in_seconds, reject, common)
+
+
+class Despiking(Denoising):
+    def __init__(self, settings: DespikeSettings, reject: bool, common: StepOptions) -> None:
+        is_timed = settings.patch.time.in_seconds or bool(settings.band)
+        super().__init__(partial(Despike, settings), is_timed, reject, common)
+
+
+class MedianAcross(Denoising):
+    def __init__(self, width: int | str, reject: bool, common: StepOptions) -> None:
+        super().__init__(partial(Median, parse_width(width)), False, reject, common)
