@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
-from typing import Any, get_args
+from typing import Any, cast, get_args
 
 from numpy.typing import ArrayLike, NDArray
 
@@ -18,8 +18,8 @@ from ..filters.operators.operator import Fraction
 from ..filters.panels import PatchSize
 from ..filters.terms import recast
 from ..pipeline.arrays import Arrays, as_numbers
+from ..pipeline.design import design_on_files
 from ..pipeline.pairing import matched_file
-from ..pipeline.run import design_on_file
 from ..pipeline.steps.designing import DesignedFilter, DesignRequest, PredictionRequest, TraceChoice
 from ..pipeline.steps.designing_helix import HelixRequest
 from ..pipeline.steps.detrending import Trend
@@ -90,7 +90,7 @@ def fx_decon(
 
 
 def design(
-    x: ArrayLike | os.PathLike[str],
+    x: ArrayLike | os.PathLike[str] | Sequence[str | os.PathLike[str]],
     length: Time | None = None,
     *,
     gap: Time = 1,
@@ -113,7 +113,7 @@ def design(
     axis: int = -1,
     read: ReadOptions | None = None,
 ) -> Filter:
-    """One prediction-error filter for all traces of an array or a file, or one `per` value of a header word.
+    """One prediction-error filter for an array, a file or a list of files; or one `per` value of a header word.
 
     Several windows give a bank, and `wavelet` gives the wavelet in place of its prediction-error filter.
     With a `shape` of samples, traces and perhaps lines in place of a `length`, it is a helix filter. The
@@ -125,18 +125,20 @@ def design(
     predicted = prediction(length, gap, window, prewhitening, velocity, windows)
     choice = TraceChoice(conditions(where), () if per is None else words_named(per), balance, detrend)
     box, span = None if shape is None else Box.parse(shape), None if lags is None else Span.parse(lags, signed=True)
-    wanted = design_request(predicted, choice, box, traces_per_line, wavelet, match is not None, span)
+    listed = x if isinstance(x, list | tuple) else [x]
+    paths = [users_path(one) for one in listed] if all(isinstance(one, str | os.PathLike) for one in listed) else []
+    wanted = design_request(predicted, choice, box, traces_per_line, wavelet, match is not None, span, len(paths))
     options = read or ReadOptions()
     options = replace(options, dt=dt or options.dt, recording_delay=recording_delay or options.recording_delay)
     if isinstance(wanted, MatchRequest):
         assert match is not None
-        made = _match(wanted, x, match, options, axis, headers)
-    elif isinstance(x, str | os.PathLike):
+        made = _match(wanted, paths[0] if paths else cast(ArrayLike, x), match, options, axis, headers)
+    elif paths:
         if headers is not None or axis != -1:
             warn("headers= and axis= describe an array, and have no effect on a file. Leave them out.")
-        made = design_on_file(wanted, users_path(x), options, None, lambda done: None)
+        made = design_on_files(wanted, paths, options, None, lambda done: None)
     else:
-        array = as_numbers(x)
+        array = as_numbers(cast(ArrayLike, x))
         if read is not None:
             warn("read= is for a file, and has no effect on an array. Leave it out; dt= gives the interval.")
         if isinstance(wanted, HelixRequest) and wanted.box.lines > 1 and array.ndim < 3 and not traces_per_line:
@@ -180,6 +182,7 @@ def design_request(
     wavelet: WaveletPhase | None,
     matches: bool,
     lags: Span | None,
+    inputs: int,
 ) -> DesignRequest | MatchRequest:
     check_choice(choice.detrend, get_args(Trend), "detrend")
     check_choice(wavelet, get_args(WaveletPhase), "the wavelet")
@@ -194,6 +197,9 @@ def design_request(
         raise UsageError("--lags belongs to --match. A prediction filter takes --length and --gap.")
     if matches and (box or wavelet):
         raise UsageError(f"--match and {'--shape' if box else '--wavelet'} make different filters. Leave out one.")
+    if inputs > 1 and (matches or box or any(word.field is None for word in choice.per)):
+        option = "--match" if matches else "--shape" if box else "--per trace"
+        raise UsageError(f"{option} goes by each trace's place in one file, so it takes one input, and not {inputs:,}.")
     if box:
         return HelixRequest(box, predicted, choice, traces_per_line)
     if traces_per_line:

@@ -1,25 +1,16 @@
-"""Runs a job or a design on one file, on this machine."""
+"""Runs a job on one file, on this machine."""
 
 import os
 import stat
-from collections.abc import Callable
 from contextlib import ExitStack
-from typing import TYPE_CHECKING
 
 from ..errors import UsageError
-from ..traces.block import Block
 from ..traces.counting import count_by_size
-from ..traces.decoder import Decoder
-from ..traces.options import ReadOptions
 from ..traces.output import Output, open_output, refuse_overwriting
 from ..traces.reader import TraceReader, open_traces
 from ..traces.target import format_for
-from .fitting import fit_to_file
 from .job import Job, Progress
-from .transfer import Transfer, for_each_block
-
-if TYPE_CHECKING:
-    from .steps.designing import DesignedFilter, DesignRequest
+from .transfer import Transfer
 
 
 def run_locally(job: Job, source: str, target: str, progress: Progress) -> None:
@@ -62,18 +53,3 @@ def _refuse_loop(reader: TraceReader, output: Output) -> None:
     reading, writing = os.fstat(reader.source.descriptor), os.fstat(output.descriptor)
     if stat.S_ISREG(reading.st_mode) and os.path.samestat(reading, writing):
         raise UsageError(f"{output.name} is the input file itself. To replace the input safely, name it with -o.")
-
-
-def design_on_file(
-    wanted: "DesignRequest", path: str, read: ReadOptions, threads: int | None, progress: Progress
-) -> "DesignedFilter":
-    with open_traces(path, read) as reader:
-        decoder = Decoder(reader)
-        sums = fit_to_file(wanted.fit, wanted.needs, reader)
-
-        def measure(block: Block) -> Callable[[], None]:
-            decoder.decode(block)
-            return sums.measure(block)
-
-        reader.trailer(for_each_block(reader, reader.blocks(), measure, lambda _, add: add(), threads, progress))
-        return sums.finish()

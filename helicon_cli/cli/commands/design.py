@@ -11,8 +11,8 @@ from ...errors import UsageError
 from ...filters.design.box import Box
 from ...filters.design.estimating import WaveletPhase
 from ...filters.design.prediction import Prediction
+from ...pipeline.design import design_on_files, name_of_all
 from ...pipeline.pairing import matched_file
-from ...pipeline.run import design_on_file
 from ...pipeline.steps.designing import TraceChoice
 from ...pipeline.steps.detrending import Trend
 from ...pipeline.steps.matching import MatchRequest
@@ -47,7 +47,7 @@ def choice_options(
 
 
 @click.command(cls=Command)
-@click.argument("source", type=PATH, default="-", metavar="[INPUT]")
+@click.argument("inputs", nargs=-1, type=PATH, metavar="[INPUT]...")
 @takes("prediction", prediction_options)
 @option(
     "--wavelet",
@@ -81,7 +81,7 @@ def choice_options(
 @filter_output_option
 @takes("running", running_options)
 def design(
-    source: str,
+    inputs: tuple[str, ...],
     prediction: Prediction,
     wavelet: WaveletPhase | None,
     match: str | None,
@@ -96,36 +96,38 @@ def design(
     """Design a decon filter, a wavelet or a matching filter from the data.
 
     By default it is the prediction-error filter of the traces' summed autocorrelation, written as a table. `filter`
-    applies it, and `deconvolve` undoes that. Dead and auxiliary traces are left out.
+    applies it, and `deconvolve` undoes that. Dead and auxiliary traces are left out. Several inputs count as one.
 
     \b
     Examples:
       helicon design line.sgy --length 120ms -o spiking.txt
       helicon design line.sgy --gap 160ms --length 80ms --window 400ms:3s -o multiples.txt
       helicon design line.sgy --length 120ms --per fldr --balance --velocity 2000 -o shots.txt
+      helicon design shots/*.sgy --length 120ms --per gx,gy -o receivers.txt
       helicon design stack.sgy --wavelet zero-phase --length 100ms -o wavelet.txt
       helicon design new.sgy --match old.sgy --lags -40ms:100ms --window 500ms:2s -o match.txt
       helicon design cube.sgy --shape 5,3,2 -o helix.txt
     """
     per_line = traces_per_line if shape or is_typed("traces_per_line") else None
-    wanted = design_request(prediction, choice, shape, per_line, wavelet, match is not None, lags)
-    refuse_overwriting(output, source, match, *prediction.files)
+    sources = list(inputs) or ["-"]
+    wanted = design_request(prediction, choice, shape, per_line, wavelet, match is not None, lags, len(sources))
+    refuse_overwriting(output, *sources, match, *prediction.files)
     check_filter_name(output)
-    if source == match == "-":
-        raise UsageError("standard input cannot carry both inputs. Use --match <(COMMAND).")
-    with console.progress_bar([source, *filter(None, [match])], running.progress) as progress:
+    if [*sources, match].count("-") > 1:
+        raise UsageError("standard input cannot carry two inputs. Give one as <(COMMAND).")
+    with console.progress_bar([*sources, *filter(None, [match])], running.progress) as progress:
         if isinstance(wanted, MatchRequest):
-            with matched_file(source, read, progress) as one, matched_file(match or "", read, progress) as other:
+            with matched_file(sources[0], read, progress) as one, matched_file(match or "", read, progress) as other:
                 made = wanted.run(one, other)
         else:
-            made = design_on_file(wanted, source, read, running.threads, progress)
+            made = design_on_files(wanted, sources, read, running.threads, progress)
     interval = f" at {time_text(made.terms.dt)}" if made.terms.dt else ""
     chosen = [word for parameter, typed in typed_options() if parameter.section == "Traces" for word in typed]
     kind = f"{wavelet.capitalize()} wavelet" if wavelet else "Prediction-error filter"
     if match:
         kind = f"Filter that matches {name_of(match)},"
     comments = [
-        f"{kind} by helicon design, from {made.traces:,} traces{interval} of {name_of(source)}",
+        f"{kind} by helicon design, from {made.traces:,} traces{interval} of {name_of_all(sources)}",
         " ".join([made.settings, *chosen]),
     ]
     write_filter(made.terms, comments, output)

@@ -108,6 +108,24 @@ class StoredHeaders(Headers):
         return times.starts(block.records, self._layout)
 
 
+class PresentHeaders(Headers):
+    """The headers of whichever of several files is being read."""
+
+    of_file: Headers
+
+    def has(self, word: Word) -> bool:
+        return self.of_file.has(word)
+
+    def _lacking(self, word: Word) -> HeliconError:
+        return self.of_file._lacking(word)
+
+    def _column(self, field: Field, block: Block) -> Integers:
+        return self.of_file._column(field, block)
+
+    def starts(self, block: Block) -> Reals:
+        return self.of_file.starts(block)
+
+
 TRID = Word("trid", fields.TRACE_CODE)
 SENSOR_KINDS = range(11, 18)
 """The codes (trid) of a hydrophone, and of the components of a geophone."""
