@@ -6,6 +6,7 @@ from collections import deque
 
 from .sources import SOURCES
 
+Path = str | os.PathLike[str]
 _WHOLE = {source.option: source.python_name for source in SOURCES.values()} | {
     "--allow-unstable": "allow_unstable=True",
     "--autocorrelation": "autocorrelation=True",
@@ -36,7 +37,7 @@ _paths: deque[str] = deque(maxlen=1000)
 """The latest of the caller's paths that could be mistaken for the program's own words."""
 
 
-def users_path(path: str | os.PathLike[str]) -> str:
+def users_path(path: Path) -> str:
     """The path as text, which messages will then leave as it is."""
     text = os.fsdecode(path)
     if ("--" in text or "`" in text) and text not in _paths:

@@ -184,6 +184,7 @@ def warnings_of(run):
 
 
 @pytest.mark.parametrize("seed", range(64))
+@pytest.mark.filterwarnings("ignore:.*live traces are copied with their noise")
 def test_every_road_agrees_with_the_model(seed, folder, small_blocks):
     rng = random.Random(seed)
     traces, words = random_traces(rng, seed)

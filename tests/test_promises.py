@@ -54,7 +54,10 @@ def test_a_command_gives_what_it_gave(release, words, folder):
         kept = json.loads(then.read_text())
         assert {key: found[key] for key in kept} == pytest.approx(kept)
         return
-    assert helicon(*words).stderr == ""
+    # One stored flow has a notch of 2 Hz on traces of 480 ms, which is doubted since 1.4.0.
+    assert [
+        line for line in helicon(*words).stderr.splitlines() if "does not settle in traces of 480ms" not in line
+    ] == []
     if then.suffix == ".txt":
         assert_close(written_rows(now), written_rows(then))
         return

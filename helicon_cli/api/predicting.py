@@ -25,14 +25,14 @@ from ..pipeline.steps.designing_helix import HelixRequest
 from ..pipeline.steps.detrending import Trend
 from ..pipeline.steps.matching import Input, MatchRequest
 from ..python_names import users_path
-from ..traces.headers.words import words_named
+from ..traces.headers.words import Conditions, conditions, words_named
 from ..traces.options import ReadOptions, RecordingDelay
 from ..traces.time_axis import TimeAxis
 from ..units import Duration, Span, Time, Times
 from .filter import Filter
-from .steps import FxDeconStep, Gates, PredictiveDeconStep, Where, conditions, prediction
+from .steps import FxDeconStep, Gates, PredictiveDeconStep, prediction
 
-Headers = Mapping[str, ArrayLike]
+HeaderValues = Mapping[str, ArrayLike]
 """Header words by name, each with a value for every trace of an array."""
 
 
@@ -45,10 +45,10 @@ def predictive_decon(
     velocity: float | None = None,
     windows: str | os.PathLike[str] | None = None,
     prewhitening: Fraction = 0.001,
-    where: Where = (),
+    where: Conditions = (),
     detrend: Trend | None = None,
     dt: float | None = None,
-    headers: Headers | None = None,
+    headers: HeaderValues | None = None,
     recording_delay: RecordingDelay | None = None,
     axis: int = -1,
 ) -> NDArray[Any]:
@@ -105,10 +105,10 @@ def design(
     wavelet: WaveletPhase | None = None,
     match: ArrayLike | os.PathLike[str] | None = None,
     lags: Times | None = None,
-    where: Where = (),
+    where: Conditions = (),
     detrend: Trend | None = None,
     dt: float | None = None,
-    headers: Headers | None = None,
+    headers: HeaderValues | None = None,
     recording_delay: RecordingDelay | None = None,
     axis: int = -1,
     read: ReadOptions | None = None,
@@ -125,8 +125,8 @@ def design(
     predicted = prediction(length, gap, window, prewhitening, velocity, windows)
     choice = TraceChoice(conditions(where), () if per is None else words_named(per), balance, detrend)
     box, span = None if shape is None else Box.parse(shape), None if lags is None else Span.parse(lags, signed=True)
-    listed = x if isinstance(x, list | tuple) else [x]
-    paths = [users_path(one) for one in listed] if all(isinstance(one, str | os.PathLike) for one in listed) else []
+    listed: Sequence[Any] = x if isinstance(x, list | tuple) else [x]
+    paths = list(map(users_path, listed)) if all(isinstance(one, str | os.PathLike) for one in listed) else []
     wanted = design_request(predicted, choice, box, traces_per_line, wavelet, match is not None, span, len(paths))
     options = read or ReadOptions()
     options = replace(options, dt=dt or options.dt, recording_delay=recording_delay or options.recording_delay)
@@ -155,7 +155,7 @@ def _match(
     target: ArrayLike | os.PathLike[str],
     read: ReadOptions,
     axis: int,
-    headers: Headers | None,
+    headers: HeaderValues | None,
 ) -> DesignedFilter:
     """Designs a matching filter. `headers` describe both arrays, but not a source of one trace, which starts at 0."""
     inputs: list[Input] = []
@@ -215,7 +215,7 @@ def described(
     array: NDArray[Any],
     axis: int,
     dt: float | None,
-    headers: Headers | None = None,
+    headers: HeaderValues | None = None,
     recording_delay: RecordingDelay | None = None,
 ) -> Arrays:
     checked = ReadOptions(dt=dt, recording_delay=recording_delay)

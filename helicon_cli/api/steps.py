@@ -19,7 +19,7 @@ from ..pipeline.steps.resampling import Resampling
 from ..pipeline.steps.stage import parse_gather
 from ..pipeline.steps.step import StepOptions
 from ..python_names import users_path
-from ..traces.headers.words import Condition
+from ..traces.headers.words import Conditions, conditions
 from ..units import Duration, Listed, Time, Times, check_interval, parse_gates, parse_interval
 from .filter import Filter
 from .filter_files import read_picks
@@ -29,16 +29,10 @@ Gates = Times | Sequence[Times]
 """One design window or several: "1s:2s,2s:4s", or a list."""
 Words = str | Sequence[str]
 """Header words, as "fldr", "gx,gy" or a list."""
-Where = str | Sequence[str]
-"""As --where takes it: "offset=0:2000", or several such that must all hold."""
-
-
-def conditions(where: Where) -> tuple[Condition, ...]:
-    return tuple(map(Condition.parse, [where] if isinstance(where, str) else where))
 
 
 def common(
-    where: Where, keep_mute: bool, output_length: Time | None, detrend: Trend | None, gather: Words | None
+    where: Conditions, keep_mute: bool, output_length: Time | None, detrend: Trend | None, gather: Words | None
 ) -> StepOptions:
     length = None if output_length is None else Duration.parse(output_length)
     return StepOptions(conditions(where), keep_mute, length, detrend, None if gather is None else parse_gather(gather))
@@ -71,7 +65,7 @@ class FilterStep(Filtering):
         allow_unstable: bool = False,
         traces_per_line: int | None = None,
         before_decon: bool = False,
-        where: Where = (),
+        where: Conditions = (),
         keep_mute: bool = False,
         output_length: Time | None = None,
         detrend: Trend | None = None,
@@ -104,7 +98,7 @@ class PredictiveDeconStep(PredictiveDeconvolution):
         velocity: float | None = None,
         windows: str | os.PathLike[str] | None = None,
         prewhitening: Fraction = 0.001,
-        where: Where = (),
+        where: Conditions = (),
         keep_mute: bool = False,
         output_length: Time | None = None,
         detrend: Trend | None = None,
@@ -126,7 +120,7 @@ class FxDeconStep(FxDeconvolution):
         patch: PatchSize = USUAL_PATCH,
         prewhitening: Fraction = USUAL_PREWHITENING,
         reject: bool = False,
-        where: Where = (),
+        where: Conditions = (),
         keep_mute: bool = False,
         output_length: Time | None = None,
         detrend: Trend | None = None,
@@ -161,7 +155,7 @@ class DespikeStep(Despiking):
         threshold: float = despiking.USUAL_THRESHOLD,
         band: Listed | None = None,
         reject: bool = False,
-        where: Where = (),
+        where: Conditions = (),
         keep_mute: bool = False,
         output_length: Time | None = None,
         detrend: Trend | None = None,
@@ -179,7 +173,7 @@ class MedianStep(MedianAcross):
         width: int,
         *,
         reject: bool = False,
-        where: Where = (),
+        where: Conditions = (),
         keep_mute: bool = False,
         output_length: Time | None = None,
         detrend: Trend | None = None,

@@ -1,6 +1,5 @@
 """The public call that runs a file through an operator, or through a chain of steps."""
 
-import os
 from collections.abc import Sequence
 
 from ..account import Account
@@ -11,13 +10,12 @@ from ..pipeline.run import run_locally
 from ..pipeline.steps.chain import Chain
 from ..pipeline.steps.detrending import Trend
 from ..pipeline.steps.step import Step
-from ..python_names import users_path
+from ..python_names import Path, users_path
+from ..traces.headers.words import Conditions
 from ..traces.options import ReadOptions, WriteOptions
 from ..units import Time
 from .filter import Filter
-from .steps import FilterStep, OperatorName, Where, Words, common
-
-Path = str | os.PathLike[str]
+from .steps import FilterStep, OperatorName, Words, common
 
 
 def stream(
@@ -32,7 +30,7 @@ def stream(
     method: Method = "auto",
     allow_unstable: bool = False,
     traces_per_line: int | None = None,
-    where: Where = (),
+    where: Conditions = (),
     keep_mute: bool = False,
     output_length: Time | None = None,
     detrend: Trend | None = None,

@@ -7,10 +7,10 @@ from typing import Any, Literal
 from numpy.typing import NDArray
 
 from ..errors import UsageError, check_choice, extra
-from ..python_names import users_path
+from ..python_names import Path, users_path
 from ..traces.block import Block
 from ..traces.decoder import Decoder
-from ..traces.headers.words import StoredHeaders, Word
+from ..traces.headers.words import Conditions, StoredHeaders, Word, conditions
 from ..traces.headers.writing import clear_weighting
 from ..traces.layout import Layout
 from ..traces.options import ReadOptions
@@ -19,8 +19,7 @@ from ..traces.reader import open_traces
 from ..traces.summary import summarise
 from ..units import Duration, Span, Time, Times
 
-Path = str | os.PathLike[str]
-_MOST_INPUTS = 12
+_MOST_INPUTS, _LEAST_DPI, _MOST_DPI = 12, 30, 1200
 
 
 class TraceBlock:
@@ -70,6 +69,9 @@ def plot(
     difference: bool = False,
     fk: bool = False,
     label: str | None = None,
+    where: Conditions = (),
+    slice: Time | None = None,
+    dpi: int | None = None,
     read: ReadOptions | None = None,
 ) -> None:
     """What `helicon plot` draws. `traces` are the first and the last, counted from 1."""
@@ -85,15 +87,29 @@ def plot(
     first, last = 1 if traces[0] is None else traces[0], traces[1]
     if first < 1 or (last is not None and last < first):
         raise UsageError("--traces counts from 1, and takes the earlier trace first.")
+    if dpi is not None and not _LEAST_DPI <= dpi <= _MOST_DPI:
+        raise UsageError(f"--dpi must be from {_LEAST_DPI} to {_MOST_DPI:,}, and not {dpi}.")
+    of_sections = style, tpow, agc, any(traces), Span.parse(times, signed=True) != Span(), autocorrelation, fk, label
+    if slice is not None and any(of_sections):
+        raise UsageError("--slice draws no section, so it takes only --where, --difference, --clip, --scale and --dpi.")
     refuse_overwriting(users_path(target), *paths)
 
     with extra("plot", "plot"):
         from ..plots.figures import picture_format
-        from ..plots.section import View, read_sections
+        from ..plots.section import USUAL_DPI, View, read_sections
+        from ..plots.time_slice import plot_slices, read_slice
         from ..plots.trace_figure import Style, plot_sections
     picture_format(users_path(target))  # a wrong name is refused before any file is read
     gain, lags = (None if time is None else Duration.parse(time) for time in (agc, autocorrelation))
     word = None if label is None else Word.named(label)
-    view = View(first - 1, last, Span.parse(times, signed=True), gain, lags, tpow, fk, word)
-    sections = read_sections(paths, read or ReadOptions(), view, difference)
-    plot_sections(sections, view, Style(style, scale, clip), users_path(target))
+    view = View(
+        first - 1, last, Span.parse(times, signed=True), gain, lags, tpow, fk, word, conditions(where), dpi or USUAL_DPI
+    )
+    read, look = read or ReadOptions(), Style(style, scale, clip)
+    if slice is None:
+        plot_sections(read_sections(paths, read, view, difference), view, look, users_path(target))
+    else:
+        time = Duration.parse(slice, signed=True)
+        plot_slices(
+            [read_slice(path, read, time, view) for path in paths], time, view, look, difference, users_path(target)
+        )

@@ -15,6 +15,7 @@ from ..kernels import Reals
 from ..traces.options import ending
 from ..traces.output import open_output
 from ..units import frequency_unit, time_unit
+from .section import USUAL_DPI
 
 _FORMATS = {".png": "png", ".pdf": "pdf", ".svg": "svg", ".jpg": "jpeg", ".jpeg": "jpeg", "": "png"}
 _LOOK: dict[Any, Any] = {
@@ -40,12 +41,12 @@ def picture_format(target: str) -> str:
 
 
 @contextmanager
-def picture(target: str, width: float, height: float) -> Iterator[Figure]:
+def picture(target: str, width: float, height: float, dpi: float = USUAL_DPI) -> Iterator[Figure]:
     """A figure of this size in inches, saved whole at the end. The user's matplotlib settings do not apply."""
     format = picture_format(target)
     with open_output(target) as output, matplotlib.style.context(["default", _LOOK]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure = Figure(figsize=(width, height), dpi=130, layout="constrained")
+        figure = Figure(figsize=(width, height), dpi=dpi, layout="constrained")
         yield figure
         content = io.BytesIO()
         figure.savefig(content, format=format)

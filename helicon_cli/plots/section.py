@@ -1,5 +1,6 @@
 """Thins trace files of any size to what a picture can show."""
 
+import sys
 from collections.abc import Iterator
 from itertools import zip_longest
 from typing import NamedTuple
@@ -10,7 +11,7 @@ from ..account import Account
 from ..errors import DataError, UsageError
 from ..kernels import Reals
 from ..traces.decoder import Decoder
-from ..traces.headers.words import PLACE, Word, is_auxiliary
+from ..traces.headers.words import PLACE, Condition, Word, is_auxiliary, meets_conditions
 from ..traces.options import ReadOptions
 from ..traces.reader import open_traces
 from ..traces.source import name_of
@@ -20,6 +21,8 @@ from .scaling import LEVELLING_POWERS
 
 MOST_TRACES = 1000
 MOST_ROWS = 2500
+USUAL_DPI = 130
+"""The resolution that those two limits suit."""
 _MOST_FK_TRACES, _MOST_FK_SAMPLES = 512, 2**13
 """An f-k picture needs neighbouring traces with every sample, so it takes only the first that are shown."""
 
@@ -36,6 +39,13 @@ class View(NamedTuple):
     fk: bool = False
     label: Word | None = None
     """The header word that numbers the traces."""
+    where: tuple[Condition, ...] = ()
+    dpi: float = USUAL_DPI
+
+    @property
+    def detail(self) -> float:
+        """How many times as many traces and rows as usual are kept."""
+        return min(max(self.dpi / USUAL_DPI, 1), 5)
 
     @property
     def powers(self) -> tuple[float, ...]:
@@ -60,7 +70,7 @@ class Section(NamedTuple):
     start_time: float
     """The time of the first row."""
     spectra: dict[float, Reals]
-    """For each power of time, the mean spectrum of the traces as shown, without auxiliary ones."""
+    """For each power of time, the mean spectrum of the traces before any AGC, without auxiliary ones."""
     correlations: dict[float, Reals] | None
     labels: list[int]
     """For each trace shown, the value of the word that numbers it."""
@@ -100,25 +110,37 @@ def read_sections(paths: list[str], options: ReadOptions, view: View, difference
 def _chosen_traces(path: str, options: ReadOptions, panel: "_Thinner") -> Iterator[_Trace]:
     """The traces that the picture keeps. Each has to be added to `panel`, which then says which trace is next."""
     with open_traces(path, options) as reader:
-        seen, stop, decoder = 0, panel.view.stop, Decoder(reader)
+        view, decoder, count, seen = panel.view, Decoder(reader), 0, 0
         panel.begin(reader.layout.time.interval)
-        for block in reader.blocks(0, stop):
-            seen = block.first + len(block.records)
+        stop = view.stop or sys.maxsize
+        for block in reader.blocks(0, None if view.where else view.stop):
+            rows = np.flatnonzero(meets_conditions(view.where, block, reader.headers))
+            count, earlier, seen = count + len(block.records), seen, min(seen + len(rows), stop)
             if panel.next_index >= seen:
                 decoder.look(block)
-                continue
-            samples, starts = decoder.decode(block).real, reader.headers.starts(block)
-            auxiliary = is_auxiliary(reader.headers.trace_codes(block))
-            labels = reader.headers.values(panel.view.label or Word.named(PLACE), block).tolist()
-            while (row := panel.next_index - block.first) < len(block.records):
-                finite = np.nan_to_num(samples[row], nan=0, posinf=0, neginf=0)
+            else:
+                samples, starts = decoder.decode(block).real, reader.headers.starts(block)
+                auxiliary = is_auxiliary(reader.headers.trace_codes(block))
+                labels = reader.headers.values(view.label or Word.named(PLACE), block).tolist()
+            while panel.next_index < seen:
+                finite = np.nan_to_num(samples[row := rows[panel.next_index - earlier]], nan=0, posinf=0, neginf=0)
                 yield _Trace(finite, starts[row], auxiliary[row], labels[row])
-        if seen != stop:
-            reader.trailer(seen)
+            if seen == stop:
+                break
+        else:
+            reader.trailer(count)
+        if view.where and not seen:
+            raise no_trace_meets(view.where)
         if not panel.kept:
-            raise DataError(f"there is no trace {panel.view.first + 1:,} to draw: the file has {seen:,} traces.")
+            counted = "--where chooses" if view.where else "the file has"
+            raise DataError(f"there is no trace {view.first + 1:,} to draw: {counted} {seen:,} traces.")
         if not any(len(kept.rows) for kept in panel.kept):
             raise DataError(f"--times {panel.view.times} holds none of the traces' samples. Choose others.")
+
+
+def no_trace_meets(where: tuple[Condition, ...]) -> DataError:
+    names = " and ".join(condition.word.name for condition in where)
+    return DataError(f"no trace meets --where on {names}. `helicon info --ranges` shows the values in use.")
 
 
 def _difference(one: "_Thinner", ones: Iterator[_Trace], other: "_Thinner", others: Iterator[_Trace]) -> "_Thinner":
@@ -169,31 +191,32 @@ class _Thinner:
 
     def add(self, trace: _Trace) -> None:
         first, stop = (self._sample_at(end, trace.start_time) for end in self.view.times)
-        shown = (measures.levelled(trace.samples, self._agc) if self._agc else trace.samples)[first:stop]
+        plain = trace.samples[first:stop]  # an AGC makes frequencies of its own, so spectra are taken without it
+        shown = measures.levelled(trace.samples, self._agc)[first:stop] if self._agc else plain
         start = (first or 0) + (trace.start_time / self.interval if self.interval else 0)
         if not self.kept:
             self._first_sample = first or 0
         times = np.abs(start + np.arange(len(shown))) * (self.interval or 1)
-        gained = [shown * times**power for power in self.view.powers]
+        gains = [times**power for power in self.view.powers]
         if self.view.fk and len(self._unthinned) < _MOST_FK_TRACES:
-            self._unthinned.append((start, shown[:_MOST_FK_SAMPLES].copy(), trace.is_auxiliary))
+            self._unthinned.append((start, plain[:_MOST_FK_SAMPLES].copy(), trace.is_auxiliary))
         self._pool(len(shown))
         self.kept.append(
             _Kept(
                 measures.extremes(shown, self._pooled),
                 start,
                 trace.is_auxiliary,
-                [measures.spectrum(one) for one in gained],
-                [measures.autocorrelation(one, self._lags or 0) for one in gained],
+                [measures.spectrum(plain * gain) for gain in gains],
+                [measures.autocorrelation(shown * gain, self._lags or 0) for gain in gains],
                 trace.label,
             )
         )
-        if len(self.kept) > MOST_TRACES:
+        if len(self.kept) > MOST_TRACES * self.view.detail:
             self._stride, self.kept = 2 * self._stride, self.kept[::2]
 
     def _pool(self, samples: float) -> None:
         """Pools the rows until this many samples fit into the picture."""
-        while samples > MOST_ROWS * self._pooled:
+        while samples > MOST_ROWS * self.view.detail * self._pooled:
             self._pooled *= 2
             self.kept = [kept._replace(rows=measures.extremes(kept.rows, 2)) for kept in self.kept]
 

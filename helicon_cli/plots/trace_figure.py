@@ -10,7 +10,6 @@ from matplotlib.ticker import MaxNLocator
 
 from ..account import warn
 from ..kernels import Reals
-from ..traces.headers.words import Word
 from . import scaling
 from .figures import decibels, frequency_axis, label, lag_axis, picture
 from .fk import draw_fk, fk_amplitude, magnification
@@ -52,25 +51,33 @@ def plot_sections(sections: list[Section], view: View, look: Style, target: str)
     heights = [3, *[1] * (sections[0].correlations is not None), *[2] * view.fk, 1]
     lag_label = time_label.replace("Time", "Lag") if timed else "Lag (samples)"
     times = [time * per_second for time in times]
-    with picture(target, 3.2 + 3.8 * len(sections), 2.1 * sum(heights)) as figure:
+    with picture(target, 3.2 + 3.8 * len(sections), 2.1 * sum(heights), view.dpi) as figure:
         grid = figure.add_gridspec(len(heights), len(sections), height_ratios=heights)
         for column, (section, traces, time, clip) in enumerate(zip(sections, gained, times, clips, strict=True)):
             axes = figure.add_subplot(grid[0, column])
             draw(axes, section._replace(traces=traces), time, clip or 1)
             axes.set_ylim(max(time[-1] for time in times), min(time[0] for time in times))
             scale = f"clipped at {float(f'{clip:.3g}'):g}" if traces.any() else "all zero"
-            _label(axes, section, f"{label(section.name)}\n{scale}", "" if column else time_label, view.label)
+            _label(axes, section, f"{label(section.name)}\n{scale}", "" if column else time_label, view)
             if section.correlations is not None:
                 axes = figure.add_subplot(grid[1, column])
                 step = section.interval * per_second if timed and section.interval else 1
                 lags = np.arange(section.correlations[power].shape[1] + 1.0) * step
                 draw(axes, section._replace(traces=section.correlations[power]), lags, _CORRELATION_CLIP)
                 axes.set_ylim(lags[-2], 0)
-                _label(axes, section, "Autocorrelation, as shown", "" if column else lag_label, view.label)
+                _label(axes, section, "Autocorrelation, as shown", "" if column else lag_label, view)
         if view.fk:
             _fk_row([figure.add_subplot(grid[-2, column]) for column in range(len(sections))], sections, power, timed)
-        _spectra(figure.add_subplot(grid[-1, :]), sections, power, interval)
-        figure.suptitle(_caption(view, power, clips), fontsize=9, color="0.35")
+
+        _spectra(figure.add_subplot(grid[-1, :]), sections, power, interval, bool(view.agc))
+        caption = figure.suptitle(_caption(view, power, clips), fontsize=9, color="0.35")
+        figure.get_layout_engine().execute(figure)  # type: ignore[union-attr]  # it tells the section's height
+        finest = min((time[1] - time[0]) / section.pooled for section, time in zip(sections, times, strict=True))
+        if (shared := np.ptp(figure.axes[0].get_ylim()) / finest / figure.axes[0].bbox.height) > 1:
+            caption.set_text(
+                caption.get_text().replace("true amplitude", "no gain") + f"\n{shared:.1f} samples share each row of "
+                "pixels, which dims high frequencies. Narrow --times, or raise --dpi."
+            )
 
 
 def _time_axis(interval: float | None) -> tuple[str, float]:
@@ -82,7 +89,7 @@ def _time_axis(interval: float | None) -> tuple[str, float]:
 
 
 def _caption(view: View, power: float, clips: list[float]) -> str:
-    parts = [f"AGC over {view.agc}"] if view.agc else []
+    parts = [f"AGC over {view.agc}{', but not in f-k' * view.fk}"] if view.agc else []
     if power:
         parts.append(f"amplitude × t^{power:g}")
     parts = parts or ["true amplitude"]
@@ -91,9 +98,10 @@ def _caption(view: View, power: float, clips: list[float]) -> str:
     return "; ".join([*parts, "positive is black"])
 
 
-def _label(axes: Axes, section: Section, title: str, vertical: str, word: Word | None) -> None:
+def _label(axes: Axes, section: Section, title: str, vertical: str, view: View) -> None:
+    word, plain = view.label, "Trace, among those chosen" if view.where else "Trace"
     thinned = f" (one trace in {section.stride:,})" * (section.stride > 1)
-    axes.set(title=title, xlabel=(word.name if word else "Trace") + thinned, ylabel=vertical)
+    axes.set(title=title, xlabel=(word.name if word else plain) + thinned, ylabel=vertical)
     if word:
         shown = np.unique(np.linspace(0, len(section.labels) - 1, 6).round().astype(int))
         axes.set_xticks(section.first + section.stride * shown, [str(section.labels[index]) for index in shown])
@@ -146,7 +154,7 @@ def _fk_row(row: list[Axes], sections: list[Section], power: float, timed: bool)
     row[-1].figure.colorbar(image, ax=row[-1], label="Amplitude (dB)")
 
 
-def _spectra(axes: Axes, sections: list[Section], power: float, interval: float | None) -> None:
+def _spectra(axes: Axes, sections: list[Section], power: float, interval: float | None, has_agc: bool) -> None:
     """The first section's `interval` chooses the unit. Without one, frequencies are in cycles per sample."""
     frequency_label, sampling_rate = frequency_axis(interval)
     peak = max(section.spectra[power].max() for section in sections) or 1
@@ -158,6 +166,6 @@ def _spectra(axes: Axes, sections: list[Section], power: float, interval: float 
         floor = min(floor, max(np.percentile(levels, 2), levels.max() - 70))
     axes.legend(lines, [label(section.name) for section in sections], loc="upper right")
     axes.set(xlabel=frequency_label, ylabel="Mean spectrum (dB)", ylim=(floor - 5, 5))
-    axes.set_title("Spectra of the panels as shown, with their gain")
+    axes.set_title(f"Spectra of the panels {'before the AGC' if has_agc else 'as shown, with their gain'}")
     axes.margins(x=0)
     axes.grid()

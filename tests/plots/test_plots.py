@@ -7,11 +7,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 from answers import assert_close, noise
-from files import SAMPLE_DATA, helicon, pipe_with, segy, su
+from files import SAMPLE_DATA, cube, helicon, pipe_with, segy, su
 from matplotlib.figure import Figure
+from matplotlib.image import imread
 
-from helicon_cli import DataError, ReadOptions, plot
-from helicon_cli.plots import section
+from helicon_cli import DataError, ReadOptions, UsageError, plot
+from helicon_cli.plots import section, time_slice
 from helicon_cli.plots.trace_figure import Style, plot_sections
 
 
@@ -131,8 +132,7 @@ def test_a_short_first_trace_does_not_decide_the_times(figures):
     assert shown(drawn(figures, su([noise(20), *noise(5, 300)]), times="100:200")[0]).shape == (6, 100)
 
 
-@pytest.mark.parametrize("gain", [{"agc": 50}, {"tpow": 2}])
-def test_the_spectrum_is_that_of_what_is_shown(gain, figures):
+def test_the_spectrum_has_the_gain_of_time_but_no_agc(figures):
     x = noise(40, 1000) * 1e-2 / np.maximum(np.arange(1000) * 0.004, 0.2) ** 2
     x[:, 10:35] += np.hanning(25) * np.sin(2 * np.pi * 0.1 * np.arange(25)) * 5  # first breaks
 
@@ -140,7 +140,9 @@ def test_the_spectrum_is_that_of_what_is_shown(gain, figures):
         frequencies, levels = drawn(figures, su(x), **options)[-1].lines[0].get_data()
         return levels[(frequencies > 20) & (frequencies < 30)].mean() - levels[frequencies > 60].mean()
 
-    assert hump(tpow=0) > 15 > 5 > hump(**gain)
+    assert hump(agc=50) == hump(tpow=0) > 15 > 5 > hump(tpow=2)
+    plain, levelled = (drawn(figures, su(x), fk=True, tpow=0, agc=agc)[1].images[0].get_array() for agc in (None, 50))
+    assert np.array_equal(plain, levelled)
 
 
 @pytest.mark.slow
@@ -202,3 +204,60 @@ def test_traces_are_numbered_by_a_header_word(figures):
     axes = drawn(figures, su(noise(11, 50), fields=lambda index: [(37, "i", 500 - 25 * index)]), label="offset")[0]
     assert axes.get_xlabel() == "offset"
     assert [text.get_text() for text in axes.get_xticklabels()] == [f"{525 - 25 * x:g}" for x in axes.get_xticks()]
+
+
+VOLUME = noise(9, 12, 30).astype("f4")
+
+
+def test_where_chooses_a_crossline_and_traces_count_among_those(figures, small_blocks):
+    axes = drawn(figures, cube(VOLUME), where="xline=53", traces=(3, 7), label="iline", clip=100)[0]
+    assert_close(shown(axes), VOLUME[2:7, 3] / np.abs(VOLUME[2:7, 3]).max(), 1e-6)
+    assert [label.get_text() for label in axes.get_xticklabels()] == ["12", "13", "14", "15", "16"]
+    with pytest.raises(DataError, match="no trace meets where= on xline"):
+        drawn(figures, cube(VOLUME), where="xline=5")
+    with pytest.raises(DataError, match="chooses 9 traces"):
+        drawn(figures, cube(VOLUME), where="xline=53", traces=(10, None))
+
+
+def sliced(figures, data, time, **options):
+    Path("cube").write_bytes(data)
+    plot("cube", "a.png", slice=time, **options)
+    return figures[-1].axes[0].images[0]
+
+
+def test_a_slice_of_a_ragged_cube_in_any_order(figures, small_blocks):
+    places = np.random.default_rng(0).permutation(np.argwhere(np.add.outer(np.arange(9), np.arange(12)) % 5 > 0))
+    words = lambda n: [(189, "i", 100 + 2 * places[n, 0]), (193, "i", places[n, 1] - 3), (109, "h", 8 * (n % 2))]  # noqa: E731
+    image, want = sliced(figures, segy(VOLUME[*places.T], fields=words), "41ms"), np.full((9, 12), np.nan)
+    want[*places.T] = VOLUME[*places.T, 10 - 2 * (np.arange(len(places)) % 2)]
+    assert np.array_equal(image.get_array().filled(np.nan), want, equal_nan=True)
+    assert (image.get_extent(), image.origin) == ([-3.5, 8.5, 99, 117], "lower")
+
+
+def test_a_large_slice_is_thinned(figures, small_blocks, monkeypatch):
+    monkeypatch.setattr(time_slice, "_MOST_POINTS", 60)
+    assert np.array_equal(sliced(figures, cube(VOLUME), 4).get_array(), VOLUME[::2, ::2, 4])
+
+
+def test_a_slice_that_cannot_be_drawn(figures):
+    with pytest.raises(DataError, match="iline and xline"):
+        sliced(figures, segy(VOLUME[0]), "40ms")
+    with pytest.raises(DataError, match="no trace has a sample"):
+        sliced(figures, cube(VOLUME), "4s")
+    with pytest.raises(UsageError, match="draws no section"):
+        sliced(figures, cube(VOLUME), "40ms", agc="100ms")
+
+
+def test_the_caption_says_when_pixels_dim_high_frequencies_and_both_cures_work(folder, monkeypatch):
+    saved, save = [], Figure.savefig
+    monkeypatch.setattr(Figure, "savefig", lambda figure, *a, **k: (saved.append(figure), save(figure, *a, **k)))
+    Path("in").write_bytes(su(np.tile(np.sin(2 * np.pi * 80 * 0.004 * np.arange(3000)), (70, 1))))
+
+    def contrast(**options):
+        plot("in", "a.png", **options)
+        pixels = imread("a.png")[..., 0]
+        return pixels[len(pixels) // 5 : len(pixels) // 2, pixels.shape[1] // 2].std(), saved[-1].get_suptitle()
+
+    (dim, caption), *cured = contrast(), contrast(times="0:2s"), contrast(dpi=620)
+    assert re.search("no gain.*samples share each row.*--times.*--dpi", caption, re.DOTALL)
+    assert all(clear > 1.5 * dim and caption == "true amplitude; positive is black" for clear, caption in cured)

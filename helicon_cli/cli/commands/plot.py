@@ -48,6 +48,9 @@ def _trace_range(text: str) -> tuple[int | None, int | None]:
 @_option("--difference", is_flag=True, help="Add a panel of the first input less the last.")
 @_option("--fk", is_flag=True, help="Add each panel's f-k amplitude, with lines of constant slope, to choose a --dip.")
 @_option("--label", metavar="WORD", help="Number the traces by this header word, such as offset or cdp.")
+@_option("--where", multiple=True, metavar="WORD=A[:B],...", help="Show only such traces. --traces counts among them.")
+@_option("--slice", metavar="TIME", help="Draw a cube at this time, by iline and xline.")
+@_option("--dpi", type=int, metavar="N", help="The resolution. Default: 130.")
 @takes("read", read_options)
 def plot(inputs: tuple[str, ...], output: str, **options: Any) -> None:
     """Draw trace files side by side, with their mean spectra.
@@ -58,6 +61,7 @@ def plot(inputs: tuple[str, ...], output: str, **options: Any) -> None:
     Examples:
       helicon plot before.sgy after.sgy --agc 500ms --autocorrelation 300ms -o qc.png
       helicon plot shots.sgy --traces 1:240 --fk --label offset -o fk.png
-      helicon plot cube.sgy --traces 1:180 --clip 98 -o inlines.png
+      helicon plot cube.sgy --where xline=880 --clip 98 -o crossline.png
+      helicon plot cube.sgy --slice 1.2s -o slice.png
     """
     api.plot(inputs or ["-"], output, **{name: value for name, value in options.items() if value is not None})

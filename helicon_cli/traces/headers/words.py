@@ -192,6 +192,14 @@ class Condition(NamedTuple):
         return cls(Word.named(name.strip()), tuple(ranges))
 
 
+Conditions = str | Sequence[str]
+"""As --where takes it: "offset=0:2000", or several such that must all hold."""
+
+
+def conditions(where: Conditions) -> tuple[Condition, ...]:
+    return tuple(map(Condition.parse, [where] if isinstance(where, str) else where))
+
+
 def chooses_by_trid(conditions: Iterable[Condition]) -> bool:
     """Whether --where names trid. The user has then said which kinds of trace are meant."""
     return any(condition.word.field == TRID.field for condition in conditions)
