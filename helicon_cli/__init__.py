@@ -23,6 +23,7 @@ __all__ = [
     "UsageError",
     "WriteOptions",
     "__version__",
+    "compare",
     "design",
     "despike",
     "fx_decon",
@@ -33,6 +34,7 @@ __all__ = [
     "read_traces",
     "resample",
     "stream",
+    "subtract",
 ]
 
 if TYPE_CHECKING:
@@ -42,6 +44,7 @@ if TYPE_CHECKING:
     from .api.steps import DespikeStep, FilterStep, FxDeconStep, MedianStep, PredictiveDeconStep, ResampleStep
     from .api.stream import stream
     from .api.traces import info, plot, read_traces
+    from .api.two_files import compare, subtract
     from .traces.options import ReadOptions, WriteOptions
 else:
     # These load on first use, because the command has to set up the process before NumPy is imported.
@@ -52,6 +55,7 @@ else:
         **dict.fromkeys(["DespikeStep", "MedianStep", "ResampleStep"], ".api.steps"),
         **dict.fromkeys(["despike", "median", "resample"], ".api.preparing"),
         "stream": ".api.stream",
+        **dict.fromkeys(["compare", "subtract"], ".api.two_files"),
         **dict.fromkeys(["info", "plot", "read_traces"], ".api.traces"),
         **dict.fromkeys(["ReadOptions", "WriteOptions"], ".traces.options"),
     }

@@ -55,6 +55,10 @@ class Account:
         """`name` is the input's. An account that `forwards` sends each warning on to the account around it."""
         self.name, self.step = name, ""
         self.entries = Entries({}, {}, {}, {}, {})
+        self.lines: list[str] = []
+        """What -v says of the input, once the account is closed."""
+        self.files: dict[str, str] | None = None
+        """In a command's account, if it is to tell: the SHA-256 of each filter, picks and steps file, by its path."""
         self._facts: dict[str, list[str]] = {}
         self._lock = threading.Lock()
         self._outer, self._forwards = _open.get(), forwards
@@ -169,9 +173,10 @@ class Account:
                 if tally.warning:
                     which = "the first is" if tally.traces > 1 else "it is"
                     self.of_step(step).warn_of_input(f"{finding} ({which} trace {tally.first + 1:,}). {tally.warning}")
-            if self.listener:
-                for line in lines:
-                    self.listener(": ".join(filter(None, [self.name, step, line])))
+            self.lines += [": ".join(filter(None, [self.name, step, line])) for line in lines]
+        if self.listener:
+            for line in self.lines:
+                self.listener(line)
 
 
 def _pass_on(message: str, account: Account | None) -> None:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..errors import DataError, FilterError, UsageError, about
+from ..errors import DataError, FilterError, UsageError
 from ..filters.formula import Formula
 from ..filters.terms import Terms
 from ..filters.written.header import UnknownColumn
@@ -20,7 +20,7 @@ from ..traces.headers.words import known_words, suggestion
 from ..traces.options import ReadOptions
 from ..traces.output import open_output
 from ..traces.reader import TraceReader
-from ..traces.source import Source, open_source
+from ..traces.source import Source, open_job_file
 
 if TYPE_CHECKING:
     from ..filters.design.windows import Picks
@@ -37,7 +37,7 @@ def read_table(path: str, trace: int | None = None) -> Table | Formula:
 def _read_table(path: str, trace: int | None) -> Table | Formula:
     if trace is not None and trace < 1:
         raise UsageError(f"--filter-trace counts from 1, so it cannot be {trace}.")
-    with open_source(path, is_text=True) as source, about(source.name):
+    with open_job_file(path) as source:
         if not begins_as_text(source.peek(0, _START_BYTES)) or is_text_format(source):
             with ExitStack() as files:
                 return _from_traces(source, files, trace)
@@ -53,7 +53,7 @@ def _read_table(path: str, trace: int | None) -> Table | Formula:
 def read_picks(path: str) -> "Picks":
     from ..filters.written.picks import parse_picks
 
-    with open_source(path, is_text=True) as source, about(source.name):
+    with open_job_file(path) as source:
         _check_size(source)
         try:
             return parse_picks(source.read(LARGEST_FILE), path, known_words)
@@ -76,6 +76,8 @@ def _from_traces(source: Source, files: ExitStack, wanted: int | None) -> Table:
             f"or give traces good headers with `helicon convert -o filter.sgy`, which says: {error.args[0]}"
         ) from None
 
+    if reader.data_file:
+        files.enter_context(open_job_file(reader.data_file))  # only so that a record and a rule for make have it
     reader.format.check_as_filter(reader.layout)
     if reader.layout.sample_type.is_integer:
         reader.options = ReadOptions(weighting="apply")

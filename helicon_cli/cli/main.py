@@ -26,10 +26,10 @@ COMMANDS = (
     *("resample", "despike", "median", "fx-decon"),
     *("chain", "convert"),
     *("design", "shape", "minphase", "export"),
-    *("inspect", "dottest", "info", "plot"),
+    *("inspect", "dottest", "info", "plot", "compare", "subtract"),
 )
 """The commands, in the order of the help. A run imports only the one that it needs."""
-_IN_ONE_FILE = dict.fromkeys(COMMANDS[:4], "operators")
+_IN_ONE_FILE = dict.fromkeys(COMMANDS[:4], "operators") | dict.fromkeys(COMMANDS[-2:], "two_files")
 
 
 class _Group(click.Group):

@@ -65,8 +65,8 @@ def pairs_in_folder(sources: list[str], folder: str, suffix: str | None = None) 
     return pairs
 
 
-def not_yet_done(pairs: list[Pair]) -> list[Pair]:
-    """The pairs whose output does not exist. An output that exists is complete, because it appears only then."""
+def not_yet_done(pairs: list[Pair], job: Job) -> list[Pair]:
+    """The pairs whose output does not exist, or is stale by its record. An output that exists is complete."""
     left = []
     for pair in pairs:
         if pair.target == "-" or not os.path.isfile(pair.target):
@@ -76,6 +76,8 @@ def not_yet_done(pairs: list[Pair]) -> list[Pair]:
                 f"nothing was done to {pair.target}: it is its own output, so --skip-existing takes it as done. "
                 "Leave out --skip-existing, or name another output."
             )
+        elif job.recorder and not job.recorder.is_up_to_date(*pair):
+            left.append(pair)
     return left
 
 

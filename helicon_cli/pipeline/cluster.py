@@ -19,13 +19,13 @@ import numpy as np
 
 from ..account import fail_if_strict
 from ..errors import ClusterError, HeliconError, UsageError
-from ..traces.output import open_output, refuse_overwriting
-from ..traces.reader import InputPath, open_traces
+from ..traces.reader import InputPath
 from ..traces.target import format_for
 from ..version import __version__
 from .batch import Runner
 from .job import Job, Progress
 from .ranges import CANNOT_BE_CUT, PageJoiner, RangeJob, RangeResult, fingerprint, rounding
+from .run import opened_files
 from .steps.gathers import GatherKeys
 from .transfer import Transfer
 
@@ -121,8 +121,7 @@ class _Cluster:
         job = job._replace(write=format_for(source, target, job.write), threads=job.threads or 1)
         if source == "-" or (os.path.exists(source) and not os.path.isfile(source)):
             raise UsageError("a pipe cannot be cut into ranges. Name an input file, or run without --scheduler.")
-        with open_output(target) as output, open_traces(source, job.read) as reader:
-            refuse_overwriting(target, reader.data_file, *job.step.files)
+        with opened_files(job, source, target) as (reader, output):
             if output.temporary is None:
                 raise UsageError("workers cannot write to a pipe. Name a file with -o, or run without --scheduler.")
             place = InputPath(os.path.realpath(source), source, reader.data_file and os.path.realpath(reader.data_file))

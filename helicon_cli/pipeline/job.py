@@ -1,10 +1,13 @@
 """What to do to a file, as values that can be sent to another machine."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from ..traces.options import ReadOptions, WriteOptions
 from .steps.step import Step
+
+if TYPE_CHECKING:
+    from .record import Recorder
 
 Progress = Callable[[int], None]
 """Is called with the number of further bytes of input that are done."""
@@ -17,3 +20,6 @@ class Job(NamedTuple):
     threads: int | None = None
     history: str = ""
     """The command, if the output is to record it."""
+    recorder: "Recorder | None" = None
+    rule: tuple[str, bytes] | None = None
+    """The path and the content of a dependency file for make."""

@@ -2,7 +2,8 @@
 
 import os
 import stat
-from contextlib import ExitStack
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 
 from ..errors import UsageError
 from ..traces.counting import count_by_size
@@ -13,12 +14,27 @@ from .job import Job, Progress
 from .transfer import Transfer
 
 
+@contextmanager
+def opened_files(job: Job, source: str, target: str) -> Iterator[tuple[TraceReader, Output]]:
+    """The input and the output of a job. If all goes well, the output then appears with its record and its rule."""
+    with open_output(target) as output:
+        if (job.recorder or job.rule) and not output.temporary:
+            raise UsageError(f"--record and --depfile describe a file, and {output.name} is none. Name one with -o.")
+        inputs = job.recorder.input_stamps(source) if job.recorder else []  # first, in case they change meanwhile
+        with open_traces(source, job.read) as reader:
+            refuse_overwriting(target, reader.data_file, *job.step.files)
+            yield reader, output
+        if job.recorder:
+            output.companions[job.recorder.path(target)] = job.recorder.writer(inputs, target, reader)
+        if rule := job.rule:
+            output.companions[rule[0]] = lambda status: rule[1]
+
+
 def run_locally(job: Job, source: str, target: str, progress: Progress) -> None:
     """Runs a job from one file to another. `-` is standard input, or standard output."""
     job = job._replace(write=format_for(source, target, job.write))
-    with open_output(target) as output, open_traces(source, job.read) as reader:
+    with opened_files(job, source, target) as (reader, output):
         _refuse_loop(reader, output)
-        refuse_overwriting(target, reader.data_file, *job.step.files)
         if job.step.runs_backward:
             from .backward import run_backward
 

@@ -5,8 +5,8 @@ import os
 import re
 import select
 import stat
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
 
 from ..account import fail_if_strict
@@ -25,6 +25,8 @@ class Output:
         self.name = name
         self.temporary = temporary
         """The path of the file being written; None for a stream, which can only be written in order."""
+        self.companions: dict[str, Callable[[os.stat_result], bytes]] = {}
+        """Small files that appear with a file. Each is made from the status of that file, once it is complete."""
         self._written = self._flushed = 0
 
     def write(self, data: bytes | memoryview, offset: int | None = None) -> None:
@@ -97,9 +99,16 @@ class Replacement(Output):
 
     def commit(self) -> None:
         self.sync()  # or a power cut could leave the name without the content, and make would trust it
-        with system_errors(self.name, "write"):
-            self.close()
-            os.replace(self.temporary, self._path)
+        with ExitStack() as stack:
+            companions = [Replacement(os.path.realpath(name), name) for name in self.companions]
+            for companion in companions:
+                stack.callback(companion.discard)
+                companion.create(_existing_file(companion.name))
+                companion.write(self.companions[companion.name](os.fstat(self.descriptor)))
+            for output in *companions, self:  # make does not look again at an output that exists, so that comes last
+                with system_errors(output.name, "write"):
+                    output.close()
+                    os.replace(output.temporary, output._path)
 
     def discard(self) -> None:
         """Removes the temporary file, unless `commit` has renamed it."""
@@ -107,6 +116,23 @@ class Replacement(Output):
             os.unlink(self.temporary)
         with suppress(OSError):
             self.close()
+
+
+def _existing_file(path: str) -> os.stat_result | None:
+    with system_errors(path, "write"), suppress(FileNotFoundError):
+        if not stat.S_ISREG((status := os.stat(path)).st_mode):
+            raise UsageError(f"{path} is not a regular file, so it is not replaced. Move it, or choose another name.")
+        return status
+    return None
+
+
+def check_writable(path: str) -> None:
+    """Raises now, and not after the work, if a companion cannot be written."""
+    trial = Replacement(os.path.realpath(path), path)
+    try:
+        trial.create(_existing_file(path))
+    finally:
+        trial.discard()
 
 
 _held: ContextVar[dict[str, Replacement] | None] = ContextVar("held", default=None)

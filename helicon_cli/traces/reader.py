@@ -71,6 +71,8 @@ class TraceReader:
         self.alignment_check = AlignmentCheck(layout, self._first_header, lengths_are_overridden=bool(options.samples))
         self._sample_check = SampleCheck(source, layout, options, self.account)
         first_length = self._next_length(0)
+        self.count = 0
+        """The number of traces, once the trailer has been read."""
         self.is_empty = first_length is None
         self.first_length = first_length or layout.samples
         """Samples in the first trace, which is known to be all there."""
@@ -173,6 +175,7 @@ class TraceReader:
 
     def trailer(self, traces: int) -> bytes:
         """What follows the last of this many traces, once their number is checked."""
+        self.count = traces
         return self.format.read_trailer(self.source, self.layout, traces, self._first_header)
 
     def switch_to(self, copy: FileSource) -> None:

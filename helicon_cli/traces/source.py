@@ -8,8 +8,10 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-from ..errors import DataError, UsageError, system_errors
+from ..account import open_account
+from ..errors import DataError, UsageError, about, system_errors
 
+_LONGEST_PIPED_FILE = 2**26
 PIPE_BYTES = 2**20
 _START_BYTES = 2**15
 _PATIENCE_MS = 100
@@ -163,6 +165,22 @@ def open_source(path: str, *, is_text: bool = False, name: str = "") -> Iterator
         status = os.fstat(file.fileno())
         on_disk = stat.S_ISREG(status.st_mode) and status.st_size > 0
         yield (FileSource if on_disk else PipeSource)(file.fileno(), name)
+
+
+@contextmanager
+def open_job_file(path: str) -> Iterator[Source]:
+    """Opens a filter, picks or steps file, and notes its SHA-256 if a record wants that. A pipe is read only once."""
+    with open_source(path, is_text=True) as source, about(source.name):
+        if (files := open_account().files) is not None:
+            from hashlib import sha256
+
+            digest, size = sha256(), 0
+            while part := source.peek(size, PIPE_BYTES):
+                digest.update(part)
+                if (size := size + len(part)) > _LONGEST_PIPED_FILE and source.size is None:
+                    raise DataError("a filter from a pipe is limited to 64 MiB. Write it to a file first.")
+            files[path] = digest.hexdigest()
+        yield source
 
 
 @contextmanager

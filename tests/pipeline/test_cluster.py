@@ -283,3 +283,23 @@ def test_a_file_is_cut_between_gathers(gather, remote, folder):
     assert ("1 trace in a gather of one trace" in local) == (gather == "fldr")
     assert helicon(*job, "-o", "b", *remote).stderr == local
     assert (folder / "a").read_bytes() == (folder / "b").read_bytes()
+
+
+def test_the_start_of_a_flow_and_its_record(remote, folder):
+    x = X * (1 + 50 * (np.arange(3000) % 700 == 9))[:, None]
+    (folder / "in").write_bytes(segy(x, (3217, "H", 2000), dt=2000, fields=lambda index: [(9, "i", 1 + index // 90)]))
+    job = [
+        "chain",
+        "--gather=fldr",
+        "-eresample --to 4ms",
+        "-edespike",
+        "-emedian --width 9 --reject",
+        "--record",
+        "in",
+    ]
+    helicon(*job, "-o", "here")
+    helicon(*job, "-o", "there", *remote)
+    assert (folder / "here").read_bytes() == (folder / "there").read_bytes()
+    here, there = (json.loads((folder / f"{name}.json").read_text()) for name in ("here", "there"))
+    assert [here[key] for key in ("job", "traces", "report")] == [there[key] for key in ("job", "traces", "report")]
+    assert "1 of 1 outputs are up to date" in helicon(*job, "-o", "there", "--skip-existing", "-v").stderr

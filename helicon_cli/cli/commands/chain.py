@@ -12,7 +12,7 @@ from ...filters.written.lines import decode
 from ...filters.written.reading import LARGEST_FILE
 from ...pipeline.steps.chain import Chain
 from ...pipeline.steps.step import Step, StepOptions
-from ...traces.source import open_source
+from ...traces.source import open_job_file
 from ..command import PATH, Command, Parsing, option, takes
 from ..options.jobs import Files, file_options
 from ..options.steps import common_options
@@ -54,18 +54,20 @@ def chain(texts: tuple[str, ...], steps_file: str | None, common: StepOptions, f
     if bool(texts) == (steps_file is not None):
         raise UsageError("give the steps either with -e, or in a file with --steps.")
     named = {f"step {n}": text for n, text in enumerate(texts, 1)} if steps_file is None else _read_steps(steps_file)
-    steps = []
+    steps, chained = [], []
     for name, text in named.items():
         with about(name, (HeliconError,)):
-            steps.append(_parse_step(text))
+            step, context = _parse_step(text)
+        steps.append(step)
+        chained.append((text, context))
     whole = Chain(steps, common, list(named))
     whole.files += () if steps_file is None else (steps_file,)
-    files.run(whole, list(named.values()))
+    files.run(whole, chained)
 
 
 def _read_steps(path: str) -> dict[str, str]:
     """The steps in a file, by the names that messages give them. A backslash at the end of a line continues it."""
-    with open_source(path, is_text=True) as source, about(source.name):
+    with open_job_file(path) as source:
         lines = decode(source.read(LARGEST_FILE), as_typed=True).splitlines()
     steps: dict[str, str] = {}
     begun, text = 1, ""
@@ -82,7 +84,7 @@ def _read_steps(path: str) -> dict[str, str]:
     return steps
 
 
-def _parse_step(text: str) -> Step:
+def _parse_step(text: str) -> tuple[Step, click.Context]:
     try:
         words = shlex.split(text)
     except ValueError as error:
@@ -96,7 +98,7 @@ def _parse_step(text: str) -> Step:
         with command.make_context(name, arguments, click.get_current_context(), allow_extra_args=True) as context:
             if context.args:
                 raise UsageError(f"{context.args[0]!r} is no option. Inputs belong to the chain, outside the step.")
-            return build(**context.params)
+            return build(**context.params), context
     except click.UsageError as error:
         outer = {word for parameter in chain.params for word in parameter.opts}
         if isinstance(error, click.NoSuchOption) and error.option_name in outer:

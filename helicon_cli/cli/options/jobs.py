@@ -1,5 +1,6 @@
 """What the commands that write traces have in common: inputs, outputs, and where the work is done."""
 
+import os
 from collections.abc import Sequence
 from contextlib import AbstractContextManager, nullcontext
 from typing import NamedTuple
@@ -13,14 +14,13 @@ from ...pipeline.job import Job
 from ...pipeline.run import run_locally
 from ...pipeline.steps.step import Step
 from ...pipeline.threads import usable_cores
+from ...traces.formats.rsf import binaries_of
 from ...traces.options import ReadOptions, WriteOptions
-from ...traces.output import refuse_overwriting
+from ...traces.output import check_writable, open_output, refuse_overwriting
 from .. import console
-from ..command import PATH, is_typed, option, parsed, takes, typed_options
+from ..command import PATH, is_typed, option, parsed, takes
 from .running import Running, running_options
 from .traces import read_options, write_options
-
-_NOT_HISTORY = ("output", "output_dir", "suffix", "skip_existing", "history", "reader")
 
 
 class Files(NamedTuple):
@@ -36,17 +36,22 @@ class Files(NamedTuple):
     running: Running
     scheduler: str | None
     history: bool
+    record: bool
+    depfile: str | None
 
-    def run(self, step: Step, steps_in_file: Sequence[str] = ()) -> None:
-        history = _history(steps_in_file) if self.history else ""
-        job = Job(step, self.read, self.write, self.running.threads, history)
+    def run(self, step: Step, chained: Sequence[tuple[str, click.Context]] = ()) -> None:
+        """`chained` has each step of a chain, as it was written and as it was parsed."""
         pairs = self._pairs(step.files)
-        asked = len(pairs)
+        job, asked = self._job(step, chained, pairs), len(pairs)
         if self.skip_existing:
-            pairs = not_yet_done(pairs)
+            pairs = not_yet_done(pairs, job)
         if (skipped := asked - len(pairs)) and (listener := open_account().listener):
-            listener(f"{skipped:,} of {asked:,} outputs exist, and are left as they are")
+            state = "are up to date" if self.record else "exist"
+            listener(f"{skipped:,} of {asked:,} outputs {state}, and are left as they are")
         fail_if_strict()
+        if job.rule and not pairs:
+            with open_output(job.rule[0]) as output:
+                output.write(job.rule[1])
         if not pairs:
             return
 
@@ -63,13 +68,35 @@ class Files(NamedTuple):
             console.complain(f"{len(failures)} of {len(pairs)} files failed{others}:", failures)
             click.get_current_context().exit(1)
 
+    def _job(self, step: Step, chained: Sequence[tuple[str, click.Context]], pairs: list[Pair]) -> Job:
+        job = Job(step, self.read, self.write, self.running.threads)
+        if not (self.history or self.record or self.depfile):
+            return job
+        from .. import records
+
+        recorder = records.recorder_of([parsed for _, parsed in chained], step.other_inputs) if self.record else None
+        read = [*self.inputs, *step.other_inputs, *(open_account().files or ())]
+        written = [pair.target for pair in pairs]
+        beside = [recorder.path(target) for target in written if recorder] + [*filter(None, [self.depfile])]
+        if doubtful := [path for path in beside if not self.folder or os.path.lexists(path)]:
+            _refuse_replacing(doubtful, [*read, *written, *(binary for path in read for binary in binaries_of(path))])
+        if self.depfile:
+            check_writable(self.depfile)
+        return job._replace(
+            history=records.history([text for text, _ in chained], recorder) if self.history else "",
+            recorder=recorder,
+            rule=(self.depfile, records.make_rule(written[0], read)) if self.depfile else None,
+        )
+
     def _pairs(self, also_read: tuple[str, ...]) -> list[Pair]:
-        if "" in (self.output, self.folder):
+        if "" in (self.output, self.folder, self.depfile):
             raise UsageError("the name of the output is empty. Is a shell variable unset?")
         if "-" in also_read and "-" in self.inputs:
             raise UsageError("standard input cannot carry both the filter and the traces. Use -f <(COMMAND).")
         if self.folder is not None and self.output is not None:
             raise UsageError("give either -o or --output-dir, not both.")
+        if self.depfile and (self.output in (None, "-") or self.depfile == "-"):
+            raise UsageError("--depfile writes the rule of one output to a file. Name both, the output with -o.")
         if self.folder is None and self.suffix:
             raise UsageError(
                 "--suffix changes the names in --output-dir. Give that too; with -o, write the whole name."
@@ -86,6 +113,21 @@ class Files(NamedTuple):
         for pair in pairs:
             refuse_overwriting(pair.target, *also_read)
         return pairs
+
+
+def _refuse_replacing(companions: list[str], others: list[str]) -> None:
+    """Refuses a record or a rule that would take the place of an input, an output or another of its kind."""
+    taken = set(map(os.path.realpath, others))
+    for path in companions:
+        if (real := os.path.realpath(path)) in taken:
+            raise UsageError(f"{path} is an input or an output, and would be lost. Choose another name.")
+        taken.add(real)
+
+
+def _note_files(context: click.Context, parameter: click.Parameter, value: object) -> object:
+    if value:
+        open_account().files = {}
+    return value
 
 
 def _suffix(text: str) -> str:
@@ -128,6 +170,22 @@ def _suffix(text: str) -> str:
 @option(
     "--history", section="Output", is_flag=True, env=True, help="Record the command in the text header's blank lines."
 )
+@option(
+    "--record",
+    section="Output",
+    is_flag=True,
+    env=True,
+    callback=_note_files,
+    help="Also write OUTPUT.json, which says what was done. --skip-existing then makes stale outputs again.",
+)
+@option(
+    "--depfile",
+    section="Output",
+    type=PATH,
+    metavar="FILE",
+    callback=_note_files,
+    help="With -o: write a rule for make, by which the output depends on every file that was read.",
+)
 @takes("running", running_options)
 @option(
     "--scheduler", section="Running", metavar="ADDRESS", env=True, help="Run on the Dask cluster of this scheduler."
@@ -143,24 +201,16 @@ def file_options(
     running: Running,
     scheduler: str | None,
     history: bool,
+    record: bool,
+    depfile: str | None,
 ) -> Files:
-    if skip_existing and is_typed("skip_existing") and output in (None, "-") and output_dir is None:
+    is_piped = output in (None, "-") and output_dir is None
+    if skip_existing and is_typed("skip_existing") and is_piped:
         warn("--skip-existing has no effect on standard output. Name the output with -o, or leave it out.")
-    sources = list(inputs) or ["-"]
-    return Files(sources, output, output_dir, suffix, skip_existing, read, write, running, scheduler, history)
-
-
-def _history(steps_in_file: Sequence[str]) -> str:
-    """The command without what cannot change the traces, so that files, pipes, batches and clusters agree."""
-    import shlex
-
-    words = ["helicon", click.get_current_context().info_name or ""]
-    for parameter, typed in typed_options():
-        if parameter.name == "steps_file":
-            words += [word for step in steps_in_file for word in ("-e", step)]
-        elif parameter.section != "Running" and parameter.name not in _NOT_HISTORY:
-            words += typed
-    return shlex.join(words)
+    sources, record = list(inputs) or ["-"], record and (is_typed("record") or not is_piped)
+    return Files(
+        sources, output, output_dir, suffix, skip_existing, read, write, running, scheduler, history, record, depfile
+    )
 
 
 def _runner(scheduler: str | None) -> AbstractContextManager[Runner]:

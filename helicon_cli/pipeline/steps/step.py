@@ -32,6 +32,8 @@ class Step(ABC):
 
     files: tuple[str, ...] = ()
     """The files that the step was read from, which no output may replace."""
+    other_inputs: tuple[str, ...] = ()
+    """The trace files that the step reads beside its input."""
     runs_backward = False
     """The step needs the blocks from the last to the first."""
     is_product = False

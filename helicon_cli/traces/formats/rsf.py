@@ -244,6 +244,8 @@ def _storage(words: dict[str, str], options: ReadOptions) -> tuple[str, Endian]:
 
 def binaries_of(path: str) -> list[str]:
     """The files that may hold the samples, if this is an RSF header."""
+    if not os.path.isfile(path):
+        return []
     with suppress(HeliconError), open_regular_file(path, path) as source:
         if (header := _header(source)) and b"n1=" in header and _words(header).get("in", "stdin") != "stdin":
             return _binaries(_words(header)["in"], source)

@@ -1,0 +1,72 @@
+"""`helicon compare` and `helicon subtract`"""
+
+import click
+
+from ...account import fail_if_strict
+from ...api.two_files import USUAL_TOLERANCE, compared
+from ...errors import UsageError
+from ...pipeline.two_files import Subtraction, second_file
+from ...traces.options import ReadOptions
+from ...traces.source import name_of
+from .. import console
+from ..command import PATH, Command, option, takes
+from ..options.jobs import Files, file_options
+from ..options.running import Running, running_options
+from ..options.traces import read_options
+
+
+@click.command(cls=Command)
+@click.argument("a", type=PATH)
+@click.argument("b", type=PATH)
+@option("--tolerance", metavar="SHARE", default=str(USUAL_TOLERANCE), help="A share of A's peak. Default: 1e-6.")
+@option("--json", is_flag=True, help="Print JSON.")
+@takes("read", read_options)
+@takes("running", running_options)
+def compare(a: str, b: str, tolerance: str, json: bool, read: ReadOptions, running: Running) -> None:
+    """Tell whether two files hold the same traces, and how they differ.
+
+    Traces are paired by their place, in any formats. The status is 0 if the counts, the interval and the start times
+    agree, and no sample differs by more than the tolerance. NaN never equals a number, whatever --nonfinite says.
+
+    \b
+    Examples:
+      helicon compare last-month.sgy today.sgy
+      helicon compare line.sgy line.su --tolerance 0.1% --json
+    """
+    with console.progress_bar([a], running.progress) as progress:
+        facts, comparison = compared(a, b, tolerance, read, running.threads, progress)
+    fail_if_strict()
+    if json:
+        console.say_json(facts)
+    else:
+        greatest, snr, correlation = (facts[name] for name in ("greatest_difference", "snr_db", "correlation"))
+        size = "NaN or infinity" if greatest is None else f"{greatest:.6g}, beside a peak of {comparison.peak:.6g},"
+        rows = {
+            "result": f"{'the same' if facts['same'] else 'different'}, in {facts['traces']:,} pairs of traces",
+            "greatest difference": f"{size} in trace {facts['trace']:,}" if facts["trace"] else "none",
+            "signal to noise": "" if snr is None else f"{snr:.2f} dB",
+            "correlation": "" if correlation is None else f"{correlation:.6f}",
+            "words that differ": ", ".join(facts["words"]),
+        }
+        console.say_table({name: text for name, text in rows.items() if text})
+    if comparison.mismatch:
+        console.complain(f"{name_of(a)}: {comparison.mismatch}")
+    click.get_current_context().exit(0 if facts["same"] else 1)
+
+
+@click.command(cls=Command)
+@takes("files", file_options)
+def subtract(files: Files) -> None:
+    """Write the first input less the second: what a flow took out.
+
+    Traces are paired by their place, dead ones too, and the output has the first input's headers.
+
+    \b
+    Example:
+      helicon subtract raw.sgy clean.sgy -o noise.sgy
+    """
+    if len(files.inputs) != 2:
+        raise UsageError("subtract takes two inputs, and writes the first less the second. Either may be -.")
+    first, second = files.inputs
+    with second_file(first, second, files.read) as other:
+        files._replace(inputs=[first]).run(Subtraction(other, second))
