@@ -6,7 +6,7 @@ from hypothesis import HealthCheck, settings
 from threadpoolctl import threadpool_limits
 
 from helicon_cli import kernels
-from helicon_cli.pipeline import transfer
+from helicon_cli.pipeline import threads, transfer
 from helicon_cli.traces import reader
 
 settings.register_profile(
@@ -41,7 +41,7 @@ def kernel(request):
 def small_blocks(monkeypatch):
     """Sixteen traces a block, so that small files cross block boundaries and use threads."""
     monkeypatch.setattr(reader, "BLOCK_BYTES", 1)
-    monkeypatch.setattr(transfer, "_WORTH_SHARING_BYTES", 2000)
+    monkeypatch.setattr(threads, "_WORTH_SHARING_BYTES", 2000)
     monkeypatch.setattr(transfer, "_QUICK_BYTES", 0)
 
 

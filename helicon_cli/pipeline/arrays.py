@@ -15,8 +15,9 @@ from ..kernels import Numbers
 from ..traces.block import Block
 from ..traces.headers.given import GivenHeaders
 from ..traces.time_axis import TimeAxis
-from .steps.stage import Stage, Traces
+from .steps.stage import Stage, Traces, junctions
 from .steps.step import Step
+from .threads import Conveyor
 
 if TYPE_CHECKING:
     from .steps.designing import DesignedFilter, DesignRequest
@@ -111,13 +112,20 @@ def _block(samples: Numbers, first: int) -> Block:
 
 def _run_stages(traces: Numbers, stages: list[Stage], results: Numbers) -> None:
     """The results may be the traces. A stage that joins traces copies what it is given, so it gets a few at a time."""
-    step = max(_HELIX_SAMPLES // traces.shape[1], 1) if any(stage.joins_traces for stage in stages) else len(traces)
-    blocks: Iterator[Block] = (_block(traces[first : first + step], first) for first in range(0, len(traces), step))
-    for stage in stages:
-        blocks = stage.run_serially(blocks)
-    for block in blocks:
+
+    def keep(block: Block) -> None:
         if not np.may_share_memory(block.samples, results):
             results[block.first : block.first + len(block.samples)] = block.samples
+
+    if junctions(stages):
+        step = max(_HELIX_SAMPLES // traces.shape[1], 1)
+        blocks = (_block(traces[first : first + step], first) for first in range(0, len(traces), step))
+        Conveyor(blocks, stages, keep, lambda block, result: None).run_here()
+    else:
+        block = _block(traces, 0)
+        for stage in stages:
+            stage.apply(block)
+        keep(block)
     for stage in stages:
         stage.finish()
 

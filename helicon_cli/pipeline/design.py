@@ -85,5 +85,7 @@ def _add(sums: DesignSums, reader: TraceReader, earlier: int, threads: int | Non
         block.first += earlier
         return sums.measure(block)
 
-    reader.trailer(count := for_each_block(reader, reader.blocks(), measure, lambda _, add: add(), threads, progress))
+    reader.trailer(
+        count := for_each_block(reader, reader.blocks(), [], measure, lambda _, add: add(), threads, progress)
+    )
     return count

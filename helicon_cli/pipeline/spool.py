@@ -2,6 +2,7 @@
 
 import os
 import pickle
+import weakref
 from collections import deque
 from contextlib import ExitStack
 from typing import Generic, TypeVar
@@ -35,10 +36,11 @@ def copy(source: Source, output: Output) -> None:
 
 
 class Queue(Generic[Item]):
-    """First in, first out. Beyond a budget of memory, items wait in a temporary file, which `files` closes."""
+    """First in, first out. Beyond a budget of memory, items wait in a temporary file, which goes with the queue."""
 
-    def __init__(self, files: ExitStack) -> None:
-        self._files = files
+    def __init__(self) -> None:
+        self._files = ExitStack()
+        weakref.finalize(self, self._files.close).atexit = False
         self._spool: Output | None = None
         self._entries: deque[tuple[Item, int] | range] = deque()
         """An item with its size, or the item's place in the file."""

@@ -1,74 +1,69 @@
-"""Spreads blocks over threads, and keeps them in order."""
+"""Carries blocks through stages on any number of threads. Only reading, cutting panels and writing keep the order.
 
-import math
-import os
+The way is cut into legs, at each stage that joins traces. A thread takes a block from the start of a leg, works on it,
+waits for its turn, and delivers it. It then goes on with whatever is ready on the next leg. So a block stays in one
+core's cache, and one thread's reading and writing overlap the others' arithmetic.
+"""
+
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from contextvars import copy_context
-from typing import Generic, TypeVar
+from functools import partial
+from typing import Any, NamedTuple
 
 from ..errors import HeliconError
-
-Item = TypeVar("Item")
-Result = TypeVar("Result")
+from ..traces.block import Block
+from .steps.stage import Junction, Stage
 
 _GRACE_SECONDS = 1.0
+_WORTH_SHARING_BYTES = 2**15
+"""Threads that share smaller blocks spend their time waking each other, so one does them all."""
 
 
-def usable_cores() -> int:
-    """The cores that the scheduler or the container allows, which may be fewer than the machine has."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return min([cores, *map(math.ceil, cpu_quotas())])
+class _Leg:
+    def __init__(self, take: Callable[[], Block | None]) -> None:
+        self.take, self.stages = take, list[Stage]()
+        self.lock = threading.Lock()
+        """Is held to take a block from this leg, or to hand one to it."""
+        self.taken = self.delivered = 0
+        self.is_fed = self.is_drained = self.is_abandoned = False
+        """Nothing more will be handed to the leg; nothing more is to be taken; nothing more is to be delivered."""
 
 
-def cpu_quotas(root: str = "") -> Iterator[float]:
-    """In cores: the quota of each control group that holds this process, in cgroup v2 and v1."""
-
-    def words_in(path: str) -> list[bytes]:
-        with open(root + path, "rb") as file:
-            return file.read().split()
-
-    groups = {"", "/cpu"}  # a container sees its own group at the top
-    with suppress(OSError, ValueError):
-        for line in words_in("/proc/self/cgroup"):
-            _, controllers, path = os.fsdecode(line).split(":", 2)
-            if not controllers or "cpu" in controllers.split(","):
-                folder = ",".join(sorted(controllers.split(",")))  # the kernel may list them in the other order
-                parts = (f"/{folder}" * bool(folder) + path).rstrip("/").split("/")
-                groups.update("/".join(parts[:depth]) for depth in range(1, len(parts) + 1))
-    for group in groups:
-        for names in ["cpu.max"], ["cpu.cfs_quota_us", "cpu.cfs_period_us"]:
-            with suppress(OSError, ValueError):
-                quota, period = (int(word) for name in names for word in words_in(f"/sys/fs/cgroup{group}/{name}"))
-                if quota > 0:
-                    yield quota / period
+class _Task(NamedTuple):
+    leg: int
+    ticket: int
+    block: Block | Exception | None
+    """None after the leg's last block."""
 
 
-class OrderedThreads(Generic[Item, Result]):
-    """Each thread takes an item, works on it, and waits for its turn to deliver.
-
-    A block thus stays in one core's cache from reading to writing, while one thread's reading and
-    writing overlap the others' arithmetic. A failure also waits for its turn, so the one reported
-    is the first in the file.
-    """
+class Conveyor:
+    """A failure also waits for its turn, so the one that is raised is the one that a single thread would meet."""
 
     def __init__(
         self,
-        items: Iterator[Item],
-        work: Callable[[Item], Result],
-        deliver: Callable[[Item, Result], None],
-        worth_sharing: Callable[[Item], bool],
+        blocks: Iterator[Block],
+        stages: Sequence[Stage],
+        finish: Callable[[Block], Any],
+        deliver: Callable[[Block, Any], None],
     ) -> None:
-        """Threads that share very small items spend their time waking each other, so one does them all."""
-        self._items, self._work, self._deliver, self._worth_sharing = items, work, deliver, worth_sharing
-        self._taking = threading.Lock()
-        self._turn = threading.Condition()
-        self._taken = self._delivered = 0
-        self._stopped = threading.Event()
-        self._finished = False
-        self._failure: BaseException | None = None
+        """After the stages, any thread calls `finish`. What that returns is given to `deliver`, in order."""
+        self._legs, self._junctions = [_Leg(partial(next, blocks, None))], list[Junction]()
+        for stage in stages:
+            if isinstance(stage, Junction):
+                self._junctions.append(stage)
+                self._legs.append(_Leg(stage.take))
+            self._legs[-1].stages.append(stage)
+        self._legs[0].is_fed, self._finish, self._deliver = True, finish, deliver
+        self._turn, self._changes, self._stopped = threading.Condition(), 0, threading.Event()
+        self._failure: Exception | None = None
+
+    def run_here(self) -> None:
+        self._work_through()
+        if self._failure:
+            raise self._failure
 
     def run(self, threads: int, cancel: Callable[[], None]) -> None:
         """The calling thread only waits, so it is free to take a signal. `cancel` ends a wait for input."""
@@ -86,8 +81,8 @@ class OrderedThreads(Generic[Item, Result]):
             while not self._stopped.wait(0.2):
                 pass  # a signal that the system gave to another thread is noticed only on waking
         finally:
-            self._stop()
-            if not self._finished:
+            if self._failure or not self._stopped.is_set():
+                self._abandon(self._legs)
                 cancel()
             # Only a write to a pipe that nobody reads, or a very long trace, can outlast this.
             deadline = time.monotonic() + _GRACE_SECONDS
@@ -96,41 +91,106 @@ class OrderedThreads(Generic[Item, Result]):
         if self._failure:
             raise self._failure
 
-    def _stop(self) -> None:
-        with self._turn:
+    def _work_through(self) -> None:
+        """Later legs come first, so no more is read while there is other work."""
+        while not self._stopped.is_set():
+            seen = self._changes
+            if not self._carry_ready() and not self._carry_read():
+                with self._turn:
+                    while self._changes == seen:
+                        self._turn.wait()
+
+    def _carry_ready(self) -> bool:
+        for number in range(len(self._legs) - 1, 0, -1):
+            if self._legs[number].lock.acquire(blocking=False):  # otherwise its holder takes what there is
+                task = self._take(number)
+                self._legs[number].lock.release()
+                if task:
+                    self._carry(task)
+                    return True
+        return False
+
+    def _carry_read(self) -> bool:
+        with self._legs[0].lock:
+            task = self._take(0)
+            while task and isinstance(task.block, Block) and task.block.stored_bytes < _WORTH_SHARING_BYTES:
+                self._carry(task)
+                while self._carry_ready():
+                    pass
+                task = self._take(0)
+        self._carry(task)
+        return task is not None
+
+    def _take(self, number: int) -> _Task | None:
+        """The leg's lock is held."""
+        leg = self._legs[number]
+        try:
+            block: Block | Exception | None = None if leg.is_drained else leg.take()
+        except Exception as failure:
+            block = failure
+        if leg.is_drained or (block is None and not leg.is_fed):
+            return None
+        leg.taken += 1
+        if not isinstance(block, Block):
+            leg.is_drained = True
+        if number:
+            self._announce()  # more may be ready
+        return _Task(number, leg.taken - 1, block)
+
+    def _carry(self, task: _Task | None) -> None:
+        while task:
+            number, ticket, block = task
+            leg, junction = self._legs[number], self._junctions[number] if number < len(self._junctions) else None
+            try:
+                if not isinstance(block, Block):
+                    task = self._end(number, ticket, block)
+                    continue
+                for stage in leg.stages:
+                    stage.apply(block)
+                result, task = junction.prepare(block) if junction else self._finish(block), None
+                if not self._has_turn(leg, ticket):
+                    return
+                if junction:
+                    with self._legs[
+                        number + 1
+                    ].lock:  # in one hold, since a block may still lie in this thread's buffers
+                        junction.put(result)
+                        task = self._take(number + 1)
+                else:
+                    self._deliver(block, result)
+                leg.delivered += 1
+                self._announce()
+            except Exception as failure:
+                task = self._end(number, ticket, failure)
+
+    def _end(self, number: int, ticket: int, failure: Exception | None) -> _Task | None:
+        """After a failure, the later legs still deliver what was complete before it."""
+        if not self._has_turn(self._legs[number], ticket):
+            return None
+        self._failure = failure or self._failure
+        if number < len(self._junctions) and not self._failure:
+            with self._legs[number + 1].lock:
+                self._junctions[number].end()
+        self._abandon(self._legs[: number + 1])
+        if number == len(self._junctions):
+            return None
+        with self._legs[number + 1].lock:
+            self._legs[number + 1].is_fed = True
+            return self._take(number + 1)
+
+    def _abandon(self, legs: list[_Leg]) -> None:
+        for leg in legs:
+            leg.is_drained = leg.is_abandoned = True
+        if len(legs) == len(self._legs):
             self._stopped.set()
+        self._announce()
+
+    def _announce(self) -> None:
+        with self._turn:
+            self._changes += 1
             self._turn.notify_all()
 
-    def _work_through(self) -> None:
-        while not self._stopped.is_set():
-            try:
-                with self._taking:
-                    while True:
-                        ticket, self._taken = self._taken, self._taken + 1
-                        item = None if self._stopped.is_set() else next(self._items, None)
-                        if item is None or self._worth_sharing(item):
-                            break
-                        self._handle(ticket, item)
-                if item is None:
-                    return self._end(ticket, None)
-                self._handle(ticket, item)
-            except BaseException as failure:
-                return self._end(ticket, failure)
-
-    def _handle(self, ticket: int, item: Item) -> None:
-        result = self._work(item)
-        if self._wait_for_turn(ticket):
-            self._deliver(item, result)
-            with self._turn:
-                self._delivered += 1
-                self._turn.notify_all()
-
-    def _end(self, ticket: int, failure: BaseException | None) -> None:
-        if self._wait_for_turn(ticket):
-            self._finished, self._failure = failure is None, failure
-            self._stop()
-
-    def _wait_for_turn(self, ticket: int) -> bool:
+    def _has_turn(self, leg: _Leg, ticket: int) -> bool:
         with self._turn:
-            self._turn.wait_for(lambda: self._delivered == ticket or self._stopped.is_set())
-            return not self._stopped.is_set()
+            self._turn.wait_for(lambda: leg.delivered == ticket or leg.is_abandoned)
+        return not leg.is_abandoned

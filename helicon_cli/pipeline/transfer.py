@@ -14,12 +14,13 @@ from ..traces.encoder import Encoder, Results
 from ..traces.output import Output
 from ..traces.reader import TraceReader
 from ..traces.target import warn_of_ending
+from .cores import usable_cores
 from .fitting import fit_to_file
 from .job import Job, Progress
-from .threads import OrderedThreads, usable_cores
+from .steps.stage import Applying, Stage, junctions
+from .threads import Conveyor
 
 Result = TypeVar("Result")
-_WORTH_SHARING_BYTES = 2**15
 _QUICK_BYTES, _QUICK_SAMPLES = 2**21, 2**14
 """A file within these limits is one quick block, and so runs in the calling thread without delaying a signal."""
 
@@ -27,12 +28,13 @@ _QUICK_BYTES, _QUICK_SAMPLES = 2**21, 2**14
 def for_each_block(
     reader: TraceReader,
     blocks: Iterator[Block],
-    work: Callable[[Block], Result],
+    stages: list[Stage],
+    finish: Callable[[Block], Result],
     deliver: Callable[[Block, Result], None],
     threads: int | None,
     progress: Progress,
 ) -> int:
-    """Work on blocks in parallel and deliver them in order. Returns the number of traces."""
+    """Runs the stages and `finish` on blocks in parallel, and delivers them in order. Returns the number of traces."""
     if threads is not None and threads < 1:
         raise UsageError(f"--threads must be 1 or more, not {threads}.")
     traces = 0
@@ -44,16 +46,14 @@ def for_each_block(
         traces += len(block.records)
         progress(block.stored_bytes)
 
-    if (reader.source.size or math.inf) <= _QUICK_BYTES and reader.first_length <= _QUICK_SAMPLES:
-        for block in blocks:
-            deliver_and_count(block, work(block))
-        return traces
-
     def cancel() -> None:
         reader.source.cancelled = True
 
-    workers = OrderedThreads(blocks, work, deliver_and_count, lambda block: block.stored_bytes >= _WORTH_SHARING_BYTES)
-    workers.run(threads or usable_cores(), cancel)
+    conveyor = Conveyor(blocks, stages, finish, deliver_and_count)
+    if (reader.source.size or math.inf) <= _QUICK_BYTES and reader.first_length <= _QUICK_SAMPLES:
+        conveyor.run_here()
+    else:
+        conveyor.run(threads or usable_cores(), cancel)
     return traces
 
 
@@ -65,7 +65,7 @@ class Transfer:
         self.reader = reader
         self._stages, leaving = fit_to_file(job.step.fit, job.step.needs, reader)
         self.samples_held = max((stage.samples_held for stage in self._stages), default=0)
-        self.joining = [stage for stage in self._stages if stage.joins_traces]
+        self.joining = junctions(self._stages)
         self._threads = job.threads
         results = Results(leaving.is_complex, leaving.time, leaving.stated_samples, leaving.has_set_length)
         self._encoder = Encoder(reader, job.write, results, job.history)
@@ -88,29 +88,12 @@ class Transfer:
 
     def run(self, blocks: Iterator[Block], output: Output, progress: Progress, *, at_offsets: bool = False) -> int:
         """Appends the blocks to the output, or writes them `at_offsets`. Returns the number of traces."""
-        # Until the last stage that joins traces has seen them, blocks go one after another. Threads share the rest.
-        serial = self._stages.index(self.joining[-1]) if self.joining else 0
-        if self.joining:
-            blocks = map(self._decoded, blocks)
-            for stage in self._stages[:serial]:
-                blocks = stage.run_serially(blocks)
-            blocks = self.joining[-1].in_order(blocks)
-
-        def work(block: Block) -> Bytes:
-            if not self.joining:
-                self._decoder.decode(block)
-            for stage in self._stages[serial:]:
-                stage.apply(block)
-            return self._encoder.encode(block)
 
         def write(block: Block, records: Bytes) -> None:
             output.write(records.data, self.offset_of(block.first) if at_offsets else None)
 
-        return for_each_block(self.reader, blocks, work, write, self._threads, progress)
-
-    def _decoded(self, block: Block) -> Block:
-        self._decoder.decode(block)
-        return block
+        stages = [Applying(self._decoder.decode), *self._stages]
+        return for_each_block(self.reader, blocks, stages, self._encoder.encode, write, self._threads, progress)
 
     def finish(self) -> None:
         for stage in self._stages:

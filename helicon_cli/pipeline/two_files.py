@@ -20,7 +20,7 @@ from ..traces.reader import TraceReader, open_traces
 from ..units import ON_SAMPLE, same_interval, time_text
 from .fitting import describe
 from .job import Progress
-from .steps.stage import Fitted, Needs, Scope, Stage, Traces
+from .steps.stage import Fitted, Junction, Needs, Scope, Traces
 from .steps.step import Step, StepOptions
 from .transfer import for_each_block
 
@@ -107,22 +107,26 @@ class Subtraction(Step):
         return Fitted([_Subtracting(_Follower(self._other, traces, refuse), account)], leaving)
 
 
-class _Subtracting(Stage):
-    joins_traces, name = True, "subtract"
+class _Subtracting(Junction):
+    name = "subtract"
 
     def __init__(self, follower: _Follower, account: Account) -> None:
-        self._follower, self._account = follower, account
+        self._follower, self._account, self._done = follower, account, list[Block]()
 
-    def in_order(self, blocks: Iterator[Block]) -> Iterator[Block]:
-        for block in blocks:
-            for part, partner in self._follower.beside(block):
-                block.samples = block.samples.astype(np.result_type(block.samples, partner.samples), copy=False)
-                with np.errstate(all="ignore"):
-                    block.samples[part.first - block.first :][: len(part.records)] -= partner.samples
-                block.may_be_nonfinite = block.may_be_nonfinite | bool(np.any(partner.may_be_nonfinite))
-            self._account.count(CHANGED, block.indices)
-            if self._follower.paired == block.first + len(block.records):  # the others are only counted
-                yield block
+    @np.errstate(all="ignore")
+    def put(self, block: Block) -> None:
+        for part, partner in self._follower.beside(block):
+            block.samples = block.samples.astype(np.result_type(block.samples, partner.samples), copy=False)
+            block.samples[part.first - block.first :][: len(part.records)] -= partner.samples
+            block.may_be_nonfinite = block.may_be_nonfinite | bool(np.any(partner.may_be_nonfinite))
+        self._account.count(CHANGED, block.indices)
+        if self._follower.paired == block.first + len(block.records):  # the others are only counted
+            self._done.append(block)
+
+    def take(self) -> Block | None:
+        return self._done.pop() if self._done else None
+
+    def end(self) -> None:
         self._follower.finish()
 
 
@@ -149,7 +153,7 @@ class Comparison:
         def decode(block: Block) -> tuple[Reals, Reals]:
             return _sizes(decoder.decode(block))
 
-        first.trailer(for_each_block(first, first.blocks(), decode, self._add, threads, progress))
+        first.trailer(for_each_block(first, first.blocks(), [], decode, self._add, threads, progress))
         self._follower.finish()
 
     def _note(self, finding: str) -> None:

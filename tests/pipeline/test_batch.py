@@ -13,7 +13,7 @@ from files import helicon, samples_of, segy, su, wait_until
 
 from helicon_cli.cli import main
 from helicon_cli.pipeline import helpers
-from helicon_cli.pipeline.threads import cpu_quotas
+from helicon_cli.pipeline.cores import cpu_quotas
 
 X = noise(5, 40)
 

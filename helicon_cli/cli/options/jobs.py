@@ -10,10 +10,10 @@ import click
 from ...account import fail_if_strict, open_account, warn
 from ...errors import UsageError, extra
 from ...pipeline.batch import Pair, Runner, not_yet_done, pairs_in_folder, run_batch
+from ...pipeline.cores import usable_cores
 from ...pipeline.job import Job
 from ...pipeline.run import run_locally
 from ...pipeline.steps.step import Step
-from ...pipeline.threads import usable_cores
 from ...traces.formats.rsf import binaries_of
 from ...traces.options import ReadOptions, WriteOptions
 from ...traces.output import check_writable, open_output, refuse_overwriting

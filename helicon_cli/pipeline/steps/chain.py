@@ -7,7 +7,7 @@ from ...account import Account
 from ...errors import HeliconError, UsageError, about
 from ...traces.block import Block
 from ..guards.chains import NoiseCheck
-from .stage import Fitted, Needs, Scope, Stage, Traces
+from .stage import Fitted, Junction, Needs, Scope, Stage, Traces, junctions
 from .step import Step, StepOptions
 from .trimming import Resize
 
@@ -40,13 +40,12 @@ class Chain(Step):
                 stages += _noise_check(traces, scope, account)
             with about(name, _EVERY_ERROR):
                 fitted, traces = step.fit(traces, account.of_step(name), inner)
-                joining = [stage.name for stage in fitted if stage.joins_traces]
-                if self.runs_backward and not step.runs_backward and joining:
+                if self.runs_backward and not step.runs_backward and (joining := junctions(fitted)):
                     raise UsageError(
-                        f"{joining[0]} runs from the first trace to the last, and adjoint-deconvolve on the helix "
+                        f"{joining[0].name} runs from the first trace to the last, and adjoint-deconvolve on the helix "
                         "the other way, so they cannot share a chain. Pipe one command into the other."
                     )
-            stages += [stage if stage.joins_traces else _Named(stage, name) for stage in fitted]
+            stages += [stage if isinstance(stage, Junction) else _Named(stage, name) for stage in fitted]
         return Fitted(stages + _noise_check(traces, scope, account), traces)
 
 

@@ -71,7 +71,7 @@ class Gathers:
         """The index, the length and the start time of the gather's first live trace."""
         self._first_live: list[int] = []
 
-    def parts(self, block: Block, has_place: Mask, is_live: Mask) -> Iterator[tuple[int, bool]]:
+    def parts(self, block: Block, length: int, has_place: Mask, is_live: Mask) -> Iterator[tuple[int, bool]]:
         """For each gather's part of the block: how many traces have a place, and whether the gather begins here."""
         headers, indices = self._traces.headers, block.indices
         begins, _ = self._keys.edges(block)
@@ -80,14 +80,13 @@ class Gathers:
         starts, numbers = headers.starts(block), self._number + np.cumsum(begins)
         self._number = int(numbers[-1])
         for guard in self._guards if is_live.any() else []:
-            guard.examine(block, is_live)
             guard.look(block, is_live, numbers[is_live])
         for first, stop in pairwise([0, *(np.flatnonzero(begins[1:]) + 1).tolist(), len(begins)]):
             if begins[first]:
                 self.end_gather()
             live = first + np.flatnonzero(is_live[first:stop])
             if len(live):
-                self._check_alike(indices[live], block.samples.shape[1], starts[live])
+                self._check_alike(indices[live], length, starts[live])
                 self._first_live += indices[live[: self._fewest - len(self._first_live)]].tolist()
             self._size += (count := int(np.count_nonzero(has_place[first:stop])))
             yield count, bool(begins[first])

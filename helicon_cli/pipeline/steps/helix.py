@@ -1,7 +1,6 @@
 """Runs an operator through a file as if it were one long trace."""
 
 from collections import deque
-from collections.abc import Iterator
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from ...filters.operators.operator import Operator
 from ...kernels import Band, History, Numbers
 from ...traces.block import Block
 from .plan import Plan
-from .stage import Stage, Traces
+from .stage import Junction, Traces
 
 ONE_LENGTH = "The helix needs traces of one length; pad them first, with `helicon convert --output-length`."
 _LEAD_IN_STEP = 2**17
@@ -33,10 +32,10 @@ def check_length(block: Block, samples: int) -> None:
         raise DataError(f"trace {block.first + 1:,} has {length:,} samples and the first has {samples:,}. {ONE_LENGTH}")
 
 
-class HelixStage(Stage):
+class HelixStage(Junction):
     """An operator on the helix. The sweep is serial, so other threads can only encode and write meanwhile."""
 
-    joins_traces, name = True, "the helix"
+    name = "the helix"
 
     def __init__(self, plan: Plan, traces: Traces, account: Account, per_line: int | None) -> None:
         self._operator, self._samples, self._account = plan.operation.operator, traces.samples or 1, account
@@ -44,15 +43,51 @@ class HelixStage(Stage):
         if per_line is None and crosses_lines(plan.terms):
             raise no_lines("the filter has a line_lag")
         self._band = band_of(plan.terms, self._samples, per_line, adjoint=self._operator.adjoint)
-        if self._operator is Operator.ADJOINT_FILTER:
-            self.samples_held = _COPIES_LOOKING_AHEAD * self._samples
+        self._waiting: deque[Block] = deque()
+        self._history: History | None = None
+        self._ahead = _SampleQueue() if self._operator is Operator.ADJOINT_FILTER else None
+        """The adjoint filter needs later samples. So the input runs ahead, while the headers wait for their results."""
+        self._has_ended = False
+        self.samples_held = _COPIES_LOOKING_AHEAD * self._samples if self._ahead else 0
 
-    def in_order(self, blocks: Iterator[Block]) -> Iterator[Block]:
-        swept = self._looking_ahead(blocks) if self._operator is Operator.ADJOINT_FILTER else self._remembering(blocks)
-        for block in swept:
-            block.may_be_nonfinite = self._met_nonfinite
-            self._account.count(CHANGED, block.indices)
-            yield block
+    def put(self, block: Block) -> None:
+        check_length(block, self._samples)
+        self._met_nonfinite |= bool(np.any(block.may_be_nonfinite))
+        block.samples = np.ascontiguousarray(block.samples)
+        if self._ahead:
+            self._ahead.add(block.samples.reshape(-1))
+            block.records, block.samples = block.records.copy(), np.empty((0, 0))
+        self._waiting.append(block)
+
+    def end(self) -> None:
+        self._has_ended = True
+
+    def take(self) -> Block | None:
+        if not self._waiting or (self._ahead and not self._fill_from(self._ahead, self._waiting[0])):
+            return None
+        block, operator = self._waiting.popleft(), self._operator
+        self._history = self._history or History(self._band.reach, block.samples.dtype)
+        backward = operator.adjoint and not self._ahead
+        kernels.sweep(
+            block.samples.reshape(-1), self._band, solve=operator.inverse, backward=backward, history=self._history
+        )
+        block.may_be_nonfinite = self._met_nonfinite
+        self._account.count(CHANGED, block.indices)
+        return block
+
+    def _fill_from(self, ahead: "_SampleQueue", block: Block) -> bool:
+        """Mirrored, the adjoint filter is a causal one whose result comes late. So a block gets later samples."""
+        size = len(block.records) * self._samples
+        if not self._has_ended and ahead.size < size + (0 if self._history else self._band.reach):
+            return False
+        if not self._history:
+            band = self._band.within(ahead.size)  # all of it, unless the file is short
+            self._band = Band(band.reach - band.lags[::-1], band.values[::-1].copy())
+            self._history = History(self._band.reach, ahead.dtype)
+            for done in range(0, band.reach, _LEAD_IN_STEP):
+                kernels.sweep(ahead.take(min(_LEAD_IN_STEP, band.reach - done)), self._band, history=self._history)
+        block.samples = ahead.take(size).reshape(-1, self._samples)
+        return True
 
     def finish(self) -> None:
         traces = self._account.counted(CHANGED)
@@ -68,75 +103,21 @@ class HelixStage(Stage):
             f"effect. {cure}"
         )
 
-    def _signal(self, block: Block) -> Numbers:
-        check_length(block, self._samples)
-        self._met_nonfinite |= bool(np.any(block.may_be_nonfinite))
-        block.samples = np.ascontiguousarray(block.samples)
-        return block.samples.reshape(-1)
-
-    def _remembering(self, blocks: Iterator[Block]) -> Iterator[Block]:
-        """Sweeps blocks that come in the direction of the sweep, keeping the samples that later blocks need."""
-        history = None
-        for block in blocks:
-            signal = self._signal(block)
-            history = history or History(self._band.reach, signal.dtype)
-            kernels.sweep(
-                signal, self._band, solve=self._operator.inverse, backward=self._operator.adjoint, history=history
-            )
-            yield block
-
-    def _looking_ahead(self, blocks: Iterator[Block]) -> Iterator[Block]:
-        """The adjoint filter needs later samples. Mirrored, it is a causal filter whose result comes late.
-
-        So the input runs ahead by the longest delay, while the headers wait for their results.
-        """
-        waiting: deque[Block] = deque()
-
-        def signals() -> Iterator[Numbers]:
-            for block in blocks:
-                signal = self._signal(block)
-                block.records, block.samples = block.records.copy(), np.empty((0, 0))
-                waiting.append(block)
-                yield signal
-
-        queue = _SampleQueue(signals())
-        queue.fill(self._band.reach + 1)
-        if not waiting:
-            return
-        band = self._band.within(queue.size)  # all of it, unless the file is short
-        mirrored = Band(band.reach - band.lags[::-1], band.values[::-1].copy())
-        history = History(mirrored.reach, queue.dtype)
-        for done in range(0, band.reach, _LEAD_IN_STEP):
-            kernels.sweep(queue.take(min(_LEAD_IN_STEP, band.reach - done)), mirrored, history=history)
-
-        while waiting or queue.fill(1):
-            block = waiting.popleft()
-            signal = queue.take(len(block.records) * self._samples)
-            kernels.sweep(signal, mirrored, history=history)
-            block.samples = signal.reshape(-1, self._samples)
-            yield block
-
 
 class _SampleQueue:
     """Hands out a signal in other portions than it arrives in."""
 
-    def __init__(self, signals: Iterator[Numbers]) -> None:
-        self._signals = signals
+    def __init__(self) -> None:
         self._parts: deque[Numbers] = deque()
         self.dtype = np.dtype(float)
         self.size = 0
 
-    def fill(self, count: int) -> bool:
-        """Returns whether the signal has that many more samples."""
-        while self.size < count and (signal := next(self._signals, None)) is not None:
-            self._parts.append(signal.copy())
-            self.dtype = signal.dtype
-            self.size += len(signal)
-        return self.size >= count
+    def add(self, signal: Numbers) -> None:
+        self._parts.append(signal.copy())
+        self.dtype, self.size = signal.dtype, self.size + len(signal)
 
     def take(self, count: int) -> Numbers:
         """Past its end the signal is zero."""
-        self.fill(count)
         taken, done = np.zeros(count, self.dtype), 0
         while done < count and self._parts:
             part = self._parts.popleft()

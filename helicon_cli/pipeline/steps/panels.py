@@ -7,8 +7,6 @@ first trace, so no result depends on where a block ends.
 
 import threading
 from collections import deque
-from collections.abc import Iterator
-from contextlib import ExitStack
 from functools import partial
 from typing import NamedTuple
 
@@ -23,7 +21,7 @@ from ..guards.gathers import FittedPanels
 from ..spool import Queue
 from .gathers import Gathers
 from .kinds import Kinds
-from .stage import Mask, Scope, Stage, Traces
+from .stage import Junction, Mask, Scope, Traces
 
 _PANEL_SAMPLES, _WIDEST_PANEL = 2**20, 256
 """The most samples and traces in a panel, without its margins, unless the function's reach asks for more."""
@@ -74,8 +72,6 @@ class _Cutter:
         self._count = self._margin = 0
         """The rows in the pieces, and how many of the first are only neighbours."""
         self._shares: deque[_Share] = deque()
-        self.ready = 0
-        """How many results can be taken."""
 
     def add(self, traces: Numbers) -> None:
         """Adds the gather's next traces. Rows without samples stand for zeros, of whatever length the gather has."""
@@ -93,13 +89,20 @@ class _Cutter:
         stop = self._margin + count
         panel = _Panel(self._function, _rows(self._pieces, 0, stop + self._reach), slice(self._margin, stop))
         self._shares.append((panel, range(count)))
-        self.ready += count
         self._pieces = _rows(self._pieces, stop - self._reach, self._count)
         self._count, self._margin = self._count - stop + self._reach, self._reach
 
+    def next_count(self) -> int:
+        """How many results the next panel has; or several, if they are narrow."""
+        count = 0
+        for _, rows in self._shares:
+            if count and count + len(rows) > self.width:
+                break
+            count += len(rows)
+        return count
+
     def take(self, count: int) -> list[_Share]:
         taken = []
-        self.ready -= count
         while count:
             panel, rows = self._shares.popleft()
             taken.append((panel, rows[:count]))
@@ -121,9 +124,7 @@ class _Held(NamedTuple):
         return _Held(self.block.only(rows), self.length, self.has_place[rows], self.is_live[rows])
 
 
-class PanelStage(Stage):
-    joins_traces = True
-
+class PanelStage(Junction):
     def __init__(
         self, function: PanelFunction, traces: Traces, account: Account, scope: Scope, guards: listed.GatherGuards = ()
     ) -> None:
@@ -132,24 +133,67 @@ class PanelStage(Stage):
         self._function, self._traces, self._account = function, traces, account
         made = [guard(FittedPanels(function, traces, scope, account)) for guard in (*listed.ON_GATHERS, *guards)]
         self._gathers = Gathers(scope, function.fewest_traces, function.too_few, traces, account, made)
-        self._results = Scratch()
-
-    def in_order(self, blocks: Iterator[Block]) -> Iterator[Block]:
+        self._guards, self._results, self._cutter = made, Scratch(), _Cutter(function, traces.samples)
+        self._waiting: Queue[_Held] = (
+            Queue()
+        )  # traces that --where leaves out may lie between two neighbours, in any number
+        self._front: list[_Held] = []
+        """What is left of the earliest block, if a part of it has gone."""
         # Fresh memory costs more than the arithmetic. Once it has freed so large an array, glibc keeps smaller ones.
         np.empty(_KEPT_BY_MALLOC, np.uint8)
-        cutter = _Cutter(self._function, self._traces.samples)
-        with ExitStack() as files:
-            # Traces that --where leaves out may lie between two neighbours, in any number.
-            behind: Queue[_Held] = Queue(files)
-            front: list[_Held] = []
-            for block in blocks:
-                held = self._take_in(block, cutter)
-                masks = [mask for mask in held.block.mutes if mask is not None]
-                behind.push(held, sum(part.nbytes for part in (held.block.records, held.block.samples, *masks)))
-                yield from self._ready_blocks(front, behind, cutter)
-            self._gathers.end_gather()
-            cutter.end_gather()
-            yield from self._ready_blocks(front, behind, cutter)
+
+    def prepare(self, block: Block) -> tuple[_Held, Numbers]:
+        """Copies the traces that have a place in their gather. Those that are not to be filtered count as zeros."""
+        kinds = Kinds.of(block, self._traces.headers, self.where)
+        has_place, is_live = kinds.chosen | kinds.dead, kinds.usable
+        self._account.count("dead, taken as zeros and copied", block.indices[kinds.dead])
+        if_damaged = "with NaN or infinity, taken as zeros and copied"
+        kinds.report(self._account, is_live, if_damaged, "marked as auxiliary, but mixed with the others")
+        for guard in self._guards:
+            guard.examine(block, is_live)
+        placed = block.samples[has_place]
+        placed[~is_live[has_place]] = 0
+        block.records = block.records[:, : self._traces.headers.size].copy()
+        block.samples = np.empty((0, 0)) if is_live.all() else block.samples.copy()
+        return _Held(block, placed.shape[1], has_place, is_live), placed
+
+    def put(self, prepared: tuple[_Held, Numbers]) -> None:
+        held, placed = prepared
+        block, first, is_zero = held.block, 0, ~held.is_live[held.has_place]
+        for count, begins in self._gathers.parts(*held):
+            if begins:
+                self._cutter.end_gather()
+            rows, first = slice(first, first + count), first + count
+            if count:
+                self._cutter.add(np.empty((count, 0)) if is_zero[rows].all() else placed[rows])
+        masks = [mask for mask in block.mutes if mask is not None]
+        self._waiting.push(held, sum(part.nbytes for part in (block.records, block.samples, *masks)))
+
+    def end(self) -> None:
+        self._gathers.end_gather()
+        self._cutter.end_gather()
+
+    def take(self) -> Block | None:
+        """Traces whose panels are complete. They leave a panel at a time, so that each thread has its own."""
+        run: list[_Held] = []
+        wanted = left = self._cutter.next_count()
+        while (self._front or self._waiting) and sum(len(one.has_place) for one in run) <= self._cutter.width:
+            held = self._front.pop() if self._front else self._waiting.pop()
+            places = np.flatnonzero(held.has_place)
+            stop = int(places[left]) if len(places) > left else len(held.has_place)
+            if not stop or (run and (held.length, held.block.length) != (run[0].length, run[0].block.length)):
+                self._front.append(held)
+                break
+            if stop < len(held.has_place):
+                self._front.append(held.only(slice(stop, None)))
+                held = held.only(slice(stop))
+            run.append(held)
+            left -= min(len(places), left)
+        if not run:
+            return None
+        block = Block.joined([held.block for held in run])
+        block.pending = partial(self._samples_of, run, self._cutter.take(wanted - left))
+        return block
 
     def apply(self, block: Block) -> None:
         assert block.pending
@@ -159,63 +203,6 @@ class PanelStage(Stage):
         self._gathers.finish()
         if losses := [f"trace {index + 1:,} ({loss:.1%})" for loss, index in self._account.leaders(_LOSSES)]:
             self._account.report(f"{_LOSSES}: {', '.join(losses)}")
-
-    def _take_in(self, block: Block, cutter: _Cutter) -> _Held:
-        has_place, is_live = self._sort(block)
-        placed, is_zero = block.samples[has_place], ~is_live[has_place]
-        placed[is_zero] = 0
-        first = 0
-        for count, begins in self._gathers.parts(block, has_place, is_live):
-            if begins:
-                cutter.end_gather()
-            rows, first = slice(first, first + count), first + count
-            if count:
-                cutter.add(np.empty((count, 0)) if is_zero[rows].all() else placed[rows])
-        length = block.samples.shape[1]
-        block.records = block.records[:, : self._traces.headers.size].copy()
-        block.samples = np.empty((0, 0)) if is_live.all() else block.samples.copy()
-        return _Held(block, length, has_place, is_live)
-
-    def _sort(self, block: Block) -> tuple[Mask, Mask]:
-        """Which traces have a place in their gather, and which of those are filtered. The rest count as zeros."""
-        kinds = Kinds.of(block, self._traces.headers, self.where)
-        self._account.count("dead, taken as zeros and copied", block.indices[kinds.dead])
-        kinds.report(
-            self._account,
-            kinds.usable,
-            "with NaN or infinity, taken as zeros and copied",
-            "marked as auxiliary, but mixed with the others",
-        )
-        return kinds.chosen | kinds.dead, kinds.usable
-
-    def _ready_blocks(self, front: list[_Held], behind: Queue[_Held], cutter: _Cutter) -> Iterator[Block]:
-        """The traces whose panels are complete. They leave a panel at a time, so that each thread has its own.
-
-        `front` holds what is left of the earliest block, if a part of it has gone.
-        """
-        run: list[_Held] = []
-        shares: list[_Share] = []
-        while front or behind:
-            held = front.pop() if front else behind.pop()
-            places = np.flatnonzero(held.has_place)
-            if len(places) > cutter.ready:
-                front.append(held.only(slice(stop := int(places[cutter.ready]), None)))
-                if not stop:
-                    break
-                held = held.only(slice(stop))
-            is_full = sum(len(one.has_place) for one in run) > cutter.width + self._function.reach
-            if run and (is_full or (held.length, held.block.length) != (run[0].length, run[0].block.length)):
-                yield self._joined(run, shares)
-                run, shares = [], []
-            run.append(held)
-            shares += cutter.take(min(len(places), cutter.ready))
-        if run:
-            yield self._joined(run, shares)
-
-    def _joined(self, run: list[_Held], shares: list[_Share]) -> Block:
-        block = Block.joined([held.block for held in run])
-        block.pending = partial(self._samples_of, run, shares)
-        return block
 
     def _samples_of(self, run: list[_Held], shares: list[_Share]) -> Numbers:
         is_live = np.concatenate([held.is_live for held in run])

@@ -1,8 +1,9 @@
 """The one small interface between the steps of a job and what carries blocks through them."""
 
 import copy
-from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -91,14 +92,6 @@ class Scope(NamedTuple):
 class Stage:
     """A piece of work on blocks. This base class leaves them as they are."""
 
-    joins_traces = False
-    """A trace's result depends on other traces, so the blocks must first go through `in_order`."""
-    name = ""
-    """What refusals call a stage that joins traces."""
-    gather: Gather | None = None
-    """Set if the stage joins traces only within gathers. It then heeds --where, and a file can be cut between them."""
-    where: tuple[Condition, ...] = ()
-    """The conditions that such a stage heeds."""
     allows_padding = False
     """Zeros after the end of a trace change nothing, so traces of several lengths can share a block."""
     samples_held = 0
@@ -107,23 +100,46 @@ class Stage:
     def apply(self, block: Block) -> None:
         """Overwrite or replace the block's samples. Several threads may be here at once."""
 
-    def in_order(self, blocks: Iterator[Block]) -> Iterator[Block]:
-        """The part of the work that needs every block in turn. It comes before `apply`."""
-        return blocks
-
-    def run_serially(self, blocks: Iterator[Block]) -> Iterator[Block]:
-        for block in self.in_order(blocks):
-            self.apply(block)
-            yield block
-
     def finish(self) -> None:
         """Gives the warnings that are due after the last block. On a cluster only the account has seen the blocks."""
+
+
+class Junction(Stage, ABC):
+    """A stage whose result for a trace depends on other traces. It takes in every block, and gives out others.
+
+    `put`, `end` and `take` are called by one thread at a time. The blocks that `take` gives then go to `apply`.
+    """
+
+    name: str
+    """What refusals call the stage."""
+    gather: Gather | None = None
+    """Set if the stage joins traces only within gathers. It then heeds --where, and a file can be cut between them."""
+    where: tuple[Condition, ...] = ()
+
+    def prepare(self, block: Block) -> Any:
+        """The part of taking a block in that any thread may do. Its result goes to `put`."""
+        return block
+
+    @abstractmethod
+    def put(self, prepared: Any) -> None:
+        """Takes in the next block. Unless `take` gives it back at once, what is kept of it has to be copied."""
+
+    def end(self) -> None:
+        """No more blocks will come."""
+
+    @abstractmethod
+    def take(self) -> Block | None:
+        """The next block, if it is ready."""
+
+
+def junctions(stages: Sequence[Stage]) -> list[Junction]:
+    return [stage for stage in stages if isinstance(stage, Junction)]
 
 
 class Applying(Stage):
     """A stage that is one function of a block."""
 
-    def __init__(self, function: Callable[[Block], None], *, allows_padding: bool = False) -> None:
+    def __init__(self, function: Callable[[Block], object], *, allows_padding: bool = False) -> None:
         self._function, self.allows_padding = function, allows_padding
 
     def apply(self, block: Block) -> None:

@@ -13,7 +13,7 @@ from ..guards.earlier import EarlierSteps
 from ..guards.offsets import count_auxiliary_pulses
 from .detrending import Trend, detrend
 from .selecting import Where
-from .stage import Applying, Fitted, Gather, Needs, Scope, Traces
+from .stage import Applying, Fitted, Gather, Needs, Scope, Traces, junctions
 from .trimming import Resize, note_mutes, restore_mutes, to_complex
 
 
@@ -102,7 +102,7 @@ class SingleStep(Step):
     def _fit_inside(self, traces: Traces, account: Account, scope: Scope) -> Fitted:
         stages, leaving = self._fit_work(chosen := traces.among(scope.where), account, scope)
         assert (leaving.samples, leaving.time) == (chosen.samples, chosen.time)
-        joining = next((stage for stage in stages if stage.joins_traces), None)
+        joining = next(iter(junctions(stages)), None)
         if scope.where and not joining:
             stages = [Where(scope.where, stages, traces.headers, account)]
         elif scope.where and joining:

@@ -11,7 +11,7 @@ from files import pipe_with, su
 from helicon_cli import DataError, HeliconWarning, ReadOptions, read_traces, stream
 from helicon_cli.api.steps import common
 from helicon_cli.filters.panels import Outcome
-from helicon_cli.pipeline import spool, transfer
+from helicon_cli.pipeline import spool, threads
 from helicon_cli.pipeline.steps import panels
 from helicon_cli.pipeline.steps.stage import Fitted, Needs
 from helicon_cli.pipeline.steps.step import SingleStep
@@ -66,7 +66,7 @@ def expected(traces, gathers, kinds, chosen):
 def blocks_of(request, monkeypatch, folder):
     """Also makes the panels narrow, and the queue use its file."""
     monkeypatch.setattr(reader, "traces_per_block", lambda *_: request.param)
-    monkeypatch.setattr(transfer, "_WORTH_SHARING_BYTES", 0)
+    monkeypatch.setattr(threads, "_WORTH_SHARING_BYTES", 0)
     monkeypatch.setattr(panels, "_WIDEST_PANEL", 9)
     monkeypatch.setattr(spool, "_MOST_QUEUED_BYTES", 3000)
 
