@@ -15,7 +15,7 @@ class Setting(NamedTuple):
     help: str
 
 
-class Source(NamedTuple):
+class FormulaOption(NamedTuple):
     option: str
     metavar: str
     function: str
@@ -62,7 +62,7 @@ _EVERY_COMMAND = (
 SOURCES = {
     source.option: source
     for source in (
-        Source(
+        FormulaOption(
             "--ricker",
             "HZ",
             "zero_phase.ricker",
@@ -71,7 +71,7 @@ SOURCES = {
             "The zero-phase Ricker wavelet with this peak frequency, such as 30 or 3.5kHz.",
             daily_in=_EVERY_COMMAND,
         ),
-        Source(
+        FormulaOption(
             "--bandpass",
             "[TIME:]F1,F2,F3,F4",
             "zero_phase.bandpass",
@@ -84,7 +84,7 @@ SOURCES = {
             daily_in=_EVERY_COMMAND,
             repeats=True,
         ),
-        Source(
+        FormulaOption(
             "--butterworth",
             "[TIME:]LOW,HIGH[,ORDER[,HIGH_ORDER]]",
             "recursive.butterworth",
@@ -97,7 +97,7 @@ SOURCES = {
             has_two_passes=True,
             repeats=True,
         ),
-        Source(
+        FormulaOption(
             "--geophone",
             "F0[,DAMPING]",
             "geophone.geophone",
@@ -106,7 +106,7 @@ SOURCES = {
             "A geophone's response to ground velocity, by its natural frequency. The damping is 0.7 by default.",
             daily_in=("deconvolve", "inspect"),
         ),
-        Source(
+        FormulaOption(
             "--q",
             "[TIME:]Q",
             "absorption.absorption",
@@ -126,7 +126,7 @@ SOURCES = {
                 ),
             ),
         ),
-        Source(
+        FormulaOption(
             "--dip",
             "S1,S2,S3,S4",
             "dip.dip",
@@ -138,7 +138,7 @@ SOURCES = {
             settings=_ACROSS,
             takes_reject=True,
         ),
-        Source(
+        FormulaOption(
             "--ghost",
             "DEPTH[,REFLECTION[,VELOCITY]]",
             "ghost.ghost",
@@ -149,7 +149,7 @@ SOURCES = {
             daily_in=("deconvolve",),
             settings=_ACROSS,
         ),
-        Source(
+        FormulaOption(
             "--notch",
             "HZ[,WIDTH]",
             "recursive.notch",
@@ -162,7 +162,7 @@ SOURCES = {
             has_two_passes=True,
             repeats=True,
         ),
-        Source(
+        FormulaOption(
             "--rotate",
             "DEGREES",
             "rotation.rotation",
@@ -178,12 +178,12 @@ SOURCES = {
 SETTINGS = {setting.option: setting for source in SOURCES.values() for setting in source.settings}
 REJECTION = "--reject"
 """What stands for the formula in a filter that --reject has turned into its opposite."""
-_ROWS = SOURCES | {REJECTION: Source(REJECTION, "", "", "", "", "", is_frequency_filter=True)}
+_ROWS = SOURCES | {REJECTION: FormulaOption(REJECTION, "", "", "", "", "", is_frequency_filter=True)}
 
 
-def row_of(formula: str) -> Source:
+def row_of(formula: str) -> FormulaOption:
     """What is known of a filter by the option that made it. For any other filter, the row says nothing."""
-    return _ROWS.get(formula) or Source(formula, "", "", "", "", "")
+    return _ROWS.get(formula) or FormulaOption(formula, "", "", "", "", "")
 
 
 def keyword_of(option: str) -> str:

@@ -1,15 +1,14 @@
 """The public class `Filter`."""
 
 import os
-from collections.abc import Mapping, Sequence
-from functools import partial
+from collections.abc import Callable, Mapping, Sequence
 from numbers import Integral
 from typing import TYPE_CHECKING, Any, Literal, Self
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from ..account import Account
 from ..errors import FilterError, UsageError, check_choice
 from ..filters.formula import Formula
 from ..filters.operators.matrix import crosses_lines
@@ -20,6 +19,7 @@ from ..filters.written.comments import Settings
 from ..filters.written.origin import parse_origin
 from ..filters.written.source import FilterSource
 from ..pipeline.arrays import Arrays, as_numbers
+from ..pipeline.steps.cache import Cache
 from ..pipeline.steps.detrending import Trend
 from ..pipeline.steps.filtering import Filtering
 from ..pipeline.steps.step import StepOptions
@@ -30,6 +30,10 @@ from .filter_files import read_table, write_filter
 
 if TYPE_CHECKING:
     from ..filters.operators.linear_operator import LinearOperator
+
+
+_runners: WeakKeyDictionary["Filter", Cache] = WeakKeyDictionary()
+"""What each filter has worked out for its latest few calls, so that a loop over traces does not do so again."""
 
 
 class Filter(Terms):
@@ -350,7 +354,7 @@ class Filter(Terms):
         arrays = Arrays(tuple(sizes.tolist()), dtype, axis, TimeAxis(self.dt))
         steps = [self._step(operation, len(sizes), allow_unstable, "none") for operation in (forward, adjoint)]
         arrays.check(steps[0])  # here it warns, and not at every product
-        there, back = (partial(arrays.run, step, account=Account(forwards=False)) for step in steps)
+        there, back = (arrays.runner(step, is_quiet=True) for step in steps)
         least = np.complex64 if self.coefficients.dtype.kind == "c" else np.float32
         return linear_operator(there, back, tuple(sizes.tolist()), np.result_type(dtype, least))
 
@@ -366,9 +370,15 @@ class Filter(Terms):
     ) -> NDArray[Any]:
         """Runs an operator on an array, which is taken to be at the filter's own interval."""
         array = as_numbers(x)
-        return Arrays(array.shape, array.dtype, axis, TimeAxis(self.dt)).run(
-            self._step(operation, array.ndim, allow_unstable, detrend), array
-        )
+
+        def make() -> "tuple[object, Callable[[NDArray[Any]], NDArray[Any]]]":
+            """The filter's values are kept with the runner, so that no others can get their identities."""
+            step = self._step(operation, array.ndim, allow_unstable, detrend)
+            return list(vars(self).values()), Arrays(array.shape, array.dtype, axis, TimeAxis(self.dt)).runner(step)
+
+        key = operation, array.shape, array.dtype, axis, detrend, allow_unstable, *map(id, vars(self).values())
+        cache = _runners.get(self) or _runners.setdefault(self, Cache())
+        return cache.get(key, make, lambda _: Cache.MOST_BYTES // 5)[1](array)
 
     def __repr__(self) -> str:
         shown = [np.array2string(self.coefficients, separator=", ")]

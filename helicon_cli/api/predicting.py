@@ -171,7 +171,7 @@ def _match(
                 arrays = described(array, own_axis, read.dt, own_headers, read.recording_delay)
                 opened = arrays.matched(array)
             inputs.append(stack.enter_context(opened))
-        return wanted.run(*inputs)
+        return wanted.run(inputs[0], inputs[1])
 
 
 def design_request(

@@ -34,7 +34,7 @@ class Patch(NamedTuple):
         return samples
 
 
-class Outcome(NamedTuple):
+class PanelResult(NamedTuple):
     """A function's result, with a row for each trace that was wanted."""
 
     samples: Numbers
@@ -54,7 +54,7 @@ class PanelFunction(Protocol):
     too_few: str
     """What the warning says of a gather with fewer traces."""
 
-    def __call__(self, panel: Numbers, wanted: slice) -> Outcome:
+    def __call__(self, panel: Numbers, wanted: slice) -> PanelResult:
         """The results for these rows. Other threads may be reading the panel, so it has to stay as it is."""
 
 
@@ -66,7 +66,7 @@ class Rejection:
         self.fewest_traces, self.too_few = function.fewest_traces, function.too_few
 
     @np.errstate(all="ignore")
-    def __call__(self, panel: Numbers, wanted: slice) -> Outcome:
+    def __call__(self, panel: Numbers, wanted: slice) -> PanelResult:
         outcome = self._function(panel, wanted)
         rejected = panel[wanted] - outcome.samples
         rejected[outcome.is_copied] = panel[wanted][outcome.is_copied]

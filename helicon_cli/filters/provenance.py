@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ..sources import Source, row_of
+from ..sources import FormulaOption, row_of
 from ..units import Duration
 from .fk import FkResponse
 
@@ -66,7 +66,7 @@ class Provenance(NamedTuple):
     """The frequency in Hz of a notch that was given no width."""
 
     @property
-    def row(self) -> Source:
+    def row(self) -> FormulaOption:
         return row_of("--q" if self.is_absorption else self.formula)
 
     def with_new_origin(self) -> "Provenance":

@@ -233,6 +233,14 @@ class _Delayed(Terms):
     _starts_may_be_negative = True
 
 
+def is_all_timed(bank: Terms) -> bool:
+    """Whether each start, and each top of --q, was given as a time."""
+    has_timed_tops = all(top.in_seconds for top, _ in bank._provenance.layers[1:])
+    return (
+        has_timed_tops and bank.starts is not None and bool(np.isin(bank.starts, bank._provenance.timed_starts).all())
+    )
+
+
 def for_delayed_traces(bank: Terms, delay: int) -> Terms:
     """The bank for traces that begin this many samples after time zero. Only starts that were times move."""
     assert bank.starts is not None

@@ -82,6 +82,11 @@ class Band(NamedTuple):
         pieces = Pieces(np.append(0, np.cumsum(np.diff(first)[in_reach])), starts[own], slopes[own])
         return Band(self.lags[in_reach], self.values[own], pieces)
 
+    def delayed(self, samples: int) -> "Band":
+        """The band of a bank, for traces that begin this many samples later."""
+        assert isinstance(self.varies, Pieces)
+        return self._replace(varies=self.varies._replace(starts=self.varies.starts - samples))
+
     def astype(self, dtype: np.dtype[Any]) -> "Band":
         """The same band, for traces of this type."""
         if self.values.dtype == dtype:

@@ -1,7 +1,7 @@
 """Carries a NumPy array through a step or a design."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
@@ -15,8 +15,9 @@ from ..kernels import Numbers
 from ..traces.block import Block
 from ..traces.headers.given import GivenHeaders
 from ..traces.time_axis import TimeAxis
-from .steps.stage import Stage, Traces, junctions
+from .steps.stage import Fitted, Stage, Traces, junctions
 from .steps.step import Step
+from .steps.sweeping import Sweeping
 from .threads import Conveyor
 
 if TYPE_CHECKING:
@@ -61,19 +62,36 @@ class Arrays:
         The arithmetic is in double precision, and single precision is rounded once.
         """
         account = account or Account()
-        stages, leaving = step.fit(self._traces._replace(is_complex=x.dtype.kind == "c"), account)
+        fitted = step.fit(self._traces._replace(is_complex=x.dtype.kind == "c"), account)
+        return self._through(fitted, x, account)
+
+    def runner(self, step: Step, *, is_quiet: bool = False) -> Callable[[NDArray[Any]], NDArray[Any]]:
+        """As `run`, for many calls. A step that only sweeps, and draws no warning, is fitted just once."""
+        fitted = step.fit(self._traces, account := Account(forwards=False))
+        is_settled = not account.entries.warnings and all(isinstance(stage, Sweeping) for stage in fitted.stages)
+
+        def run(x: NDArray[Any]) -> NDArray[Any]:
+            if is_settled and (x.dtype.kind == "c") == self._traces.is_complex:
+                return self._through(fitted, x)
+            return self.run(step, x, Account(forwards=not is_quiet))
+
+        return run
+
+    def _through(self, fitted: Fitted, x: NDArray[Any], account: Account | None = None) -> NDArray[Any]:
+        stages, leaving = fitted
         result = traces = self._copy(x, leaving.is_complex)
         if leaving.samples != traces.shape[-1]:
             result = np.empty((*traces.shape[:-1], leaving.samples), traces.dtype)
         if x.size:
             _run_stages(traces.reshape(-1, traces.shape[-1]), stages, result.reshape(-1, leaving.samples))
-        account.close()
+        if account:
+            account.close()
         if x.dtype.type in (np.float32, np.complex64):
             with np.errstate(all="ignore"):
                 result = result.astype(np.complex64 if leaving.is_complex else np.float32)
         if place := _first_not_finite(result):
             raise DataError(f"{place} of the result overflows {result.dtype}. Use a stable filter, or scale the input.")
-        return np.moveaxis(result, -1, self._axis)
+        return result if self._axis == -1 else np.moveaxis(result, -1, self._axis)
 
     def check(self, step: Step) -> None:
         """Raises or warns as running the step would."""
@@ -98,7 +116,7 @@ class Arrays:
         account.close()
 
     def _copy(self, x: NDArray[Any], is_complex: bool) -> Numbers:
-        given = np.moveaxis(x, self._axis, -1)
+        given = x if self._axis == -1 else np.moveaxis(x, self._axis, -1)
         if place := _first_not_finite(given):
             raise DataError(f"{place} of the input is not finite. Replace such values first, as np.nan_to_num does.")
         return given.astype(complex if is_complex else float, order="C")
@@ -138,7 +156,7 @@ def _first_not_finite(traces: NDArray[Any]) -> str | None:
 
 
 def as_numbers(x: ArrayLike) -> NDArray[Any]:
-    if isinstance(x, np.ndarray) and np.any(getattr(x, "mask", False)):
+    if isinstance(x, np.ndarray) and hasattr(x, "mask") and np.any(x.mask):
         raise UsageError("the traces have masked samples. Fill them first, as in x.filled(0).")
     try:
         array = np.asarray(x)

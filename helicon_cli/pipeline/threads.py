@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 
 from ..errors import HeliconError
 from ..traces.block import Block
+from .cores import usable_cores
 from .steps.stage import Junction, Stage
 
 _GRACE_SECONDS = 1.0
@@ -65,9 +66,9 @@ class Conveyor:
         if self._failure:
             raise self._failure
 
-    def run(self, threads: int, cancel: Callable[[], None]) -> None:
+    def run(self, threads: int | None, cancel: Callable[[], None]) -> None:
         """The calling thread only waits, so it is free to take a signal. `cancel` ends a wait for input."""
-        workers: list[threading.Thread] = []
+        workers, threads = list[threading.Thread](), threads or usable_cores()
         try:
             with suppress(RuntimeError):  # where the system allows fewer threads, fewer do the work
                 while len(workers) < threads and not self._stopped.is_set():

@@ -14,7 +14,6 @@ from ..traces.encoder import Encoder, Results
 from ..traces.output import Output
 from ..traces.reader import TraceReader
 from ..traces.target import warn_of_ending
-from .cores import usable_cores
 from .fitting import fit_to_file
 from .job import Job, Progress
 from .steps.stage import Applying, Stage, junctions
@@ -46,14 +45,11 @@ def for_each_block(
         traces += len(block.records)
         progress(block.stored_bytes)
 
-    def cancel() -> None:
-        reader.source.cancelled = True
-
     conveyor = Conveyor(blocks, stages, finish, deliver_and_count)
     if (reader.source.size or math.inf) <= _QUICK_BYTES and reader.first_length <= _QUICK_SAMPLES:
         conveyor.run_here()
     else:
-        conveyor.run(threads or usable_cores(), cancel)
+        conveyor.run(threads, reader.source.cancel)
     return traces
 
 

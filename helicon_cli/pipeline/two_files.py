@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager
 from typing import Any
 
 import numpy as np
@@ -16,10 +16,11 @@ from ..traces.decoder import Decoder
 from ..traces.headers.fields import TRACE_HEADER_BYTES
 from ..traces.headers.words import Word, known_words
 from ..traces.options import ReadOptions
-from ..traces.reader import TraceReader, open_traces
+from ..traces.reader import TraceReader
 from ..units import ON_SAMPLE, same_interval, time_text
 from .fitting import describe
 from .job import Progress
+from .pairing import open_beside
 from .steps.stage import Fitted, Junction, Needs, Scope, Traces
 from .steps.step import Step, StepOptions
 from .transfer import for_each_block
@@ -28,16 +29,10 @@ _LAST_ORDERED_BYTE = 232
 """The rest of a trace header is text, which has no byte order."""
 
 
-@contextmanager
-def second_file(first_path: str, path: str, read: ReadOptions) -> Iterator[TraceReader]:
-    """It is closed without seeing an error, so that it does not put its name on the first file's."""
+def second_file(first_path: str, path: str, read: ReadOptions) -> AbstractContextManager[TraceReader]:
     if first_path == path == "-":
         raise UsageError("standard input cannot carry both files. Give one as <(COMMAND).")
-    stack = ExitStack()
-    try:
-        yield stack.enter_context(open_traces(path, read, closes_account=False))
-    finally:
-        stack.close()
+    return open_beside(path, read)
 
 
 class _Follower:
@@ -166,16 +161,17 @@ class Comparison:
             self._compare_headers(part, partner)
             length = min(part.length, partner.length)
             a, b = part.samples[:, :length], partner.samples[:, :length]
-            if np.array_equal(a, b):
-                self._sums[:3] += sizes[1][part.indices - block.first].sum()
+            energy, are_unlike = sizes[1][part.indices - block.first].sum(), False
+            if np.array_equal(a[0], b[0]) and np.array_equal(a, b):
+                self._sums[:3] += energy
                 continue
-            are_unlike = False
             if np.any(part.may_be_nonfinite) or np.any(partner.may_be_nonfinite):
                 is_finite = np.isfinite(a) & np.isfinite(b)
                 are_unlike = (~is_finite & (a != b) & ~(np.isnan(a) & np.isnan(b))).any(axis=1)
                 a, b = np.where(is_finite, a, 0), np.where(is_finite, b, 0)
-            peaks, energies = _sizes(a - b)
-            self._sums += *(np.vecdot(x, y).real.sum() for x, y in [(a, a), (b, b), (a, b)]), energies.sum()
+            self._sums[:3] += energy, np.vecdot(b, b).real.sum(), np.vecdot(a, b).real.sum()
+            peaks, energies = _sizes(np.subtract(a, b, out=b if b.dtype == a.dtype else None))
+            self._sums[3] += energies.sum()
             if (peaks := np.where(are_unlike, np.inf, peaks)).max() > self._greatest:
                 self._greatest, self._trace = float(peaks.max()), part.first + int(peaks.argmax()) + 1
 

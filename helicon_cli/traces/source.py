@@ -27,7 +27,10 @@ class Source(ABC):
         self.descriptor = descriptor
         self.name = name
         self.cancelled = False
-        """Set from another thread to end a wait for input."""
+
+    def cancel(self) -> None:
+        """Ends another thread's wait for input."""
+        self.cancelled = True
 
     @abstractmethod
     def available(self, count: int) -> int:

@@ -3,6 +3,7 @@
 import pickle
 import subprocess
 import sys
+import weakref
 
 import numpy as np
 import pylops
@@ -164,3 +165,22 @@ def test_the_users_text_is_not_translated(folder):
     assert "Set dt=" in str(refusal.value)
     with pytest.raises(UsageError, match=r"Filter\.ricker takes .* not '30 --dt 4'"):
         Filter.ricker("30 --dt 4", 0.004)
+
+
+def test_a_filter_that_is_called_again_gives_fresh_results_and_warnings():
+    a, x = Filter([1, -0.5]), noise(50)
+    first, second = a.deconvolve(x), a.deconvolve(2 * x)
+    assert_close(second, 2 * first)
+    assert_close(a.deconvolve(1j * x), 1j * first)
+    a.coefficients = np.array([2.0, -1])
+    assert_close(a.deconvolve(x), first / 2)
+    marginal, band = Filter([1, -1]), Filter.bandpass("5,10,60,80", 0.004)
+    for _ in range(2):
+        with pytest.warns(HeliconWarning, match="unit circle"):
+            marginal.deconvolve(x)
+        with pytest.warns(HeliconWarning, match="one side of zero"):
+            band.filter(noise(500) + 50)
+        band.filter(noise(500))
+    kept = weakref.ref(a)
+    del a
+    assert kept() is None

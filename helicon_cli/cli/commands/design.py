@@ -118,7 +118,7 @@ def design(
     with console.progress_bar([*sources, *filter(None, [match])], running.progress) as progress:
         if isinstance(wanted, MatchRequest):
             with matched_file(sources[0], read, progress) as one, matched_file(match or "", read, progress) as other:
-                made = wanted.run(one, other)
+                made = wanted.run(one, other, running.threads)
         else:
             made = design_on_files(wanted, sources, read, running.threads, progress)
     interval = f" at {time_text(made.terms.dt)}" if made.terms.dt else ""

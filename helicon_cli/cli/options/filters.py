@@ -19,7 +19,7 @@ from ...filters.written.reading import table_from_taps
 from ...filters.written.source import FilterSource
 from ...filters.written.table import Table
 from ...pipeline.steps.stage import Gather, parse_gather
-from ...sources import SETTINGS, SOURCES, Source, keyword_of
+from ...sources import SETTINGS, SOURCES, FormulaOption, keyword_of
 from ..command import PATH, Decorator, choice, option, parsed, takes
 from .traces import interval_option, samples_option
 
@@ -106,12 +106,12 @@ def wavelet_options(
     return FilterSource(given, origin, resample, minimum_phase=minimum_phase, reject=reject, factors=tuple(factors))
 
 
-def _words(source: Source, values: dict[str, Any]) -> tuple[str, ...]:
+def _words(source: FormulaOption, values: dict[str, Any]) -> tuple[str, ...]:
     value = values[keyword_of(source.option)]
     return value if source.repeats else (value,)
 
 
-def _formula(source: Source, values: dict[str, Any]) -> Formula:
+def _formula(source: FormulaOption, values: dict[str, Any]) -> Formula:
     """The formula that the options give. Its name is those options as they were typed."""
     from ...filters.design.timed import from_words
 

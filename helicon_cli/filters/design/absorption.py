@@ -13,9 +13,11 @@ import numpy as np
 
 from ...errors import FilterError, UsageError, check_choice
 from ...kernels import Numbers, Reals
+from ...kernels.fourier import fast_size
 from ...units import Duration, Hertz, Time, parse_frequencies
 from ..formula import AtInterval, Formula
 from ..provenance import Provenance
+from ..response import ramp
 from ..terms import Terms, stacked, with_provenance
 from .responses import fit_response
 from .timed import parse_times, rising_samples
@@ -29,6 +31,7 @@ _ERROR_OF_A_FILTER = 0.005
 _ERROR_BETWEEN_FILTERS, _ERROR_BETWEEN_PHASES = 0.0005, 0.003
 """Compensation leans on small gains, so a loss is followed more closely than a phase alone."""
 _MOST_TERMS = 2**22
+_SMOOTH_TAU = 256
 
 
 class Law(NamedTuple):
@@ -145,4 +148,16 @@ def _wavelet(law: Law, tau: float) -> Terms:
         """Compensation would raise what leaks at the lost frequencies, in place of cutting them."""
         return np.clip(0.05 * np.abs(gains), 1e-6, _ERROR_OF_A_FILTER)
 
+    if tau > _SMOOTH_TAU and not law.only:
+        return _stretched_wavelet(law, tau)
     return Terms(*fit_response(response, law.band(tau), tolerance, 0.2 / max(tau, 1), _too_much_loss(), tapered=True))
+
+
+def _stretched_wavelet(law: Law, tau: float) -> Terms:
+    """After much loss the wavelet has one shape, which τ only stretches and delays. So its cut needs no search."""
+    if 11 * tau > _MOST_TERMS / 32:  # dozens of such filters would come before it
+        raise _too_much_loss()
+    middle, points = tau / math.pi * math.log(law.reference * tau), fast_size(math.ceil(128 * tau))
+    ideal = np.fft.irfft(np.exp(tau * law.exponent(np.arange(12 * points // tau) / points)), points)
+    lags = np.arange(round(middle - 2.4 * tau), round(middle + 8.7 * tau))
+    return Terms(ideal[lags % points] * ramp((lags[-1] + 1 - lags) / (5.5 * tau)), lags)

@@ -20,7 +20,7 @@ from ...kernels import Integers, Numbers, Reals
 from ...kernels.fourier import fast_size
 from ...units import Listed, parse_frequencies
 from ..mutes import mutes
-from ..panels import Outcome, Patch, PatchSize
+from ..panels import PanelResult, Patch, PatchSize
 from .median import WIDEST
 from .zero_phase import above_nyquist
 
@@ -74,11 +74,11 @@ class Despike:
         return f"patches of {self._patch_samples:,} samples and {patch.traces} traces, with --threshold {threshold:g}"
 
     @np.errstate(all="ignore")
-    def __call__(self, panel: Reals, wanted: slice) -> Outcome:
+    def __call__(self, panel: Reals, wanted: slice) -> PanelResult:
         """What is too loud is subtracted from the input, so all other samples keep their bits."""
         traces, samples = panel.shape
         if traces < self.fewest_traces:
-            return Outcome(panel[wanted], {}, is_copied=True)
+            return PanelResult(panel[wanted], {}, is_copied=True)
         hop = min(self._patch_samples // 2, samples)
         taper, count = np.sin(np.pi * (np.arange(2 * hop) + 0.5) / (2 * hop)), -(-samples // hop) + 1
         scale = 2.0 ** np.clip(np.frexp(max(panel.max(), -panel.min()))[1], -1000, 1000)  # so that no square overflows
@@ -99,7 +99,7 @@ class Despike:
         is_changed, losses = np.asarray((result != given).any(axis=1)), np.zeros(len(given))
         before, after = (np.linalg.norm(one[is_changed] / scale, axis=1) for one in (given, result))
         losses[is_changed] = 1 - (after / before) ** 2
-        return Outcome(result, {CHANGED: is_changed}, losses=losses)
+        return PanelResult(result, {CHANGED: is_changed}, losses=losses)
 
     def _excess(self, spectra: Numbers, muted: Reals, wanted: slice) -> tuple[tuple[Integers, ...], Reals]:
         """The traces and the windows that have something too loud, and the share of each amplitude that is to go."""

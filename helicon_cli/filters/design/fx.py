@@ -18,7 +18,7 @@ from ...account import CHANGED
 from ...errors import UsageError
 from ...kernels import Integers, Numbers, Reals
 from ...kernels.fourier import fast_size
-from ..panels import UNPREDICTED, Outcome, Patch, PatchSize
+from ..panels import UNPREDICTED, PanelResult, Patch, PatchSize
 
 USUAL_LENGTH, USUAL_PATCH, USUAL_PREWHITENING = 4, "500ms,24", "1%"
 LONGEST_FILTER, WIDEST_PATCH = 32, 512
@@ -82,22 +82,22 @@ class FxDecon:
         )
 
     @np.errstate(all="ignore")
-    def __call__(self, panel: Reals, wanted: slice) -> Outcome:
+    def __call__(self, panel: Reals, wanted: slice) -> PanelResult:
         """Each patch is tapered in time by a sine, before and after, and the squares of those add up to 1."""
         traces, samples = panel.shape
         if traces < self.fewest_traces:
-            return Outcome(panel[wanted], {}, is_copied=True)
+            return PanelResult(panel[wanted], {}, is_copied=True)
         hop = min(self._patch_samples // 2, samples)
         taper = np.sin(np.pi * (np.arange(2 * hop) + 0.5) / (2 * hop))
         peaks = np.maximum(panel.max(axis=1), -panel.min(axis=1))
         scale = 2.0 ** np.clip(np.frexp(peaks.max())[1], -1000, 1000)  # so that no square overflows
-        is_dead, scaled = peaks == 0, panel / scale
-        loud_by_patch, usual_passes = _too_loud(scaled, hop), self._passes(is_dead)
+        is_dead, loud_by_patch = peaks == 0, _too_loud(panel if 1e-100 < scale < 1e100 else panel / scale, hop)
+        usual_passes = self._passes(is_dead)
         padded, result = np.zeros((traces, fast_size(4 * hop))), np.zeros_like(panel[wanted])
         for start, is_loud in zip(range(-hop, samples, hop), loud_by_patch, strict=True):
             times = slice(max(start, 0), min(start + 2 * hop, samples))
             own = taper[times.start - start : times.stop - start]
-            np.multiply(scaled[:, times], own, out=padded[:, : len(own)])
+            np.multiply(panel[:, times], own / scale, out=padded[:, : len(own)])
             padded[:, len(own) : 2 * hop] = 0
             is_missing, spectra = is_dead | is_loud, np.fft.rfft(padded)
             first_pass, second_pass = self._passes(is_missing) if is_loud.any() else usual_passes
@@ -111,7 +111,7 @@ class FxDecon:
         result[is_copied] = panel[wanted][is_copied]
         is_replaced = loud_by_patch[:, wanted].any(axis=0) & ~is_copied
         marks = {CHANGED: ~is_copied, UNPREDICTED: is_copied & ~is_dead[wanted], _REPLACED: is_replaced}
-        return Outcome(result, marks, is_copied)
+        return PanelResult(result, marks, is_copied)
 
     def _passes(self, is_missing: NDArray[np.bool_]) -> tuple[_Pass, _Pass]:
         first = self._pass(~is_missing)
@@ -144,8 +144,7 @@ def _too_loud(panel: Reals, hop: int) -> NDArray[np.bool_]:
     """By patch in time, and by trace. A dipping event is in a neighbour's patch before or after, so those count too."""
     halves = [panel[:, start : start + hop] for start in range(0, panel.shape[1], hop)]
     energies = np.pad([np.einsum("ij,ij->i", half, half) for half in halves], [(1, 1), (0, 0)])
-    sizes = np.pad([half.shape[1] for half in halves], 1)
-    levels = np.sqrt((energies[:-1] + energies[1:]) / (sizes[:-1] + sizes[1:])[:, None])
+    levels = np.sqrt(energies[:-1] + energies[1:])  # a patch counts as zeros beyond the trace's ends
     greatest = sliding_window_view(np.pad(levels, [(1, 1), (0, 0)]), 3, axis=0).max(axis=2)
     usual = kernels.running_median(np.where(greatest > 0, greatest, np.nan).T.copy(), 2 * _NEIGHBOURS + 1)
     return np.asarray(levels > _TOO_LOUD * usual.T)

@@ -8,6 +8,8 @@ and the products of those ends.
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from ...errors import DataError
 from ...kernels import Reals
@@ -15,33 +17,30 @@ from ...kernels import Reals
 MOST_LAGS = 2048
 
 
-class Pair(NamedTuple):
-    """What one pair of traces adds to the normal equations."""
+class Products(NamedTuple):
+    """What pairs of traces add to the normal equations, with a row for each pair."""
 
-    first_row: Reals
-    right_side: Reals
-    energies: Reals
-    """The energies of x, of y and of x − y, inside the window."""
-    entering: Reals
-    leaving: Reals
+    sums: Reals
+    """The first row of the matrix, the right side, and the energies of x, of y and of x − y inside the window."""
+    ends: Reals
+    """The samples that enter the window, and those that leave it."""
 
 
 @np.errstate(all="ignore")
-def measure_pair(x: Reals, y: Reals, start: int, lags: range, balance: bool) -> Pair | None:
-    """`y` is the window, which begins at sample `start` of `x`. None if either trace is all zero there."""
-    inside = x[start : start + len(y)]
-    if not (energy := inside @ inside) or not y.any():
-        return None
-    first, stop = start - lags[-1], start + len(y) - lags[0]
-    reached = np.zeros(stop - first)  # every sample of x that some lag brings into the window
-    present = x[max(first, 0) : max(stop, 0)]
-    reached[max(-first, 0) :][: len(present)] = present
-    ends = len(lags) - 1
-    first_row, right_side = (np.correlate(reached, one, "valid")[::-1] for one in (reached[ends:], y))
-    energies = np.array([energy, y @ y, (inside - y) @ (inside - y)])
-    weight = 1 / energy if balance else 1.0
-    entering, leaving = (np.sqrt(weight) * end[::-1] for end in (reached[:ends], reached[len(y) :]))
-    return Pair(weight * first_row, weight * right_side, weight * energies, entering, leaving)
+def products_of(x: Reals, y: Reals, start: int, lags: range, balance: bool) -> tuple[Products, NDArray[np.bool_]]:
+    """`y` is the window, which begins at sample `start` of `x`. The mask shows the pairs that are live there."""
+    width, count = y.shape[1], len(lags)
+    first, stop, inside = start - lags[-1], start + width - lags[0], x[:, start : start + width]
+    reached = np.zeros((len(x), stop - first))  # every sample of x that some lag brings into the window
+    present = x[:, max(first, 0) : max(stop, 0)]
+    reached[:, max(-first, 0) :][:, : present.shape[1]] = present
+    by_lag = sliding_window_view(reached, width, axis=1)[:, ::-1]
+    correlations = [np.vecdot(by_lag, one[:, None]) for one in (by_lag[:, 0], y)]
+    energies = [np.vecdot(one, one) for one in (inside, y, inside - y)]
+    weights = 1 / energies[0][:, None] if balance else 1.0
+    ends = np.hstack([reached[:, : count - 1][:, ::-1], reached[:, width:][:, ::-1]])
+    is_live = (energies[0] != 0) & ((energies[1] != 0) if energies[1].all() else y.any(axis=1))
+    return Products(weights * np.column_stack(correlations + energies), np.sqrt(weights) * ends), is_live
 
 
 class Match(NamedTuple):
@@ -55,34 +54,32 @@ class MatchSums:
 
     def __init__(self, count: int) -> None:
         """For a filter of `count` lags."""
-        self._first_row, self._right_side, self._energies = np.zeros(count), np.zeros(count), np.zeros(3)
-        self._ends = np.zeros((count - 1, count - 1))
-        self._waiting: list[Pair] = []
+        self._count, self._sums, self._ends = count, np.zeros(2 * count + 3), np.zeros((count - 1, count - 1))
+        self._waiting: list[Reals] = []
 
     @np.errstate(all="ignore")
-    def add(self, pair: Pair) -> None:
-        self._first_row += pair.first_row
-        self._right_side += pair.right_side
-        self._energies += pair.energies
-        self._waiting.append(pair)
+    def add(self, products: Products) -> None:
+        """The pairs are added one after another, so that the size of a block does not show."""
+        self._sums = np.vstack([self._sums, products.sums]).sum(axis=0)
+        self._waiting.append(products.ends.copy())
 
     @np.errstate(all="ignore")
     def add_waiting_ends(self) -> None:
         if self._waiting:
-            entering, leaving = np.array([(pair.entering, pair.leaving) for pair in self._waiting]).swapaxes(0, 1)
+            entering, leaving = np.hsplit(np.vstack(self._waiting), 2)
             self._ends += entering.T @ entering - leaving.T @ leaving
             self._waiting.clear()
 
     @np.errstate(all="ignore")
     def solve(self, prewhitening: float) -> Match:
         self.add_waiting_ends()
-        products = np.empty((len(self._first_row),) * 2)
-        products[0], products[:, 0] = self._first_row, self._first_row
+        first_row, right_side, (of_x, of_y, before) = np.split(self._sums, [self._count, 2 * self._count])
+        products = np.empty((self._count, self._count))
+        products[0], products[:, 0] = first_row, first_row
         for row in range(1, len(products)):
             products[row, 1:] = products[row - 1, :-1] + self._ends[row - 1]
-        of_x, of_y, before = self._energies
         normal = products / of_x + prewhitening * np.eye(len(products))
         if not np.isfinite([normal.sum(), of_y]).all() or not np.linalg.eigvalsh(normal)[0] > 1e-13 * normal.max():
             raise DataError("the normal equations are singular, or overflow. Raise --prewhitening, or scale the data.")
-        s = np.asarray(np.linalg.solve(normal, self._right_side / of_x), float)
-        return Match(s, np.array([of_y, before, max(of_y - 2 * s @ self._right_side + s @ products @ s, 0)]))
+        s = np.asarray(np.linalg.solve(normal, right_side / of_x), float)
+        return Match(s, np.array([of_y, before, max(of_y - 2 * s @ right_side + s @ products @ s, 0)]))

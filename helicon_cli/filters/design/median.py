@@ -6,7 +6,7 @@ from ... import kernels
 from ...account import CHANGED
 from ...errors import UsageError
 from ...kernels import Reals
-from ..panels import Outcome
+from ..panels import PanelResult
 
 WIDEST = 4097
 
@@ -30,9 +30,9 @@ class Median:
     def __str__(self) -> str:
         return f"the median of {self._width:,} traces"
 
-    def __call__(self, panel: Reals, wanted: slice) -> Outcome:
+    def __call__(self, panel: Reals, wanted: slice) -> PanelResult:
         is_live = np.asarray(panel.any(axis=1))
         values = panel if is_live.all() else np.where(is_live[:, None], panel, np.nan)
         result, is_empty = kernels.running_median(values, self._width, wanted), ~is_live[wanted]
         result[is_empty] = panel[wanted][is_empty]
-        return Outcome(result, {CHANGED: ~is_empty}, is_empty)
+        return PanelResult(result, {CHANGED: ~is_empty}, is_empty)

@@ -5,10 +5,12 @@ import re
 from enum import Enum
 from typing import Literal, NamedTuple, get_args
 
+import numpy as np
+
 from ...account import warn
 from ...errors import FilterError, UsageError, check_choice
 from ..fk import FkResponse
-from ..terms import Terms
+from ..terms import Terms, provenance_of
 from .matrix import band_of
 from .sweep import BandSweep, Sweep
 
@@ -17,6 +19,7 @@ Fraction = float | str
 Method = Literal["auto", "direct", "fft"]
 MOST_ALWAYS_DIRECT = 256
 """A filter with up to this many terms is summed directly, and so keeps the bytes that it has always given."""
+_LONGEST_DIRECT_BANK = 3000
 _NO_FFT = "--method fft is for a product with one filter, and not for an inverse, a bank or the helix. Leave it out."
 
 
@@ -97,6 +100,10 @@ class Operation(NamedTuple):
             from .damped import damped_sweeps
 
             return damped_sweeps(terms, samples, self.prewhitening, self.operator.adjoint)
+        if self.method == "auto" and not self.operator.inverse and _is_long_absorption(terms):
+            from .long_bank import LongBank
+
+            return [LongBank(terms, self.operator.adjoint)]
         band = band_of(terms, samples, traces_per_line, adjoint=self.operator.adjoint)
         if self.operator.inverse and band.lead:  # the verdict has seen to it that these terms reach nothing
             band = band.within(samples)
@@ -108,6 +115,12 @@ class Operation(NamedTuple):
         from .fourier import cheaper_of
 
         return [cheaper_of(direct, samples, min(kept or samples, samples), is_forced=self.method == "fft")]
+
+
+def _is_long_absorption(terms: Terms) -> bool:
+    """The filters of --q grow down the trace, so the direct sum would cost the square of the trace's length."""
+    is_as_made = (terms.interpolate, terms.nonstationary) == ("linear", "convolution") and terms.starts is not None
+    return provenance_of(terms).is_absorption and is_as_made and int(np.ptp(terms.lags)) > _LONGEST_DIRECT_BANK
 
 
 def inverse_stencil(name: str, response: Terms | FkResponse | None, prewhitening: float) -> FkResponse:

@@ -15,7 +15,7 @@ from ...errors import FilterError
 from ...kernels import Integers, Numbers, Reals
 from ...kernels.fourier import AcrossGains, fast_size
 from ..fk import FARTHEST_REACH, SPARE_LAGS, FkResponse
-from ..panels import Outcome
+from ..panels import PanelResult
 from ..terms import Terms, provenance_of
 from .matrix import stationary
 from .operator import MOST_ALWAYS_DIRECT, Method
@@ -70,9 +70,9 @@ class Stencil:
         """How much of the stencil's energy lies this many traces away, or farther."""
         return float(self._energies[traces:].sum() / (self._energies.sum() or 1)) if traces <= self.reach else 0
 
-    def __call__(self, panel: Numbers, wanted: slice) -> Outcome:
+    def __call__(self, panel: Numbers, wanted: slice) -> PanelResult:
         result = self.convolve(panel, wanted)
-        return Outcome(result, {CHANGED: np.ones(len(result), bool)})
+        return PanelResult(result, {CHANGED: np.ones(len(result), bool)})
 
     @np.errstate(all="ignore")
     def convolve(self, panel: Numbers, wanted: slice) -> Numbers:

@@ -153,8 +153,8 @@ class LengthCheck(Guard):
             earlier.exact_operators.append(
                 lambda: ChainOperator(step.account.step, plan.terms, plan.operation, self._longest)
             )
-        self._is_judged_last = traces.may_vary or step.delays.apply
-        self._judge(has_seen_all=not self._is_judged_last)
+        self.sees_blocks = traces.may_vary or step.delays.apply
+        self._judge(has_seen_all=not self.sees_blocks)
 
     def _verdict(self, plan: Plan, samples: int) -> str | None:
         return verdict(plan, self._step.allow_unstable, samples, self._precision)
@@ -196,5 +196,4 @@ class LengthCheck(Guard):
                 step.account.count("with a delay that gives a doubtful inverse", indices, f"There, {warning}")
 
     def finish(self) -> None:
-        if self._is_judged_last:
-            self._judge(has_seen_all=True)
+        self._judge(has_seen_all=True)

@@ -19,6 +19,9 @@ class Guard:
     called on a machine that has seen no block.
     """
 
+    sees_blocks = True
+    """False if the guard has said all that it has to say."""
+
     def before(self, block: Block) -> None:
         """Looks at a block that the work is about to change."""
 
@@ -29,12 +32,14 @@ class Guard:
         """Gives the warnings that are due after the last block."""
 
 
-class Guarded(Stage):
+def guarded(stage: Stage, guards: Sequence[Guard | None]) -> Stage:
     """A stage between its guards."""
+    return _Guarded(stage, left) if (left := [guard for guard in guards if guard and guard.sees_blocks]) else stage
 
-    def __init__(self, stage: Stage, guards: Sequence[Guard | None]) -> None:
-        self._stage, self._guards = stage, list(filter(None, guards))
-        self.allows_padding = stage.allows_padding
+
+class _Guarded(Stage):
+    def __init__(self, stage: Stage, guards: list[Guard]) -> None:
+        self._stage, self._guards, self.allows_padding = stage, guards, stage.allows_padding
 
     def apply(self, block: Block) -> None:
         for guard in self._guards:

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple, TypeVar, cast
 from ...account import Account, warn
 
 Value = TypeVar("Value")
-_MOST_BYTES = 2**25
 _OVERHEAD_BYTES = 1000
 
 
@@ -20,6 +19,8 @@ class _Entry(NamedTuple):
 
 class Cache:
     """A cache that forgets its oldest values beyond a budget of memory, and all when it is sent to another machine."""
+
+    MOST_BYTES = 2**25
 
     def __init__(self) -> None:
         self._lock = threading.RLock()
@@ -34,7 +35,7 @@ class Cache:
                 entry = _Entry(value, nbytes(value) + _OVERHEAD_BYTES, list(account.entries.warnings.values()))
                 self._entries[key] = entry
                 self._bytes += entry.nbytes
-                while self._bytes > _MOST_BYTES and len(self._entries) > 1:
+                while self._bytes > self.MOST_BYTES and len(self._entries) > 1:
                     self._bytes -= self._entries.pop(next(iter(self._entries))).nbytes
         for warning in entry.warnings:
             warn(warning)

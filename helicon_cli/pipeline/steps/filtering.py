@@ -12,7 +12,7 @@ from ...filters.written.source import FilterSource
 from ...traces.time_axis import TimeAxis
 from ..guards import listed
 from ..guards.filters import FittedFilter, check_helix
-from ..guards.guard import Guarded
+from ..guards.guard import guarded
 from .cache import Cache
 from .delays import Delays
 from .plan import Plan
@@ -95,7 +95,7 @@ class Filtering(SingleStep):
             check_helix(fitted, per_line)
             return Fitted([stage], leaving)
         guards += [make(fitted) for make in listed.ALONG_TIME]
-        return Fitted([Guarded(Sweeping(plan_for, traces, account, scope.kept, delays), guards)], leaving)
+        return Fitted([guarded(Sweeping(plan_for, traces, account, scope.kept, delays), guards)], leaving)
 
     def _fit_stencil(self, traces: Traces, account: Account, scope: Scope) -> Fitted:
         from ...filters.operators.stencil import Stencil

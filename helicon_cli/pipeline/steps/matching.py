@@ -1,14 +1,14 @@
 """`design --match`: pairs the traces of two inputs by their place, and designs the filter between them."""
 
-from collections.abc import Iterator
-from itertools import islice, repeat
+from collections.abc import Callable, Iterator
+from itertools import groupby, islice, repeat
 from typing import NamedTuple
 
 import numpy as np
 
 from ...account import Account, Tally
 from ...errors import DataError, UsageError
-from ...filters.design.matching import MOST_LAGS, Match, MatchSums, Pair, measure_pair
+from ...filters.design.matching import MOST_LAGS, Match, MatchSums, Products, products_of
 from ...filters.design.prediction import Prediction
 from ...filters.design.windows import window_in_words
 from ...filters.members import Key
@@ -21,15 +21,17 @@ from ...traces.headers.words import chooses_by_trid, is_dead
 from ...units import ON_SAMPLE, Span, same_interval, time_text
 from ..guards.designs import check_misfit
 from ..guards.offsets import OffsetCheck
+from ..threads import Conveyor
 from .designing import DesignedFilter, TraceChoice
 from .kinds import Kinds
-from .stage import Traces
+from .stage import Mask, Traces
 from .windowing import Windowing
 
 _MOST_SUMS = 2**26
 """The most numbers in the normal equations of all filters: 512 MiB."""
 _PAIRS_AT_ONCE = 256
 """How many pairs are summed together. It is fixed, so that the size of a block does not show in the sums."""
+_PAIRS_IN_THE_CACHE = 32
 _PAIRS_ADDED, _UNPAIRED = "designed on", "left out, with a dead or auxiliary partner or nothing in the window"
 
 
@@ -47,6 +49,8 @@ class Input(NamedTuple):
     traces: Traces
     blocks: Iterator[Block]
     account: Account
+    cancel: Callable[[], None] = lambda: None
+    """Ends a wait for the next block."""
 
 
 class MatchRequest(NamedTuple):
@@ -62,7 +66,7 @@ class MatchRequest(NamedTuple):
             raise UsageError(f"{given[0]} is for a prediction filter, and --match makes none. Leave out one.")
         return self
 
-    def run(self, source: Input, target: Input) -> DesignedFilter:
+    def run(self, source: Input, target: Input, threads: int | None = None) -> DesignedFilter:
         """A source of one trace is paired with every trace of the target, whose headers then count."""
         _check_alike(source, target)
         is_single = source.traces.total == 1
@@ -70,14 +74,27 @@ class MatchRequest(NamedTuple):
         partners = self._partners(follower)
         if is_single:
             partners = repeat(list(partners)[0]._replace(is_usable=True))  # noqa: RUF015  it has to be read to its end
-        matcher, count, paired = _Matcher(self, leader, leader_is_source=not is_single), 0, 0
-        for block in leader.blocks:
-            found = list(islice(partners, len(block.records)))
-            count, paired = count + len(block.records), paired + len(found)
-            if count == paired:
-                matcher.add(block, found)
-        if not is_single and (paired := paired + sum(1 for _ in partners)) != count:
-            raise _unequal_counts(source, count, target, paired)
+        matcher, found = _Matcher(self, leader, leader_is_source=not is_single), dict[int, list[Partner]]()
+
+        def paired_blocks() -> Iterator[Block]:
+            count = paired = 0
+            for block in leader.blocks:
+                own = list(islice(partners, len(block.records)))
+                count, paired = count + len(block.records), paired + len(own)
+                if count == paired:
+                    found[block.first] = own
+                    yield block
+            if not is_single and (paired := paired + sum(1 for _ in partners)) != count:
+                raise _unequal_counts(source, count, target, paired)
+
+        def cancel() -> None:
+            source.cancel()
+            target.cancel()
+
+        conveyor = Conveyor(
+            paired_blocks(), [], lambda block: matcher.measure(block, found.pop(block.first)), lambda _, add: add()
+        )
+        conveyor.run(threads, cancel)
         return matcher.finish()
 
     def _partners(self, follower: Input) -> Iterator[Partner]:
@@ -134,7 +151,8 @@ class _Matcher:
         self._pairs = 0
         self._recent: set[Key] = set()
 
-    def add(self, block: Block, partners: list[Partner]) -> None:
+    def measure(self, block: Block, partners: list[Partner]) -> Callable[[], None]:
+        """Any thread may measure a block. The function that it gets adds that to the sums, in order."""
         choice, account, count = self._wanted.choice, self._account, len(partners)
         chosen, auxiliary, _, keys = choice.sort(block, self._headers, account)
         usable = chosen & ~auxiliary & ~is_dead(self._headers.trace_codes(block))
@@ -142,19 +160,25 @@ class _Matcher:
         starts, stops = (np.broadcast_to(ends, count).tolist() for ends in bounds)
         times = self._headers.starts(block).tolist()
         lengths, is_apart = np.zeros(count, int), np.zeros(count, bool)
-        for row, (partner, key) in enumerate(zip(partners, map(tuple, keys.tolist()), strict=True)):
-            index, pair = block.first + row, None
-            if usable[row] and partner.is_usable:
-                later = self._samples_later(partner.start - times[row], index)
+        by_window: dict[tuple[int, int, int, int], list[int]] = {}
+        for row in np.flatnonzero(usable).tolist():
+            if (partner := partners[row]).is_usable:
+                later = self._samples_later(partner.start - times[row], block.first + row)
                 start, stop = max(starts[row], later, 0), min(stops[row], later + len(partner.samples), block.length)
-                is_apart[row] = start >= stop and max(starts[row], 0) < min(stops[row], block.length)
-                pair = self._measure(block.samples[row], partner.samples, later, start, stop) if start < stop else None
-            if pair:
-                self._add_pair(key, pair)
-                lengths[row] = stop - start
-            elif choice.per:
-                tally = Tally(int(usable[row] and block.samples[row].any()), index)
-                self._unpaired[key] = self._unpaired[key].plus(tally) if key in self._unpaired else tally
+                if start < stop:
+                    by_window.setdefault((later, start, stop, len(partner.samples)), []).append(row)
+                else:
+                    is_apart[row] = max(starts[row], 0) < min(stops[row], block.length)
+        found = Products(np.empty((count, 2 * len(self._lags) + 3)), np.empty((count, 2 * len(self._lags) - 2)))
+        for (later, start, stop, _), alike in by_window.items():
+            for rows in (
+                alike[first : first + _PAIRS_IN_THE_CACHE] for first in range(0, len(alike), _PAIRS_IN_THE_CACHE)
+            ):
+                others = np.array([partners[row].samples for row in rows])
+                (found.sums[rows], found.ends[rows]), is_live = self._measure(
+                    block.samples[rows], others, later, start, stop
+                )
+                lengths[rows] = (stop - start) * is_live
         account.count(_PAIRS_ADDED, block.indices[lengths > 0])
         account.count(_UNPAIRED, block.indices[usable & (lengths == 0)])
         account.count(
@@ -168,6 +192,18 @@ class _Matcher:
             "That poorly determines the filter. Narrow --lags, or widen the window.",
         )
 
+        def add() -> None:
+            paired, all_keys = np.flatnonzero(lengths).tolist(), list(map(tuple, keys.tolist()))
+            runs = groupby(enumerate(paired, self._pairs), lambda one: (all_keys[one[1]], one[0] // _PAIRS_AT_ONCE))
+            for (key, _), run in runs:
+                rows = [row for _, row in run]
+                self._add_pairs(key, Products(found.sums[rows], found.ends[rows]))
+            for row in np.flatnonzero(lengths == 0).tolist() if choice.per else ():
+                key, tally = all_keys[row], Tally(int(usable[row] and block.samples[row].any()), block.first + row)
+                self._unpaired[key] = self._unpaired[key].plus(tally) if key in self._unpaired else tally
+
+        return add
+
     def _samples_later(self, seconds: float, index: int) -> int:
         """By how many samples a partner starts later. A fraction of a sample is refused."""
         exact = seconds / self._interval if self._interval else np.inf if seconds else 0
@@ -178,14 +214,14 @@ class _Matcher:
             )
         return round(exact)
 
-    def _measure(self, leading: Reals, partner: Reals, later: int, start: int, stop: int) -> Pair | None:
-        """The window counts the samples of the leading trace."""
+    def _measure(self, leading: Reals, partners: Reals, later: int, start: int, stop: int) -> tuple[Products, Mask]:
+        """The window counts the samples of the leading traces."""
         balance = self._wanted.choice.balance
         if self._leader_is_source:
-            return measure_pair(leading, partner[start - later : stop - later], start, self._lags, balance)
-        return measure_pair(partner, leading[start:stop], start - later, self._lags, balance)
+            return products_of(leading, partners[:, start - later : stop - later], start, self._lags, balance)
+        return products_of(partners, leading[:, start:stop], start - later, self._lags, balance)
 
-    def _add_pair(self, key: Key, pair: Pair) -> None:
+    def _add_pairs(self, key: Key, products: Products) -> None:
         count = len(self._lags)
         if key not in self._sums:
             if (len(self._sums) + 1) * count**2 > _MOST_SUMS:
@@ -196,8 +232,8 @@ class _Matcher:
             if (len(self._sums) + len(self._solved)) * count * 22 > LARGEST_FILE:
                 raise too_many_filters()
             self._sums[key] = MatchSums(count)
-        self._sums[key].add(pair)
-        self._pairs += 1
+        self._sums[key].add(products)
+        self._pairs += len(products.sums)
         if any(word.field is None for word in self._wanted.choice.per):  # no later trace has this place in the file
             self._solved[key] = self._sums.pop(key).solve(self._wanted.prediction.prewhitening)
             return

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...account import Account
-from ...filters.panels import Outcome, PanelFunction
+from ...filters.panels import PanelFunction, PanelResult
 from ...kernels import Integers, Numbers
 from ...traces.block import Block, Scratch
 from ..guards import listed
@@ -45,9 +45,9 @@ class _Panel:
     def __init__(self, function: PanelFunction, pieces: list[Numbers], wanted: slice) -> None:
         self._function, self._pieces, self._wanted = function, pieces, wanted
         self._lock = threading.Lock()
-        self._result: Outcome | None = None
+        self._result: PanelResult | None = None
 
-    def result(self) -> Outcome:
+    def result(self) -> PanelResult:
         with self._lock:
             if self._result is None:
                 length = max(piece.shape[1] for piece in self._pieces)
@@ -219,7 +219,7 @@ class PanelStage(Junction):
                 self._count(outcome, rows.start + np.flatnonzero(is_taken), run[0].block.first + own[is_taken])
         return samples
 
-    def _count(self, outcome: Outcome, rows: Integers, indices: Integers) -> None:
+    def _count(self, outcome: PanelResult, rows: Integers, indices: Integers) -> None:
         for reason, is_marked in outcome.marks.items():
             self._account.count(reason, indices[is_marked[rows]])
         if outcome.losses is not None:

@@ -9,7 +9,7 @@ from ...filters.design.prediction import NO_SOLUTION, Prediction, Predictor
 from ...traces.block import Block
 from ...traces.headers.words import Condition, Word
 from ..guards.chains import check_filters_before_decon
-from ..guards.guard import Guarded
+from ..guards.guard import guarded
 from ..guards.offsets import OffsetCheck
 from .correlating import EMPTY_GATE, NOTHING_IN_WINDOW, Correlator
 from .kinds import Kinds, is_live
@@ -35,7 +35,7 @@ class PredictiveDeconvolution(SingleStep):
         stage = _Predicting(self._prediction, traces, account, scope.where)
         check_filters_before_decon(stage.predictor, traces.time.interval, scope, account)
         guards = [] if scope.earlier.has_detrend else [OffsetCheck(traces.headers, account)]
-        return Fitted([Guarded(stage, guards)], traces)
+        return Fitted([guarded(stage, guards)], traces)
 
 
 class _Predicting(Stage):

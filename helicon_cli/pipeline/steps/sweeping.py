@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterator
 from ...account import CHANGED, Account
 from ...errors import DataError
 from ...filters.members import key_name
-from ...filters.terms import members_of
+from ...filters.operators.sweep import BandSweep, Sweep
+from ...filters.terms import is_all_timed, members_of
 from ...kernels import Integers
 from ...traces.block import Block
 from ...traces.headers.words import Word
@@ -13,6 +14,7 @@ from .delays import Delays, whole
 from .plan import Plan
 from .stage import Stage, Traces
 
+_ENDS_APART = 256
 PlanFor = Callable[[int, int], Plan]
 """Gives the plan for traces with this delay and this length, both in samples."""
 
@@ -24,6 +26,8 @@ class Sweeping(Stage):
         self._plan = plan = plan_for(self._first_delay, traces.samples)
         self._traces, self._account, self._kept = traces, account, kept
         self.allows_padding = plan.is_one_sweep
+        self._only_shifts = delays.apply and not plan.operation.operator.inverse and is_all_timed(plan_for(0, 1).terms)
+        """A delay moves the whole bank, so one band serves many delays."""
         self._words = [Word.named(name) for name in plan.members.words]
         for word in self._words:
             traces.headers.check(word)
@@ -33,14 +37,23 @@ class Sweeping(Stage):
         samples = block.samples
         length = samples.shape[1]
         for rows, member, delay in self._groups(block):
-            is_usual = (delay, length) == (self._first_delay, self._traces.samples)
-            plan, traces = self._plan if is_usual else self._plan_for(delay, length), samples[rows]
-            for sweep in plan.sweeps(member, length, self._kept):
+            traces = samples[rows]
+            for sweep in self._sweeps(member, delay, length):
                 sweep(traces)
             if not isinstance(rows, slice):
                 samples[rows] = traces
         block.clear_padding()
         self._account.count(CHANGED, block.indices)
+
+    def _sweeps(self, member: int, delay: int, length: int) -> list[Sweep]:
+        if (delay, length) == (self._first_delay, self._traces.samples):
+            return self._plan.sweeps(member, length, self._kept)
+        if self._only_shifts:
+            end = delay + length + -(delay + length) % _ENDS_APART
+            [sweep] = self._plan_for(0, end).sweeps(member, length, self._kept)
+            if isinstance(sweep, BandSweep) and sweep.band.varies:
+                return [sweep._replace(band=sweep.band.delayed(delay))]
+        return self._plan_for(delay, length).sweeps(member, length, self._kept)
 
     def _groups(self, block: Block) -> Iterator[tuple[slice | Integers, int, int]]:
         """The rows that share a filter, as a slice where they are consecutive; its number; and their delay."""

@@ -132,3 +132,24 @@ def test_traces_that_are_too_long_to_compensate_can_be_cut_first():
     assert "`helicon convert --output-length`" in helicon(*job, stdin=data, status=1).stderr
     cut = helicon("convert", "--output-length=300", stdin=data).stdout
     assert_close(samples_of(helicon(*job, "--strict", stdin=cut).stdout, 300, "<f4", head=0), spike[:, :300], 0.05)
+
+
+@pytest.mark.parametrize("reference", [None, 5])
+def test_a_long_trace_keeps_the_law(reference):
+    q, at = Filter.q(10, 0.004, 40_000, reference_frequency=reference), np.array([2700, 9111, 19_003])
+    spikes = np.zeros((3, 40_000))
+    spikes[range(3), at] = 1
+    for wavelet, sample in zip(q.filter(spikes), at, strict=True):
+        tau = sample / 10
+        f = np.geomspace(0.3 / tau, 0.4, 60)
+        want = np.exp(-np.pi * f * tau - 2j * f * tau * np.log((0.02 if reference else 0.5) / f))
+        assert np.abs(np.exp(-2j * np.pi * np.outer(f, np.arange(40_000) - sample)) @ wavelet - want).max() < 0.01
+
+
+@pytest.mark.parametrize("operator", ["filter", "adjoint_filter"])
+@pytest.mark.parametrize("is_complex", [False, True])
+def test_long_filters_go_by_fft_and_give_the_direct_sum(operator, is_complex):
+    apply, x = getattr(Filter.q(10, 0.004, 3500), operator), noise(2, 3500, complex=is_complex)
+    by_fft, direct = apply(x), apply(x, method="direct")
+    assert not np.array_equal(by_fft, direct)
+    assert_close(by_fft, direct)

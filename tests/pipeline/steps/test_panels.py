@@ -10,7 +10,7 @@ from files import pipe_with, su
 
 from helicon_cli import DataError, HeliconWarning, ReadOptions, read_traces, stream
 from helicon_cli.api.steps import common
-from helicon_cli.filters.panels import Outcome
+from helicon_cli.filters.panels import PanelResult
 from helicon_cli.pipeline import spool, threads
 from helicon_cli.pipeline.steps import panels
 from helicon_cli.pipeline.steps.stage import Fitted, Needs
@@ -28,7 +28,7 @@ class Neighbours:
 
     def __call__(self, panel, wanted):
         padded = np.pad(panel, [(3, 1), (0, 0)])
-        return Outcome((padded[:-4] + 2 * padded[4:])[wanted], {})
+        return PanelResult((padded[:-4] + 2 * padded[4:])[wanted], {})
 
 
 class Mixing(SingleStep):
