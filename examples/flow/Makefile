@@ -1,54 +1,59 @@
-# Deghosts and whitens every shot in raw/ in one pass, with a filter designed on the first, and draws each.
+# Takes every shot in raw/ through the steps of flow.txt, and draws each. From the top folder of a clone:
 #
-#     mkdir raw; cp /survey/*.sgy raw/
-#     make -j4 GHOST=/survey/ghost.txt LENGTH=120ms
+#     cp -r examples/flow my-line && cp -r sample_data/marine my-line/raw && cd my-line
+#     make -j4                # done/ and pictures/
+#     cp -r done approved     # once the pictures look right
+#     make check              # at any later time: does the flow still give what was approved?
 #
-# helicon's outputs appear complete or not at all, so after an interruption `make` redoes exactly
-# the steps that had not finished. A step is also redone when its parameters change.
+# make redoes just what is called for: by an interruption, by a change to a shot, to flow.txt or to a file that
+# flow.txt names, or by other options, as in `make OPTIONS="--gather fldr,gy"`. done/SHOT.sgy.json says what was done.
 
-GHOST ?= ../../sample_data/ghost.txt
-LENGTH ?= 160ms
-BAND ?= 5,10,60,80
-PLOT ?= --autocorrelation 300ms
+STEPS = flow.txt
+OPTIONS = --gather fldr --strict
+PLOT = --autocorrelation 300ms
+APPROVED = approved
+TOLERANCE = 1e-5
 
 # make runs the shots side by side, so each gets one core.
 export HELICON_THREADS ?= 1
 export HELICON_PROGRESS ?= 0
 
-shots := $(sort $(basename $(notdir $(wildcard raw/*.sgy))))
-ifeq ($(shots),)
-$(error Put SEG-Y files in raw/ first)
-endif
+shots := $(basename $(notdir $(wildcard raw/*.sgy)))
+done := $(shots:%=done/%.sgy)
+pictures := $(shots:%=pictures/%.png)
+checks := $(shots:%=check-%)
 
-# Each step depends on a small file that holds its parameters, and is rewritten only when they differ.
-remember = $(shell mkdir -p .parameters; echo '$(2)' | cmp -s - .parameters/$(1) || echo '$(2)' > .parameters/$(1))
-$(call remember,design,$(GHOST) $(LENGTH) $(firstword $(shots)))
-$(call remember,flow,$(BAND))
-$(call remember,plot,$(PLOT))
+# Options are remembered by an empty file that is named for their checksum. Only a recipe writes it, so `make -n` is safe.
+options_of = .options/$(1).$(firstword $(shell echo '$(subst ','\'',$(2))' | cksum))
+flow_options := $(call options_of,flow,$(STEPS) $(OPTIONS))
+plot_options := $(call options_of,plot,$(PLOT))
 
-.PHONY: all clean
-.SECONDARY:
-all: $(shots:%=whitened/%.sgy) $(shots:%=pictures/%.png) pictures/filter.png
+.PHONY: all check clean $(checks)
+all: $(done) $(pictures)
+check: $(checks)
+all check:
+	$(if $(shots),,$(error Put SEG-Y files in raw/ first))
 
-# If deconvolve fails, design has to fail too.
-SHELL := bash
-.SHELLFLAGS := -o pipefail -c
-.DELETE_ON_ERROR:
+# An output appears complete or not at all. The rule in $@.d names every other file that helicon read.
+$(done): done/%.sgy: raw/%.sgy $(flow_options)
+	@mkdir -p $(@D)
+	helicon chain --steps $(STEPS) $(OPTIONS) --record --history --depfile $@.d $< -o $@
+-include $(wildcard $(done:=.d))
 
-pef.txt: raw/$(firstword $(shots)).sgy $(GHOST) .parameters/design
-	helicon deconvolve -f $(GHOST) $< | helicon design --length $(LENGTH) -o $@
-
-whitened/%.sgy: raw/%.sgy pef.txt .parameters/flow | whitened
-	helicon chain -e "deconvolve -f $(GHOST)" -e "filter -f pef.txt" -e "filter --bandpass $(BAND)" --history $< -o $@
-
-pictures/%.png: raw/%.sgy whitened/%.sgy .parameters/plot | pictures
+$(pictures): pictures/%.png: raw/%.sgy done/%.sgy $(plot_options)
+	@mkdir -p $(@D)
 	helicon plot $(filter %.sgy,$^) $(PLOT) -o $@
 
-pictures/filter.png: pef.txt | pictures
-	helicon inspect -f $< --plot $@
+$(checks): check-%: done/%.sgy
+	helicon compare $(APPROVED)/$*.sgy $< --tolerance $(TOLERANCE)
 
-whitened pictures:
-	mkdir -p $@
+$(flow_options) $(plot_options):
+	@mkdir -p $(@D) && rm -f $(basename $@).* && touch $@
 
 clean:
-	rm -rf whitened pictures pef.txt .parameters
+	rm -rf done pictures .options
+
+# In `make -j clean all`, the cleaning has to come first.
+ifneq ($(filter clean,$(MAKECMDGOALS)),)
+.NOTPARALLEL:
+endif

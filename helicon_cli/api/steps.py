@@ -27,12 +27,12 @@ from .filter_files import read_picks
 OperatorName = Literal["filter", "adjoint-filter", "deconvolve", "adjoint-deconvolve"]
 Gates = Times | Sequence[Times]
 """One design window or several: "1s:2s,2s:4s", or a list."""
-Words = str | Sequence[str]
+GatherWords = str | Sequence[str]
 """Header words, as "fldr", "gx,gy" or a list."""
 
 
 def common(
-    where: Conditions, keep_mute: bool, output_length: Time | None, detrend: Trend | None, gather: Words | None
+    where: Conditions, keep_mute: bool, output_length: Time | None, detrend: Trend | None, gather: GatherWords | None
 ) -> StepOptions:
     length = None if output_length is None else Duration.parse(output_length)
     return StepOptions(conditions(where), keep_mute, length, detrend, None if gather is None else parse_gather(gather))
@@ -69,7 +69,7 @@ class FilterStep(Filtering):
         keep_mute: bool = False,
         output_length: Time | None = None,
         detrend: Trend | None = None,
-        gather: Words | None = None,
+        gather: GatherWords | None = None,
     ) -> None:
         if not isinstance(filter, Filter):
             raise UsageError(
@@ -102,7 +102,7 @@ class PredictiveDeconStep(PredictiveDeconvolution):
         keep_mute: bool = False,
         output_length: Time | None = None,
         detrend: Trend | None = None,
-        gather: Words | None = None,
+        gather: GatherWords | None = None,
     ) -> None:
         super().__init__(
             prediction(length, gap, window, prewhitening, velocity, windows),
@@ -124,7 +124,7 @@ class FxDeconStep(FxDeconvolution):
         keep_mute: bool = False,
         output_length: Time | None = None,
         detrend: Trend | None = None,
-        gather: Words | None = None,
+        gather: GatherWords | None = None,
     ) -> None:
         settings = FxSettings.of(length, patch, fraction_of(prewhitening))
         super().__init__(settings, reject, common(where, keep_mute, output_length, detrend, gather))
@@ -159,7 +159,7 @@ class DespikeStep(Despiking):
         keep_mute: bool = False,
         output_length: Time | None = None,
         detrend: Trend | None = None,
-        gather: Words | None = None,
+        gather: GatherWords | None = None,
     ) -> None:
         settings = despiking.DespikeSettings.of(patch, threshold, band)
         super().__init__(settings, reject, common(where, keep_mute, output_length, detrend, gather))
@@ -177,6 +177,6 @@ class MedianStep(MedianAcross):
         keep_mute: bool = False,
         output_length: Time | None = None,
         detrend: Trend | None = None,
-        gather: Words | None = None,
+        gather: GatherWords | None = None,
     ) -> None:
         super().__init__(width, reject, common(where, keep_mute, output_length, detrend, gather))

@@ -15,7 +15,7 @@ from ..traces.headers.words import Conditions
 from ..traces.options import ReadOptions, WriteOptions
 from ..units import Time
 from .filter import Filter
-from .steps import FilterStep, OperatorName, Words, common
+from .steps import FilterStep, GatherWords, OperatorName, common
 
 
 def stream(
@@ -34,7 +34,7 @@ def stream(
     keep_mute: bool = False,
     output_length: Time | None = None,
     detrend: Trend | None = None,
-    gather: Words | None = None,
+    gather: GatherWords | None = None,
     history: str = "",
     threads: int | None = None,
 ) -> None:

@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from ..account import Account
-from ..errors import DataError, UsageError
+from ..errors import DataError, HeliconError, UsageError
 from ..filters.stability.verdict import Precision
 from ..kernels import Numbers
 from ..traces.block import Block
@@ -67,8 +67,10 @@ class Arrays:
 
     def runner(self, step: Step, *, is_quiet: bool = False) -> Callable[[NDArray[Any]], NDArray[Any]]:
         """As `run`, for many calls. A step that only sweeps, and draws no warning, is fitted just once."""
-        fitted = step.fit(self._traces, account := Account(forwards=False))
-        is_settled = not account.entries.warnings and all(isinstance(stage, Sweeping) for stage in fitted.stages)
+        is_settled, account = False, Account(forwards=False)
+        with suppress(HeliconError):  # a run then raises it, after the warnings that come before it
+            fitted = step.fit(self._traces, account)
+            is_settled = not account.entries.warnings and all(isinstance(stage, Sweeping) for stage in fitted.stages)
 
         def run(x: NDArray[Any]) -> NDArray[Any]:
             if is_settled and (x.dtype.kind == "c") == self._traces.is_complex:

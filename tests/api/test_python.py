@@ -13,7 +13,17 @@ from files import SAMPLE_DATA, segy
 from scipy.sparse.linalg import lsqr
 
 import helicon_cli
-from helicon_cli import DataError, FileError, Filter, FilterError, HeliconError, ReadOptions, UsageError, stream
+from helicon_cli import (
+    DataError,
+    FileError,
+    Filter,
+    FilterError,
+    HeliconError,
+    HeliconWarning,
+    ReadOptions,
+    UsageError,
+    stream,
+)
 
 
 @each_operator

@@ -155,8 +155,6 @@ def _wavelet(law: Law, tau: float) -> Terms:
 
 def _stretched_wavelet(law: Law, tau: float) -> Terms:
     """After much loss the wavelet has one shape, which τ only stretches and delays. So its cut needs no search."""
-    if 11 * tau > _MOST_TERMS / 32:  # dozens of such filters would come before it
-        raise _too_much_loss()
     middle, points = tau / math.pi * math.log(law.reference * tau), fast_size(math.ceil(128 * tau))
     ideal = np.fft.irfft(np.exp(tau * law.exponent(np.arange(12 * points // tau) / points)), points)
     lags = np.arange(round(middle - 2.4 * tau), round(middle + 8.7 * tau))

@@ -21,7 +21,7 @@ _TOLERANCE = 1e-13
 _NOISE_FLOORS = (0, 1e-14, 1e-12, 1e-10, 1e-8)
 """White noise to try, as a share of the zero lag, on a spectrum that vanishes over a whole band."""
 
-Pair = tuple[Numbers, Numbers]
+_HighAndLow = tuple[Numbers, Numbers]
 """Numbers with more digits than a float has: the sum of a large part and a small one."""
 
 
@@ -107,7 +107,7 @@ def _terms(a: Numbers, lags: Integers) -> Terms:
     return Terms(np.append(abs(a[0]), a[1:] * np.sign(a[0]).conjugate()), lags)
 
 
-def _autocorrelation(a: Numbers) -> Pair:
+def _autocorrelation(a: Numbers) -> _HighAndLow:
     """The autocorrelation to about 22 digits, on any processor. Zeros near the circle need so many.
 
     The first 19 bits of the coefficients multiply and add up without any rounding.
@@ -134,7 +134,7 @@ def check_spectrum(r: Numbers) -> None:
 
 
 @np.errstate(all="ignore")
-def _factor(r: Pair) -> tuple[Numbers, float]:
+def _factor(r: _HighAndLow) -> tuple[Numbers, float]:
     """The factor, and the white noise that it took."""
     for floor in _NOISE_FLOORS:
         noise = np.eye(1, len(r[0]))[0] * floor * r[0][0].real
@@ -146,7 +146,7 @@ def _factor(r: Pair) -> tuple[Numbers, float]:
     )
 
 
-def _iterate(r: Pair) -> Numbers | None:
+def _iterate(r: _HighAndLow) -> Numbers | None:
     power = (r[0][0] + r[1][0]).real
     a = np.zeros_like(r[0])
     a[0] = np.sqrt(power)
