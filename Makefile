@@ -19,7 +19,7 @@ demo: $(VENV)/.plot  ## Take the ghost out of the sample gather, and show that i
 test: $(VENV)/.test
 	$(BIN)/pytest -n auto -m 'not slow'
 
-test-slow: $(VENV)/.test  ## The rest: the cluster, and long series of commands, as in the manual
+test-slow: $(VENV)/.dev  ## The rest: the cluster, and long series of commands, as in the manual
 	$(BIN)/pytest -n auto -m slow
 
 lint: $(VENV)/.dev  ## ruff, mypy, and the C with warnings as errors
@@ -37,7 +37,8 @@ sanitize: $(VENV)/.test  ## The kernel's tests under AddressSanitizer and UBSan 
 		-shared -fPIC $(C_SOURCES) -o $(SANITIZED)/helicon_cli/kernels/_native.abi3.so
 	PYTHONPATH=$(abspath $(SANITIZED)) LD_PRELOAD="$(PRELOADED)" ASAN_OPTIONS=detect_leaks=0 \
 		$(BIN)/pytest --capture=sys -k 'not numpy' tests/kernels tests/filters/operators \
-		tests/pipeline/steps/test_helix.py tests/filters/design/test_prediction.py tests/filters/design/test_fx.py
+		tests/pipeline/steps/test_helix.py tests/filters/design/test_prediction.py tests/filters/design/test_fx.py \
+		tests/pipeline/steps/test_resampling.py
 
 bench: $(VENV)/.test  ## ARGS picks groups and options; see ARGS=--help
 	$(BIN)/python benchmarks/bench.py $(ARGS)

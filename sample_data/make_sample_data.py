@@ -241,6 +241,43 @@ def radar() -> Traces:
     return radar_echoes() + offsets[:, None] + drifts[:, None] * np.linspace(0, 1, 400)
 
 
+STREAMER_OFFSETS = 100 + 12.5 * np.arange(96)
+
+
+def streamer(shot: int, depth: float = 15, interval: float = 0.002, wavelet: bool = True) -> Traces:
+    """Two seconds of a marine shot, in which each ray has the ghost of its own angle. A depth of 0 gives no ghost.
+
+    The wavelet is minimum phase, and rings at 25 Hz. Without it the reflections are spikes.
+    """
+    random, f = np.random.default_rng(2020 + shot), np.fft.rfftfreq(round(8.192 / interval), interval)
+    times, strengths = np.r_[0.3, random.uniform(0.4, 1.9, 60)], np.r_[2, random.laplace(0, 0.5, 60)]
+    velocities, s = 1500 + 500 * (times - 0.3), 1j * f
+    spectra = []
+    for offset in STREAMER_OFFSETS:
+        arrivals = np.hypot(times, offset / velocities)
+        cosines = np.sqrt(1 - (1500 * offset / velocities**2 / arrivals) ** 2)
+        ghosts = 1 - 0.95 * np.exp(-4 * np.pi * depth / 1500 * np.outer(cosines, s)) if depth else 1
+        spectra.append(strengths @ (np.exp(-2 * np.pi * np.outer(arrivals, s)) * ghosts))
+    source = 20 * s / (s**2 + 20 * s + 25**2) if wavelet else 1
+    return np.fft.irfft(spectra * np.asarray(source) * 0.004 / interval)[:, : round(2 / interval)]
+
+
+def noisy_streamer(shot: int) -> Traces:
+    """With random noise, swell on a run of eight channels, and three spikes."""
+    random, traces = np.random.default_rng(2030 + shot), streamer(shot)
+    level, f = traces.std(), np.fft.rfftfreq(1000, 0.002)
+    swell = np.fft.irfft(np.fft.rfft(random.standard_normal((8, 1000))) * np.exp(-(((f - 5) / 3) ** 2)))
+    traces[30 * shot :][:8] += 8 * level * swell / swell.std() * np.hanning(1000)
+    traces[random.integers(96, size=3), random.integers(400, 900, 3)] += 150 * level
+    return traces + 0.01 * level * random.standard_normal(traces.shape)
+
+
+def ringing_radar() -> Traces:
+    """The pipe's diffraction, under the ringing of the antenna, which is the same on every trace."""
+    time, position = np.arange(400) * 0.4e-9, np.arange(-50, 51)[:, None]
+    return 3 * ringing(time, 150e6, 60e-9) + ricker(time - np.hypot(50e-9, 2.5e-9 * position), 200e6)
+
+
 def write_segy(path: Path, traces: Traces, text: list[str], interval: float = INTERVAL, **words: ArrayLike) -> None:
     """Three axes make a cube. A header word has one value, or one for each trace."""
     per_line = traces.shape[1] if traces.ndim == 3 else 0
@@ -291,8 +328,17 @@ def write(folder: Path) -> None:
     for shot in 1, 2:
         text = ["SYNTHETIC LAND SHOT WITH GROUND ROLL", "RECEIVERS ARE 10 M APART"]
         write_segy(folder / f"shots/{shot}.sgy", with_ground_roll(shot), text, offset=ROLL_OFFSETS, fldr=shot)
+    (folder / "marine").mkdir(exist_ok=True)
+    for shot in 1, 2:
+        text = ["SYNTHETIC MARINE SHOT WITH SWELL AND SPIKES", "GROUPS ARE 12.5 M APART, AND 15 M DEEP"]
+        write_segy(folder / f"marine/{shot}.sgy", noisy_streamer(shot), text, 0.002, offset=STREAMER_OFFSETS, fldr=shot)
+    text = ["SYNTHETIC RADAR LINE WITH RINGING", "THE INTERVAL IS IN PICOSECONDS"]
+    write_segy(folder / "ringing.sgy", ringing_radar(), text, 400e-6)
     traces, words = land_line()
-    write_segy(folder / "line.sgy", traces, ["SYNTHETIC LAND LINE, 10 SHOTS INTO 10 RECEIVERS"], **words)
+    (folder / "line").mkdir(exist_ok=True)
+    for part, rows in enumerate([slice(50), slice(50, 100)], 1):
+        own = {word: values[rows] for word, values in words.items()}
+        write_segy(folder / f"line/{part}.sgy", traces[rows], ["SYNTHETIC LAND LINE, 5 SHOTS INTO 10 RECEIVERS"], **own)
 
 
 if __name__ == "__main__":

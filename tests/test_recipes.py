@@ -5,11 +5,11 @@ import runpy
 
 import numpy as np
 import pytest
-from answers import assert_close
+from answers import assert_close, noise
 from files import SAMPLE_DATA, run_page
 from scipy.signal import hilbert, lfilter
 
-from helicon_cli import Filter, predictive_decon, read_traces
+from helicon_cli import Filter, despike, predictive_decon, read_traces, resample
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("recipes")]
 TRUTH = runpy.run_path(str(SAMPLE_DATA / "make_sample_data.py"))
@@ -24,7 +24,7 @@ def made(tmp_path_factory):
     def read(name):
         if name.endswith(".txt"):
             return Filter.read(folder / name)
-        return np.vstack([block.samples for block in read_traces(folder / name)])
+        return np.vstack([block.samples for path in sorted(folder.glob(name)) for block in read_traces(path)])
 
     return read
 
@@ -49,9 +49,53 @@ def ringing(traces):
     return abs(np.sum(x[:, 22:] * x[:, :-22]) / np.sum(x**2))
 
 
+def decibels(got, want):
+    return -20 * np.log10(error(got, want))
+
+
+def marine(depth):
+    return resample(TRUTH["streamer"](1, depth), "4ms", dt=0.002)
+
+
+def test_a_marine_shot(made):
+    band = Filter.bandpass("5,10,50,65", 0.004).filter
+    earth, ghost = band(TRUTH["streamer"](1, 0, 0.004, wavelet=False)), Filter.ghost(15, 0.004, dx=12.5)
+    assert decibels(made("coarse.sgy"), marine(15)) < -4 < 22 < decibels(made("despiked.sgy"), marine(15))
+    assert decibels(made("noise.sgy"), made("coarse.sgy") - marine(15)) > 25
+    spiky = band(predictive_decon(ghost.deconvolve(made("coarse.sgy"), prewhitening="1%"), 20))
+    assert correlation(spiky, earth) < 0.55 < 0.93 < correlation(made("marine.sgy"), earth)
+    finer = resample(predictive_decon(resample(marine(0), "2ms", dt=0.004), 40), "4ms", dt=0.002)
+    assert correlation(band(finer), earth) < 0.925 < 0.955 < correlation(band(predictive_decon(marine(0), 20)), earth)
+
+
 def test_deghost(made):
-    assert_close(made("deghosted.sgy"), TRUTH["without_ghost"](), 1e-5)
-    assert error(made("deghosted-2.sgy"), TRUTH["without_ghost"]()) < 0.15
+    def deghosted(x, depth=15, dx=12.5):
+        return Filter.ghost(depth, 0.004, dx=dx).deconvolve(x, prewhitening="1%")
+
+    given, true = made("despiked.sgy"), marine(0)
+    assert decibels(given, true) < 0.6 < 11.5 < decibels(made("deghosted.sgy"), true)
+    assert all(6 < decibels(deghosted(given, depth), true) < 7.5 for depth in (14, 16))
+    vertical = deghosted(given, dx=None)
+    assert decibels(vertical[72:], true[72:]) < 0.5 < 9 < decibels(vertical[:24], true[:24])
+    coarse = deghosted(marine(15)[::2], dx=25)
+    low, high = (Filter.bandpass(corners, 0.004).filter for corners in ("0,0,26,30", "35,40,inf,inf"))
+    assert decibels(high(coarse), high(true[::2])) < 1.5 < 20.5 < decibels(low(coarse), low(true[::2]))
+    assert error(made("by-table.sgy"), TRUTH["without_ghost"]()) < 0.15
+
+
+def test_the_cures_for_what_is_truly_loud():
+    shot = TRUTH["field_record"]()[0][1:]
+    spiky = shot + 200 * shot.std() * (np.arange(shot.size).reshape(shot.shape) == 5000)
+    nearest = [23, 24]
+    assert error(despike(shot, dt=0.004)[nearest], shot[nearest]) > 0.3
+    got = despike(spiky, threshold=10, dt=0.004)
+    assert error(got[nearest], shot[nearest]) < 0.01
+    assert abs(got.flat[5000]) < 0.02 * spiky.flat[5000]
+
+
+def test_a_radars_background(made):
+    true = TRUTH["ringing_radar"]() - 3 * TRUTH["ringing"](np.arange(400) * 0.4e-9, 150e6, 60e-9)
+    assert error(made("pipe.sgy"), true) < 0.01 < 5 < error(made("sample_data/ringing.sgy"), true)
 
 
 def test_mains_hum(made):
@@ -81,9 +125,12 @@ def test_decon_takes_out_the_ringing_and_leaves_the_first_breaks_in_place(made):
 def test_a_geophone(made):
     true, got = TRUTH["stack"](), made("extended.sgy")
     assert error(got[:, :625], true[:, :625]) < 0.03 < 0.4 < error(made("sensed.sgy"), true)
-    steady = Filter.geophone(10, 0.004).deconvolve(made("sensed.sgy") + 1, prewhitening="0.01%", detrend="mean")
-    assert error(steady, true) < error(got, true) / 2
-    assert_markers_in_place(made("extended.sgy"))
+    assert_markers_in_place(got)
+    sensor, motion = Filter.geophone(10, 0.004), Filter.bandpass("2,4,50,70", 0.004).filter(noise(24, 3000))
+    plain = sensor.deconvolve(sensor.filter(motion)[:, 1000:2000] + 0.5, prewhitening="0.01%", detrend="linear")
+    cut, true = Filter.butterworth("3,inf", 0.004).filter(plain), motion[:, 1000:2000]
+    assert error(plain[:, :250], true[:, :250]) > 1
+    assert max(error(cut[:, second], true[:, second]) for second in (slice(250), slice(750, None))) < 0.08
 
 
 def test_q_compensation(made):
@@ -128,7 +175,7 @@ def test_the_klauder_wavelet_is_made_minimum_phase(made, radius):
 
 
 def test_the_panel(made):
-    errors = [error(made(f"gap-{gap}ms.sgy"), TRUTH["reflectivity"](100, 400)) for gap in (4, 12, 32)]
+    errors = [error(made(f"gap-{gap}ms.sgy"), TRUTH["reflectivity"](100, 400)[:50]) for gap in (4, 12, 32)]
     assert errors == sorted(errors)
     assert_markers_in_place(made("gap-4ms.sgy"))
 
@@ -152,9 +199,9 @@ def test_time_variant_band_pass(made):
 
 def test_surface_consistent_decon_does_better_than_trace_by_trace(made):
     true = TRUTH["reflectivity"](100, 400)
-    by_trace = predictive_decon(made("sample_data/line.sgy"), 10)
-    assert error(made("consistent.sgy"), true) < min(0.1, 0.7 * error(by_trace, true))
-    assert_markers_in_place(made("consistent.sgy"))
+    by_trace = predictive_decon(made("sample_data/line/*"), 10)
+    assert error(made("consistent/*"), true) < min(0.1, 0.7 * error(by_trace, true))
+    assert_markers_in_place(made("consistent/*"))
 
 
 def test_zero_phase_whitening(made):
@@ -162,6 +209,16 @@ def test_zero_phase_whitening(made):
     before, after = (np.corrcoef(made(name).ravel(), true)[0, 1] for name in ("sample_data/stack.sgy", "whitened.sgy"))
     assert after > before + 0.1
     assert_markers_in_place(made("whitened.sgy"))
+
+
+def test_time_variant_whitening(made):
+    def unevenness(part):
+        power = (np.abs(np.fft.rfft(part * np.hanning(250))) ** 2).mean(axis=0)
+        return np.ptp(10 * np.log10(power[10:70].reshape(6, 10).mean(axis=1)))
+
+    given, evened = made("sample_data/fading.sgy"), made("evened.sgy")
+    for times in slice(250), slice(500, 750):
+        assert unevenness(evened[:, times]) < 5 < 10 < unevenness(given[:, times])
 
 
 def test_designature_leaves_nothing_ahead_of_an_event(made):
