@@ -22,7 +22,14 @@ DENSE_Q = SCRIPT.replace("script.py", "dense_q.py")
 STANDARD = Shape("ibm", 50_000, 2000)
 PEERS = (
     *("suconv", "supef", "sufilter", "subfilt", "sutvband", "suphase", "sucddecon", "sudipfilt", "sufxdecon", "sumix"),
-    *("sfhelicon", "sfhpef", "sfbandpass"),
+    *("suresamp", "sumedian", "sfhelicon", "sfhpef", "sfbandpass"),
+)
+FLOW = (
+    "deconvolve --taps 1,0,0,-0.8",
+    "filter --dip=-8ms,-4ms,4ms,8ms",
+    "deconvolve --q 100 --prewhitening 0.1%",
+    "predictive-decon --length 32",
+    "fx-decon",
 )
 MANY_ROUNDS = 9
 """For cases whose times wander, as those of `cp` do."""
@@ -44,7 +51,7 @@ class Case(NamedTuple):
     """The samples that have to agree."""
     rounds: int | None = None
     is_new: bool = False
-    """Release 1.2.0 cannot run it."""
+    """The release that is timed beside this one leaves it out."""
 
 
 def _input(shape: Shape, live: float = 1) -> Shape:
@@ -201,7 +208,7 @@ def physics(shape: Shape) -> Iterator[Case]:
         "script": Run(f"{DENSE_Q} 80 0.001 {su.samples} in out", su),
     }
     # Early in the trace frequencies above 80% of Nyquist survive, and there ours makes no promise.
-    yield Case("Q compensation", runs, 0.03, slice(400, -100), is_new=True)
+    yield Case("Q compensation", runs, 0.03, slice(400, -100))
     Path("spectrum.txt").write_text("frequency_hz amplitude_db phase_deg\n5 -12 90\n20 3 30\n110 -6 0\n")
     Path("gaps.txt").write_text(f"trace gap\n1 100ms\n{su.traces} 400ms\n")
     for name, arguments in {
@@ -212,13 +219,25 @@ def physics(shape: Shape) -> Iterator[Case]:
         "predictive-decon, picked gaps": "predictive-decon --length 32 --windows gaps.txt",
         "matching filter, 36 lags": "design --match in --lags -40ms:100ms",
     }.items():
-        yield Case(name, {"helicon": _helicon(arguments)}, is_new=True)
+        yield Case(name, {"helicon": _helicon(arguments)})
+
+
+def gathers(shape: Shape) -> tuple[Shape, int]:
+    su = _input(Shape("su", max(shape.traces * 24 // 25 // 240, 1) * 240, shape.samples))
+    return su, number_shots(Path("in"), su, su.traces // 240)
+
+
+def _from_pipes(name: str, arguments: str) -> Iterator[Case]:
+    """For their memory."""
+    for copies in 1, 10:
+        run = Run(f"cat {'in ' * copies}| helicon {arguments} > /dev/null")
+        size = f"{copies * os.path.getsize('in') / 1e9:.1f} GB"
+        yield Case(f"{name}, {size} from a pipe", {"helicon": run}, rounds=0, is_new=True)
 
 
 def across(shape: Shape) -> Iterator[Case]:
     """The peers take one gather at a time. Splitting the file for them is not timed."""
-    su = _input(Shape("su", max(shape.traces * 24 // 25 // 240, 1) * 240, shape.samples))
-    shots = number_shots(Path("in"), su, su.traces // 240)
+    su, shots = gathers(shape)
     os.mkdir("gathers")
     for number, gather in enumerate(np.split(np.memmap("in", su.record, "r"), shots)):
         gather.tofile(f"gathers/{number:04}.su")
@@ -231,13 +250,50 @@ def across(shape: Shape) -> Iterator[Case]:
     for name, (ours, theirs) in jobs.items():
         peer = Run(f"for shot in gathers/*; do {theirs} < $shot; done > out", None, (theirs.split()[0],))
         runs = {"helicon": _helicon(f"{ours} --gather fldr"), "Seismic Unix": peer}
-        yield from _also_on_avx2(Case(f"{name}, {shots} gathers", runs, is_new=True))
+        yield from _also_on_avx2(Case(f"{name}, {shots} gathers", runs))
+    theirs = "sumedian median=1 nmed=11 xshift=0 tshift=0 subtract=0"
+    runs = {
+        "helicon": _helicon("median --width 11 --gather fldr"),
+        "Seismic Unix": Run(f"for shot in gathers/*; do {theirs} < $shot; done > out", None, ("sumedian",)),
+        "width 201": _helicon("median --width 201 --gather fldr"),
+    }
+    yield Case(f"median of 11, {shots} gathers", runs, rounds=1, is_new=True)
     shutil.rmtree("gathers")
-    for name in "fan", "fx-decon":
-        for copies in 1, 10:
-            run = Run(f"cat {'in ' * copies}| helicon {jobs[name][0]} --gather none > /dev/null")
-            size = f"{copies * os.path.getsize('in') / 1e9:.1f} GB"
-            yield Case(f"{name}, one panel of {size} from a pipe", {"helicon": run}, rounds=0, is_new=True)
+    runs = {"helicon": _helicon("despike --gather fldr"), "fx-decon": _helicon("fx-decon --gather fldr")}
+    yield Case(f"despike, {shots} gathers", runs, is_new=True)
+    for name, job in ("fan", jobs["fan"][0]), ("fx-decon",) * 2, ("despike",) * 2, ("median", "median --width 11"):
+        yield from _from_pipes(f"{name} on one panel", f"{job} --gather none")
+
+
+def flow(shape: Shape) -> Iterator[Case]:
+    su, shots = gathers(shape)
+    peer = f"sufilter f=0,0,50,62.5 < in | suresamp nt={su.samples // 2} dt=0.008 > out"
+    runs = {"helicon": _helicon("resample --to 8ms"), "cp": COPY, "Seismic Unix": Run(peer, None, ("suresamp",))}
+    yield Case("resample, 4 to 8 ms", runs, rounds=MANY_ROUNDS, is_new=True)
+    yield from _from_pipes("resample", "resample --to 8ms")
+    job = shlex.join(["chain", "--gather=fldr", *(f"--step={step}" for step in FLOW)])
+    runs = {"helicon": _helicon(f"{job} --threads 2"), "one thread": _helicon(f"{job} --threads 1")}
+    yield Case(f"a flow of five steps, {shots} gathers", runs)
+    yield from _from_pipes("that flow", job)
+    subprocess.run(["helicon", "filter", "--taps=1,0.1", "in", "-o", "other"], check=True)
+    for name, command in ("compare", "compare in other --tolerance 1"), ("subtract", "subtract in other -o out"):
+        yield Case(name, {"helicon": Run(f"helicon {command}"), "cp": COPY}, rounds=MANY_ROUNDS, is_new=True)
+    os.remove("other")
+
+
+def absorption(shape: Shape) -> Iterator[Case]:
+    su = _input(Shape("su", 480, shape.samples))
+    for name, delays in ("alike", 1000), ("in", 4 * np.arange(su.traces)):
+        records = np.fromfile("in", su.record)
+        records["header"][:, 108:110].view("=i2")[:, 0] = delays
+        records.tofile(name)
+    job = "filter --q 80 --recording-delay apply"
+    runs = {"helicon": _helicon(job), "one delay": Run(f"helicon {job} alike -o out")}
+    yield Case("absorption, 480 traces with a delay each", runs)
+    for samples in 60_000, 250_000:
+        _input(Shape("raw", 8, samples))
+        run = _helicon(f"filter --q 80 --input-format raw -n {samples} --dt 4ms")
+        yield Case(f"absorption, 8 traces of {samples:,} samples", {"helicon": run}, is_new=True)
 
 
 def _everyday(shape: Shape) -> Iterator[Case]:
@@ -362,12 +418,18 @@ def many(shape: Shape) -> Iterator[Case]:
         shutil.copyfile("shots/0.sgy", f"shots/{number}.sgy")
     runs = {"helicon": Run(f"helicon deconvolve -f {a} shots/* --output-dir out"), "cp": Run("cp -r shots out")}
     yield Case("deconvolve, 1,000 files of 48 traces", runs, rounds=MANY_ROUNDS)
+    batch = runs["helicon"].command
+    recorded = {"helicon": Run(f"{batch} --record"), "without": Run(batch)}
+    yield Case("the same with --record", recorded, rounds=MANY_ROUNDS, is_new=True)
+    resumed = Run(f"{batch.replace('dir out', 'dir done')} --record --skip-existing")
+    yield Case("the same, all up to date", {"helicon": resumed}, is_new=True)
+    shutil.rmtree("done")
     with (
         tempfile.TemporaryDirectory(dir="/var/tmp") as disk,
         chdir(shutil.copytree(".", f"{disk}/files", ignore=_INPUT)),
     ):
         runs["cp"] = Run("cp -r shots out && sync")
-        yield Case("the same on a disk", runs, rounds=MANY_ROUNDS)
+        yield Case("deconvolve, 1,000 files on a disk", runs, rounds=MANY_ROUNDS)
     shutil.rmtree("shots")
 
 
@@ -397,7 +459,9 @@ GROUPS: dict[str, Callable[[Shape], Iterator[Case]]] = {
         prediction,
         frequencies,
         physics,
+        absorption,
         across,
+        flow,
         tiny,
         cliffs,
         extremes,
