@@ -95,6 +95,10 @@ def test_the_flow_redoes_just_what_is_called_for(folder):
     Path("windows.txt").write_text("offset start end\n0 1s 2s\n")
     assert make("-k", "check", status=2) == both
     assert make("-j2", "clean", "all") == [*both, "pictures/a.png", "pictures/b.png"]
+    shutil.copytree("done", "approved", dirs_exist_ok=True)
+    assert make("check") == []
+    os.remove("raw/b.sgy")
+    make("check", status=2)
 
 
 @pytest.mark.slow

@@ -6,13 +6,14 @@
 #     make check              # at any later time: does the flow still give what was approved?
 #
 # make redoes just what is called for: by an interruption, by a change to a shot, to flow.txt or to a file that
-# flow.txt names, or by other options, as in `make OPTIONS="--gather fldr,gy"`. done/SHOT.sgy.json says what was done.
+# flow.txt names, or by other OPTIONS, here or on make's command line. It goes by times, so touch a shot that arrives
+# with an old one. done/SHOT.sgy.json says what was done.
 
 STEPS = flow.txt
-OPTIONS = --gather fldr --strict
+# --where copies auxiliary traces, such as a time break, past the filters.
+OPTIONS = --gather fldr --where trid=:1,11:17 --keep-mute
 PLOT = --autocorrelation 300ms
 APPROVED = approved
-TOLERANCE = 1e-5
 
 # make runs the shots side by side, so each gets one core.
 export HELICON_THREADS ?= 1
@@ -21,7 +22,7 @@ export HELICON_PROGRESS ?= 0
 shots := $(basename $(notdir $(wildcard raw/*.sgy)))
 done := $(shots:%=done/%.sgy)
 pictures := $(shots:%=pictures/%.png)
-checks := $(shots:%=check-%)
+checks := $(addprefix check-,$(sort $(shots) $(basename $(notdir $(wildcard $(APPROVED)/*.sgy)))))
 
 # Options are remembered by an empty file that is named for their checksum. Only a recipe writes it, so `make -n` is safe.
 options_of = .options/$(1).$(firstword $(shell echo '$(subst ','\'',$(2))' | cksum))
@@ -37,15 +38,17 @@ all check:
 # An output appears complete or not at all. The rule in $@.d names every other file that helicon read.
 $(done): done/%.sgy: raw/%.sgy $(flow_options)
 	@mkdir -p $(@D)
-	helicon chain --steps $(STEPS) $(OPTIONS) --record --history --depfile $@.d $< -o $@
+	helicon chain --steps $(STEPS) $(OPTIONS) --strict --record --history --depfile $@.d $< -o $@
 -include $(wildcard $(done:=.d))
 
 $(pictures): pictures/%.png: raw/%.sgy done/%.sgy $(plot_options)
 	@mkdir -p $(@D)
 	helicon plot $(filter %.sgy,$^) $(PLOT) -o $@
 
-$(checks): check-%: done/%.sgy
-	helicon compare $(APPROVED)/$*.sgy $< --tolerance $(TOLERANCE)
+# A shot that was approved and is no longer in raw/ fails here too.
+$(checks): check-%: done/%.sgy raw/%.sgy
+	@test -e $(APPROVED)/$*.sgy || { echo "$< is not approved yet. If it looks right, copy it to $(APPROVED)/"; exit 1; }
+	helicon compare $(APPROVED)/$*.sgy $<
 
 $(flow_options) $(plot_options):
 	@mkdir -p $(@D) && rm -f $(basename $@).* && touch $@

@@ -95,7 +95,8 @@ class Subtraction(Step):
     def _fit_inside(self, traces: Traces, account: Account, scope: Scope) -> Fitted:
         def refuse(finding: str) -> None:
             raise DataError(
-                f"{finding} subtract pairs traces by their place, so give both files the same traces and times."
+                f"{finding} subtract pairs traces by their place, so give both files the same traces and times, as "
+                "`helicon resample` and --output-length can."
             )
 
         leaving = traces._replace(is_complex=traces.is_complex or self._other.layout.sample_type.is_complex)

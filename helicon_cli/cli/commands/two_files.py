@@ -31,7 +31,7 @@ def compare(a: str, b: str, tolerance: str, json: bool, read: ReadOptions, runni
     \b
     Examples:
       helicon compare last-month.sgy today.sgy
-      helicon compare line.sgy line.su --tolerance 0.1% --json
+      helicon compare line.sgy line.su --tolerance 1e-5 --json
     """
     with console.progress_bar([a], running.progress) as progress:
         facts, comparison = compared(a, b, tolerance, read, running.threads, progress)
@@ -40,12 +40,13 @@ def compare(a: str, b: str, tolerance: str, json: bool, read: ReadOptions, runni
         console.say_json(facts)
     else:
         greatest, snr, correlation = (facts[name] for name in ("greatest_difference", "snr_db", "correlation"))
-        size = "NaN or infinity" if greatest is None else f"{greatest:.6g}, beside a peak of {comparison.peak:.6g},"
+        size = "NaN or infinity" if greatest is None else f"{greatest:.6g}"
         rows = {
             "result": f"{'the same' if facts['same'] else 'different'}, in {facts['traces']:,} pairs of traces",
             "greatest difference": f"{size} in trace {facts['trace']:,}" if facts["trace"] else "none",
-            "signal to noise": "" if snr is None else f"{snr:.2f} dB",
-            "correlation": "" if correlation is None else f"{correlation:.6f}",
+            "peak of A": f"{comparison.peak:.6g}",
+            "signal to noise": "" if snr is None or comparison.mismatch else f"{snr:.2f} dB",
+            "correlation": "" if correlation is None or comparison.mismatch else f"{correlation:.6f}",
             "words that differ": ", ".join(facts["words"]),
         }
         console.say_table({name: text for name, text in rows.items() if text})

@@ -26,7 +26,7 @@ from .stage import Junction, Mask, Scope, Traces
 _PANEL_SAMPLES, _WIDEST_PANEL = 2**20, 256
 """The most samples and traces in a panel, without its margins, unless the function's reach asks for more."""
 _KEPT_BY_MALLOC = 31 * 2**20
-_LOSSES = "the greatest losses of energy"
+_LOSSES, _LEAST_LOSS = "the greatest losses of energy", 0.001
 
 
 def _rows(pieces: list[Numbers], first: int, stop: int) -> list[Numbers]:
@@ -223,5 +223,5 @@ class PanelStage(Junction):
         for reason, is_marked in outcome.marks.items():
             self._account.count(reason, indices[is_marked[rows]])
         if outcome.losses is not None:
-            has_lost = (losses := outcome.losses[rows]) > 0
+            has_lost = (losses := outcome.losses[rows]) > _LEAST_LOSS
             self._account.rank(_LOSSES, zip(losses[has_lost].tolist(), indices[has_lost].tolist(), strict=True))
