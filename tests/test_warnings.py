@@ -194,6 +194,7 @@ DOUBTS = [
         "deconvolve --q 0s:inf --q 1s:100 --prewhitening 0.1% --recording-delay apply",
     ),
     ("filter --notch 60", gather(dt=500), "300ms.*--notch 60Hz,10Hz", "filter --notch 60Hz,10Hz"),
+    ("filter --notch 60 --output-length 1s", gather(dt=500), "300ms", "filter --notch 60,10 --output-length 1s"),
     ("filter --taps 1,2 --notch 60 --notch 180,9", gather(dt=500), "hum stays", "filter --taps 1,2 --notch 60,2"),
     ("design --match other.su --lags -2:2", gather(), "9..*%.*same order", "--window 0:2s"),
     ("convert --dt 1ms --force-dt 2ms", gather(), "--dt is not used", "convert --force-dt 2ms"),

@@ -377,6 +377,8 @@ class Filter(Terms):
             return list(vars(self).values()), Arrays(array.shape, array.dtype, axis, TimeAxis(self.dt)).runner(step)
 
         key = operation, array.shape, array.dtype, axis, detrend, allow_unstable, *map(id, vars(self).values())
+        if self.coefficients.flags.writeable:  # as in a deep copy, whose values may then change unseen
+            return make()[1](array)
         cache = _runners.get(self) or _runners.setdefault(self, Cache())
         return cache.get(key, make, lambda _: Cache.MOST_BYTES // 5)[1](array)
 

@@ -29,7 +29,8 @@ COMMANDS = (
     *("inspect", "dottest", "info", "plot", "compare", "subtract"),
 )
 """The commands, in the order of the help. A run imports only the one that it needs."""
-_IN_ONE_FILE = dict.fromkeys(COMMANDS[:4], "operators") | dict.fromkeys(COMMANDS[-2:], "two_files")
+_IN_ONE_FILE = dict.fromkeys(COMMANDS[:4], "operators") | dict.fromkeys(["compare", "subtract"], "two_files")
+_IN_ONE_FILE |= dict.fromkeys(["despike", "median", "fx-decon"], "denoising")
 
 
 class _Group(click.Group):

@@ -3,7 +3,7 @@
 import json
 import os
 import stat
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -54,6 +54,7 @@ class Recorder(NamedTuple):
             "job": self.fingerprint,
             "input": inputs[0],
             "other_inputs": inputs[1:],
+            "places": _places(inputs, target),
             "output": None,
             "traces": reader.count,
             "report": reader.account.lines,
@@ -72,21 +73,21 @@ class Recorder(NamedTuple):
             if stamp_of(path := self.path(target)):
                 with open(path, "rb") as file:
                     record = json.loads(file.read(_LARGEST_RECORD))
-                recorded = [record["input"], *record["other_inputs"], record["output"]]
-                is_same = _are_same(recorded, [*self.input_stamps(source), stamp_of(target)])
+                inputs = self.input_stamps(source)
+                stamps = zip(
+                    [record["input"], *record["other_inputs"], record["output"]],
+                    [*inputs, stamp_of(target)],
+                    strict=True,
+                )
                 return (
-                    is_same
-                    and record["job"] == self.fingerprint
+                    all(old and new and old | {"path": new["path"]} == new for old, new in stamps)
+                    and (record["job"], record["places"]) == (self.fingerprint, _places(inputs, target))
                     and not (open_account().is_strict and record["warnings"])
                 )
         return False
 
 
-def _are_same(recorded: Iterable[Stamp], present: Iterable[Stamp]) -> bool:
-    """Two shots from one archive may agree in size and time, so the name counts too, however it is spelt."""
-    return all(
-        old
-        and new
-        and (old == new or (old == new | {"path": old["path"]} and os.path.samefile(old["path"], new["path"])))
-        for old, new in zip(recorded, present, strict=True)
-    )
+def _places(inputs: list[Stamp], target: str) -> list[str | None]:
+    """Where the inputs truly lie, seen from the output. Two shots from one archive may agree in size and time."""
+    folder = os.path.realpath(os.path.dirname(target))
+    return [os.path.relpath(os.path.realpath(stamp["path"]), folder) if stamp else None for stamp in inputs]

@@ -34,7 +34,7 @@ def run_locally(job: Job, source: str, target: str, progress: Progress) -> None:
     """Runs a job from one file to another. `-` is standard input, or standard output."""
     job = job._replace(write=format_for(source, target, job.write))
     with opened_files(job, source, target) as (reader, output):
-        _refuse_loop(reader, output)
+        _refuse_loop(reader, output, job.step.other_inputs)
         if job.step.runs_backward:
             from .backward import run_backward
 
@@ -65,7 +65,8 @@ def _run_uncounted(transfer: Transfer, output: Output, progress: Progress) -> No
             copy(rewound(target, target.name), output)
 
 
-def _refuse_loop(reader: TraceReader, output: Output) -> None:
-    reading, writing = os.fstat(reader.source.descriptor), os.fstat(output.descriptor)
-    if stat.S_ISREG(reading.st_mode) and os.path.samestat(reading, writing):
+def _refuse_loop(reader: TraceReader, output: Output, others: tuple[str, ...]) -> None:
+    writing = os.fstat(output.descriptor)
+    reading = [os.fstat(reader.source.descriptor), *map(os.stat, filter(os.path.isfile, others))]
+    if stat.S_ISREG(writing.st_mode) and any(os.path.samestat(one, writing) for one in reading):
         raise UsageError(f"{output.name} is the input file itself. To replace the input safely, name it with -o.")

@@ -90,7 +90,7 @@ class Subtraction(Step):
     def __init__(self, other: TraceReader, path: str) -> None:
         super().__init__(StepOptions(), Needs(interval=True, total=True))
         self._other, self.other_inputs = other, (path,)
-        self.files = () if path == "-" else (path,)
+        self.files = ("/dev/stdin" if path == "-" else path,)
 
     def _fit_inside(self, traces: Traces, account: Account, scope: Scope) -> Fitted:
         def refuse(finding: str) -> None:

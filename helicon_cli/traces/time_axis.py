@@ -42,8 +42,8 @@ class TimeAxis(NamedTuple):
         """For a format that cannot hold the interval."""
         if self.is_resampled:
             raise DataError(
-                f"{title} cannot hold the new interval, since it counts whole microseconds up to 65,535, or a radar's "
-                "own units. Choose another --to; or write RSF, which holds any."
+                f"{title} cannot hold the new interval, since it counts whole microseconds or a radar's own units, "
+                "up to 32,767 in SEG-Y and 65,535 in SU. Choose another --to; or write RSF, which holds any."
             )
 
     @property

@@ -1,5 +1,6 @@
 """The public Python interface."""
 
+import copy
 import pickle
 import subprocess
 import sys
@@ -182,6 +183,10 @@ def test_a_filter_that_is_called_again_gives_fresh_results_and_warnings():
     first, second = a.deconvolve(x), a.deconvolve(2 * x)
     assert_close(second, 2 * first)
     assert_close(a.deconvolve(1j * x), 1j * first)
+    twin = copy.deepcopy(a)
+    twin.deconvolve(x)
+    twin.coefficients[:] = 2, -1
+    assert_close(twin.deconvolve(x), first / 2)
     a.coefficients = np.array([2.0, -1])
     assert_close(a.deconvolve(x), first / 2)
     marginal, band = Filter([1, -1]), Filter.bandpass("5,10,60,80", 0.004)

@@ -64,6 +64,7 @@ def test_what_a_record_holds():
         "job": record()["job"],
         "input": stamp("a.sgy"),
         "other_inputs": [],
+        "places": ["a.sgy"],
         "output": stamp("out.sgy"),
         "traces": 12,
         "report": report,
@@ -163,6 +164,34 @@ def test_every_input_counts_by_its_name_too(run):
     assert [is_made_again(run, "subtract", *inputs) for inputs in jobs] == [False, True, True, True, False]
     os.utime("data", ns=(0, 5))
     assert is_made_again(run, "subtract", "b.sgy", "d.rsf")
+
+
+def test_a_name_that_leads_to_another_file_is_another_input(run):
+    for name in "a.sgy", "b.sgy":
+        os.utime(name, ns=(0, 5))
+    os.symlink("a.sgy", "shot")
+    assert run(*FILTER, "shot", "--record", "-o", "out.sgy") == 0
+    os.remove("shot")
+    os.symlink("b.sgy", "shot")
+    assert is_made_again(run, *FILTER, "shot")
+
+
+@pytest.mark.parametrize(
+    "job",
+    [
+        "convert -o out.sgy --depfile b.sgy < b.sgy",
+        "subtract a.sgy - -o b.sgy < b.sgy",
+        "subtract a.sgy b.sgy >> b.sgy",
+    ],
+)
+def test_an_input_that_the_shell_has_opened_is_not_lost(job):
+    assert subprocess.run(f"helicon {job}", shell=True, capture_output=True).returncode == 2
+    assert Path("b.sgy").read_bytes() == segy(X)
+
+
+@pytest.mark.parametrize("target", ["-", "/dev/null", "/dev/stdout"])
+def test_a_record_from_the_environment_spares_streams(target):
+    assert helicon(*FILTER, "a.sgy", "-o", target, env=os.environ | {"HELICON_RECORD": "1"}).stderr == ""
 
 
 def test_a_failed_run_leaves_the_output_its_record_and_its_rule(run):

@@ -16,9 +16,7 @@ from ...traces.source import open_job_file
 from ..command import PATH, Command, Parsing, option, takes
 from ..options.jobs import Files, file_options
 from ..options.steps import common_options
-from .despike import despike_step
-from .fx_decon import fx_step
-from .median import median_step
+from .denoising import despike_step, fx_step, median_step
 from .operators import operator_step
 from .predictive_decon import prediction_step
 from .resample import resample_step

@@ -117,7 +117,7 @@ class Files(NamedTuple):
 
 def _refuse_replacing(companions: list[str], others: list[str]) -> None:
     """Refuses a record or a rule that would take the place of an input, an output or another of its kind."""
-    taken = set(map(os.path.realpath, others))
+    taken = {os.path.realpath("/dev/stdin" if path == "-" else path) for path in others}
     for path in companions:
         if (real := os.path.realpath(path)) in taken:
             raise UsageError(f"{path} is an input or an output, and would be lost. Choose another name.")
@@ -207,7 +207,8 @@ def file_options(
     is_piped = output in (None, "-") and output_dir is None
     if skip_existing and is_typed("skip_existing") and is_piped:
         warn("--skip-existing has no effect on standard output. Name the output with -o, or leave it out.")
-    sources, record = list(inputs) or ["-"], record and (is_typed("record") or not is_piped)
+    is_stream = output == "/dev/stdout" or (output and os.path.exists(output) and not os.path.isfile(output))
+    sources, record = list(inputs) or ["-"], record and (is_typed("record") or not (is_piped or is_stream))
     return Files(
         sources, output, output_dir, suffix, skip_existing, read, write, running, scheduler, history, record, depfile
     )

@@ -30,9 +30,6 @@ gather_option = option(
     help="For filters across traces: each run of traces with the same values of these header words is a gather, as "
     "with fldr for shots. none makes the file one panel.",
 )
-reject_option = option(
-    "--reject", section="Traces", is_flag=True, help="Write the input less the result, in place of the result."
-)
 
 
 def where_option(help: str) -> Decorator:

@@ -44,7 +44,7 @@ def resample(traces: Reals, ratio: Fraction, results: Reals) -> None:
     reach, terms = _extent(ratio)
     period, most = math.lcm(ratio.denominator, DENSE_COLUMNS), max(_MOST_WEIGHTS // terms // DENSE_COLUMNS, 1)
     step = results.shape[1] if period <= most * DENSE_COLUMNS else most * DENSE_COLUMNS
-    before, after = _continued(traces[:, ::-1], reach)[:, ::-1], _continued(traces, terms)
+    before, after = _continued(traces[:, ::-1], reach, ratio)[:, ::-1], _continued(traces, terms, ratio)
     at_once = 4 * max(_SAMPLES_IN_THE_CACHE // (4 * traces.shape[1]), 1)
     for row in range(0, len(traces), at_once):
         rows = slice(row, row + at_once)
@@ -56,9 +56,18 @@ def resample(traces: Reals, ratio: Fraction, results: Reals) -> None:
             kernels.slide(extended, weights, groups * ratio.numerator // ratio.denominator, part)
 
 
-def _continued(traces: Reals, count: int) -> Reals:
-    """What follows the last sample: the trace, turned about that sample. So an offset or a slope goes on as it was."""
-    return np.pad(traces[:, -count - 1 :], [(0, 0), (0, count)], "reflect", reflect_type="odd")[:, -count:]
+def _continued(traces: Reals, count: int, ratio: Fraction) -> Reals:
+    """What follows the last sample: the trace, turned about its end. So an offset or a slope goes on as it was.
+
+    The new end sample has the pivot's value. So that it does not keep what would alias, a parabola gives the pivot.
+    """
+    turned = np.pad(traces[:, -count - 1 :], [(0, 0), (0, count)], "reflect", reflect_type="odd")[:, -count:]
+    if (fitted := min(round(2 * ratio) + 1, traces.shape[1])) <= 3:
+        return turned
+    from_end, last = np.arange(fitted), traces[:, : -fitted - 1 : -1]
+    weights = 3 * (3 * fitted**2 - 3 * fitted + 2 - 6 * (2 * fitted - 1) * from_end + 10 * from_end**2)
+    pivots = ((last - last[:, :1]) * weights).sum(axis=1, keepdims=True) / (fitted * (fitted + 1) * (fitted + 2))
+    return np.asarray(turned + 2 * pivots)
 
 
 def _sinc(ratio: Fraction) -> tuple[float, int, float]:

@@ -168,13 +168,16 @@ class LengthCheck(Guard):
         delays = account.range_of(_DELAYS) or (0, 0)
         plan = self._step.plan_for(0, int(delays[1]) + samples)
 
+        traces = self._step.traces
+        recorded = traces.before_padding if traces.before_padding and samples <= traces.samples else samples
+
         def misses() -> list[str | None]:
             operator = plan.operation.operator
             reach = reach_warning(plan.terms, samples, 0 if operator.inverse else kept, operator.adjoint)
-            reach = reach or (None if operator.inverse else notch_warning(plan.terms, samples))
+            reach = reach or (None if operator.inverse else notch_warning(plan.terms, recorded))
             return [reach, unused_member_warning(plan.terms, samples, delays)]
 
-        for warning in filter(None, plan.cache.get(("misses", samples, kept, delays), misses)):
+        for warning in filter(None, plan.cache.get(("misses", samples, recorded, kept, delays), misses)):
             account.warn(warning)
 
     def before(self, block: Block) -> None:

@@ -43,6 +43,7 @@ class Resampling(Step):
             stated_samples=new_length(traces.stated_samples, ratio),
             time=traces.time.resampled(self.new_interval),
             first_headers=first_headers,
+            before_padding=traces.before_padding and new_length(traces.before_padding, ratio),
         )
         account.report(f"resampled to {leaving.samples:,} samples {leaving.time}")
         return Fitted([stage], leaving)

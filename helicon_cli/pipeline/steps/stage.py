@@ -45,6 +45,8 @@ class Traces(NamedTuple):
     """The traces in each gather of an array or an RSF file, by its shape; otherwise None."""
     stated_samples: int = 0
     """The length that a file header gives, which the first trace need not have."""
+    before_padding: int | None = None
+    """What `samples` was before an --output-length padded the traces."""
     has_set_length: bool = False
     """An earlier --output-length has given every trace the length `samples`."""
     first_headers: Block | None = None
@@ -54,7 +56,8 @@ class Traces(NamedTuple):
         first_headers = copy.copy(self.first_headers)
         if first_headers and first_headers.lengths is not None:
             first_headers.lengths = np.maximum(first_headers.lengths, samples)
-        return self._replace(samples=max(self.samples, samples), first_headers=first_headers)
+        before = self.before_padding or (self.samples if samples > self.samples else None)
+        return self._replace(samples=max(self.samples, samples), first_headers=first_headers, before_padding=before)
 
     def among(self, where: tuple[Condition, ...]) -> "Traces":
         """The same, with the length of the longest of the first traces that meets these conditions."""

@@ -91,7 +91,7 @@ def test_segyio_reads_the_new_axis(microseconds, folder, small_blocks):
 
 @pytest.mark.parametrize("given", [segy(X), segy(X, REV_2), su(X)], ids=["rev 1", "rev 2", "su"])
 @pytest.mark.parametrize("name", ["out.sgy", "out.su", "out.rsf"])
-@pytest.mark.parametrize("to", [0.008, 0.04])
+@pytest.mark.parametrize("to", [0.008, 0.03])
 def test_every_format_says_the_new_axis(given, name, to, folder):
     assert_close(written(given, [ResampleStep(to)], name), resample(X, to, dt=0.004), 1e-6)
     assert info(name)["interval_s"] == pytest.approx(to)
@@ -169,6 +169,8 @@ def test_a_filter_is_judged_at_the_interval_of_the_decon():
 
 
 def test_what_cannot_work_is_refused():
+    with pytest.raises(DataError, match="32,767"):
+        through(segy(X), [ResampleStep("40ms")])
     for to in 4, "4", "0ms", -0.004:
         with pytest.raises(UsageError):
             ResampleStep(to)
@@ -179,3 +181,10 @@ def test_what_cannot_work_is_refused():
     with pytest.raises(DataError, match="100 million"):
         resample(np.zeros(30_000), "1us", dt=0.004)
     assert "--where" in helicon("resample", "--to=8ms", "--where=trid=1", stdin=su(X), status=2).stderr
+
+
+def test_the_ends_do_not_keep_what_would_alias():
+    got = resample(noise(400, 3201), "8ms", dt=0.00025)
+    assert got[:, [0, -1]].std() < 2.5 * got[:, 50].std()
+    slow = sines([1, 3, 5], 3201, 0.00025)
+    assert np.abs(resample(slow, "8ms", dt=0.00025) - slow[:, ::32])[:, [0, -1]].max() < 0.002

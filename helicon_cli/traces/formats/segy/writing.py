@@ -31,6 +31,8 @@ def corrected(plain: Layout, change: Change) -> Layout:
         long_counts = long > 0 and (layout.revision == 2 or not fields.SAMPLES.read(head, endian))
         if (long if long_counts else fields.SAMPLES.read(head, endian)) != layout.samples:
             _write_samples(head, layout, also_long=long_counts)
+    if layout.revision < 2 and (given.time.interval or 0) * 1e6 > 2**15 - 0.5:  # other programs take it as negative
+        given.time.refuse_if_resampled("SEG-Y before rev 2")
     if (given.time.needs_writing or given.time.is_supplied) and not _write_interval(head, layout):
         given.time.refuse_if_resampled("SEG-Y before rev 2")
         warn(
