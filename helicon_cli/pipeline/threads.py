@@ -152,9 +152,8 @@ class Conveyor:
                 if not self._has_turn(leg, ticket):
                     return
                 if junction:
-                    with self._legs[
-                        number + 1
-                    ].lock:  # in one hold, since a block may still lie in this thread's buffers
+                    # In one hold, since a block may still lie in this thread's buffers.
+                    with self._legs[number + 1].lock:
                         junction.put(result)
                         task = self._take(number + 1)
                 else:

@@ -2,7 +2,7 @@
 
 import re
 import shlex
-from collections.abc import Callable
+from importlib import import_module
 
 import click
 
@@ -16,19 +16,16 @@ from ...traces.source import open_job_file
 from ..command import PATH, Command, Parsing, option, takes
 from ..options.jobs import Files, file_options
 from ..options.steps import common_options
-from .denoising import despike_step, fx_step, median_step
 from .operators import operator_step
-from .predictive_decon import prediction_step
-from .resample import resample_step
 
-_STEPS: dict[str, Callable[..., Step]] = {
-    **{operator.value: operator_step(operator) for operator in Operator},
-    "predictive-decon": prediction_step,
-    "resample": resample_step,
-    "despike": despike_step,
-    "median": median_step,
-    "fx-decon": fx_step,
+_STEPS = dict.fromkeys((operator.value for operator in Operator), "") | {
+    "predictive-decon": "predictive_decon.prediction_step",
+    "resample": "resample.resample_step",
+    "despike": "denoising.despike_step",
+    "median": "denoising.median_step",
+    "fx-decon": "denoising.fx_step",
 }
+"""The module and the function that make each step but the four operators. A chain imports only those that it uses."""
 _BEFORE_COMMENT = r"""(?:\\.|'[^']*'|"(?:\\.|[^"\\])*"|(?<=\S)#|[^#])*+"""
 
 
@@ -90,7 +87,8 @@ def _parse_step(text: str) -> tuple[Step, click.Context]:
     name, *arguments = words[words[:1] == ["helicon"] :] or [""]
     if name not in _STEPS:
         raise UsageError(f"{name!r} is no step. A step begins with {', '.join(_STEPS)}.")
-    build = _STEPS[name]
+    module, _, function = _STEPS[name].partition(".")
+    build = getattr(import_module(f".{module}", __package__), function) if module else operator_step(Operator(name))
     command = Parsing(name, params=vars(build)["__click_params__"], add_help_option=False)
     try:
         with command.make_context(name, arguments, click.get_current_context(), allow_extra_args=True) as context:

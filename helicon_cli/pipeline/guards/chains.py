@@ -2,11 +2,11 @@
 
 from contextlib import suppress
 from functools import partial
+from typing import TYPE_CHECKING
 
 from ...account import Account
 from ...errors import FilterError
 from ...filters.checks import is_frequency_filter
-from ...filters.design.prediction import Predictor
 from ...filters.stability.chains import check_noise
 from ...filters.terms import changed
 from ...filters.written.source import FilterSource
@@ -15,6 +15,9 @@ from ..steps.plan import Plan
 from ..steps.stage import Scope, Stage, Traces
 from .earlier import FrequencyFilter
 from .filters import FittedFilter
+
+if TYPE_CHECKING:
+    from ...filters.design.prediction import Predictor
 
 
 def note_frequency_filter(step: FittedFilter) -> None:
@@ -28,7 +31,7 @@ def note_frequency_filter(step: FittedFilter) -> None:
         )
 
 
-def check_filters_before_decon(predictor: Predictor, interval: float | None, scope: Scope, account: Account) -> None:
+def check_filters_before_decon(predictor: "Predictor", interval: float | None, scope: Scope, account: Account) -> None:
     for step, plan, where, own_interval in scope.earlier.frequency_filters:
         if own_interval != interval:
             plan = plan.cache.get(
@@ -49,7 +52,7 @@ def _resampled(plan: Plan, old: float | None, new: float | None) -> Plan:
     return plan
 
 
-def _cure_for_order(plan: Plan, predictor: Predictor) -> str | None:
+def _cure_for_order(plan: Plan, predictor: "Predictor") -> str | None:
     """None if the filter does no harm before this decon."""
     from ...filters.design.before_decon import try_before_decon
 

@@ -5,9 +5,13 @@ A few belong to one step alone, which calls them: `chains.py` has those of a cha
 """
 
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
-from . import across, chains, filters, gathers
+from . import chains, filters
 from .guard import Guard
+
+if TYPE_CHECKING:
+    from .gathers import GatherGuard
 
 FilterGuards = tuple[Callable[[filters.FittedFilter], Guard | None], ...]
 """Each is called when the step is fitted. One that also has to see blocks gives a `Guard`."""
@@ -21,9 +25,13 @@ ALONG_TIME: FilterGuards = (
 )
 """For a filter that is not on the helix."""
 
-GatherGuards = tuple[type[gathers.GatherGuard], ...]
 
-ON_GATHERS: GatherGuards = (gathers.Restarts, gathers.EmptyWords, gathers.SensorKinds)
-"""For every function on panels."""
-ON_STENCILS: GatherGuards = (gathers.Cables, across.WideStencil, across.NarrowFan)
-ON_FX_DECON: GatherGuards = (gathers.Cables, across.Unpredicted)
+def on_gathers(function: str) -> "list[type[GatherGuard]]":
+    """The guards on the function on panels that has this name. Only such a job imports them."""
+    from . import across, gathers
+
+    own: dict[str, list[type[GatherGuard]]] = {
+        "a filter across traces": [gathers.Cables, across.WideStencil, across.NarrowFan],
+        "fx-decon": [gathers.Cables, across.Unpredicted],
+    }
+    return [gathers.Restarts, gathers.EmptyWords, gathers.SensorKinds, *own.get(function, [])]

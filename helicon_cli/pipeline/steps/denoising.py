@@ -9,14 +9,12 @@ from ...filters.design.despiking import Despike, DespikeSettings
 from ...filters.design.fx import FxDecon, FxSettings
 from ...filters.design.median import Median, parse_width
 from ...filters.panels import PanelFunction, Rejection
-from ..guards import listed
 from .stage import Fitted, Needs, Scope, Traces
 from .step import SingleStep, StepOptions
 
 
 class Denoising(SingleStep):
     crosses_traces = True
-    _guards: listed.GatherGuards = ()
 
     def __init__(
         self, at_interval: Callable[[float | None], PanelFunction], is_timed: bool, reject: bool, common: StepOptions
@@ -37,12 +35,10 @@ class Denoising(SingleStep):
             )
         account.report(f"{function}{'; the output is the input less that result' * self._reject}")
         function = Rejection(function) if self._reject else function
-        return Fitted([PanelStage(function, traces, account, scope, self._guards)], traces)
+        return Fitted([PanelStage(function, traces, account, scope)], traces)
 
 
 class FxDeconvolution(Denoising):
-    _guards = listed.ON_FX_DECON
-
     def __init__(self, settings: FxSettings, reject: bool, common: StepOptions) -> None:
         super().__init__(partial(FxDecon, settings), settings.patch.time.in_seconds, reject, common)
 

@@ -114,11 +114,11 @@ class Filtering(SingleStep):
         given, stencil = self._plans.get(("stencil", time.interval, time.overridden), make)
         if isinstance(given, FkResponse):
             account.report(response_description(source.name, given))
-            return Fitted([PanelStage(stencil, traces, account, scope, listed.ON_STENCILS)], traces)
+            return Fitted([PanelStage(stencil, traces, account, scope)], traces)
         if account.listener:
             account.report(description(given, time.interval))
         may_miss = not provenance_of(given).formula and traces.total != 0
         if may_miss and (warning := reach_warning(given, traces.samples, scope.kept, operator.adjoint)):
             account.warn(warning)
         leaving = traces._replace(is_complex=traces.is_complex or given.coefficients.dtype.kind == "c")
-        return Fitted([PanelStage(stencil, leaving, account, scope, listed.ON_STENCILS)], leaving)
+        return Fitted([PanelStage(stencil, leaving, account, scope)], leaving)

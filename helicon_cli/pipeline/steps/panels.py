@@ -125,13 +125,11 @@ class _Held(NamedTuple):
 
 
 class PanelStage(Junction):
-    def __init__(
-        self, function: PanelFunction, traces: Traces, account: Account, scope: Scope, guards: listed.GatherGuards = ()
-    ) -> None:
-        """`traces` are as they leave: complex, if the function makes them so. `guards` are the function's own."""
+    def __init__(self, function: PanelFunction, traces: Traces, account: Account, scope: Scope) -> None:
+        """`traces` are as they leave: complex, if the function makes them so."""
         self.name, self.gather, self.where = function.name, scope.gather or (), scope.where
         self._function, self._traces, self._account = function, traces, account
-        made = [guard(FittedPanels(function, traces, scope, account)) for guard in (*listed.ON_GATHERS, *guards)]
+        made = [guard(FittedPanels(function, traces, scope, account)) for guard in listed.on_gathers(function.name)]
         self._gathers = Gathers(scope, function.fewest_traces, function.too_few, traces, account, made)
         self._guards, self._results, self._cutter = made, Scratch(), _Cutter(function, traces.samples)
         self._waiting: Queue[_Held] = (
