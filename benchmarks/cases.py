@@ -273,7 +273,9 @@ def flow(shape: Shape) -> Iterator[Case]:
     yield from _from_pipes("resample", "resample --to 8ms")
     job = shlex.join(["chain", "--gather=fldr", *(f"--step={step}" for step in FLOW)])
     runs = {"helicon": _helicon(f"{job} --threads 2"), "one thread": _helicon(f"{job} --threads 1")}
-    yield Case(f"a flow of five steps, {shots} gathers", runs)
+    alone = f"helicon {job} --threads 1 in"
+    runs["two such jobs at once"] = Run(f"mkdir out; {alone} -o out/1 & {alone} -o out/2 && wait $!")
+    yield Case(f"a flow of five steps, {shots} gathers", runs, rounds=MANY_ROUNDS)
     yield from _from_pipes("that flow", job)
     subprocess.run(["helicon", "filter", "--taps=1,0.1", "in", "-o", "other"], check=True)
     for name, command in ("compare", "compare in other --tolerance 1"), ("subtract", "subtract in other -o out"):

@@ -50,7 +50,7 @@ class Filtering(SingleStep):
         self._source, self._operation = source, operation
         self._allow_unstable, self._traces_per_line = allow_unstable, traces_per_line
         self._before_decon = before_decon
-        self._plans = Cache()
+        self._plans, self._uses_interval = Cache(), source.uses_interval
         if source.in_gathers and operation.operator.inverse:  # whether there is an inverse depends on no interval
             inverse_stencil(source.name, source.response(source.own_interval or 1), operation.prewhitening)
         if not source.uses_interval and not self.crosses_traces:  # report a fault before waiting for input
@@ -64,7 +64,7 @@ class Filtering(SingleStep):
 
     def _plan(self, time: TimeAxis, delay: int = 0, samples: int = 1) -> Plan:
         """The plan for traces of this delay, which moves a bank's starts, and of this length, which only --q needs."""
-        intervals = (time.interval, time.overridden) if self._source.uses_interval else (None, None)
+        intervals = (time.interval, time.overridden) if self._uses_interval else (None, None)
         end = max(delay + samples, 1) if self._source.needs_length else 0
 
         def make() -> Plan:
