@@ -5,6 +5,7 @@ python benchmarks/inside.py
 
 import os
 import shlex
+import shutil
 import sys
 import tempfile
 import time
@@ -61,6 +62,7 @@ def serial_share() -> None:
     for method in "put", "take":
         watch(PanelStage, method, "cutting panels")
     gathers(STANDARD)
+    os.remove(shutil.copy("in", "out"))  # a virtual machine pays for memory at its first use
     sys.argv = shlex.split("helicon chain --gather fldr --threads 1 in -o out") + [f"--step={step}" for step in FLOW]
     start = time.perf_counter()
     assert main.run() == 0

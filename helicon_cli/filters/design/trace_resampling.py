@@ -46,14 +46,14 @@ def resample(traces: Reals, ratio: Fraction, results: Reals) -> None:
     step = results.shape[1] if period <= most * DENSE_COLUMNS else most * DENSE_COLUMNS
     before, after = _continued(traces[:, ::-1], reach, ratio)[:, ::-1], _continued(traces, terms, ratio)
     at_once = 4 * max(_SAMPLES_IN_THE_CACHE // (4 * traces.shape[1]), 1)
+    firsts = np.arange(0, results.shape[1], DENSE_COLUMNS) * ratio.numerator // ratio.denominator
     for row in range(0, len(traces), at_once):
         rows = slice(row, row + at_once)
         extended = np.concatenate([before[rows], traces[rows], after[rows]], axis=1)
         for first in range(0, results.shape[1], step):
-            part = results[rows, first : first + step]
-            groups = np.arange(first, first + part.shape[1], DENSE_COLUMNS)
+            groups = firsts[first // DENSE_COLUMNS : (first + step) // DENSE_COLUMNS]
             weights = _weights(ratio, first % period, min(period, step))
-            kernels.slide(extended, weights, groups * ratio.numerator // ratio.denominator, part)
+            kernels.slide(extended, weights, groups, results[rows, first : first + step])
 
 
 def _continued(traces: Reals, count: int, ratio: Fraction) -> Reals:
@@ -61,7 +61,9 @@ def _continued(traces: Reals, count: int, ratio: Fraction) -> Reals:
 
     The new end sample has the pivot's value. So that it does not keep what would alias, a parabola gives the pivot.
     """
-    turned = np.pad(traces[:, -count - 1 :], [(0, 0), (0, count)], "reflect", reflect_type="odd")[:, -count:]
+    turned = 2 * traces[:, -1:] - traces[:, -2 : -count - 2 : -1]
+    if turned.shape[1] < count:  # a short trace is turned again and again
+        turned = np.pad(traces, [(0, 0), (0, count)], "reflect", reflect_type="odd")[:, -count:]
     if (fitted := min(round(2 * ratio) + 1, traces.shape[1])) <= 3:
         return turned
     from_end, last = np.arange(fitted), traces[:, : -fitted - 1 : -1]
