@@ -41,6 +41,7 @@ def test_links_lead_somewhere(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
+@pytest.mark.slow
 def test_the_script_makes_the_sample_data(folder):
     subprocess.run([sys.executable, SAMPLE_DATA / "make_sample_data.py", folder], check=True)
     made, kept = (np.fromfile(path / "shot.bin", "<f4") for path in (folder, SAMPLE_DATA))

@@ -248,6 +248,7 @@ def test_a_slice_that_cannot_be_drawn(figures):
         sliced(figures, cube(VOLUME), "40ms", agc="100ms")
 
 
+@pytest.mark.slow
 def test_the_caption_says_when_pixels_dim_high_frequencies_and_both_cures_work(folder, monkeypatch):
     saved, save = [], Figure.savefig
     monkeypatch.setattr(Figure, "savefig", lambda figure, *a, **k: (saved.append(figure), save(figure, *a, **k)))

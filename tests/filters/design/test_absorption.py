@@ -126,6 +126,7 @@ def test_a_shaping_filter_for_absorption_is_no_absorption():
     assert b"# absorption" not in written
 
 
+@pytest.mark.slow
 def test_traces_that_are_too_long_to_compensate_can_be_cut_first():
     job, spike = ["deconvolve", "--q=30", "--prewhitening=0.1%"], np.eye(1, 7000, 20)
     data = su(Filter.q(30, 0.004, 7000).filter(spike))
@@ -135,6 +136,7 @@ def test_traces_that_are_too_long_to_compensate_can_be_cut_first():
 
 
 @pytest.mark.parametrize("reference", [None, 5])
+@pytest.mark.slow
 def test_a_long_trace_keeps_the_law(reference):
     q, at = Filter.q(10, 0.004, 40_000, reference_frequency=reference), np.array([2700, 9111, 19_003])
     spikes = np.zeros((3, 40_000))
