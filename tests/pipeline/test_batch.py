@@ -139,7 +139,8 @@ def test_a_signal_stops_every_helper_and_leaves_only_whole_outputs_with_their_wa
     for name in range(1, 3000):
         os.link("0", str(name))
     job = [*command, "convert", "--output-length=8s", *map(str, range(3000)), "--output-dir=out", "--threads=3"]
-    with open("log", "w") as log, subprocess.Popen(job, stderr=log, start_new_session=True) as run:
+    heed = lambda: signal.signal(number, signal.SIG_DFL)  # noqa: E731  A shell's background job ignores SIGINT.
+    with open("log", "w") as log, subprocess.Popen(job, stderr=log, start_new_session=True, preexec_fn=heed) as run:
         wait_until(lambda: os.path.exists("out/99"))
         run.send_signal(number)
         assert run.wait(60) == -number
