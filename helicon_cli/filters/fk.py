@@ -14,6 +14,7 @@ import numpy as np
 
 from ..errors import UsageError
 from ..kernels import Integers, Numbers, Reals
+from .tapers import ramp
 
 USUAL_REACH, SHORTEST_REACH, FARTHEST_REACH = 128, 8, 4096
 SPARE_LAGS = 48
@@ -93,4 +94,4 @@ def _coefficients(response: FkResponse, farthest: int, longest: int) -> Reals:
 
 def _taper(lags: Integers, end: int) -> Reals:
     to_the_end = 1 - np.abs(lags) / (end + 1)
-    return np.asarray(np.sin(np.pi / 2 * np.minimum(to_the_end / _TAPERED_SHARE, 1)) ** 2)
+    return ramp(to_the_end / _TAPERED_SHARE)

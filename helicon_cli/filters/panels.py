@@ -1,7 +1,7 @@
 """The form of work across traces: a function on a panel, which has a row for each trace of a part of one gather."""
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -56,6 +56,20 @@ class PanelFunction(Protocol):
 
     def __call__(self, panel: Numbers, wanted: slice) -> PanelResult:
         """The results for these rows. Other threads may be reading the panel, so it has to stay as it is."""
+
+
+def scale_of(peak: float) -> float:
+    """A power of two to divide samples by, so that no square overflows. It changes no digit."""
+    return float(2.0 ** np.clip(np.frexp(peak)[1], -1000, 1000))
+
+
+def with_neighbours(combine: np.ufunc, values: NDArray[Any], axis: int) -> NDArray[Any]:
+    """Each value combined with the one before it and the one after."""
+    result = values.copy()
+    into, given = result.swapaxes(0, axis), values.swapaxes(0, axis)
+    combine(into[1:], given[:-1], out=into[1:])
+    combine(into[:-1], given[1:], out=into[:-1])
+    return result
 
 
 class Rejection:

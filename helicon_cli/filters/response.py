@@ -1,4 +1,4 @@
-"""The frequency response of a filter along time, and the taper that keeps a response smooth."""
+"""The frequency response of a filter along time."""
 
 import numpy as np
 
@@ -17,11 +17,6 @@ def whole_response(coefficients: Numbers, lags: Integers, points: int) -> Number
     wrapped = np.zeros(points, complex)
     np.add.at(wrapped, lags % points, coefficients)
     return np.fft.fft(wrapped)
-
-
-def ramp(positions: Reals) -> Reals:
-    """A taper's sine-squared rise, from 0 at position 0 to 1 at position 1 and beyond."""
-    return np.asarray(np.sin(np.pi / 2 * np.minimum(positions, 1)) ** 2)
 
 
 def gains_of(terms: Terms) -> Reals:

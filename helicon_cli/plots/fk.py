@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.image import AxesImage
 
-from ..filters.response import ramp
+from ..filters.tapers import ramp
 from ..kernels import Reals
 from ..units import time_text
 from .figures import frequency_axis

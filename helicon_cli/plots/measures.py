@@ -3,7 +3,7 @@
 import numpy as np
 
 from .. import kernels
-from ..filters.response import ramp
+from ..filters.tapers import ramp
 from ..kernels import Reals
 
 _SEGMENT = 4096

@@ -17,7 +17,7 @@ from ...kernels.fourier import fast_size
 from ...units import Duration, Hertz, Time, parse_frequencies
 from ..formula import AtInterval, Formula
 from ..provenance import Provenance
-from ..response import ramp
+from ..tapers import ramp
 from ..terms import Terms, stacked, with_provenance
 from .responses import fit_response
 from .timed import parse_times, rising_samples

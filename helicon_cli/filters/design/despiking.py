@@ -7,7 +7,7 @@ whatever lies next to a place that is too loud has only to be above the median.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -20,7 +20,8 @@ from ...kernels import Integers, Numbers, Reals
 from ...kernels.fourier import fast_size
 from ...units import Listed, parse_frequencies
 from ..mutes import mutes
-from ..panels import PanelResult, Patch, PatchSize
+from ..panels import PanelResult, Patch, PatchSize, scale_of, with_neighbours
+from ..tapers import sine_window
 from .median import WIDEST
 from .zero_phase import above_nyquist
 
@@ -80,8 +81,8 @@ class Despike:
         if traces < self.fewest_traces:
             return PanelResult(panel[wanted], {}, is_copied=True)
         hop = min(self._patch_samples // 2, samples)
-        taper, count = np.sin(np.pi * (np.arange(2 * hop) + 0.5) / (2 * hop)), -(-samples // hop) + 1
-        scale = 2.0 ** np.clip(np.frexp(max(panel.max(), -panel.min()))[1], -1000, 1000)  # so that no square overflows
+        taper, count = sine_window(2 * hop), -(-samples // hop) + 1
+        scale = scale_of(max(panel.max(), -panel.min()))
         padded, tapered = np.zeros((traces, (count + 1) * hop)), np.zeros((traces, count, fast_size(2 * hop)))
         padded[:, hop : hop + samples] = panel
         np.multiply(sliding_window_view(padded, 2 * hop, axis=1)[:, ::hop], taper / scale, out=tapered[..., : 2 * hop])
@@ -103,8 +104,8 @@ class Despike:
 
     def _excess(self, spectra: Numbers, muted: Reals, wanted: slice) -> tuple[tuple[Integers, ...], Reals]:
         """The traces and the windows that have something too loud, and the share of each amplitude that is to go."""
-        power = _with_neighbours(np.add, spectra.real**2 + spectra.imag**2, axis=2)
-        greatest = _with_neighbours(np.maximum, power, axis=1)
+        power = with_neighbours(np.add, spectra.real**2 + spectra.imag**2, axis=2)
+        greatest = with_neighbours(np.maximum, power, axis=1)
         usual = self._median(greatest, muted == 1, wanted)
         if (is_cut := muted > _HARMLESS_MUTE)[muted < 1].any():  # such windows count only where they are no weaker
             usual = np.fmax(usual, self._median(greatest, is_cut, wanted))
@@ -112,7 +113,7 @@ class Despike:
         frequencies = np.linspace(0, 0.5, power.shape[2])
         is_in_band = np.abs(frequencies - np.clip(frequencies, *self._band)) <= frequencies[1] / 2
         is_loud = (power > thresholds**2 * usual) & is_in_band
-        is_loud = _with_neighbours(np.logical_or, _with_neighbours(np.logical_or, is_loud, axis=1), axis=2)
+        is_loud = with_neighbours(np.logical_or, with_neighbours(np.logical_or, is_loud, axis=1), axis=2)
         is_loud &= (power > usual) & is_in_band
         places = np.nonzero(is_loud.any(axis=2))
         return places, np.where(is_loud[places], 1 - usual[places] / power[places], 0)
@@ -122,15 +123,6 @@ class Despike:
         power[is_left_out] = np.nan
         found = kernels.running_median(power.reshape(len(power), -1), self._settings.patch.traces, wanted)
         return found.reshape(-1, *power.shape[1:])
-
-
-def _with_neighbours(combine: np.ufunc, values: NDArray[Any], axis: int) -> NDArray[Any]:
-    """Each value combined with the one before it and the one after."""
-    result = values.copy()
-    into, given = result.swapaxes(0, axis), values.swapaxes(0, axis)
-    combine(into[1:], given[:-1], out=into[1:])
-    combine(into[:-1], given[1:], out=into[:-1])
-    return result
 
 
 def _muted_shares(muted: NDArray[np.bool_] | None, traces: int, windows: int, hop: int) -> Reals:

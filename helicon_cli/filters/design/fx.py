@@ -18,7 +18,8 @@ from ...account import CHANGED
 from ...errors import UsageError
 from ...kernels import Integers, Numbers, Reals
 from ...kernels.fourier import fast_size
-from ..panels import UNPREDICTED, PanelResult, Patch, PatchSize
+from ..panels import UNPREDICTED, PanelResult, Patch, PatchSize, scale_of, with_neighbours
+from ..tapers import sine_window
 
 USUAL_LENGTH, USUAL_PATCH, USUAL_PREWHITENING = 4, "500ms,24", "1%"
 LONGEST_FILTER, WIDEST_PATCH = 32, 512
@@ -88,9 +89,8 @@ class FxDecon:
         if traces < self.fewest_traces:
             return PanelResult(panel[wanted], {}, is_copied=True)
         hop = min(self._patch_samples // 2, samples)
-        taper = np.sin(np.pi * (np.arange(2 * hop) + 0.5) / (2 * hop))
         peaks = np.maximum(panel.max(axis=1), -panel.min(axis=1))
-        scale = 2.0 ** np.clip(np.frexp(peaks.max())[1], -1000, 1000)  # so that no square overflows
+        taper, scale = sine_window(2 * hop), scale_of(peaks.max())
         is_dead, loud_by_patch = peaks == 0, _too_loud(panel if 1e-100 < scale < 1e100 else panel / scale, hop)
         usual_passes = self._passes(is_dead)
         padded, result = np.zeros((traces, fast_size(4 * hop))), np.zeros_like(panel[wanted])
@@ -128,7 +128,7 @@ class FxDecon:
         traces, length = len(is_live), self._settings.length
         width = min(self._settings.patch.traces, traces)
         firsts, places = np.append(np.arange(0, traces - width, self._step), traces - width), np.arange(width)
-        taper, covered = np.sin(np.pi * (places + 0.5) / width) ** 2, firsts[:, None] + places
+        taper, covered = sine_window(width) ** 2, firsts[:, None] + places
         runs = sliding_window_view(is_live[covered], length + 1, axis=1)
         sides = np.zeros(covered.shape)
         sides[:, length:] += runs[:, :, :-1].all(axis=2)
@@ -145,6 +145,6 @@ def _too_loud(panel: Reals, hop: int) -> NDArray[np.bool_]:
     halves = [panel[:, start : start + hop] for start in range(0, panel.shape[1], hop)]
     energies = np.pad([np.einsum("ij,ij->i", half, half) for half in halves], [(1, 1), (0, 0)])
     levels = np.sqrt(energies[:-1] + energies[1:])  # a patch counts as zeros beyond the trace's ends
-    greatest = sliding_window_view(np.pad(levels, [(1, 1), (0, 0)]), 3, axis=0).max(axis=2)
+    greatest = with_neighbours(np.maximum, levels, axis=0)
     usual = kernels.running_median(np.where(greatest > 0, greatest, np.nan).T.copy(), 2 * _NEIGHBOURS + 1)
     return np.asarray(levels > _TOO_LOUD * usual.T)

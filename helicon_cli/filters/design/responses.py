@@ -11,7 +11,7 @@ import numpy as np
 
 from ...errors import FilterError
 from ...kernels import Integers, Numbers, Reals
-from ..response import ramp
+from ..tapers import ramp
 
 LONGEST_FIT = 2**18
 """How far a filter that is fitted to a response may reach, in samples."""

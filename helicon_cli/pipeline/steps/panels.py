@@ -132,9 +132,8 @@ class PanelStage(Junction):
         made = [guard(FittedPanels(function, traces, scope, account)) for guard in listed.on_gathers(function.name)]
         self._gathers = Gathers(scope, function.fewest_traces, function.too_few, traces, account, made)
         self._guards, self._results, self._cutter = made, Scratch(), _Cutter(function, traces.samples)
-        self._waiting: Queue[_Held] = (
-            Queue()
-        )  # traces that --where leaves out may lie between two neighbours, in any number
+        self._waiting: Queue[_Held] = Queue()
+        """Traces that --where leaves out may lie between two neighbours, in any number."""
         self._front: list[_Held] = []
         """What is left of the earliest block, if a part of it has gone."""
         # Fresh memory costs more than the arithmetic. Once it has freed so large an array, glibc keeps smaller ones.

@@ -33,11 +33,8 @@ class Resampling(Step):
             account.report(f"the interval is {time_text(interval)} already, so the traces are copied")
             return Fitted([], traces)
         stage = _Resampling(ratio, traces.samples, account)
-        if first_headers := copy.copy(traces.first_headers):
-            lengths = first_headers.lengths
-            first_headers.lengths = (
-                None if lengths is None else (lengths - 1) * ratio.denominator // ratio.numerator + 1
-            )
+        if (first_headers := copy.copy(traces.first_headers)) and first_headers.lengths is not None:
+            first_headers.lengths = np.array([new_length(length, ratio) for length in first_headers.lengths.tolist()])
         leaving = traces._replace(
             samples=stage.samples_held,
             stated_samples=new_length(traces.stated_samples, ratio),
