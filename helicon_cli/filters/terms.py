@@ -280,7 +280,8 @@ def stencil_of(response: FkResponse) -> Terms:
     if (count := (2 * reach + 1) * (2 * longest + 1)) > _MOST_STENCIL_TERMS:
         raise FilterError(
             f"the whole stencil of {response.option} would have {count:,} terms, and the limit is "
-            f"{_MOST_STENCIL_TERMS:,}. Shorten --reach. The commands that filter traces have no such limit."
+            f"{_MOST_STENCIL_TERMS:,}. Shorten --reach. Filtering has no such limit, unless an option such as "
+            "--method direct or --normalize needs every term."
         )
     trace_lags, lags = np.mgrid[-reach : reach + 1, -longest : longest + 1].reshape(2, -1)
     coefficients = response.coefficients(reach, longest).ravel()

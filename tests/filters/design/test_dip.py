@@ -114,6 +114,9 @@ def test_a_stencil_that_is_too_large_is_refused_but_has_its_adjoint():
     fan = "--dip=-100ms,-5ms,5ms,100ms", "--dt=125us"
     assert "limit is 8,388,608" in helicon("export", *fan, status=1).stderr
     assert b"passed" in helicon("dottest", *fan, "-n50").stdout
+    data = su(noise(4, 50), dt=125)
+    assert "--method direct" in helicon("filter", *fan, "--method=direct", stdin=data, status=1).stderr
+    assert len(helicon("filter", *fan, "--gather=none", stdin=data).stdout) == len(data)
 
 
 def test_feet_and_kilometres():
