@@ -3,8 +3,11 @@
 import inspect
 import json
 import operator
+import os
 import pickle
 import shutil
+import warnings
+import zipfile
 
 import click
 import numpy as np
@@ -13,11 +16,24 @@ from answers import assert_close
 from files import ROOT, helicon, su
 
 import helicon_cli
-from helicon_cli import Filter, FilterError, HeliconWarning, ReadOptions, kernels, read_traces, stream
+from helicon_cli import (
+    Filter,
+    FilterError,
+    FilterStep,
+    HeliconWarning,
+    ReadOptions,
+    WriteOptions,
+    kernels,
+    read_traces,
+    stream,
+)
 from helicon_cli.cli.main import helicon as group
 
 RELEASES = sorted((ROOT / "tests").glob("release_*"))
 COMMANDS = [(path, line.split()) for path in RELEASES for line in (path / "commands.txt").read_text().splitlines()[1:]]
+LATEST = ROOT / "tests/release_1_4_0"
+CORRECTED = [line.split() for line in (LATEST / "corrected.txt").read_text().splitlines()[1:]]
+RECORDED = [words for release, words in COMMANDS if release == LATEST and "--record" in words] + CORRECTED
 INTERFACES = [json.loads((path / "interface.json").read_text()) for path in RELEASES]
 
 
@@ -52,7 +68,7 @@ def test_a_command_gives_what_it_gave(release, words, folder):
     if then.suffix == ".json":
         found = json.loads(helicon(*words[:-2]).stdout)
         kept = json.loads(then.read_text())
-        assert {key: found[key] for key in kept} == pytest.approx(kept)
+        assert all(found[key] == pytest.approx(value) for key, value in kept.items())
         return
     # One stored flow has a notch of 2 Hz on traces of 480 ms, which is doubted since 1.4.0.
     assert [
@@ -101,6 +117,56 @@ def test_a_pickled_absorption_keeps_its_damping_and_a_stencil_its_gathers():
     q, mix = (pickle.loads((ROOT / f"tests/release_1_3_0/{name}.pickle").read_bytes()) for name in ("q", "stencil"))
     assert q.deconvolve(np.eye(1, 20, 2)[0], prewhitening="10%")[2] == pytest.approx(1 / 1.1, abs=0.01)
     assert mix.filter(np.array([[0.0], [4.0], [0.0]])).tolist() == [[1], [2], [1]]
+
+
+def stored_pickles():
+    """Each pickle's comment is the expression that the release pickled."""
+    for path in sorted((ROOT / "tests").glob("release_1_4_0/pickles.zip")):
+        with zipfile.ZipFile(path) as archive:
+            for entry in archive.infolist():
+                yield pytest.param(
+                    entry.comment.decode(), archive.read(entry), id=f"{path.parent.name}/{entry.filename}"
+                )
+
+
+def outcome_of(value):
+    """What a filter or a step makes of a file, with its warnings."""
+    if isinstance(value, ReadOptions | WriteOptions):
+        return value
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        stream([FilterStep(value) if isinstance(value, Filter) else value], LATEST / "in.sgy", "out.sgy")
+    return np.vstack([block.samples for block in read_traces("out.sgy")]), len(caught)
+
+
+@pytest.mark.parametrize(("expression", "data"), list(stored_pickles()))
+def test_a_pickle_does_what_its_expression_does(expression, data, folder):
+    picks = [shutil.copy(LATEST / name, folder) for name in ("picks.txt", "gaps.txt")]
+    want = outcome_of(eval(expression, {name: getattr(helicon_cli, name) for name in helicon_cli.__all__}))
+    for path in picks:
+        os.remove(path)  # a pickle holds its picks
+    loaded = pickle.loads(data)
+    for value in loaded, pickle.loads(pickle.dumps(loaded)):
+        if isinstance(got := outcome_of(value), tuple):
+            assert_close(got[0], want[0], 1e-6)
+            assert got[1] == want[1]
+        else:
+            assert got == want
+
+
+@pytest.mark.parametrize("words", RECORDED, ids=lambda words: words[-1])
+def test_a_record_vouches_for_its_output_unless_the_result_was_corrected(words, folder):
+    shutil.copytree(LATEST, folder, dirs_exist_ok=True)
+    record = json.loads((folder / f"{words[-1]}.json").read_text())
+    for stamp in record["input"], *record["other_inputs"], record["output"]:
+        os.utime(stamp["path"], ns=(stamp["modified_ns"],) * 2)
+    assert "are up to date" in helicon(*words, "--skip-existing", "-v").stderr
+
+
+def test_a_rule_is_written_as_it_was_and_replaces_its_like(folder):
+    shutil.copytree(LATEST, folder, dirs_exist_ok=True)
+    helicon(*next(words for words in RECORDED if "--depfile" in words))
+    assert (folder / "flow.d").read_bytes() == (LATEST / "flow.d").read_bytes()
 
 
 @pytest.mark.parametrize(("name", "then"), promised("commands"))
