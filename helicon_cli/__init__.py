@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from . import former_modules
 from .errors import DataError, FileError, FilterError, HeliconError, HeliconWarning, UnstableFilterError, UsageError
 from .version import __version__
 
@@ -36,6 +37,8 @@ __all__ = [
     "stream",
     "subtract",
 ]
+
+former_modules.register()
 
 if TYPE_CHECKING:
     from .api.filter import Filter

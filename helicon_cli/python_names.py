@@ -4,10 +4,10 @@ import os
 import re
 from collections import deque
 
-from .sources import SOURCES
+from .filters.formulas.listed import FORMULAS
 
 Path = str | os.PathLike[str]
-_WHOLE = {source.option: source.python_name for source in SOURCES.values()} | {
+_WHOLE = {row.option: row.python_name for row in FORMULAS.values()} | {
     "--allow-unstable": "allow_unstable=True",
     "--autocorrelation": "autocorrelation=True",
     "--before-decon": "before_decon=True",

@@ -121,7 +121,7 @@ def test_a_pickled_absorption_keeps_its_damping_and_a_stencil_its_gathers():
 
 def stored_pickles():
     """Each pickle's comment is the expression that the release pickled."""
-    for path in sorted((ROOT / "tests").glob("release_1_4_0/pickles.zip")):
+    for path in sorted((ROOT / "tests").glob("release_*/pickles.zip")):
         with zipfile.ZipFile(path) as archive:
             for entry in archive.infolist():
                 yield pytest.param(
@@ -146,7 +146,9 @@ def test_a_pickle_does_what_its_expression_does(expression, data, folder):
     for path in picks:
         os.remove(path)  # a pickle holds its picks
     loaded = pickle.loads(data)
-    for value in loaded, pickle.loads(pickle.dumps(loaded)):
+    again = pickle.dumps(loaded)
+    assert b"helicon_cli." not in again, "a new pickle names only what is public"
+    for value in loaded, pickle.loads(again):
         if isinstance(got := outcome_of(value), tuple):
             assert_close(got[0], want[0], 1e-6)
             assert got[1] == want[1]

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from ..errors import FilterError, UsageError, check_choice
-from ..filters.formula import Formula
+from ..filters.formulas.formula import Formula
 from ..filters.operators.matrix import crosses_lines
 from ..filters.operators.operator import Fraction, Method, Operation, Operator, fraction_of
 from ..filters.stability.report import Report, stencil_facts
@@ -51,6 +51,8 @@ class Filter(Terms):
     The operators take an array of any shape, with time along `axis`, and return a new one. On the
     helix the other axes, in order, are (lines, traces).
     """
+
+    __module__ = "helicon_cli"  # for pickles
 
     @classmethod
     def read(
@@ -181,7 +183,7 @@ class Filter(Terms):
 
         They are interpolated linearly, and held beyond the ends.
         """
-        from ..filters.design.spectrum import spectrum
+        from ..filters.formulas.spectrum import spectrum
 
         return cls._of_formula(spectrum("the spectrum", frequencies, amplitudes, phases), dt)
 

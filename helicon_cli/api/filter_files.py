@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..errors import DataError, FilterError, UsageError
-from ..filters.formula import Formula
+from ..filters.formulas.formula import Formula
 from ..filters.terms import Terms
 from ..filters.written.header import UnknownColumn
 from ..filters.written.lines import begins_as_text
@@ -23,7 +23,7 @@ from ..traces.reader import TraceReader
 from ..traces.source import Source, open_job_file
 
 if TYPE_CHECKING:
-    from ..filters.design.windows import Picks
+    from ..filters.design.window import Picks
 
 _START_BYTES = 4096
 

@@ -12,18 +12,18 @@ from ..account import warn
 from ..errors import UsageError, check_choice
 from ..filters.design.box import Box
 from ..filters.design.estimating import WaveletPhase
-from ..filters.design.fx import USUAL_LENGTH, USUAL_PATCH, USUAL_PREWHITENING
 from ..filters.design.prediction import Prediction
+from ..filters.nonlinear.fx import USUAL_LENGTH, USUAL_PATCH, USUAL_PREWHITENING
 from ..filters.operators.operator import Fraction
 from ..filters.panels import PatchSize
 from ..filters.terms import recast
 from ..pipeline.arrays import Arrays, as_numbers
-from ..pipeline.design import design_on_files
+from ..pipeline.designs.files import design_on_files
+from ..pipeline.designs.helix import HelixRequest
+from ..pipeline.designs.matching import Input, MatchRequest
+from ..pipeline.designs.prediction import DesignedFilter, DesignRequest, PredictionRequest, TraceChoice
 from ..pipeline.pairing import matched_file
-from ..pipeline.steps.designing import DesignedFilter, DesignRequest, PredictionRequest, TraceChoice
-from ..pipeline.steps.designing_helix import HelixRequest
 from ..pipeline.steps.detrending import Trend
-from ..pipeline.steps.matching import Input, MatchRequest
 from ..python_names import users_path
 from ..traces.headers.words import Conditions, conditions, words_named
 from ..traces.options import ReadOptions, RecordingDelay

@@ -4,7 +4,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike, NDArray
 
-from ..filters.design.despiking import USUAL_PATCH, USUAL_THRESHOLD
+from ..filters.nonlinear.despiking import USUAL_PATCH, USUAL_THRESHOLD
 from ..filters.panels import PatchSize
 from ..pipeline.arrays import as_numbers
 from ..units import Listed

@@ -2,15 +2,18 @@
 
 import os
 from collections.abc import Sequence
-from typing import Literal
+from typing import Any, Literal
 
+from ..account import Account
 from ..errors import UsageError
-from ..filters.design import despiking
-from ..filters.design.fx import USUAL_LENGTH, USUAL_PATCH, USUAL_PREWHITENING, FxSettings
 from ..filters.design.prediction import LIKELY_A_PERCENTAGE, Prediction
+from ..filters.design.window import Picks
+from ..filters.nonlinear import despiking
+from ..filters.nonlinear.fx import USUAL_LENGTH, USUAL_PATCH, USUAL_PREWHITENING, FxSettings
 from ..filters.operators.operator import Fraction, Method, Operation, Operator, fraction_of
 from ..filters.panels import PatchSize
 from ..filters.written.source import FilterSource
+from ..filters.written.table import Positions
 from ..pipeline.steps.denoising import Despiking, FxDeconvolution, MedianAcross
 from ..pipeline.steps.detrending import Trend
 from ..pipeline.steps.filtering import Filtering
@@ -38,6 +41,14 @@ def common(
     return StepOptions(conditions(where), keep_mute, length, detrend, None if gather is None else parse_gather(gather))
 
 
+def _picks(given: str | os.PathLike[str] | tuple[Any, ...]) -> Picks:
+    """Reads a picks file. A pickle has the file's content in place of its path."""
+    if not isinstance(given, tuple):
+        return read_picks(users_path(given))
+    name, word, values, columns = given
+    return Picks(name, word, values, {key: Positions(*column) for key, column in columns.items()})
+
+
 def prediction(
     length: Time | None,
     gap: Time,
@@ -46,13 +57,38 @@ def prediction(
     velocity: float | None,
     windows: str | os.PathLike[str] | None,
 ) -> Prediction:
-    picks = None if windows is None else read_picks(users_path(windows))
+    picks = None if windows is None else _picks(windows)
     wanted = None if length is None else Duration.parse(length)
     fraction = fraction_of(prewhitening, LIKELY_A_PERCENTAGE)
     return Prediction(wanted, Duration.parse(gap), parse_gates(window), fraction, velocity, picks).checked()
 
 
-class FilterStep(Filtering):
+class _Public:
+    """A step is pickled as its public name and its arguments, so that what is private may change."""
+
+    _arguments: dict[str, Any]
+
+    def __init_subclass__(cls) -> None:
+        if cls.__module__ == __name__:
+            cls.__module__ = "helicon_cli"
+
+    def _keep(self, arguments: dict[str, Any]) -> None:
+        """Takes the `locals()` of a constructor that has not yet made any of its own."""
+        given = {name: value for name, value in arguments.items() if name not in ("self", "__class__")}
+        self._arguments = {name: list(value) if isinstance(value, list) else value for name, value in given.items()}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self._arguments
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        from .old_steps import arguments_in
+
+        public: Any = next(kind for kind in type(self).__mro__ if kind.__module__ == "helicon_cli")
+        with Account(forwards=False).opened():  # its warnings were given when it was first made
+            public.__init__(self, **(arguments_in(state) if "_common" in state else state))
+
+
+class FilterStep(_Public, Filtering):
     """One of a filter's four operators, for `stream`. The keywords are the command's options."""
 
     def __init__(
@@ -71,6 +107,7 @@ class FilterStep(Filtering):
         detrend: Trend | None = None,
         gather: GatherWords | None = None,
     ) -> None:
+        self._keep(locals())
         if not isinstance(filter, Filter):
             raise UsageError(
                 f"this takes a Filter, not {type(filter).__name__}. Make one with Filter(...) or Filter.read."
@@ -86,7 +123,7 @@ class FilterStep(Filtering):
         )
 
 
-class PredictiveDeconStep(PredictiveDeconvolution):
+class PredictiveDeconStep(_Public, PredictiveDeconvolution):
     """`helicon predictive-decon`, for `stream`. The keywords are the command's options."""
 
     def __init__(
@@ -104,13 +141,16 @@ class PredictiveDeconStep(PredictiveDeconvolution):
         detrend: Trend | None = None,
         gather: GatherWords | None = None,
     ) -> None:
+        self._keep(locals())
         super().__init__(
             prediction(length, gap, window, prewhitening, velocity, windows),
             common(where, keep_mute, output_length, detrend, gather),
         )
+        if picks := self._prediction.picks:
+            self._arguments["windows"] = *picks[:3], {name: tuple(column) for name, column in picks.columns.items()}
 
 
-class FxDeconStep(FxDeconvolution):
+class FxDeconStep(_Public, FxDeconvolution):
     """`helicon fx-decon`, for `stream`. The keywords are the command's options."""
 
     def __init__(
@@ -126,11 +166,12 @@ class FxDeconStep(FxDeconvolution):
         detrend: Trend | None = None,
         gather: GatherWords | None = None,
     ) -> None:
+        self._keep(locals())
         settings = FxSettings.of(length, patch, fraction_of(prewhitening))
         super().__init__(settings, reject, common(where, keep_mute, output_length, detrend, gather))
 
 
-class ResampleStep(Resampling):
+class ResampleStep(_Public, Resampling):
     """`helicon resample`, for `stream`. `to` is a time such as "4ms", or a float in seconds."""
 
     def __init__(
@@ -141,11 +182,12 @@ class ResampleStep(Resampling):
         output_length: Time | None = None,
         detrend: Trend | None = None,
     ) -> None:
+        self._keep(locals())
         check_interval(interval := to if isinstance(to, float) else parse_interval(str(to)))
         super().__init__(interval, common((), keep_mute, output_length, detrend, None))
 
 
-class DespikeStep(Despiking):
+class DespikeStep(_Public, Despiking):
     """`helicon despike`, for `stream`. The keywords are the command's options."""
 
     def __init__(
@@ -161,11 +203,12 @@ class DespikeStep(Despiking):
         detrend: Trend | None = None,
         gather: GatherWords | None = None,
     ) -> None:
+        self._keep(locals())
         settings = despiking.DespikeSettings.of(patch, threshold, band)
         super().__init__(settings, reject, common(where, keep_mute, output_length, detrend, gather))
 
 
-class MedianStep(MedianAcross):
+class MedianStep(_Public, MedianAcross):
     """`helicon median`, for `stream`. The keywords are the command's options."""
 
     def __init__(
@@ -179,4 +222,5 @@ class MedianStep(MedianAcross):
         detrend: Trend | None = None,
         gather: GatherWords | None = None,
     ) -> None:
+        self._keep(locals())
         super().__init__(width, reject, common(where, keep_mute, output_length, detrend, gather))

@@ -4,7 +4,7 @@ import inspect
 
 import click
 
-from ..sources import SOURCES
+from ..filters.formulas.listed import FORMULAS
 
 _DAILY = {
     "--filter": "Coefficients as text, a trace, or a saved wavelet.",
@@ -80,7 +80,7 @@ def brief_help(context: click.Context) -> str:
     options = [parameter for parameter in command.params if isinstance(parameter, click.Option)]
     reads_traces = any("--input-format" in option.opts for option in options)
     daily = _DAILY | ({} if reads_traces else _WITHOUT_DATA) | _IN_ONE_COMMAND.get(command.name or "", {})
-    daily |= {source.option: source.brief for source in SOURCES.values() if command.name in source.daily_in}
+    daily |= {row.option: row.brief for row in FORMULAS.values() if command.name in row.daily_in}
     rows = []
     for option in options:
         name = max(option.opts, key=len)

@@ -10,14 +10,14 @@ from click.core import ParameterSource
 
 from ..account import open_account, warn
 from ..errors import UsageError, printable
-from ..sources import SOURCES, keyword_of
+from ..filters.formulas.listed import FORMULAS, keyword_of
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
 PATH = click.Path(allow_dash=True, readable=False)
 """The type of an option that names a file. It serves only the shell's completion; the library reports a bad file."""
 _ONLY_ONCE: tuple[str, ...] = ("filter_file", "taps", "steps_file", "output")
-_ONLY_ONCE += tuple(keyword_of(source.option) for source in SOURCES.values() if not source.is_factor)
+_ONLY_ONCE += tuple(keyword_of(row.option) for row in FORMULAS.values() if not row.is_factor)
 _TYPED = "helicon.typed"
 
 

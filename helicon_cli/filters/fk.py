@@ -8,7 +8,8 @@ cycles per trace.
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import ClassVar
+from importlib import import_module
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -34,13 +35,18 @@ def parse_reach(given: int | str | None) -> int | None:
 
 @dataclass(frozen=True, kw_only=True)
 class FkResponse(ABC):
-    """Pickled filters hold one, so its subclasses keep their modules and the names of their fields."""
+    """Pickled filters hold one, so its subclasses keep the names of their fields."""
 
     option: ClassVar[str]
     interval: float
     given_reach: int | None = None
     is_rejected: bool = False
     """The filter is 1 minus the response."""
+
+    @classmethod
+    def of_option(cls, option: str, fields: dict[str, Any]) -> "FkResponse":
+        import_module(f".formulas.{option.removeprefix('--')}", __package__)  # which defines the subclass
+        return next(kind for kind in cls.__subclasses__() if kind.option == option)(**fields)
 
     @property
     def reach(self) -> int:

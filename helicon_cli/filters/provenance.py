@@ -1,10 +1,11 @@
 """What a filter remembers of where it came from, so that it draws the same warnings in Python as in a command."""
 
-from typing import NamedTuple
+from dataclasses import asdict
+from typing import Any, NamedTuple
 
-from ..sources import FormulaOption, row_of
 from ..units import Duration
 from .fk import FkResponse
+from .formulas.listed import FormulaOption, row_of
 
 UNNAMED = "the filter"
 """What messages call one that was made of numbers in Python."""
@@ -32,7 +33,7 @@ class Passband(NamedTuple):
 
 
 class Provenance(NamedTuple):
-    """Released pickles hold these fields by position, so a new one goes last, with a default."""
+    """Released pickles hold these fields by position or by name, so a new one goes last, with a default."""
 
     name: str = UNNAMED
     files: tuple[str, ...] = ()
@@ -68,6 +69,26 @@ class Provenance(NamedTuple):
     @property
     def row(self) -> FormulaOption:
         return row_of("--q" if self.is_absorption else self.formula)
+
+    def as_plain(self) -> dict[str, Any]:
+        """The fields in Python's own types, so that a pickle names nothing private."""
+        shift, response = self.shift, self.in_fk
+        return self._asdict() | {
+            "shift": shift and (shift.finding, tuple(shift.amount), tuple(shift.as_it_is)),
+            "passband": self.passband and tuple(self.passband),
+            "layers": [(tuple(top), q) for top, q in self.layers],
+            "in_fk": response and (response.option, asdict(response)),
+        }
+
+    @classmethod
+    def from_plain(cls, plain: dict[str, Any]) -> "Provenance":
+        shift, passband, response = plain["shift"], plain["passband"], plain["in_fk"]
+        return cls(**plain)._replace(
+            shift=shift and Shift(shift[0], Duration(*shift[1]), Duration(*shift[2])),
+            passband=passband and Passband(*passband),
+            layers=tuple((Duration(*top), q) for top, q in plain["layers"]),
+            in_fk=response and FkResponse.of_option(*response),
+        )
 
     def with_new_origin(self) -> "Provenance":
         """The provenance of a filter whose time zero has been set anew."""

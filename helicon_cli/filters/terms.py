@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..errors import FilterError, UsageError, check_choice
 from ..kernels import Integers, Numbers
-from ..sources import REJECTION
 from ..units import check_interval
 from .fk import FkResponse
+from .formulas.listed import REJECTION
 from .provenance import Provenance
 
 LONGEST_LAG = 2**31 - 1
@@ -172,7 +172,12 @@ class Terms:
         refuse_rows(repeats(*_flat(*places_of(self).values())), self.lags, "lag {} is repeated. Give each lag once.")
         self._provenance = Provenance(has_known_origin=lags is not None)
 
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_provenance": self._provenance.as_plain()}
+
     def __setstate__(self, state: dict[str, Any]) -> None:
+        if isinstance(state.get("_provenance"), dict):
+            state["_provenance"] = Provenance.from_plain(state["_provenance"])
         if state.pop("_insists_on_dt", False):  # as release 1.1.0 pickled it
             state["_provenance"] = Provenance(requires_own_interval=True)
         vars(self).update(state)

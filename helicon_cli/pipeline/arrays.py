@@ -21,8 +21,8 @@ from .steps.sweeping import Sweeping
 from .threads import Conveyor
 
 if TYPE_CHECKING:
-    from .steps.designing import DesignedFilter, DesignRequest
-    from .steps.matching import Input
+    from .designs.matching import Input
+    from .designs.prediction import DesignedFilter, DesignRequest
 
 
 _HELIX_SAMPLES = 2**18
@@ -111,7 +111,7 @@ class Arrays:
     @contextmanager
     def matched(self, x: NDArray[Any]) -> Iterator["Input"]:
         """The array as one of the two inputs of a matching filter."""
-        from .steps.matching import Input
+        from .designs.matching import Input
 
         traces = self._copy(x, x.dtype.kind == "c").reshape(-1, self._traces.samples or 1)
         yield Input(self._traces, iter([_block(traces, 0)] if x.size else []), account := Account())

@@ -9,9 +9,9 @@ from ..traces.counting import count_by_size, peek_headers
 from ..traces.decoder import Decoder
 from ..traces.options import ReadOptions
 from ..traces.reader import TraceReader, open_traces
+from .designs.matching import Input
 from .fitting import describe
 from .job import Progress
-from .steps.matching import Input
 
 
 @contextmanager

@@ -33,6 +33,8 @@ def _check_storage(options: "ReadOptions | WriteOptions") -> None:
 class ReadOptions:
     """How to read traces. What is left as None is found from the content."""
 
+    __module__ = "helicon_cli"  # for pickles
+
     format: str | None = None
     dtype: str | None = None
     endian: Endian | None = None
@@ -68,6 +70,8 @@ class ReadOptions:
 @dataclass(frozen=True, kw_only=True)
 class WriteOptions:
     """How to write traces. What is left as None follows the input."""
+
+    __module__ = "helicon_cli"
 
     format: str | None = None
     dtype: str | None = None

@@ -4,7 +4,7 @@ from functools import partial
 
 import click
 
-from ...filters.design import despiking, fx
+from ...filters.nonlinear import despiking, fx
 from ...filters.operators.operator import Fraction, fraction_of
 from ...pipeline.steps.denoising import Despiking, FxDeconvolution, MedianAcross
 from ...pipeline.steps.step import Step, StepOptions

@@ -11,11 +11,11 @@ from ...errors import UsageError
 from ...filters.design.box import Box
 from ...filters.design.estimating import WaveletPhase
 from ...filters.design.prediction import Prediction
-from ...pipeline.design import design_on_files, name_of_all
+from ...pipeline.designs.files import design_on_files, name_of_all
+from ...pipeline.designs.matching import MatchRequest
+from ...pipeline.designs.prediction import TraceChoice
 from ...pipeline.pairing import matched_file
-from ...pipeline.steps.designing import TraceChoice
 from ...pipeline.steps.detrending import Trend
-from ...pipeline.steps.matching import MatchRequest
 from ...traces.headers.words import Condition, Word, words_named
 from ...traces.options import ReadOptions
 from ...traces.output import refuse_overwriting

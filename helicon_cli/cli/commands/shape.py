@@ -9,7 +9,7 @@ from ...api.filter_files import check_filter_name, read_table, write_filter
 from ...errors import about
 from ...filters.checks import time_zero_warning
 from ...filters.design.shaping import NAMED_TARGETS, shaping
-from ...filters.formula import Formula
+from ...filters.formulas.formula import Formula
 from ...filters.operators.operator import Fraction, fraction_of
 from ...filters.terms import Terms
 from ...filters.written.source import FilterSource

@@ -10,7 +10,8 @@ import numpy as np
 from ...account import warn
 from ...api.filter_files import read_table
 from ...errors import UsageError
-from ...filters.formula import Formula
+from ...filters.formulas.formula import Formula
+from ...filters.formulas.listed import FORMULAS, SETTINGS, FormulaOption, keyword_of
 from ...filters.operators.operator import Fraction
 from ...filters.terms import Interpolation, Nonstationarity
 from ...filters.written.comments import Settings
@@ -19,21 +20,20 @@ from ...filters.written.reading import table_from_taps
 from ...filters.written.source import FilterSource
 from ...filters.written.table import Table
 from ...pipeline.steps.stage import Gather, parse_gather
-from ...sources import SETTINGS, SOURCES, FormulaOption, keyword_of
 from ..command import PATH, Decorator, choice, option, parsed, takes
 from .traces import interval_option, samples_option
 
 _filter_option = partial(option, section="Filter")
-_REJECTED = " or ".join(source.option for source in SOURCES.values() if source.takes_reject)
+_REJECTED = " or ".join(row.option for row in FORMULAS.values() if row.takes_reject)
 
 
 def _formula_options(function: Callable[..., Any]) -> Callable[..., Any]:
     waiting = dict(SETTINGS)
-    for source in reversed(SOURCES.values()):
-        for own in reversed(source.settings):
+    for row in reversed(FORMULAS.values()):
+        for own in reversed(row.settings):
             if waiting.pop(own.option, None):
                 function = _filter_option(own.option, metavar=own.metavar, help=own.help)(function)
-        add = _filter_option(source.option, metavar=source.metavar, multiple=source.repeats, help=source.help)
+        add = _filter_option(row.option, metavar=row.metavar, multiple=row.repeats, help=row.help)
         function = add(function)
     return function
 
@@ -69,22 +69,22 @@ def wavelet_options(
     resample: bool,
     **values: Any,
 ) -> FilterSource:
-    """`values` are those of the options in `SOURCES`."""
-    asked = [source for source in SOURCES.values() if values[keyword_of(source.option)] not in (None, ())]
-    formulas = [source for source in asked if not source.is_factor]
+    """`values` are those of the options in `FORMULAS`."""
+    asked = [row for row in FORMULAS.values() if values[keyword_of(row.option)] not in (None, ())]
+    formulas = [row for row in asked if not row.is_factor]
     count = len(formulas) + (filter_file is not None) + (taps is not None)
     if count > 1:
         raise UsageError("the filter is given twice. To apply two filters, use `helicon chain`.")
     for own in SETTINGS.values():
-        if values[keyword_of(own.option)] is not None and not any(own in source.settings for source in asked):
-            owners = " or ".join(source.option for source in SOURCES.values() if own in source.settings)
+        if values[keyword_of(own.option)] is not None and not any(own in row.settings for row in asked):
+            owners = " or ".join(row.option for row in FORMULAS.values() if own in row.settings)
             raise UsageError(f"{own.option} belongs to {owners}. Give that too, or leave it out.")
     if not count and not asked:
         raise UsageError(
             "no filter is given. Use -f FILE, --taps 1,-0.9, --bandpass 5,10,60,80 or another from --help. "
             "For a filter that changes nothing, use --taps 1."
         )
-    if reject and not any(source.takes_reject for source in formulas):
+    if reject and not any(row.takes_reject for row in formulas):
         raise UsageError(f"--reject works on {_REJECTED}. Give one of those, or leave it out.")
     if filter_trace is not None and filter_file is None:
         raise UsageError("--filter-trace chooses from the trace file that -f names. Leave it out.")
@@ -100,26 +100,24 @@ def wavelet_options(
         given = _formula(formulas[0], values)
     else:
         given = Table.listing("", np.ones(1))
-    factors = [
-        Formula.of(source.option, word) for source in asked if source.is_factor for word in _words(source, values)
-    ]
+    factors = [Formula.of(row.option, word) for row in asked if row.is_factor for word in _words(row, values)]
     return FilterSource(given, origin, resample, minimum_phase=minimum_phase, reject=reject, factors=tuple(factors))
 
 
-def _words(source: FormulaOption, values: dict[str, Any]) -> tuple[str, ...]:
-    value = values[keyword_of(source.option)]
-    return value if source.repeats else (value,)
+def _words(row: FormulaOption, values: dict[str, Any]) -> tuple[str, ...]:
+    value = values[keyword_of(row.option)]
+    return value if row.repeats else (value,)
 
 
-def _formula(source: FormulaOption, values: dict[str, Any]) -> Formula:
+def _formula(row: FormulaOption, values: dict[str, Any]) -> Formula:
     """The formula that the options give. Its name is those options as they were typed."""
-    from ...filters.design.timed import from_words
+    from ...filters.formulas.timed import from_words
 
-    words = _words(source, values)
-    settings = {own.option: value for own in source.settings if (value := values[keyword_of(own.option)]) is not None}
-    given = from_words(words, source.option) if source.repeats else words[0]
-    formula = Formula.of(source.option, given, **{keyword_of(name): value for name, value in settings.items()})
-    typed = [*((source.option, word) for word in words), *settings.items()]
+    words = _words(row, values)
+    settings = {own.option: value for own in row.settings if (value := values[keyword_of(own.option)]) is not None}
+    given = from_words(words, row.option) if row.repeats else words[0]
+    formula = Formula.of(row.option, given, **{keyword_of(name): value for name, value in settings.items()})
+    typed = [*((row.option, word) for word in words), *settings.items()]
     return formula._replace(name=" ".join(map(" ".join, typed)))
 
 

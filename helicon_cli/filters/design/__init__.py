@@ -1,1 +1,1 @@
-"""Makes filters: from formulas, from the data, and from other filters."""
+"""Estimates a filter from the data, or shapes one from another filter."""

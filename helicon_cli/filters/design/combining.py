@@ -6,7 +6,8 @@ import numpy as np
 
 from ...errors import FilterError
 from ...kernels import Numbers
-from ...sources import REJECTION
+from ..formulas.listed import REJECTION
+from ..formulas.zero_phase import LONGEST_HALF
 from ..operators.matrix import dense, stationary
 from ..terms import (
     Terms,
@@ -18,7 +19,6 @@ from ..terms import (
     stencil_of,
     with_provenance,
 )
-from .zero_phase import LONGEST_HALF
 
 _NEGLIGIBLE_END, _ROUNDING = 5e-8, 1e-15
 _MOST_ADDED_TERMS = 2**18

@@ -10,7 +10,7 @@ from ... import kernels
 from ...errors import DataError, ShortTraceError, UsageError
 from ...kernels import Band, Integers, Reals
 from ...units import Duration, Span, time_text
-from .windows import Picks, Window, window_in_words
+from .window import Picks, Window, window_in_words
 
 NO_SOLUTION = (
     "has no prediction filter: its autocorrelation is singular or overflows. Raise --prewhitening, or scale it."

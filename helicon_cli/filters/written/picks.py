@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from ...errors import FilterError
-from ..design.windows import Picks
+from ..design.window import Picks
 from .header import UnknownColumn, unknown_column
 from .keys import HeaderWords
 from .lines import LineError, decode, split_lines

@@ -9,7 +9,7 @@ import numpy as np
 from ...account import warn
 from ...errors import FilterError
 from ...kernels import Numbers
-from ..formula import Formula
+from ..formulas.formula import Formula
 from . import cells, header
 from .comments import (
     ABSORPTION,

@@ -10,7 +10,7 @@ from ...errors import FilterError
 from ...units import Duration, same_interval, time_text
 from ..checks import time_zero_warning
 from ..fk import FkResponse
-from ..formula import Formula
+from ..formulas.formula import Formula
 from ..terms import Terms, with_provenance
 from .comments import Settings
 from .origin import Origin, unlikely_shift, with_origin

@@ -13,8 +13,8 @@ import numpy as np
 from ...account import warn
 from ...errors import UsageError
 from ...units import Frequency
-from ..design.spectrum import spectrum
-from ..formula import Formula
+from ..formulas.formula import Formula
+from ..formulas.spectrum import spectrum
 from ..terms import TermError
 from . import cells
 from .header import FILTER_COLUMNS, UnknownColumn, as_header, is_data, is_number, unknown_column

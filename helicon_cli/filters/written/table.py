@@ -57,6 +57,9 @@ class Positions(NamedTuple):
         return np.where(in_seconds, np.rint(exact), values)
 
 
+Places = Positions  # as the pickles of release 1.2.0 call it
+
+
 class Table(NamedTuple):
     name: str
     coefficients: Numbers

@@ -54,7 +54,7 @@ def _resampled(plan: Plan, old: float | None, new: float | None) -> Plan:
 
 def _cure_for_order(plan: Plan, predictor: "Predictor") -> str | None:
     """None if the filter does no harm before this decon."""
-    from ...filters.design.before_decon import try_before_decon
+    from ...filters.before_decon import try_before_decon
 
     trial = plan.cache.get(
         ("before decon", predictor.length, predictor.gap, predictor.prewhitening),

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...account import Account
-from ...filters.design.windows import Picks
+from ...filters.design.window import Picks
 from ...traces.block import Block
 from ...traces.headers.words import Headers, Word, is_auxiliary, scalar_of
 from ..steps.stage import Mask

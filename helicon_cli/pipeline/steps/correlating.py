@@ -8,7 +8,7 @@ from ... import kernels
 from ...account import Account
 from ...errors import DataError
 from ...filters.design.prediction import REAL_ONLY, Prediction
-from ...filters.design.windows import cut
+from ...filters.design.window import cut
 from ...filters.mutes import mutes
 from ...kernels import Integers, Reals
 from ...traces.block import Block

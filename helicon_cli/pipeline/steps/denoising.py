@@ -5,9 +5,9 @@ from functools import partial
 
 from ...account import Account
 from ...errors import DataError
-from ...filters.design.despiking import Despike, DespikeSettings
-from ...filters.design.fx import FxDecon, FxSettings
-from ...filters.design.median import Median, parse_width
+from ...filters.nonlinear.despiking import Despike, DespikeSettings
+from ...filters.nonlinear.fx import FxDecon, FxSettings
+from ...filters.nonlinear.median import Median, parse_width
 from ...filters.panels import PanelFunction, Rejection
 from .stage import Fitted, Needs, Scope, Traces
 from .step import SingleStep, StepOptions

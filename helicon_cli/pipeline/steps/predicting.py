@@ -4,8 +4,8 @@ import numpy as np
 
 from ...account import CHANGED, Account
 from ...errors import DataError
-from ...filters.design.gates import apply_gates
 from ...filters.design.prediction import NO_SOLUTION, Prediction, Predictor
+from ...filters.nonlinear.gates import apply_gates
 from ...traces.block import Block
 from ...traces.headers.words import Condition, Word
 from ..guards.chains import check_filters_before_decon

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...account import CHANGED, Account
 from ...errors import DataError, UsageError
-from ...filters.design.trace_resampling import new_length, ratio_of, resample, resampled_mute
+from ...filters.operators.resampling import new_length, ratio_of, resample, resampled_mute
 from ...kernels import DENSE_COLUMNS, Reals
 from ...traces.block import Block, Scratch
 from ...traces.options import MOST_SAMPLES

@@ -27,6 +27,9 @@ class StepOptions(NamedTuple):
     gather: Gather | None = None
 
 
+Common = StepOptions  # as the pickles of releases 1.1.0 and 1.2.0 call it
+
+
 class Step(ABC):
     """What to do to traces, as a value that can be sent to another machine."""
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...account import Account
 from ...filters.design.prediction import Prediction
-from ...filters.design.windows import Window
+from ...filters.design.window import Window
 from ...kernels import Integers
 from ...traces.block import Block
 from ...traces.headers.words import Word

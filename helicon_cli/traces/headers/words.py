@@ -191,6 +191,10 @@ class Condition(NamedTuple):
                 raise UsageError(f"the range {part} of --where is empty. Give the lower value first.")
         return cls(Word.named(name.strip()), tuple(ranges))
 
+    def __str__(self) -> str:
+        ranges = (":".join("" if np.isinf(end) else str(int(end)) for end in ends) for ends in self.ranges)
+        return f"{self.word.name}={','.join(ranges)}"
+
 
 Conditions = str | Sequence[str]
 """As --where takes it: "offset=0:2000", or several such that must all hold."""

@@ -19,8 +19,8 @@ from helicon_cli import (
     design,
     predictive_decon,
 )
-from helicon_cli.filters.design.gates import apply_gates
 from helicon_cli.filters.design.prediction import Predictor
+from helicon_cli.filters.nonlinear.gates import apply_gates
 
 X = lfilter([1], [1, -0.8], noise(40, 900)).astype("f4").astype("f8")
 OFFSETS = np.arange(40) % 7 * 80

@@ -23,7 +23,7 @@ from helicon_cli import (
     resample,
     stream,
 )
-from helicon_cli.filters.design import trace_resampling
+from helicon_cli.filters.operators import resampling as trace_resampling
 
 X = noise(20, 301).astype("f4").astype("f8")
 RATIOS = [(2, 4), (1, 8), (3, 4), (66, 100), (4, 1), (4, 3), (1000, 1001), (1, np.pi), (np.e, 1)]

@@ -1,4 +1,4 @@
-"""The filters that are given by a formula. Each has one row here, and its function in filters/design/.
+"""The filters that are given by a formula. Each has one row here, and its function in this folder.
 
 A formula's option, its line in `-h` and its name in messages to Python all follow from its row. This module imports
 none of the formulas, so that a command loads only the one that it uses.
@@ -19,7 +19,7 @@ class FormulaOption(NamedTuple):
     option: str
     metavar: str
     function: str
-    """As "module.name" in filters/design/. It takes the option's value, and gives a `Formula`."""
+    """As "module.name" in this folder. It takes the option's value, and gives a `Formula`."""
     python_name: str
     brief: str
     """The option's line in `-h`."""
@@ -59,9 +59,9 @@ _EVERY_COMMAND = (
     "dottest",
 )
 
-SOURCES = {
-    source.option: source
-    for source in (
+FORMULAS = {
+    row.option: row
+    for row in (
         FormulaOption(
             "--ricker",
             "HZ",
@@ -144,7 +144,7 @@ SOURCES = {
             "ghost.ghost",
             "Filter.ghost",
             "The sea's ghost; with --dx, at every angle.",
-            "The ghost of a source or a cable this many metres down. The reflection is -0.95 by default, and the "
+            "The ghost of a row or a cable this many metres down. The reflection is -0.95 by default, and the "
             "velocity 1500 m/s. With --dx and --gather it is right at every angle, and otherwise for vertical waves.",
             daily_in=("deconvolve",),
             settings=_ACROSS,
@@ -175,10 +175,10 @@ SOURCES = {
 }
 
 
-SETTINGS = {setting.option: setting for source in SOURCES.values() for setting in source.settings}
+SETTINGS = {setting.option: setting for row in FORMULAS.values() for setting in row.settings}
 REJECTION = "--reject"
 """What stands for the formula in a filter that --reject has turned into its opposite."""
-_ROWS = SOURCES | {REJECTION: FormulaOption(REJECTION, "", "", "", "", "", is_frequency_filter=True)}
+_ROWS = FORMULAS | {REJECTION: FormulaOption(REJECTION, "", "", "", "", "", is_frequency_filter=True)}
 
 
 def row_of(formula: str) -> FormulaOption:

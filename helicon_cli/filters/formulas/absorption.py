@@ -15,10 +15,10 @@ from ...errors import FilterError, UsageError, check_choice
 from ...kernels import Numbers, Reals
 from ...kernels.fourier import fast_size
 from ...units import Duration, Hertz, Time, parse_frequencies
-from ..formula import AtInterval, Formula
 from ..provenance import Provenance
 from ..tapers import ramp
 from ..terms import Terms, stacked, with_provenance
+from .formula import AtInterval, Formula
 from .responses import fit_response
 from .timed import parse_times, rising_samples
 

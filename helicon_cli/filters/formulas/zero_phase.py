@@ -9,9 +9,9 @@ from ...account import warn
 from ...errors import FilterError, UsageError
 from ...kernels import Integers, Reals
 from ...units import Frequency, Hertz, Listed, frequency_text, parse_frequencies, time_text
-from ..formula import AtInterval, Formula, Given
 from ..provenance import Passband, Provenance
 from ..terms import Terms, with_provenance
+from .formula import AtInterval, Formula, Given
 from .timed import once_or_timed
 
 LONGEST_HALF = 2**20

@@ -7,8 +7,8 @@ import numpy as np
 from ...errors import FilterError, UsageError
 from ...kernels import Numbers, Reals
 from ...units import Frequency, Listed, parse_frequencies
-from ..formula import Formula
 from ..terms import Terms
+from .formula import Formula
 from .responses import LONGEST_FIT, fit_response
 from .zero_phase import above_nyquist, from_formula, passband, too_long
 

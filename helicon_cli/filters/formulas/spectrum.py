@@ -10,9 +10,9 @@ from ...account import warn
 from ...errors import FilterError, UsageError
 from ...kernels import Numbers, Reals
 from ...units import frequency_text, parse_frequencies
-from ..formula import Formula
 from ..provenance import Passband
 from ..terms import Terms, refuse_rows
+from .formula import Formula
 from .responses import LONGEST_FIT, fit_response
 from .zero_phase import from_formula, nyquist, too_long
 

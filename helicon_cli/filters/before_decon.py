@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...kernels import Numbers
-from ..response import response_of
-from ..terms import Terms, provenance_of, single_filters
-from .minphase import minimum_phase_response
-from .prediction import Predictor
+from ..kernels import Numbers
+from .design.minphase import minimum_phase_response
+from .design.prediction import Predictor
+from .response import response_of
+from .terms import Terms, provenance_of, single_filters
 
 _LEAST_CORRELATION = 0.85
 _MOST_FILTERS_TRIED = 32

@@ -11,9 +11,9 @@ from ...account import warn
 from ...errors import FilterError, UsageError
 from ...kernels import Integers, Numbers, Reals
 from ...units import Frequency, Listed, frequency_text, parse_frequencies
-from ..formula import Formula, Given
 from ..provenance import USUAL_NOTCH_WIDTH
 from ..terms import Terms, provenance_of, with_provenance
+from .formula import Formula, Given
 from .timed import once_or_timed
 from .zero_phase import LONGEST_HALF, above_nyquist, from_formula, mirrored, passband, too_long, warning_if_identity
 

@@ -6,9 +6,9 @@ from functools import partial
 import numpy as np
 
 from ...errors import UsageError
-from ..formula import Formula
 from ..provenance import Provenance
 from ..terms import Terms, with_provenance
+from .formula import Formula
 
 _HILBERT_HALF, _HILBERT_KAISER = 281, 4.2
 """The Hilbert transform's gain is then within 0.01 of 1, from 0.5% to 99.5% of the Nyquist frequency."""

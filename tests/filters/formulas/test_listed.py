@@ -7,8 +7,8 @@ from files import helicon
 
 import helicon_cli
 from helicon_cli import UsageError
-from helicon_cli.filters.formula import Formula
-from helicon_cli.sources import SOURCES
+from helicon_cli.filters.formulas.formula import Formula
+from helicon_cli.filters.formulas.listed import FORMULAS
 
 
 @pytest.fixture(scope="module")
@@ -16,7 +16,7 @@ def helps():
     return {flag: helicon("filter", flag).stdout.decode() for flag in ("-h", "--help")}
 
 
-@pytest.mark.parametrize("source", SOURCES.values(), ids=SOURCES)
+@pytest.mark.parametrize("source", FORMULAS.values(), ids=FORMULAS)
 def test_a_row_gives_an_option_its_help_and_its_python_name(source, helps):
     assert all(f"  {one.option} {one.metavar}" in helps["--help"] for one in (source, *source.settings))
     assert (source.brief in helps["-h"]) == ("filter" in source.daily_in)

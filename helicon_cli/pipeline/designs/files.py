@@ -3,20 +3,20 @@
 import os
 from collections.abc import Callable, Sequence
 
-from ..account import Account
-from ..errors import DataError
-from ..traces.block import Block
-from ..traces.decoder import Decoder
-from ..traces.headers.words import PresentHeaders
-from ..traces.options import ReadOptions
-from ..traces.reader import TraceReader, open_traces
-from ..traces.source import name_of
-from ..units import same_interval, time_text
-from .fitting import describe, fit_to_file
-from .job import Progress
-from .steps.designing import DesignedFilter, DesignRequest, DesignSums
-from .steps.stage import Traces
-from .transfer import for_each_block
+from ...account import Account
+from ...errors import DataError
+from ...traces.block import Block
+from ...traces.decoder import Decoder
+from ...traces.headers.words import PresentHeaders
+from ...traces.options import ReadOptions
+from ...traces.reader import TraceReader, open_traces
+from ...traces.source import name_of
+from ...units import same_interval, time_text
+from ..fitting import describe, fit_to_file
+from ..job import Progress
+from ..steps.stage import Traces
+from ..transfer import for_each_block
+from .prediction import DesignedFilter, DesignRequest, DesignSums
 
 
 def name_of_all(paths: Sequence[str]) -> str:

@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...kernels import Integers, Reals
+from ..design.prediction import Predictor
 from ..terms import members_of
-from .prediction import Predictor
 
 _NONE_YET = -(2**62)
 

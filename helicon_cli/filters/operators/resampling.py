@@ -14,7 +14,7 @@ from ... import kernels
 from ...errors import DataError
 from ...kernels import DENSE_COLUMNS, Reals
 from ...units import FLOAT32_PRECISION, time_text
-from .resampling import KAISER, LOBES, sinc_taper
+from ..design.resampling import KAISER, LOBES, sinc_taper
 
 _CUTOFF, _STEEP_LOBES, _STEEP_KAISER = 0.9, 24, 8.2
 """To a coarser interval, the sinc is flat to 80% of the new Nyquist frequency, and 80 dB down from that frequency."""

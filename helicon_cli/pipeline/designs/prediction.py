@@ -18,11 +18,11 @@ from ...traces.block import Block
 from ...traces.headers.words import Condition, Headers, Word
 from ...units import time_text
 from ..guards.offsets import OffsetCheck
-from .correlating import EMPTY_GATE, NOTHING_IN_WINDOW, Correlator
-from .detrending import Trend, remove_trend
-from .kinds import Kinds, is_live
-from .selecting import LEFT_OUT
-from .stage import Mask, Needs, Traces
+from ..steps.correlating import EMPTY_GATE, NOTHING_IN_WINDOW, Correlator
+from ..steps.detrending import Trend, remove_trend
+from ..steps.kinds import Kinds, is_live
+from ..steps.selecting import LEFT_OUT
+from ..steps.stage import Mask, Needs, Traces
 
 _NO_FILTER = "live but given no filter, with a window that is muted, not finite or past the end"
 _PER = "the words of --per"

@@ -5,11 +5,11 @@ from functools import partial
 from importlib import import_module
 from typing import NamedTuple
 
-from ..errors import FilterError
-from ..sources import SOURCES
-from ..units import Listed, Time
-from .fk import FkResponse
-from .terms import Terms, stencil_of
+from ...errors import FilterError
+from ...units import Listed, Time
+from ..fk import FkResponse
+from ..terms import Terms, stencil_of
+from .listed import FORMULAS
 
 AtInterval = Callable[[float], Terms]
 Given = Listed | Mapping[Time, Listed]
@@ -39,9 +39,9 @@ class Formula(NamedTuple):
 
     @classmethod
     def of(cls, option: str, given: object, **settings: object) -> "Formula":
-        """The formula for the value of one of the options in `SOURCES`."""
-        module, _, function = SOURCES[option].function.partition(".")
-        formula: Formula = getattr(import_module(f".design.{module}", __package__), function)(given, **settings)
+        """The formula for the value of one of the options in `FORMULAS`."""
+        module, _, function = FORMULAS[option].function.partition(".")
+        formula: Formula = getattr(import_module(f".{module}", __package__), function)(given, **settings)
         return formula
 
     @property

@@ -19,11 +19,11 @@ from ...errors import DataError, UsageError
 from ...kernels import Integers, Numbers, Reals
 from ...kernels.fourier import fast_size
 from ...units import Listed, parse_frequencies
+from ..formulas.zero_phase import above_nyquist
 from ..mutes import mutes
 from ..panels import PanelResult, Patch, PatchSize, scale_of, with_neighbours
 from ..tapers import sine_window
 from .median import WIDEST
-from .zero_phase import above_nyquist
 
 USUAL_PATCH, USUAL_THRESHOLD = "250ms,11", 3
 _HARMLESS_MUTE = 0.1

@@ -9,14 +9,14 @@ from ...errors import DataError, UsageError
 from ...filters.design.box import Box
 from ...filters.design.helix_prediction import NormalEquations
 from ...filters.design.prediction import REAL_ONLY, Prediction
-from ...filters.design.windows import Window
+from ...filters.design.window import Window
 from ...traces.block import Block
 from ...traces.headers.words import Headers, Word
-from .delays import Delays
-from .designing import DesignedFilter, DesignSums, TraceChoice
-from .helix import check_length, no_lines
-from .stage import Needs, Traces
-from .windowing import ends_late
+from ..steps.delays import Delays
+from ..steps.helix import check_length, no_lines
+from ..steps.stage import Needs, Traces
+from ..steps.windowing import ends_late
+from .prediction import DesignedFilter, DesignSums, TraceChoice
 
 
 class HelixRequest:

@@ -10,7 +10,7 @@ from ...account import Account, Tally
 from ...errors import DataError, UsageError
 from ...filters.design.matching import MOST_LAGS, Match, MatchSums, Products, products_of
 from ...filters.design.prediction import Prediction
-from ...filters.design.windows import window_in_words
+from ...filters.design.window import window_in_words
 from ...filters.members import Key
 from ...filters.terms import Terms, stacked
 from ...filters.written.reading import LARGEST_FILE
@@ -21,11 +21,11 @@ from ...traces.headers.words import chooses_by_trid, is_dead
 from ...units import ON_SAMPLE, Span, same_interval, time_text
 from ..guards.designs import check_misfit
 from ..guards.offsets import OffsetCheck
+from ..steps.kinds import Kinds
+from ..steps.stage import Mask, Traces
+from ..steps.windowing import Windowing
 from ..threads import Conveyor
-from .designing import DesignedFilter, TraceChoice
-from .kinds import Kinds
-from .stage import Mask, Traces
-from .windowing import Windowing
+from .prediction import DesignedFilter, TraceChoice
 
 _MOST_SUMS = 2**26
 """The most numbers in the normal equations of all filters: 512 MiB."""

@@ -14,11 +14,11 @@ from ...account import warn
 from ...errors import FilterError, UsageError
 from ...kernels import Numbers, Reals
 from ...units import ON_SAMPLE, Listed, rounded_frequency
+from ..design.resampling import interpolated
 from ..fk import SPARE_LAGS, FkResponse, parse_reach
-from ..formula import Formula
 from ..terms import Terms
 from .distances import has_feet, metres, metres_per_second
-from .resampling import interpolated
+from .formula import Formula
 from .zero_phase import LONGEST_HALF, from_formula
 
 USUAL_REFLECTION, USUAL_VELOCITY = -0.95, 1500

@@ -9,8 +9,8 @@ import numpy as np
 from ...account import warn
 from ...errors import UsageError
 from ...units import Duration, Listed, Time
-from ..formula import AtInterval, Given
 from ..terms import Terms, provenance_of, stacked, with_provenance
+from .formula import AtInterval, Given
 
 _FEWEST_SAMPLES_APART = 10
 

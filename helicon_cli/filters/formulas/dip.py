@@ -12,8 +12,8 @@ from ...errors import FilterError, UsageError
 from ...kernels import Numbers, Reals
 from ...units import Duration, Listed, rounded_frequency, time_text
 from ..fk import SPARE_LAGS, FkResponse, parse_reach
-from ..formula import Formula
 from .distances import metres, metres_per_second
+from .formula import Formula
 
 STEEPEST = 1024
 """The steepest corner, in samples per trace. The stencil's length in time grows with the slope."""
