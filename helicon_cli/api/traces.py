@@ -107,7 +107,7 @@ def plot(
     )
     read, look = read or ReadOptions(), Style(style, scale, clip)
     if slice is None:
-        plot_sections(read_sections(paths, read, view, difference), view, look, users_path(target))
+        plot_sections(read_sections(paths, read, view, difference), view, look, difference, users_path(target))
     else:
         time = Duration.parse(slice, signed=True)
         plot_slices(

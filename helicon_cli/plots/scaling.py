@@ -33,8 +33,15 @@ def levelling_power(traces: Reals, times: Reals) -> float:
     return min(LEVELLING_POWERS, key=lambda power: abs(power + slope))
 
 
-def clips(panels: list[Reals], scale: str | None, percentile: float | None) -> list[float]:
-    """Where each panel saturates; 0 for one that is all zero."""
+def clips(panels: list[Reals], scale: str | None, percentile: float | None, difference: bool) -> list[float]:
+    """Where each panel saturates; 0 for one that is all zero. The last may be the `difference` of two others.
+
+    A difference is never clipped above the data, since it may hold nothing but a few spikes.
+    """
+    if difference:
+        of_data, last = clips(panels[:-1], scale, percentile, False), _clip(panels[-1:], percentile)
+        is_apart = scale == "each" or (scale is None and _FAINT * last < max(of_data))
+        return [*of_data, min(last, max(of_data)) if is_apart and last else max(of_data)]
     own = [_clip([panel], percentile) for panel in panels]
     live = [clip for clip in own if clip] or [0]
     if scale == "each" or (scale is None and max(live) > _FAINT * min(live)):

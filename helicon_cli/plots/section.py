@@ -153,7 +153,7 @@ def _difference(one: "_Thinner", ones: Iterator[_Trace], other: "_Thinner", othe
         if a.start_time != b.start_time:
             account.warn(
                 f"{one.name} and {other.name} start at different times, and their difference is taken sample by "
-                "sample all the same. Leave out --difference, or give them one delay."
+                "sample all the same. Leave out --difference."
             )
         if not panel.kept:
             panel.begin(one.interval)

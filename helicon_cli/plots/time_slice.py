@@ -90,7 +90,8 @@ def plot_slices(slices: list[Slice], time: Duration, view: View, look: Style, di
             raise DataError(f"--difference needs the same lines in {first.name} and {last.name}.")
         slices = [*slices, Slice("difference: first − last", first.amplitudes - last.amplitudes, first.extent)]
     panels = [np.nan_to_num(one.amplitudes, nan=0, posinf=0, neginf=0) for one in slices]
-    clips, colours = scaling.clips(panels, look.scale, look.percentile), colormaps["gray_r"].with_extremes(bad="tan")
+    clips = scaling.clips(panels, look.scale, look.percentile, difference)
+    colours = colormaps["gray_r"].with_extremes(bad="tan")
     with picture(target, 1.5 + 4.5 * len(slices), 6, view.dpi) as figure:
         for axes, one, clip in zip(figure.subplots(1, len(slices), squeeze=False)[0], slices, clips, strict=True):
             limit = clip or 1

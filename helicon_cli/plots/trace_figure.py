@@ -30,7 +30,7 @@ class Style(NamedTuple):
     percentile: float | None = None
 
 
-def plot_sections(sections: list[Section], view: View, look: Style, target: str) -> None:
+def plot_sections(sections: list[Section], view: View, look: Style, difference: bool, target: str) -> None:
     draw = _wiggles if look.style == "wiggle" else _image
     if look.style is None and all(len(section.traces) <= MOST_WIGGLES for section in sections):
         draw = _wiggles
@@ -44,7 +44,7 @@ def plot_sections(sections: list[Section], view: View, look: Style, target: str)
     time_label, per_second = _time_axis(interval)
     power = view.powers[0] if len(view.powers) == 1 else scaling.levelling_power(sections[0].traces, times[0][1:])
     gained = [section.traces * np.abs(time[:-1]) ** power for section, time in zip(sections, times, strict=True)]
-    clips = scaling.clips(gained, look.scale, look.percentile)
+    clips = scaling.clips(gained, look.scale, look.percentile, difference)
     if not any(clips):
         warn("the data is all zero, so the picture is blank. Check the input, and --traces and --times.")
 
@@ -57,7 +57,7 @@ def plot_sections(sections: list[Section], view: View, look: Style, target: str)
             axes = figure.add_subplot(grid[0, column])
             draw(axes, section._replace(traces=traces), time, clip or 1)
             axes.set_ylim(max(time[-1] for time in times), min(time[0] for time in times))
-            scale = f"clipped at {float(f'{clip:.3g}'):g}" if traces.any() else "all zero"
+            scale = f"clipped at {float(f'{clip:.3g}'):g}" if traces.any() else _blank(section, view)
             _label(axes, section, f"{label(section.name)}\n{scale}", "" if column else time_label, view)
             if section.correlations is not None:
                 axes = figure.add_subplot(grid[1, column])
@@ -78,6 +78,11 @@ def plot_sections(sections: list[Section], view: View, look: Style, target: str)
                 caption.get_text().replace("true amplitude", "no gain") + f"\n{shared:.1f} samples share each row of "
                 "pixels, which dims high frequencies. Narrow --times, or raise --dpi."
             )
+
+
+def _blank(section: Section, view: View) -> str:
+    is_whole = section.stride == 1 and not (view.first or view.stop or view.where or any(view.times))
+    return "all zero" if is_whole else "zero in what is shown"
 
 
 def _time_axis(interval: float | None) -> tuple[str, float]:

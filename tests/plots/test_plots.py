@@ -47,6 +47,7 @@ def test_the_conventions_of_the_field(figures):
         [section_of(segy(gain * tone, fields=delayed)) for gain in (1, 10)],
         section.View(),
         Style(None, "shared", 90),
+        False,
         "a.png",
     )
 
@@ -103,7 +104,8 @@ def test_times_agc_autocorrelation_and_difference(figures):
     files = [su(data, fields=lambda index: [(109, "h", 100)]) for data in (x, y)]
     axes = drawn(figures, *files, times="0.3s:0.5s", clip=100, tpow=0, autocorrelation=9, difference=True)
     assert axes[0].get_ylim() == pytest.approx((0.5, 0.3))
-    assert_close(np.asarray(axes[4].images[0].get_array()).T, (x - y)[:, 50:100], 1e-6)
+    clip = np.abs(y[:, 50:100]).max()
+    assert_close(np.asarray(axes[4].images[0].get_array()).T, np.clip((x - y)[:, 50:100], -clip, clip), 1e-6)
     r = np.correlate(y[3, 50:100], y[3, 50:100], "full")[49:59]
     assert_close(shown(axes[3])[3], np.clip(2 * r / r[0], -1, 1))
     levelled = np.asarray(drawn(figures, files[0], agc=21, clip=100)[0].images[0].get_array()).T
@@ -262,3 +264,19 @@ def test_the_caption_says_when_pixels_dim_high_frequencies_and_both_cures_work(f
     (dim, caption), *cured = contrast(), contrast(times="0:2s"), contrast(dpi=620)
     assert re.search("no gain.*samples share each row.*--times.*--dpi", caption, re.DOTALL)
     assert all(clear > 1.5 * dim and caption == "true amplitude; positive is black" for clear, caption in cured)
+
+
+def test_a_difference_of_a_few_spikes_is_drawn_on_the_datas_scale(figures):
+    x = noise(80, 100)
+    for name, traces in ("a.sgy", x + 1e4 * (x > 3.2)), ("b.sgy", x):
+        Path(name).write_bytes(segy(traces))
+    plot(["a.sgy", "b.sgy"], "a.png", difference=True, tpow=0)
+    assert max(axes.images[0].get_clim()[1] for axes in figures[-1].axes[:3]) < 4
+
+
+def test_a_thinned_difference_is_not_called_all_zero(figures):
+    x = noise(1100, 8)
+    for name, traces in ("a.sgy", x), ("b.sgy", x + (np.arange(1100) == 501)[:, None]):
+        Path(name).write_bytes(segy(traces))
+    plot(["a.sgy", "b.sgy"], "a.png", difference=True)
+    assert figures[-1].axes[2].get_title().endswith("zero in what is shown")
