@@ -5,6 +5,7 @@ change only by the samples that enter and leave at the window's two ends. So a p
 and the products of those ends.
 """
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,8 @@ from ...errors import DataError
 from ...kernels import Reals
 
 MOST_LAGS = 2048
+_FINER = 100
+"""A shift is found to this fraction of a sample."""
 
 
 class Products(NamedTuple):
@@ -46,7 +49,25 @@ def products_of(x: Reals, y: Reals, start: int, lags: range, balance: bool) -> t
 class Match(NamedTuple):
     coefficients: Reals
     energies: Reals
-    """The energies of y, of x − y and of s * x − y."""
+    """The energies of y, of x − y, of s * x − y and of s * x."""
+    autocorrelation: Reals
+    """That of x, from lag 0."""
+
+
+def shift_and_rotation(matches: Iterable[Match], lags: range) -> tuple[float, float]:
+    """The delay in samples and the advance of phase in degrees that best describe the filters, in the data's band.
+
+    They are the time and the phase at the peak of the envelope of the correlation of s * x with x.
+    """
+    size = 4 << len(lags).bit_length()
+    taper = np.cos(np.pi / 2 * np.arange(len(lags)) / len(lags)) ** 2 * np.where(np.arange(len(lags)), 2, 1)
+    spectrum = np.zeros(size // 2 + 1, complex)
+    for match in matches:
+        spectrum += np.fft.rfft(match.coefficients, size) * np.fft.rfft(match.autocorrelation * taper, size).real
+    spectrum[[0, -1]] /= 2
+    analytic = np.fft.ifft(spectrum, size * _FINER)[: (len(lags) - 1) * _FINER + 1]
+    peak = int(np.abs(analytic).argmax())
+    return lags[0] + peak / _FINER, float(np.angle(analytic[peak], deg=True))
 
 
 class MatchSums:
@@ -82,4 +103,5 @@ class MatchSums:
         if not np.isfinite([normal.sum(), of_y]).all() or not np.linalg.eigvalsh(normal)[0] > 1e-13 * normal.max():
             raise DataError("the normal equations are singular, or overflow. Raise --prewhitening, or scale the data.")
         s = np.asarray(np.linalg.solve(normal, right_side / of_x), float)
-        return Match(s, np.array([of_y, before, max(of_y - 2 * s @ right_side + s @ products @ s, 0)]))
+        of_result = s @ products @ s
+        return Match(s, np.array([of_y, before, max(of_y - 2 * s @ right_side + of_result, 0), of_result]), first_row)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...account import Account, Tally
 from ...errors import DataError, UsageError
-from ...filters.design.matching import MOST_LAGS, Match, MatchSums, Products, products_of
+from ...filters.design.matching import MOST_LAGS, Match, MatchSums, Products, products_of, shift_and_rotation
 from ...filters.design.prediction import Prediction
 from ...filters.design.window import window_in_words
 from ...filters.members import Key
@@ -210,7 +210,7 @@ class _Matcher:
         if not abs(exact) < 2**40 or abs(exact - round(exact)) > ON_SAMPLE:
             raise DataError(
                 f"the two traces at place {index + 1:,} start {time_text(abs(seconds))} apart, which is no whole "
-                "number of samples. Correct the delay in the headers of one, or resample it to the other's times."
+                "number of samples. Run `helicon resample` on both, to an interval that divides that time."
             )
         return round(exact)
 
@@ -259,8 +259,8 @@ class _Matcher:
                 if tally.traces:
                     cure = "They keep the filter 1, which changes nothing. Leave them out with --where."
                     self._account.add("live but given no filter, for want of a pair", tally._replace(warning=cure))
-        of_target, *misses = np.sum([match.energies for match in matches.values()], axis=0)
-        before, after = np.sqrt(np.array(misses) / of_target)
+        of_target, *others = np.sum([match.energies for match in matches.values()], axis=0)
+        before, after, level = np.sqrt(np.array(others) / of_target)
         prediction = self._wanted.prediction
         check_misfit(after, bool(choice.per or prediction.picks or any(prediction.gates[0])), self._account)
         keys, words = sorted(filters), ",".join(word.name for word in choice.per)
@@ -268,6 +268,12 @@ class _Matcher:
         terms = stacked([filters[key] for key in keys], keys=columns, word=words or None, dt=self._interval)
         outcome = (
             f"The misfit falls from {100 * before:.3g}% to {100 * after:.3g}% of the RMS amplitude that is matched"
+        )
+        shift, degrees = shift_and_rotation(matches.values(), self._lags)
+        delay = time_text(float(f"{shift * self._interval:.3g}")) if self._interval else f"{shift:.2f} samples"
+        outcome += (
+            f". The filter is nearest to a time shift of {delay} and a phase rotation of {round(degrees)} degrees, and "
+            f"the matched traces have {level:.3g} times the target's RMS"
         )
         self._account.report(outcome)
         settings = f"--lags {self._lags[0]}:{self._lags[-1]} {window_in_words([self._window], self._interval)}"

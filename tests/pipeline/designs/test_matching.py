@@ -1,5 +1,6 @@
 """design --match against dense least squares."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -148,3 +149,22 @@ def test_detrend_acts_on_both_inputs():
     x, y = (one - one.mean(axis=1, keepdims=True) for one in (X, Y))
     want = least_squares(x, y, range(-2, 4), [slice(5, 100)] * 40)[0]
     assert_close(design(X + 30, match=Y - 500, lags=(-2, 3), window=(5, 100), detrend="mean").coefficients, want)
+
+
+@pytest.mark.parametrize(("shift", "degrees", "noisy"), [(0, 0, 0), (6, 40, 0), (-9.2, -120, 0), (3, 90, 1)])
+def test_the_comment_gives_the_shift_the_rotation_and_the_level(shift, degrees, noisy, folder):
+    f = np.fft.rfftfreq(1000, 0.004)
+    spectra, other = (
+        np.fft.rfft(noise(60, 1000, seed=n)) * np.interp(f, [5, 12, 50, 70], [0, 1, 1, 0]) for n in (0, 1)
+    )
+    Path("old.su").write_bytes(
+        su(np.fft.irfft(3 * spectra * np.exp(1j * np.radians(degrees) - 2e-3j * np.pi * f * shift)))
+    )
+    done = helicon(
+        "design", "--match=old.su", "--lags=-80ms:80ms", "-v", stdin=su(np.fft.irfft(spectra + noisy * other))
+    )
+    for text in done.stderr, done.stdout.decode():
+        found = re.search(r"shift of (\S+)ms and a phase rotation of (\S+) degrees.* have (\S+) times", text)
+        assert float(found[1]) == pytest.approx(shift, abs=0.2)
+        assert float(found[2]) == pytest.approx(degrees, abs=3)
+        assert float(found[3]) == pytest.approx(1 / np.sqrt(1 + noisy), abs=0.02)
