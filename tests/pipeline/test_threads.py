@@ -21,11 +21,13 @@ from helicon_cli import (
     ResampleStep,
     stream,
 )
+from helicon_cli.account import Account, warn
 from helicon_cli.pipeline import threads, transfer
 from helicon_cli.pipeline.steps import panels
 from helicon_cli.pipeline.steps.stage import Applying, Fitted, Needs
 from helicon_cli.pipeline.steps.step import SingleStep, StepOptions
 from helicon_cli.traces import reader
+from helicon_cli.traces.block import Block
 
 SHOTS = np.repeat(np.arange(1, 8), [30, 9, 70, 1, 25, 40, 25])
 DATA = su(noise(200, 120), dt=2000, fields=lambda index: [(9, "i", SHOTS[index]), (29, "h", 1 + 3 * (index == 77))])
@@ -94,3 +96,37 @@ def test_the_error_is_the_one_that_a_single_thread_meets(places, first, count, m
         outcome(steps, count, 4, monkeypatch)
     assert [path.name for path in folder.iterdir()] == ["in"]
     assert "helicon" not in [thread.name for thread in threading.enumerate()]
+
+
+def carried(work, count=4):
+    """Carries blocks through a stage on as many threads. Returns the first traces of those that were delivered."""
+    blocks, delivered = (Block(first, 1, np.zeros((1, 2**16), np.uint8)) for first in range(count)), []
+    conveyor = threads.Conveyor(
+        blocks, [Applying(work)], lambda block: None, lambda block, _: delivered.append(block.first)
+    )
+    try:
+        conveyor.run(count, lambda: None)
+    except DataError as error:
+        delivered.append(str(error))
+    return delivered
+
+
+def test_a_failing_block_waits_for_its_turn():
+    has_failed = threading.Event()
+
+    def work(block):
+        if block.first == 3:
+            has_failed.set()
+            raise DataError("the last")
+        assert has_failed.wait(60)
+        time.sleep(0.05)  # a failure that did not wait would have ended the run by now
+        if block.first == 2:
+            raise DataError("the third")
+
+    assert carried(work) == [0, 1, "the third"]
+
+
+def test_threads_write_in_the_callers_account():
+    with Account(forwards=False).opened() as account:
+        assert carried(lambda block: warn(f"block {block.first}")) == [0, 1, 2, 3]
+    assert len(account.entries.warnings) == 4
