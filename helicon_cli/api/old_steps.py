@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from ..filters.nonlinear.despiking import USUAL_PATCH
 from ..filters.provenance import Provenance
 from ..filters.terms import recast
 from ..filters.written.comments import Settings
@@ -69,4 +70,5 @@ def _of_denoising(settings: Any) -> dict[str, Any]:
         length, (time, traces), prewhitening = settings
         return {"length": length, "patch": f"{time},{traces}", "prewhitening": prewhitening}
     (time, traces), threshold, band = settings
-    return {"patch": f"{time},{traces}", "threshold": threshold, "band": band}
+    patch = f"{time},{traces}"
+    return {"patch": None if patch == USUAL_PATCH else patch, "threshold": threshold, "band": band}

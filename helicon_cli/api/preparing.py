@@ -4,7 +4,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike, NDArray
 
-from ..filters.nonlinear.despiking import USUAL_PATCH, USUAL_THRESHOLD
+from ..filters.nonlinear.despiking import USUAL_THRESHOLD
 from ..filters.panels import PatchSize
 from ..pipeline.arrays import as_numbers
 from ..units import Listed
@@ -21,7 +21,7 @@ def resample(x: ArrayLike, to: float | str, *, dt: float | None = None, axis: in
 def despike(
     x: ArrayLike,
     *,
-    patch: PatchSize = USUAL_PATCH,
+    patch: PatchSize | None = None,
     threshold: float = USUAL_THRESHOLD,
     band: Listed | None = None,
     reject: bool = False,

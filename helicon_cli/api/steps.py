@@ -193,7 +193,7 @@ class DespikeStep(_Public, Despiking):
     def __init__(
         self,
         *,
-        patch: PatchSize = despiking.USUAL_PATCH,
+        patch: PatchSize | None = None,
         threshold: float = despiking.USUAL_THRESHOLD,
         band: Listed | None = None,
         reject: bool = False,

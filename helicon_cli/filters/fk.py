@@ -66,6 +66,11 @@ class FkResponse(ABC):
     def limits(self) -> list[str]:
         """For -v and `inspect`: the frequencies beyond which the stencil does not do as it was asked."""
 
+    @property
+    def fade(self) -> int:
+        """Over how many traces a gather is continued at each end, with fading copies of its last live trace."""
+        return 0
+
     def damped_inverse(self, prewhitening: float) -> "FkResponse | None":
         """None for a filter that has none."""
         return None

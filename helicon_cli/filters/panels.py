@@ -34,6 +34,20 @@ class Patch(NamedTuple):
         return samples
 
 
+class Panel(NamedTuple):
+    """Other threads may be reading a panel, so it has to stay as it is."""
+
+    samples: Numbers
+    wanted: slice
+    """The rows whose results are wanted. The others are only their neighbours."""
+    is_live: NDArray[np.bool_]
+    """False for a trace that is marked as dead or has NaN. Its samples are zero."""
+
+    @classmethod
+    def whole(cls, samples: Numbers) -> "Panel":
+        return cls(samples, slice(0, len(samples)), np.ones(len(samples), bool))
+
+
 class PanelResult(NamedTuple):
     """A function's result, with a row for each trace that was wanted."""
 
@@ -51,11 +65,11 @@ class PanelFunction(Protocol):
     reach: int
     """How many neighbours a trace needs on each side. Each panel begins a multiple of this into its gather."""
     fewest_traces: int
+    """If this is 1, the function works on each trace alone, and needs no gathers."""
     too_few: str
     """What the warning says of a gather with fewer traces."""
 
-    def __call__(self, panel: Numbers, wanted: slice) -> PanelResult:
-        """The results for these rows. Other threads may be reading the panel, so it has to stay as it is."""
+    def __call__(self, panel: Panel, /) -> PanelResult: ...
 
 
 def scale_of(peak: float) -> float:
@@ -80,8 +94,8 @@ class Rejection:
         self.fewest_traces, self.too_few = function.fewest_traces, function.too_few
 
     @np.errstate(all="ignore")
-    def __call__(self, panel: Numbers, wanted: slice) -> PanelResult:
-        outcome = self._function(panel, wanted)
-        rejected = panel[wanted] - outcome.samples
-        rejected[outcome.is_copied] = panel[wanted][outcome.is_copied]
+    def __call__(self, panel: Panel) -> PanelResult:
+        outcome, given = self._function(panel), panel.samples[panel.wanted]
+        rejected = given - outcome.samples
+        rejected[outcome.is_copied] = given[outcome.is_copied]
         return outcome._replace(samples=rejected)

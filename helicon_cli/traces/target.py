@@ -67,7 +67,7 @@ def _sample_type(change: Change, format: Format, is_complex: bool) -> SampleType
     inherited = FLOAT32 if given.is_integer or given.name not in format.sample_types else given
     chosen = SAMPLE_TYPES[change.write.dtype] if change.write.dtype else inherited
     if is_complex and not (chosen.is_complex and chosen.name in format.sample_types):
-        cause = "the traces are complex" if given.is_complex else "the filter is complex"
+        cause = "the traces are complex" if given.is_complex else "the filter or the second file is complex"
         elsewhere = "" if "complex64" in format.sample_types else f", with --output-format {_holders('complex64')}"
         raise DataError(f"{cause}, so the result needs a complex output type. Set --output-dtype complex64{elsewhere}.")
     if chosen.name not in format.sample_types:

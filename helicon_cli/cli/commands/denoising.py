@@ -20,8 +20,9 @@ _reject = _option("--reject", is_flag=True, help="Write the input less the resul
 @_option(
     "--patch",
     metavar="TIME,TRACES",
-    default=despiking.USUAL_PATCH,
-    help="The window, and the traces that are compared.",
+    help="The window, and the traces that are compared. Default: 250ms,11, but at most 256 samples. With 1 trace it "
+    "only repairs spikes. That is for raw records, and would take reflections out of deconvolved data or a "
+    "reflectivity.",
 )
 @_option(
     "--threshold",
@@ -33,7 +34,7 @@ _reject = _option("--reject", is_flag=True, help="Write the input less the resul
 @_option("--band", metavar="LOW,HIGH", help="Work only on these frequencies, as in 0,20 for swell.")
 @_reject
 @takes("common", common_options)
-def despike_step(patch: str, threshold: float, band: str | None, reject: bool, common: StepOptions) -> Step:
+def despike_step(patch: str | None, threshold: float, band: str | None, reject: bool, common: StepOptions) -> Step:
     return Despiking(despiking.DespikeSettings.of(patch, threshold, band), reject, common)
 
 
@@ -43,9 +44,9 @@ def despike_step(patch: str, threshold: float, band: str | None, reject: bool, c
 def despike(step: Step, files: Files) -> None:
     """Take out spikes, bursts, swell and bad channels.
 
-    In short windows and at each frequency, what is far louder than on the neighbouring traces is brought down to their
-    level. All else keeps its bits. Noise on over half of a patch's traces stays, so swell needs a wide patch. Run it
-    before any filter or design; -v names the traces that lost the most.
+    Isolated spikes are interpolated. Then, in short windows and at each frequency, what is far louder than on the
+    neighbouring traces is brought down to their level. All else keeps its bits. Noise on over half of a patch's traces
+    stays, so swell needs a wide patch. Run it before any resampling, filter or design, since those smear a spike.
 
     \b
     Examples:
@@ -99,8 +100,8 @@ def fx_decon(step: Step, files: Files) -> None:
     """Take out random noise, by predicting each trace from its neighbours.
 
     At each frequency, in overlapping patches, a short filter predicts across the traces in both directions. The output
-    is that prediction. Events keep their time, sign and amplitude. Dead traces are copied. They do not weaken others,
-    nor does a spike or a noisy trace.
+    is that prediction. Events keep their time and sign, but lose amplitude in strong noise. Dead traces are copied.
+    They do not weaken others, nor does a spike or a noisy trace.
 
     \b
     Examples:

@@ -23,7 +23,7 @@ def resample(step: Step, files: Files) -> None:
     """Change the sample interval, by any ratio.
 
     Frequencies up to 80% of the lower Nyquist frequency are kept, and what would alias is taken out. The first sample
-    keeps its time. Go to a coarser interval first in a flow, and to a finer one after decon.
+    keeps its time. Go to a coarser interval early in a flow, but after despike; and to a finer one after decon.
 
     \b
     Examples:

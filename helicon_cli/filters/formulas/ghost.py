@@ -24,6 +24,7 @@ from .zero_phase import LONGEST_HALF, from_formula
 USUAL_REFLECTION, USUAL_VELOCITY = -0.95, 1500
 _SLOWEST = 100
 """In m/s. A lower velocity was meant in another unit."""
+_FADE = 16
 _DECAYS = 7
 """The inverse rings, and is followed until it has fallen by e to this power."""
 
@@ -54,6 +55,11 @@ class Ghost(FkResponse):
         decay = np.sqrt((wavenumbers / self.slope) ** 2 - frequencies**2 + 0j)  # imaginary for a wave that travels
         ghost = 1 + self.reflection * np.exp(-2 * np.pi * self.delay * decay)
         return np.asarray(ghost.conj() / (np.abs(ghost) ** 2 + self._damping) if self.prewhitening else ghost)
+
+    @property
+    def fade(self) -> int:
+        """The inverse would turn the step at a gather's end into straight events across the whole gather."""
+        return _FADE if self.prewhitening else 0
 
     def damped_inverse(self, prewhitening: float) -> "Ghost":
         return replace(self, prewhitening=prewhitening)

@@ -18,7 +18,7 @@ from ...account import CHANGED
 from ...errors import UsageError
 from ...kernels import Integers, Numbers, Reals
 from ...kernels.fourier import fast_size
-from ..panels import UNPREDICTED, PanelResult, Patch, PatchSize, scale_of, with_neighbours
+from ..panels import UNPREDICTED, Panel, PanelResult, Patch, PatchSize, scale_of, with_neighbours
 from ..tapers import sine_window
 
 USUAL_LENGTH, USUAL_PATCH, USUAL_PREWHITENING = 4, "500ms,24", "1%"
@@ -83,8 +83,9 @@ class FxDecon:
         )
 
     @np.errstate(all="ignore")
-    def __call__(self, panel: Reals, wanted: slice) -> PanelResult:
+    def __call__(self, given: Panel) -> PanelResult:
         """Each patch is tapered in time by a sine, before and after, and the squares of those add up to 1."""
+        panel, wanted = given.samples, given.wanted
         traces, samples = panel.shape
         if traces < self.fewest_traces:
             return PanelResult(panel[wanted], {}, is_copied=True)

@@ -5,8 +5,7 @@ import numpy as np
 from ... import kernels
 from ...account import CHANGED
 from ...errors import UsageError
-from ...kernels import Reals
-from ..panels import PanelResult
+from ..panels import Panel, PanelResult
 
 WIDEST = 4097
 
@@ -30,7 +29,8 @@ class Median:
     def __str__(self) -> str:
         return f"the median of {self._width:,} traces"
 
-    def __call__(self, panel: Reals, wanted: slice) -> PanelResult:
+    def __call__(self, given: Panel) -> PanelResult:
+        panel, wanted = given.samples, given.wanted
         is_live = np.asarray(panel.any(axis=1))
         values = panel if is_live.all() else np.where(is_live[:, None], panel, np.nan)
         result, is_empty = kernels.running_median(values, self._width, wanted), ~is_live[wanted]

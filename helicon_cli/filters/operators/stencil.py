@@ -1,7 +1,8 @@
 """A two-dimensional convolution within a gather: y(k, j) = Σ a · x(k − lag, j − trace_lag).
 
 Beyond the gather's first and last traces, as beyond a trace's ends, the samples are zero. The adjoint is the mirrored
-stencil with conjugate coefficients.
+stencil with conjugate coefficients. The inverse of a ghost first continues the gather, and its adjoint ends by
+adding that continuation back to the traces that it was made of.
 """
 
 import threading
@@ -15,7 +16,8 @@ from ...errors import FilterError
 from ...kernels import Integers, Numbers, Reals
 from ...kernels.fourier import AcrossGains, fast_size
 from ..fk import FARTHEST_REACH, SPARE_LAGS, FkResponse
-from ..panels import PanelResult
+from ..panels import Panel, PanelResult
+from ..tapers import ramp
 from ..terms import Terms, provenance_of
 from .matrix import stationary
 from .operator import MOST_ALWAYS_DIRECT, Method
@@ -30,15 +32,16 @@ class Stencil:
     """A stencil or its adjoint, as a function on panels of traces."""
 
     name = "a filter across traces"
-    fewest_traces, too_few = 2, "Such a trace has no neighbours, and the filter takes them as zeros."
+    fewest_traces, too_few = 2, "Such a trace has no neighbours, so the filter cannot tell its slopes."
 
     def __init__(self, given: Terms | FkResponse, adjoint: bool, method: Method = "auto") -> None:
         self._given, self._sign = given, -1 if adjoint else 1
         self._known_gains: dict[tuple[int, int, bool, bool], tuple[AcrossGains, float]] = {}
         self._lock = threading.Lock()
         self.response = given if isinstance(given, FkResponse) else provenance_of(given).in_fk
+        self._fade = self.response.fade if self.response else 0
         if isinstance(given, FkResponse):
-            self.reach, self._longest_lag = given.reach, given.longest_lag
+            self.reach, self._longest_lag = given.reach + self._fade, given.longest_lag
             self._is_direct, self._has_centre = False, True
             return
         values, trace_lags, lags = self._terms(0, 0)
@@ -70,12 +73,33 @@ class Stencil:
         """How much of the stencil's energy lies this many traces away, or farther."""
         return float(self._energies[traces:].sum() / (self._energies.sum() or 1)) if traces <= self.reach else 0
 
-    def __call__(self, panel: Numbers, wanted: slice) -> PanelResult:
-        result = self.convolve(panel, wanted)
+    @np.errstate(all="ignore")
+    def __call__(self, panel: Panel) -> PanelResult:
+        result = self._with_continued_ends(panel) if self._fade else self._convolve(panel.samples, panel.wanted)
         return PanelResult(result, {CHANGED: np.ones(len(result), bool)})
 
-    @np.errstate(all="ignore")
-    def convolve(self, panel: Numbers, wanted: slice) -> Numbers:
+    def _with_continued_ends(self, panel: Panel) -> Numbers:
+        """An end is a live trace with none in the next `fade` places, so a panel's margin is enough to find it."""
+        fade = self._fade
+        traces, is_live = np.pad(panel.samples, [(fade, fade), (0, 0)]), np.pad(panel.is_live, fade)
+        first, stop = panel.wanted.start + fade, panel.wanted.stop + fade
+        distances = np.arange(1, fade + 1)
+        weights, live = ramp(1 - distances / (fade + 1)), np.flatnonzero(is_live)
+        ends = [
+            (end, end + side * distances)
+            for side in (-1, 1)
+            for end in live[~is_live[live[:, None] + side * distances].any(axis=1)]
+        ]
+        if self._sign > 0:
+            for end, beyond in ends:
+                traces[beyond] += weights[:, None] * traces[end]
+            return self._convolve(traces, slice(first, stop))
+        traces[first - fade : stop + fade] = self._convolve(traces, slice(first - fade, stop + fade))
+        for end, beyond in ends:
+            traces[end] += (weights[:, None] * traces[beyond]).sum(axis=0)
+        return traces[first:stop]
+
+    def _convolve(self, panel: Numbers, wanted: slice) -> Numbers:
         if self._is_direct:
             return self._on_a_helix(panel, wanted)
         result, greatest_gain = self._by_fft(panel, wanted)
@@ -100,7 +124,8 @@ class Stencil:
         """The result, and the sum of the coefficients' sizes. Nothing wraps around into what is wanted."""
         is_complex, samples = panel.dtype.kind == "c", panel.shape[1]
         width = max(wanted.stop, len(panel) - wanted.start)
-        across = max(1 << (width + min(self.reach, width) - 1).bit_length(), 8)
+        fewest = max(width + min(self.reach - self._fade, width), len(panel), 8)
+        across = 1 << (fewest - 1).bit_length()
         along = fast_size(samples + min(self._longest_lag, samples))
         there, back = (np.fft.fft, np.fft.ifft) if is_complex else (np.fft.rfft, np.fft.irfft)
         spectra = np.empty((len(panel), along if is_complex else along // 2 + 1), complex)

@@ -10,6 +10,7 @@ from ..fk import FkResponse
 from ..operators.matrix import band_of
 from ..operators.operator import Operation, Operator, inverse_stencil
 from ..operators.stencil import Stencil
+from ..panels import Panel
 from ..terms import Terms, damping_power
 
 DOT_TOLERANCE = 1e-12
@@ -50,7 +51,7 @@ def stencil_dot_tests(given: Terms | FkResponse, samples: int, prewhitening: flo
         forward, adjoint = Stencil(stencil, adjoint=False), Stencil(stencil, adjoint=True)
         traces = max(min(forward.reach + 20, 2**22 // samples), 2)
         x, y = _random_pair((traces, samples), isinstance(stencil, Terms) and stencil.coefficients.dtype.kind == "c")
-        error = _dot_error(x, forward.convolve(x, slice(0, traces)), y, adjoint.convolve(y, slice(0, traces)))
+        error = _dot_error(x, forward(Panel.whole(x)).samples, y, adjoint(Panel.whole(y)).samples)
         outcomes.append(Outcome(f"dot product: {name}, adjoint-{name}", error, DOT_TOLERANCE))
     return outcomes
 

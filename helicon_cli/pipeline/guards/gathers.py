@@ -9,13 +9,14 @@ from ...account import Account
 from ...filters.panels import PanelFunction
 from ...kernels import Integers
 from ...traces.block import Block
-from ...traces.headers.words import PLACE, SENSOR_KINDS, Word, words_named
+from ...traces.headers.words import PLACE, SENSOR_KINDS, Word, is_dead, meets_conditions, words_named
 from ..steps.stage import Mask, Scope, Traces
 
 GATHER_SIZE = "the traces in a gather"
 _OUTER_WORDS, _INNER_WORDS = ("fldr", "cdp", "iline"), ("tracf", "offset", "xline")
 """The words that usually number gathers, and those that usually run through each gather."""
 _SEVERAL_IN_ONE = "several gathers in one"
+_LINE_STEPS = "the steps along a line"
 _SHORTEST_CABLE, _LONGEST_CABLE = 8, 4096
 
 
@@ -151,6 +152,43 @@ class Cables(GatherGuard):
                 "next. Give --gather a further word that numbers the cables, as in --gather fldr,gy; or take one cable "
                 "at a time, as with --where tracf=1:240. If one panel is meant, set --gather none.",
                 _SEVERAL_IN_ONE,
+            )
+
+
+class Holes(GatherGuard):
+    """Notices a line of a cube that lacks two or more traces in a row."""
+
+    def __init__(self, step: FittedPanels) -> None:
+        super().__init__(step)
+        gathered = {word.field for word in self._gather or ()}
+        along = [word for word in words_named("iline,xline") if word.field not in gathered]
+        is_believed = any(one.word.field == word.field for one in step.scope.where for word in along)
+        self._word = along[0] if len(along) == 1 and not is_believed else None
+        self._placed, self._latest = 0, np.empty((0, 3), np.int64)
+        """The word's value, the place and the gather's number of the latest live trace."""
+
+    def look(self, block: Block, is_live: Mask, numbers: Integers) -> None:
+        if not self._word:
+            return
+        is_chosen = meets_conditions(self._step.scope.where, block, self._headers)
+        places = self._placed + np.cumsum(is_chosen | is_dead(self._headers.trace_codes(block)))
+        traces = np.column_stack([self._headers.values(self._word, block)[is_live], places[is_live], numbers])
+        traces = np.vstack([self._latest, traces])
+        self._placed, self._latest = int(places[-1]), traces[-1:]
+        steps, distances, other_gather = np.abs(np.diff(traces, axis=0)).T
+        pairs = np.flatnonzero((steps > 0) & (distances == 1) & (other_gather == 0))
+        self._account.track_range(_LINE_STEPS, steps[pairs])
+        for pair in pairs[np.argsort(-steps[pairs], kind="stable")[:1]]:
+            self._account.rank(_LINE_STEPS, [(int(steps[pair]), int(traces[pair : pair + 2, 0].min()))])
+
+    def finish(self) -> None:
+        usual, widest = self._account.range_of(_LINE_STEPS) or (1, 1)
+        if self._word and widest >= 3 * usual:
+            name, (size, low) = self._word.name, self._account.leaders(_LINE_STEPS)[0]
+            self._account.warn_of_input(
+                f"{name} skips from {low} to {low + size} inside a gather, and the traces beside the gap are taken as "
+                f'neighbours. Give each side a step of its own: helicon chain -e "STEP --where {name}=:{low}" '
+                f'-e "STEP --where {name}={low + 1}:"'
             )
 
 

@@ -11,6 +11,7 @@ from . import chains, filters
 from .guard import Guard
 
 if TYPE_CHECKING:
+    from ...filters.panels import PanelFunction
     from .gathers import GatherGuard
 
 FilterGuards = tuple[Callable[[filters.FittedFilter], Guard | None], ...]
@@ -26,12 +27,14 @@ ALONG_TIME: FilterGuards = (
 """For a filter that is not on the helix."""
 
 
-def on_gathers(function: str) -> "list[type[GatherGuard]]":
-    """The guards on the function on panels that has this name. Only such a job imports them."""
+def on_gathers(function: "PanelFunction") -> "list[type[GatherGuard]]":
+    """The guards on a function on panels. Only such a job imports them."""
     from . import across, gathers
 
     own: dict[str, list[type[GatherGuard]]] = {
         "a filter across traces": [gathers.Cables, across.WideStencil, across.NarrowFan],
-        "fx-decon": [gathers.Cables, across.Unpredicted],
+        "fx-decon": [gathers.Cables, gathers.Holes, across.Unpredicted],
     }
-    return [gathers.Restarts, gathers.EmptyWords, gathers.SensorKinds, *own.get(function, [])]
+    if getattr(function, "response", None):  # a fan or a ghost
+        own[function.name].append(gathers.Holes)
+    return [gathers.Restarts, gathers.EmptyWords, gathers.SensorKinds, *own.get(function.name, [])]

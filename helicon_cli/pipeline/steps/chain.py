@@ -20,6 +20,7 @@ class Chain(Step):
         super().__init__(common, reduce(Needs.union, (step.needs for step in steps), Needs()))
         self._steps = dict(zip(names or [f"step {number}" for number in range(1, len(steps) + 1)], steps, strict=True))
         self.files = tuple(path for step in steps for path in step.files)
+        self.corrections = tuple(correction for step in steps for correction in step.corrections)
         self.runs_backward = any(step.runs_backward for step in steps)
         self.new_interval = next(filter(None, (step.new_interval for step in reversed(steps))), None)
 
@@ -30,12 +31,8 @@ class Chain(Step):
         inner = scope._replace(kept=0)
         scope.earlier.may_cancel = any(step.is_product for step in self._steps.values())
         stages: list[Stage] = []
-        needs_padding = bool(scope.kept and self.new_interval)
+        last_resampling = next((name for name in reversed(self._steps) if self._steps[name].new_interval), None)
         for name, step in self._steps.items():
-            if needs_padding and not step.new_interval and self.new_interval and traces.time.interval:
-                length = round((scope.kept - 1) * self.new_interval / traces.time.interval) + 1
-                stages, traces = [*stages, Resize(length, cuts=False)], traces.padded_to(length)
-            needs_padding = bool(scope.kept and step.new_interval)
             if step.new_interval:  # no filter cancels one at another interval
                 stages += _noise_check(traces, scope, account)
             with about(name, _EVERY_ERROR):
@@ -46,6 +43,8 @@ class Chain(Step):
                         "the other way, so they cannot share a chain. Pipe one command into the other."
                     )
             stages += [stage if isinstance(stage, Junction) else _Named(stage, name) for stage in fitted]
+            if scope.kept and name == last_resampling:
+                stages, traces = [*stages, Resize(scope.kept, cuts=False)], traces.padded_to(scope.kept)
         return Fitted(stages + _noise_check(traces, scope, account), traces)
 
 

@@ -8,7 +8,8 @@ from ...errors import DataError
 from ...filters.nonlinear.despiking import Despike, DespikeSettings
 from ...filters.nonlinear.fx import FxDecon, FxSettings
 from ...filters.nonlinear.median import Median, parse_width
-from ...filters.panels import PanelFunction, Rejection
+from ...filters.panels import Panel, PanelFunction, Rejection
+from .each_trace import EachTrace
 from .stage import Fitted, Needs, Scope, Traces
 from .step import SingleStep, StepOptions
 
@@ -35,6 +36,10 @@ class Denoising(SingleStep):
             )
         account.report(f"{function}{'; the output is the input less that result' * self._reject}")
         function = Rejection(function) if self._reject else function
+        if function.fewest_traces == 1:
+            return Fitted(
+                [EachTrace(lambda block: function(Panel.whole(block.samples)), traces, account, scope)], traces
+            )
         return Fitted([PanelStage(function, traces, account, scope)], traces)
 
 
@@ -44,8 +49,11 @@ class FxDeconvolution(Denoising):
 
 
 class Despiking(Denoising):
+    corrections = ("spikes are interpolated",)
+
     def __init__(self, settings: DespikeSettings, reject: bool, common: StepOptions) -> None:
-        is_timed = settings.patch.time.in_seconds or bool(settings.band)
+        is_timed = not settings.patch or settings.patch.time.in_seconds or bool(settings.band)
+        self.crosses_traces = not settings.patch or settings.patch.traces > 1
         super().__init__(partial(Despike, settings), is_timed, reject, common)
 
 

@@ -46,6 +46,8 @@ class Filtering(SingleStep):
         warn_of_unused_line_length(source, traces_per_line)
         self.files = source.files
         self.runs_backward = source.on_helix and operation.operator.inverse and operation.operator.adjoint
+        if source.in_gathers and operation.operator.inverse:
+            self.corrections = ("gathers are continued",)
         self.is_product = not operation.operator.inverse
         self._source, self._operation = source, operation
         self._allow_unstable, self._traces_per_line = allow_unstable, traces_per_line

@@ -107,17 +107,16 @@ class Gathers:
         differs = np.abs(starts - first_start) > ON_SAMPLE * (self._traces.time.interval or 0)
         if length != first_length:
             finding = f"trace {indices[0] + 1:,} has {length:,} samples, and trace {first + 1:,} has {first_length:,}"
-            word, cure = "ns", "Pad them to the longest trace with --output-length"
+            word, cure = "ns", "Pad them to the longest trace with --output-length; or set"
         elif differs.any():
             index, start = indices[differs.argmax()], time_text(starts[differs.argmax()])
             finding = f"trace {index + 1:,} starts at {start}, and trace {first + 1:,} at {time_text(first_start)}"
-            word, cure = "delrt", "Shift them to one start time first"
+            word, cure = "delrt", "Set"
         else:
             return
         step, words = self._account.step, ",".join([*(one.name for one in self._words), word])
         raise DataError(
-            f"{f'{step}: ' * bool(step)}{finding}, in the same gather. {cure}; or set --gather {words} to filter "
-            "them apart."
+            f"{f'{step}: ' * bool(step)}{finding}, in the same gather. {cure} --gather {words} to filter them apart."
         )
 
     def finish(self) -> None:

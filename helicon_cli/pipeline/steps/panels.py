@@ -13,12 +13,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ...account import Account
-from ...filters.panels import PanelFunction, PanelResult
-from ...kernels import Integers, Numbers
+from ...filters.panels import Panel, PanelFunction, PanelResult
+from ...kernels import Numbers
 from ...traces.block import Block, Scratch
 from ..guards import listed
 from ..guards.gathers import FittedPanels
 from ..spool import Queue
+from .each_trace import count_outcome, report_losses
 from .gathers import Gathers
 from .kinds import Kinds
 from .stage import Junction, Mask, Scope, Traces
@@ -26,7 +27,6 @@ from .stage import Junction, Mask, Scope, Traces
 _PANEL_SAMPLES, _WIDEST_PANEL = 2**20, 256
 """The most samples and traces in a panel, without its margins, unless the function's reach asks for more."""
 _KEPT_BY_MALLOC = 31 * 2**20
-_LOSSES, _LEAST_LOSS = "the greatest losses of energy", 0.001
 
 
 def _rows(pieces: list[Numbers], first: int, stop: int) -> list[Numbers]:
@@ -42,8 +42,8 @@ def _rows(pieces: list[Numbers], first: int, stop: int) -> list[Numbers]:
 class _Panel:
     """A run of one gather's traces, with margins. Its result is worked out once, by the first thread that needs it."""
 
-    def __init__(self, function: PanelFunction, pieces: list[Numbers], wanted: slice) -> None:
-        self._function, self._pieces, self._wanted = function, pieces, wanted
+    def __init__(self, function: PanelFunction, pieces: list[Numbers], wanted: slice, is_live: list[bool]) -> None:
+        self._function, self._pieces, self._wanted, self._is_live = function, pieces, wanted, is_live
         self._lock = threading.Lock()
         self._result: PanelResult | None = None
 
@@ -52,7 +52,8 @@ class _Panel:
             if self._result is None:
                 length = max(piece.shape[1] for piece in self._pieces)
                 whole = [piece if piece.size else np.zeros((len(piece), length)) for piece in self._pieces]
-                self._result = self._function(whole[0] if len(whole) == 1 else np.concatenate(whole), self._wanted)
+                samples = whole[0] if len(whole) == 1 else np.concatenate(whole)
+                self._result = self._function(Panel(samples, self._wanted, np.array(self._is_live)))
                 self._pieces = []
             return self._result
 
@@ -69,28 +70,31 @@ class _Cutter:
         usual, unit = min(_PANEL_SAMPLES // max(samples, 1), _WIDEST_PANEL), max(self._reach, 1)
         self.width = max(usual // unit, 2) * unit
         self._pieces: list[Numbers] = []
-        self._count = self._margin = 0
-        """The rows in the pieces, and how many of the first are only neighbours."""
+        self._is_live: list[bool] = []
+        """A flag for each row of the pieces."""
+        self._margin = 0
+        """How many of the first rows are only neighbours."""
         self._shares: deque[_Share] = deque()
 
-    def add(self, traces: Numbers) -> None:
+    def add(self, traces: Numbers, is_live: Mask) -> None:
         """Adds the gather's next traces. Rows without samples stand for zeros, of whatever length the gather has."""
         self._pieces.append(traces)
-        self._count += len(traces)
-        while self._count - self._margin > self.width + self._reach:
+        self._is_live += is_live.tolist()
+        while len(self._is_live) - self._margin > self.width + self._reach:
             self._cut(self.width)
 
     def end_gather(self) -> None:
-        if self._count > self._margin:
-            self._cut(self._count - self._margin)
-        self._pieces, self._count, self._margin = [], 0, 0
+        if len(self._is_live) > self._margin:
+            self._cut(len(self._is_live) - self._margin)
+        self._pieces, self._is_live, self._margin = [], [], 0
 
     def _cut(self, count: int) -> None:
         stop = self._margin + count
-        panel = _Panel(self._function, _rows(self._pieces, 0, stop + self._reach), slice(self._margin, stop))
+        pieces, is_live = _rows(self._pieces, 0, stop + self._reach), self._is_live[: stop + self._reach]
+        panel = _Panel(self._function, pieces, slice(self._margin, stop), is_live)
         self._shares.append((panel, range(count)))
-        self._pieces = _rows(self._pieces, stop - self._reach, self._count)
-        self._count, self._margin = self._count - stop + self._reach, self._reach
+        self._pieces = _rows(self._pieces, stop - self._reach, len(self._is_live))
+        self._is_live, self._margin = self._is_live[stop - self._reach :], self._reach
 
     def next_count(self) -> int:
         """How many results the next panel has; or several, if they are narrow."""
@@ -129,7 +133,7 @@ class PanelStage(Junction):
         """`traces` are as they leave: complex, if the function makes them so."""
         self.name, self.gather, self.where = function.name, scope.gather or (), scope.where
         self._function, self._traces, self._account = function, traces, account
-        made = [guard(FittedPanels(function, traces, scope, account)) for guard in listed.on_gathers(function.name)]
+        made = [guard(FittedPanels(function, traces, scope, account)) for guard in listed.on_gathers(function)]
         self._gathers = Gathers(scope, function.fewest_traces, function.too_few, traces, account, made)
         self._guards, self._results, self._cutter = made, Scratch(), _Cutter(function, traces.samples)
         self._waiting: Queue[_Held] = Queue()
@@ -143,7 +147,7 @@ class PanelStage(Junction):
         """Copies the traces that have a place in their gather. Those that are not to be filtered count as zeros."""
         kinds = Kinds.of(block, self._traces.headers, self.where)
         has_place, is_live = kinds.chosen | kinds.dead, kinds.usable
-        self._account.count("dead, taken as zeros and copied", block.indices[kinds.dead])
+        self._account.count("dead, taken as zeros and copied", block.indices[kinds.dead & kinds.chosen])
         if_damaged = "with NaN or infinity, taken as zeros and copied"
         kinds.report(self._account, is_live, if_damaged, "marked as auxiliary, but mixed with the others")
         for guard in self._guards:
@@ -162,7 +166,7 @@ class PanelStage(Junction):
                 self._cutter.end_gather()
             rows, first = slice(first, first + count), first + count
             if count:
-                self._cutter.add(np.empty((count, 0)) if is_zero[rows].all() else placed[rows])
+                self._cutter.add(np.empty((count, 0)) if is_zero[rows].all() else placed[rows], ~is_zero[rows])
         masks = [mask for mask in block.mutes if mask is not None]
         self._waiting.push(held, sum(part.nbytes for part in (block.records, block.samples, *masks)))
 
@@ -198,8 +202,7 @@ class PanelStage(Junction):
 
     def finish(self) -> None:
         self._gathers.finish()
-        if losses := [f"trace {index + 1:,} ({loss:.1%})" for loss, index in self._account.leaders(_LOSSES)]:
-            self._account.report(f"{_LOSSES}: {', '.join(losses)}")
+        report_losses(self._account)
 
     def _samples_of(self, run: list[_Held], shares: list[_Share]) -> Numbers:
         is_live = np.concatenate([held.is_live for held in run])
@@ -213,12 +216,7 @@ class PanelStage(Junction):
             if (is_taken := is_live[own]).any():
                 outcome, part = panel.result(), slice(rows.start, rows.stop)
                 samples[own[is_taken]] = outcome.samples[part] if is_taken.all() else outcome.samples[part][is_taken]
-                self._count(outcome, rows.start + np.flatnonzero(is_taken), run[0].block.first + own[is_taken])
+                count_outcome(
+                    self._account, outcome, rows.start + np.flatnonzero(is_taken), run[0].block.first + own[is_taken]
+                )
         return samples
-
-    def _count(self, outcome: PanelResult, rows: Integers, indices: Integers) -> None:
-        for reason, is_marked in outcome.marks.items():
-            self._account.count(reason, indices[is_marked[rows]])
-        if outcome.losses is not None:
-            has_lost = (losses := outcome.losses[rows]) > _LEAST_LOSS
-            self._account.rank(_LOSSES, zip(losses[has_lost].tolist(), indices[has_lost].tolist(), strict=True))

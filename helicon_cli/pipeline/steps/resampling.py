@@ -2,6 +2,7 @@
 
 import copy
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from ...errors import DataError, UsageError
 from ...filters.operators.resampling import new_length, ratio_of, resample, resampled_mute
 from ...kernels import DENSE_COLUMNS, Reals
 from ...traces.block import Block, Scratch
+from ...traces.headers.fields import TRACE_INTERVAL, TRACE_SAMPLES
 from ...traces.options import MOST_SAMPLES
 from ...units import time_text
 from .kinds import is_damaged
@@ -42,6 +44,14 @@ class Resampling(Step):
             first_headers=first_headers,
             before_padding=traces.before_padding and new_length(traces.before_padding, ratio),
         )
+        microseconds = round((leaving.time.overridden or self.new_interval) * 1e6)
+        leaving = leaving.rewriting(TRACE_INTERVAL, partial(np.full_like, fill_value=microseconds))
+        leaving = leaving.rewriting(TRACE_SAMPLES, np.vectorize(partial(new_length, ratio=ratio), [np.int64]))
+        if traces.samples > leaving.samples == 1 and traces.total != 0:
+            account.warn_of_input(
+                f"--to {time_text(self.new_interval)} leaves one sample of a trace of {traces.samples:,}, which is "
+                f"sampled at {time_text(interval)}. Check the unit of --to."
+            )
         account.report(f"resampled to {leaving.samples:,} samples {leaving.time}")
         return Fitted([stage], leaving)
 

@@ -2,14 +2,17 @@
 
 import copy
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...filters.stability.verdict import Precision
+from ...kernels import Integers
 from ...traces.block import Block
+from ...traces.headers.fields import Field
 from ...traces.headers.words import Condition, Headers, Word, meets_conditions, words_named
 from ...traces.time_axis import TimeAxis
 from ..guards.earlier import EarlierSteps
@@ -51,6 +54,12 @@ class Traces(NamedTuple):
     """An earlier --output-length has given every trace the length `samples`."""
     first_headers: Block | None = None
     """The first block's headers. Set only if the step was refused for the first trace, which --where may leave out."""
+    rewritten: Mapping[Field | None, Callable[[Integers], Integers]] = MappingProxyType({})
+    """For --where: what earlier steps have made of the values of dt and ns. The headers change only when written."""
+
+    def rewriting(self, field: Field, change: Callable[[Integers], Integers]) -> "Traces":
+        earlier = self.rewritten.get(field, np.asarray)
+        return self._replace(rewritten={**self.rewritten, field: lambda values: change(earlier(values))})
 
     def padded_to(self, samples: int) -> "Traces":
         first_headers = copy.copy(self.first_headers)

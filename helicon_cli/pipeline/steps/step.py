@@ -4,8 +4,11 @@ from abc import ABC, abstractmethod
 from functools import partial
 from typing import NamedTuple, get_args
 
+import numpy as np
+
 from ...account import Account, warn
 from ...errors import UsageError, check_choice
+from ...traces.headers.fields import TRACE_SAMPLES
 from ...traces.headers.words import Condition, chooses_by_trid
 from ...traces.options import MOST_SAMPLES
 from ...units import Duration
@@ -46,6 +49,9 @@ class Step(ABC):
     new_interval: float | None = None
     """The sample interval that the step gives the traces, if it resamples them."""
 
+    corrections: tuple[str, ...] = ()
+    """What has changed in the step's result since a release that wrote records. It is part of the fingerprint."""
+
     def __init__(self, common: StepOptions, needs: Needs) -> None:
         if common.gather is not None and not self.crosses_traces:
             warn("--gather has no effect, since this works on one trace at a time. Leave it out.")
@@ -57,7 +63,8 @@ class Step(ABC):
     def fit(self, traces: Traces, account: Account, outer: Scope | None = None) -> Fitted:
         """Raises, before anything is written, if the step cannot run on these traces."""
         length, outer = self._length_for(traces), outer or Scope(EarlierSteps())
-        scope = outer._replace(where=outer.where + self._common.where, kept=length, gather=self._gather(outer))
+        where = tuple(one._replace(seen_as=traces.rewritten.get(one.word.field)) for one in self._common.where)
+        scope = outer._replace(where=outer.where + where, kept=length, gather=self._gather(outer))
         if trend := self._common.detrend:
             scope.earlier.has_detrend = True
         # Padding comes first, so that it keeps the tail of a convolution. But resampling has to see a trace's true end.
@@ -66,6 +73,7 @@ class Step(ABC):
         if length:
             stages = [Resize(padded, cuts=False), *stages, Resize(length, cuts=True)]
             leaving = leaving._replace(samples=length, stated_samples=length, may_vary=False, has_set_length=True)
+            leaving = leaving.rewriting(TRACE_SAMPLES, partial(np.full_like, fill_value=length))
         if trend in ("mean", "linear"):
             skips_dead = self.copies_dead_traces(scope)
             stages = [Applying(partial(detrend, trend, scope.where, traces.headers, skips_dead)), *stages]

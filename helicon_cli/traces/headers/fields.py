@@ -64,6 +64,8 @@ DELAY = Field(109, "h")
 TRACE_SAMPLES = Field(115, "H")
 TRACE_INTERVAL = Field(117, "H")
 WEIGHTING = Field(169, "h")
+SU_INTERVAL = Field(181, "f")
+"""SU's d1, in seconds. SEG-Y has a coordinate here."""
 TIME_SCALAR = Field(215, "h")
 SCALED_TIMES = tuple(Field(position, "h") for position in range(95, 115, 2))
 """Upholes, statics, lags, the delay and the mute: the times in milliseconds that the scalar applies to."""

@@ -54,6 +54,17 @@ class TimeWriter:
         elif layout.has_time_scalar and not given.has_time_scalar:
             self._clear_scalar(headers)
         self._write_interval(headers)
+        if self._time.is_resampled and "su" in (given.format, layout.format):
+            self._write_su_interval(headers)
+
+    @np.errstate(invalid="ignore")
+    def _write_su_interval(self, headers: Bytes) -> None:
+        """Corrects d1, which SU's plots prefer to dt, where it holds the old interval."""
+        column = fields.SU_INTERVAL.column(headers, self._layout.endian)
+        olds = filter(None, [self._given.time.interval, self._given.time.overridden])
+        column[np.any([np.isclose(column, old, 2 * FLOAT32_PRECISION, 0) for old in olds], axis=0)] = (
+            self._time.interval
+        )
 
     def _apply_scalar(self, headers: Bytes, indices: Integers) -> None:
         endian = self._layout.endian

@@ -2,7 +2,7 @@
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
@@ -175,6 +175,8 @@ class Condition(NamedTuple):
     word: Word
     ranges: tuple[tuple[float, float], ...]
     """Both ends are included."""
+    seen_as: Callable[[Integers], Integers] | None = None
+    """Gives the word's present values from the input's, if an earlier step of a chain has changed them."""
 
     @classmethod
     def parse(cls, text: str) -> "Condition":
@@ -212,8 +214,8 @@ def chooses_by_trid(conditions: Iterable[Condition]) -> bool:
 def meets_conditions(conditions: Iterable[Condition], block: Block, headers: Headers) -> NDArray[np.bool_]:
     """Which of the block's traces meet all the conditions."""
     chosen = np.ones(len(block.records), bool)
-    for word, ranges in conditions:
-        values = headers.values(word, block)
+    for word, ranges, seen_as in conditions:
+        values = (seen_as or np.asarray)(headers.values(word, block))
         chosen &= np.any([(values >= low) & (values <= high) for low, high in ranges], axis=0)
     return chosen
 

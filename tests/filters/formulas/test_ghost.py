@@ -5,9 +5,10 @@ import pickle
 import numpy as np
 import pytest
 from answers import assert_close, noise
-from files import helicon, samples_of, su
+from files import helicon, samples_of, segy, su, through
 
 from helicon_cli import Filter, HeliconWarning, UsageError
+from helicon_cli.pipeline.steps import panels
 
 
 def shot(depth):
@@ -89,3 +90,32 @@ def test_impossible_ghosts(options, words):
 def test_a_reach_without_a_spacing():
     with pytest.warns(HeliconWarning, match="no effect"):
         Filter.ghost(15, 0.004, reach=64)
+
+
+def test_the_nearest_traces_draw_no_false_events():
+    got = Filter.ghost(15, 0.004, dx=12.5).deconvolve(shot(15), prewhitening="1%")
+    assert decibels(got[:5], shot(0)[:5]) > 13
+    assert np.abs(got - shot(0))[40:, :110].max() < 0.02 * np.abs(shot(0)).max()  # above the first arrival
+
+
+@pytest.mark.parametrize("dead", [[], [0, 1, 2, 99], [7, 50, 51], list(range(30, 60)), list(range(75, 100))])
+def test_the_continued_inverse_has_an_exact_adjoint_on_any_panels(dead, monkeypatch):
+    def run(operator, x):
+        data = segy(x, dtype="float64", fields=lambda index: [(29, "h", 1 + (index in dead))])
+        return samples_of(through(data, ghost, operator, prewhitening="1%", gather="none"), 40, ">f8")
+
+    ghost, x, y = Filter.ghost(15, 0.004, dx=12.5, reach=8), noise(100, 40), noise(100, 40, seed=1)
+    there, back = run("deconvolve", x), run("adjoint-deconvolve", y)
+    assert np.vdot(there, y) == pytest.approx(np.vdot(x, back), rel=1e-11)
+    lone = x * (np.arange(100) == 3)[:, None]
+    assert_close(run("deconvolve", lone) + run("deconvolve", x - lone), there)
+    monkeypatch.setattr(panels, "_WIDEST_PANEL", 1)
+    assert_close(run("deconvolve", x), there)
+    assert_close(run("adjoint-deconvolve", y), back)
+
+
+def test_dead_traces_at_a_gathers_end_do_not_move_its_edge():
+    ghost, x = Filter.ghost(15, 0.004, dx=12.5), shot(15)
+    data = segy(np.pad(x, [(3, 0), (0, 0)]), dtype="float64", fields=lambda index: [(29, "h", 1 + (index < 3))])
+    got = samples_of(through(data, ghost, "deconvolve", prewhitening="1%", gather="none"), 450, ">f8")
+    assert_close(got[3:], ghost.deconvolve(x, prewhitening="1%"))

@@ -26,9 +26,9 @@ class Neighbours:
 
     name, reach, fewest_traces, too_few = "the test", 3, 2, "Too few."
 
-    def __call__(self, panel, wanted):
-        padded = np.pad(panel, [(3, 1), (0, 0)])
-        return PanelResult((padded[:-4] + 2 * padded[4:])[wanted], {})
+    def __call__(self, panel):
+        padded = np.pad(panel.samples, [(3, 1), (0, 0)])
+        return PanelResult((padded[:-4] + 2 * padded[4:])[panel.wanted], {})
 
 
 class Mixing(SingleStep):

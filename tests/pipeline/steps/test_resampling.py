@@ -1,6 +1,7 @@
 """resample, against sines that are known at every time, and against segyio's reading of the headers."""
 
 import struct
+import tracemalloc
 from pathlib import Path
 
 import numpy as np
@@ -53,6 +54,7 @@ def test_the_band_is_kept_and_aliases_are_not(old, new, kernel):
 
 @pytest.mark.parametrize(("old", "new"), RATIOS)
 @pytest.mark.parametrize("samples", [1, 2, 9, 400])
+@pytest.mark.filterwarnings("ignore:.*leaves one sample")
 def test_an_offset_and_a_slope_hold_to_the_ends(old, new, samples):
     got = resample(np.vstack([np.full(samples, 7.0), np.arange(samples) * old]), float(new), dt=old)
     assert_close(got[0], np.full(got.shape[1], 7), 1e-12)
@@ -130,14 +132,14 @@ def test_each_trace_follows_its_own_length(make, folder):
             written(segy([X[0, :9], X[1], X[2, :290]], MAY_VARY, samples=301), [ResampleStep("10us")])
 
 
-def test_the_output_length_counts_new_samples_and_keeps_tails(folder):
+def test_the_output_length_counts_new_samples_and_pads_after_the_last_resampling(folder):
     echo, coarse = Filter([1, 0.5], [0, 40]), resample(X, "8ms", dt=0.004)
     padded = np.pad(coarse, [(0, 0), (0, 49)])
     assert_close(written(su(X), [ResampleStep("8ms", output_length=200)]), padded, 1e-6)
     assert_close(
         written(su(X), [ResampleStep("8ms"), FilterStep(echo)], output_length="1.6s"), echo.filter(padded), 1e-6
     )
-    want = resample(echo.filter(np.pad(X, [(0, 0), (0, 98)])), "8ms", dt=0.004)
+    want = np.pad(resample(echo.filter(X), "8ms", dt=0.004), [(0, 0), (0, 49)])
     assert_close(written(su(X), [FilterStep(echo), ResampleStep("8ms")], output_length=200), want, 1e-6)
 
 
@@ -188,3 +190,64 @@ def test_the_ends_do_not_keep_what_would_alias():
     assert got[:, [0, -1]].std() < 2.5 * got[:, 50].std()
     slow = sines([1, 3, 5], 3201, 0.00025)
     assert np.abs(resample(slow, "8ms", dt=0.00025) - slow[:, ::32])[:, [0, -1]].max() < 0.002
+
+
+@pytest.mark.filterwarnings("ignore:.*leaves one sample")
+@pytest.mark.parametrize(("samples", "ratio"), [(1, 100), (2, 90), (500, 100), (500, 81.7), (2400, 130.25)])
+def test_a_folded_sinc_is_the_one_that_slides(samples, ratio, monkeypatch):
+    x = noise(3, samples) + np.arange(samples) / 100
+    folded = resample(x, float(ratio), dt=1)
+    monkeypatch.setattr("helicon_cli.filters.operators.resampling._LONGEST_UNFOLDED", 10**6)
+    assert_close(folded, resample(x, float(ratio), dt=1), 1e-11)
+
+
+@pytest.mark.filterwarnings("ignore:.*leaves one sample")
+@pytest.mark.parametrize(("shape", "ratio"), [((300, 500), 10_000), ((3000, 30), 70)])
+def test_memory_does_not_follow_the_ratio(shape, ratio):
+    tracemalloc.start()
+    resample(noise(*shape), float(ratio), dt=1)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 50 * 2**20
+
+
+@pytest.mark.parametrize("order", "<>")
+def test_d1_follows_where_it_was_the_interval(order):
+    d1 = [0.004, 0, 12.5, np.nan]
+    out = through(su(X[:4], order, fields=lambda index: [(181, "f", d1[index])]), [ResampleStep("8ms")])
+    got = np.frombuffer(out, order + "f4").reshape(4, -1)[:, 45]
+    assert np.array_equal(got, np.float32([0.008, *d1[1:]]), equal_nan=True)
+
+
+def test_helicons_own_line_in_a_text_header_follows():
+    made = through(su(X), write={"format": "segy"})
+    assert "SAMPLES PER TRACE 151   SAMPLE INTERVAL 8000 US " in through(made, [ResampleStep("8ms")])[:160].decode(
+        "cp037"
+    )
+    assert through(segy(X), [ResampleStep("8ms")])[:3200] == segy(X)[:3200]
+
+
+def test_an_interval_that_segyio_misreads_draws_a_warning():
+    for data, write in (su(X), {"format": "segy"}), (segy(X, REV_2), {}):
+        with pytest.warns(HeliconWarning, match="misread.*RSF"):
+            through(data, [ResampleStep("40ms")], write=write)
+        through(data, [ResampleStep("32ms")], write=write)
+        through(data, [ResampleStep("40ms")], write={"format": "rsf"})
+    with pytest.warns(HeliconWarning, match="one sample.*unit"):
+        through(su(X), [ResampleStep("4s")], write={"format": "rsf"})
+
+
+def test_a_steps_where_sees_what_a_pipe_would_and_a_chains_the_input(folder):
+    def is_doubled(earlier, where, **options):
+        steps = [earlier, FilterStep(Filter([2]), where=where)]
+        return np.allclose(written(su(X), steps, **options), 2 * np.array(written(su(X), [earlier])))
+
+    assert is_doubled(ResampleStep("8ms"), ["dt=8000", "ns=151"])
+    assert is_doubled(FilterStep(Filter([1]), output_length=40), "ns=40")
+    with pytest.warns(HeliconWarning, match="no trace meets"):
+        assert not is_doubled(ResampleStep("8ms"), "dt=4000")
+    assert np.allclose(
+        written(su(X), [ResampleStep("8ms"), FilterStep(Filter([2]))], where="dt=4000"),
+        2 * resample(X, "8ms", dt=0.004),
+        atol=1e-5,
+    )

@@ -1,5 +1,7 @@
 """Makes the file header of a SEG-Y output."""
 
+import re
+
 from ....account import warn
 from ....units import time_text
 from ...headers import fields
@@ -50,11 +52,29 @@ def converted(plain: Layout, change: Change) -> Layout:
 
 
 def _with_head(layout: Layout, head: bytearray, history: str) -> Layout:
+    if layout.time.is_resampled and (interval := layout.time.interval):
+        _correct_own_line(head, layout)
+        if interval * 1e6 > 2**15 - 0.5:
+            warn(
+                f"segyio and other programs will misread an interval of {time_text(interval)} in SEG-Y, since it is "
+                "over 32,767 µs. Write RSF, which holds any; or check the unit of --to."
+            )
     if history:
         from .history import write_history
 
         write_history(head, history)
     return layout._replace(head=bytes(head))
+
+
+def _time_line(layout: Layout) -> str:
+    return f"SAMPLES PER TRACE {layout.samples}   SAMPLE INTERVAL {(layout.time.interval or 0) * 1e6:.10g} US"
+
+
+def _correct_own_line(head: bytearray, layout: Layout) -> None:
+    """Corrects the length and the interval in a text header that helicon wrote."""
+    own = r"C 1 WRITTEN BY HELICON +C 2 SAMPLES PER TRACE \d+   SAMPLE INTERVAL \S+ US +"
+    if re.fullmatch(own, head[:160].decode("cp037")):
+        head[80:160] = f"C 2 {_time_line(layout)}".ljust(80).encode("cp037")
 
 
 def _promote(head: bytearray, layout: Layout, samples: int) -> Layout:
@@ -111,7 +131,7 @@ def _new_head(layout: Layout) -> bytearray:
 
     lines = {
         1: "WRITTEN BY HELICON",
-        2: f"SAMPLES PER TRACE {layout.samples}   SAMPLE INTERVAL {exact:.10g} US",
+        2: _time_line(layout),
         3: f"SAMPLE FORMAT {layout.sample_type.name.upper()}, {endian.upper()}-ENDIAN",
         39: "SEG Y REV1" if revision == 1 else "SEG-Y_REV2.0",
         40: "END TEXTUAL HEADER",
