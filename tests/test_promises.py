@@ -162,7 +162,8 @@ def test_a_record_vouches_for_its_output_unless_the_result_was_corrected(words, 
     record = json.loads((folder / f"{words[-1]}.json").read_text())
     for stamp in record["input"], *record["other_inputs"], record["output"]:
         os.utime(stamp["path"], ns=(stamp["modified_ns"],) * 2)
-    assert "are up to date" in helicon(*words, "--skip-existing", "-v").stderr
+    is_corrected = words in CORRECTED or words[0] == "despike"
+    assert ("are up to date" not in helicon(*words, "--skip-existing", "-v").stderr) == is_corrected
 
 
 def test_a_rule_is_written_as_it_was_and_replaces_its_like(folder):

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 import click
 
 from ..account import open_account
-from ..errors import UsageError
+from ..errors import UsageError, system_errors
+from ..pipeline.steps.step import Step
 from ..traces.formats.rsf import binaries_of
 from ..version import __version__
 from .command import PATH, Option, typed_options
@@ -18,6 +19,8 @@ if TYPE_CHECKING:
 
 _BOOKKEEPING = ("output", "output_dir", "suffix", "skip_existing", "record", "depfile", "reader")
 """With the options of the section Running, the only ones that cannot change an output's bytes."""
+_LARGEST_RULES = 2**24
+_RULE = rb"[^\x00-\x1f:;=#]+:[^\x00-\x08\x0a-\x1f;=#]*"
 _NOT_FOR_MAKE = r"[\x00-\x1f\\;|]|\(.*\)$| $"
 
 
@@ -50,8 +53,8 @@ def settings(context: click.Context) -> list[object]:
     return [context.info_name, found]
 
 
-def recorder_of(steps: Sequence[click.Context], other_inputs: tuple[str, ...]) -> "Recorder":
-    """`steps` are those of a chain, as they were parsed."""
+def recorder_of(chained: Sequence[click.Context], step: Step) -> "Recorder":
+    """`chained` are the steps of a chain, as they were parsed."""
     import json
     from hashlib import sha256
 
@@ -59,9 +62,22 @@ def recorder_of(steps: Sequence[click.Context], other_inputs: tuple[str, ...]) -
 
     account, context = open_account(), click.get_current_context()
     account.listener = account.listener or (lambda line: None)  # so that the lines of -v are worked out
-    fingerprint = sha256(json.dumps(list(map(settings, [context, *steps])), sort_keys=True).encode()).hexdigest()
+    described = [*map(settings, [context, *chained]), *step.corrections]
+    fingerprint = sha256(json.dumps(described, sort_keys=True).encode()).hexdigest()
     command = ["helicon", context.info_name or "", *(word for _, words in typed_options() for word in words)]
-    return Recorder(command, account.files or {}, fingerprint, list(account.entries.warnings.values()), other_inputs)
+    warnings = list(account.entries.warnings.values())
+    return Recorder(command, account.files or {}, fingerprint, warnings, step.other_inputs)
+
+
+def refuse_other_than_rules(path: str) -> None:
+    """Refuses a --depfile that holds anything but rules without recipes, such as traces or a Makefile."""
+    if not os.path.isfile(path):
+        return
+    with system_errors(path, "read"), open(path, "rb") as file:
+        text = file.read(_LARGEST_RULES)
+    lines = text.replace(b"\\\n", b" ").replace(b"$(strip =)", b"").replace(b"\\#", b"").splitlines()
+    if len(text) == _LARGEST_RULES or not all(re.fullmatch(_RULE, line) for line in lines if line.strip()):
+        raise UsageError(f"{path} holds more than rules for make, and would be lost. Give --depfile another name.")
 
 
 def make_rule(target: str, sources: list[str]) -> bytes:

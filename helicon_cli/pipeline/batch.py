@@ -34,6 +34,14 @@ def size_of(path: str) -> int | None:
     return None
 
 
+def without_records(sources: list[str]) -> list[str]:
+    """Leaves out the record of any other input, so that a finished folder can feed the next job."""
+    records = {f"{source}.json" for source in sources}.intersection(sources)
+    if records and (listener := open_account().listener):
+        listener(f"{len(records):,} of the inputs are the records of others, and are passed over")
+    return [source for source in sources if source not in records]
+
+
 def pairs_in_folder(sources: list[str], folder: str, suffix: str | None = None) -> list[Pair]:
     """Each source under its own name in the folder, which is made if need be. A `suffix` replaces the name's ending."""
     by_name: dict[str, str] = {}

@@ -39,10 +39,10 @@ class Recorder(NamedTuple):
     def path(target: str) -> str:
         return target + ".json"
 
-    def input_stamps(self, source: str, may_be_split: bool = True) -> list[Stamp]:
+    def input_stamps(self, source: str) -> list[Stamp]:
         """The input's stamp comes first. An RSF file may keep its samples in a second file."""
         paths = [source, *self.other_inputs]
-        binaries = [binary for path in (paths if may_be_split else self.other_inputs) for binary in binaries_of(path)]
+        binaries = [binary for path in paths for binary in binaries_of(path)]
         return list(map(stamp_of, paths + binaries))
 
     def writer(self, inputs: list[Stamp], target: str, reader: TraceReader) -> Callable[[os.stat_result], bytes]:

@@ -20,10 +20,10 @@ def opened_files(job: Job, source: str, target: str) -> Iterator[tuple[TraceRead
     with open_output(target) as output:
         if (job.recorder or job.rule) and not output.temporary:
             raise UsageError(f"--record and --depfile describe a file, and {output.name} is none. Name one with -o.")
+        # Taken before the input is opened, so that whatever happens to it later makes the output stale.
+        inputs = job.recorder.input_stamps(source) if job.recorder else []
         with open_traces(source, job.read) as reader:
             refuse_overwriting(target, reader.data_file, *job.step.files)
-            # Taken before the traces are read, in case they change meanwhile.
-            inputs = job.recorder.input_stamps(source, bool(reader.data_file)) if job.recorder else []
             yield reader, output
         if job.recorder:
             output.companions[job.recorder.path(target)] = job.recorder.writer(inputs, target, reader)

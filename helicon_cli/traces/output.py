@@ -105,6 +105,7 @@ class Replacement(Output):
                 stack.callback(companion.discard)
                 companion.create(_existing_file(companion.name))
                 companion.write(self.companions[companion.name](os.fstat(self.descriptor)))
+                companion.sync()
             for output in *companions, self:  # make does not look again at an output that exists, so that comes last
                 with system_errors(output.name, "write"):
                     output.close()

@@ -20,6 +20,7 @@ from helicon_cli import __version__
 from helicon_cli.account import Account
 from helicon_cli.cli import main
 from helicon_cli.cli.records import settings
+from helicon_cli.traces import reader
 
 X = noise(12, 300)
 FILTER = ["filter", "-f", "taps.txt"]
@@ -265,3 +266,62 @@ def test_a_batch_that_is_killed_at_any_moment_resumes_to_the_right_outputs(numbe
         gain = gain if moment % 24 else 1  # every other time, the job from before the one that was killed
         helicon(*batch(gain))
         assert all(Path(f"done/{name}").read_bytes() == segy(gain * (X + n)) for n, name in enumerate(names))
+
+
+def test_strict_makes_again_what_drew_a_warning(run):
+    job = [*FILTER, "--where=fldr=9", "a.sgy", "-o", "out.sgy", "--record", "--skip-existing"]
+    assert (run(*job), run(*job), len(record()["warnings"])) == (0, 0, 1)
+    assert run(*job, "--strict") == 1
+
+
+def test_an_input_that_grows_once_it_is_open_is_not_up_to_date(run, monkeypatch):
+    def open_and_grow(self, *arguments):
+        opening(self, *arguments)
+        with open("a.sgy", "ab") as file:
+            file.write(segy(X)[3600:])
+
+    opening, job = reader.TraceReader.__init__, [*FILTER, "a.sgy", "-o", "out.sgy", "--record", "--skip-existing"]
+    with monkeypatch.context() as patch:
+        patch.setattr(reader.TraceReader, "__init__", open_and_grow)
+        assert (run(*job), record()["traces"]) == (0, 12)
+    assert (run(*job), record()["traces"]) == (0, 24)
+
+
+def test_each_file_is_on_the_disk_before_it_gets_its_name(run, monkeypatch):
+    synced, renamed, replace = set(), [], os.replace
+    monkeypatch.setattr(os, "fsync", lambda descriptor: synced.add(os.fstat(descriptor).st_ino))
+    monkeypatch.setattr(
+        os, "replace", lambda old, new: (renamed.append(os.stat(old).st_ino in synced), replace(old, new))
+    )
+    assert run(*FILTER, "a.sgy", "-o", "out.sgy", "--record", "--depfile", "out.d") == 0
+    assert renamed == [True] * 3
+
+
+@pytest.mark.parametrize(
+    "content",
+    [segy(X), b"a: b\n\ttouch a\n", b"a: b; touch a\n", b"X := 1\n", b"include a.d\n", b"1 -0.5\n", b"# a: b\n"],
+)
+def test_a_rule_replaces_nothing_but_rules(content, run):
+    Path("keep").write_bytes(content)
+    assert run(*FILTER, "a.sgy", "-o", "out.sgy", "--depfile", "keep") == 2
+    assert (Path("keep").read_bytes(), Path("out.sgy").exists()) == (content, False)
+
+
+def test_a_rule_replaces_any_that_helicon_or_a_compiler_wrote(run):
+    for content in b"", b"a.o: a.c \\\n a.h\n\na.h:\n":
+        Path("out.d").write_bytes(content)
+        for name in "a #1=$%:*.sgy", "é.sgy", "out.sgy":
+            assert run(*FILTER, "a.sgy", "-o", name, "--depfile", "out.d") == 0
+
+
+def test_a_finished_folder_feeds_the_next_job():
+    helicon(*FILTER, "a.sgy", "b.sgy", "--record", "--output-dir", "done")
+    done = sorted(Path("done").iterdir())
+    assert "2 of the inputs are the records" in helicon(*FILTER, *done, "--strict", "-v", "--output-dir", "next").stderr
+    assert sorted(os.listdir("next")) == ["a.sgy", "b.sgy"]
+    assert b"from 24 traces" in helicon("design", "--length=4", *done).stdout
+
+
+def test_skipping_without_a_record_would_defeat_a_rule(run):
+    job = [*FILTER, "a.sgy", "-o", "out.sgy", "--depfile", "out.d", "--skip-existing", "--strict"]
+    assert (run(*job), run(*job, "--record")) == (1, 0)

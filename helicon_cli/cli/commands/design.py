@@ -11,6 +11,7 @@ from ...errors import UsageError
 from ...filters.design.box import Box
 from ...filters.design.estimating import WaveletPhase
 from ...filters.design.prediction import Prediction
+from ...pipeline.batch import without_records
 from ...pipeline.designs.files import design_on_files, name_of_all
 from ...pipeline.designs.matching import MatchRequest
 from ...pipeline.designs.prediction import TraceChoice
@@ -109,7 +110,7 @@ def design(
       helicon design cube.sgy --shape 5,3,2 -o helix.txt
     """
     per_line = traces_per_line if shape or is_typed("traces_per_line") else None
-    sources = list(inputs) or ["-"]
+    sources = without_records(list(inputs)) or ["-"]
     wanted = design_request(prediction, choice, shape, per_line, wavelet, match is not None, lags, len(sources))
     refuse_overwriting(output, *sources, match, *prediction.files)
     check_filter_name(output)

@@ -9,7 +9,7 @@ import click
 
 from ...account import fail_if_strict, open_account, warn
 from ...errors import UsageError, extra
-from ...pipeline.batch import Pair, Runner, not_yet_done, pairs_in_folder, run_batch
+from ...pipeline.batch import Pair, Runner, not_yet_done, pairs_in_folder, run_batch, without_records
 from ...pipeline.cores import usable_cores
 from ...pipeline.job import Job
 from ...pipeline.run import run_locally
@@ -74,7 +74,7 @@ class Files(NamedTuple):
             return job
         from .. import records
 
-        recorder = records.recorder_of([parsed for _, parsed in chained], step.other_inputs) if self.record else None
+        recorder = records.recorder_of([parsed for _, parsed in chained], step) if self.record else None
         read = [*self.inputs, *step.other_inputs, *(open_account().files or ())]
         written = [pair.target for pair in pairs]
         beside = [recorder.path(target) for target in written if recorder] + [*filter(None, [self.depfile])]
@@ -82,6 +82,7 @@ class Files(NamedTuple):
             _refuse_replacing(doubtful, [*read, *written, *(binary for path in read for binary in binaries_of(path))])
         if self.depfile:
             check_writable(self.depfile)
+            records.refuse_other_than_rules(self.depfile)
         return job._replace(
             history=records.history([text for text, _ in chained], recorder) if self.history else "",
             recorder=recorder,
@@ -92,7 +93,7 @@ class Files(NamedTuple):
         if "" in (self.output, self.folder, self.depfile):
             raise UsageError("the name of the output is empty. Is a shell variable unset?")
         if "-" in also_read and "-" in self.inputs:
-            raise UsageError("standard input cannot carry both the filter and the traces. Use -f <(COMMAND).")
+            raise UsageError("standard input carries the traces, and so no other file. Give that as <(COMMAND).")
         if self.folder is not None and self.output is not None:
             raise UsageError("give either -o or --output-dir, not both.")
         if self.depfile and (self.output in (None, "-") or self.depfile == "-"):
@@ -107,7 +108,7 @@ class Files(NamedTuple):
                 "Name an output with -o, or use --output-dir for several inputs."
             )
         if self.folder:
-            pairs = pairs_in_folder(self.inputs, self.folder, self.suffix)
+            pairs = pairs_in_folder(without_records(self.inputs), self.folder, self.suffix)
         else:
             pairs = [Pair(self.inputs[0], self.output or "-")]
         for pair in pairs:
@@ -209,6 +210,11 @@ def file_options(
         warn("--skip-existing has no effect on standard output. Name the output with -o, or leave it out.")
     is_stream = output == "/dev/stdout" or (output and os.path.exists(output) and not os.path.isfile(output))
     sources, record = list(inputs) or ["-"], record and (is_typed("record") or not (is_piped or is_stream))
+    if skip_existing and depfile and not record:
+        warn(
+            "--skip-existing takes any output as done, so a target that make finds stale by --depfile would stay as "
+            "it is. Add --record, or leave out --skip-existing."
+        )
     return Files(
         sources, output, output_dir, suffix, skip_existing, read, write, running, scheduler, history, record, depfile
     )
