@@ -8,7 +8,7 @@ from .formats.format import CONVINCING, DECISIVE, Evidence, Format
 from .formats.raw import FORMAT as RAW
 from .intervals import apply_interval_options
 from .layout import Layout
-from .options import ReadOptions
+from .options import ReadOptions, ending
 from .other_files import refuse_field_formats, refuse_other_files, refuse_text
 from .samples import SAMPLE_TYPES
 from .source import Source
@@ -29,6 +29,11 @@ class Candidate(NamedTuple):
 def find_layout(source: Source, options: ReadOptions) -> Layout:
     if not source.peek(0, 1):
         raise DataError("the input is empty. If it comes from another command, see whether that one failed.")
+    if ending(source.name) == ".dzt" and options.format != "raw":
+        raise DataError(
+            "this is a GSSI radar file, which helicon does not read. Export it as SEG-Y from the radar's software. "
+            "Or cut off its header, and give the traces --input-format raw, --samples and --dtype."
+        )
     format = FORMATS[options.format] if options.format else _find_format(source, options)
     if options.dtype and SAMPLE_TYPES[options.dtype].is_complex and "complex64" not in format.sample_types:
         raise UsageError(f"{format.title} cannot hold {options.dtype} samples. Set --input-format raw.")

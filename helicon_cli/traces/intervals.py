@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..account import Account, warn
+from ..kernels import Reals
 from ..units import same_interval, time_text
 from .block import Block
 from .headers import times
@@ -48,6 +49,20 @@ def _stated_later(dt: float, layout: Layout, source: Source) -> bool:
     return bool(np.isclose(times.intervals(records, layout), dt, 1e-5, 0).any())
 
 
+def _expected(layout: Layout) -> float | None:
+    """The interval that each trace's header should state; None if those headers have no say."""
+    is_settled = layout.time.other_interval or layout.time.is_chosen or layout.time.needs_writing
+    return layout.time.interval if layout.header_bytes and not is_settled else None
+
+
+def own_intervals(block: Block, layout: Layout) -> Reals:
+    """Each trace's interval: the file's, unless its header states another."""
+    if not (expected := _expected(layout)):
+        return np.full(len(block.records), layout.time.interval or 0.0)
+    stated = times.intervals(block.records, layout)
+    return np.where(times.differ(stated, expected), stated, expected)
+
+
 class IntervalCheck:
     """Warns where the headers disagree about the interval. Only a job that uses the interval needs that."""
 
@@ -62,8 +77,7 @@ class IntervalCheck:
                 f"bytes 215-216 it would be {time_text(time.scaled_start)}. If that is meant, set byte 3501 to 1; "
                 "if not, set --recording-delay ignore."
             )
-        is_settled = time.other_interval or time.is_chosen or time.needs_writing
-        self._expected = time.interval if layout.header_bytes and not is_settled else None
+        self._expected = _expected(layout)
 
     def look(self, block: Block) -> None:
         if not self._expected:

@@ -181,7 +181,7 @@ def open_job_file(path: str) -> Iterator[Source]:
             while part := source.peek(size, PIPE_BYTES):
                 digest.update(part)
                 if (size := size + len(part)) > _LONGEST_PIPED_FILE and source.size is None:
-                    raise DataError("a filter from a pipe is limited to 64 MiB. Write it to a file first.")
+                    raise DataError("from a pipe, its size is limited to 64 MiB. Write it to a file first.")
             files[path] = digest.hexdigest()
         yield source
 

@@ -67,7 +67,7 @@ def decode(data: bytes, *, as_typed: bool = False) -> str:
     if control := _CONTROL.search(text):
         raise LineError(
             _line_at(text, control.start()),
-            f"{control[0]!r} shows that this is not a text file. Save the filter as plain text or CSV.",
+            f"{control[0]!r} shows that this is not a text file. Check its name, or save it as plain text.",
         )
     if as_typed:
         return text.removeprefix("\ufeff")

@@ -15,6 +15,7 @@ Origin = Duration | Literal["center", "peak"]
 
 _FEWEST_SYMMETRIC = 9
 _ASYMMETRY = 0.01
+_LONGEST_WAVELET = 2**18
 
 
 def parse_origin(given: Time) -> Origin:
@@ -64,6 +65,9 @@ def unlikely_shift(table: Table) -> Shift | None:
     middle = _middle_of_symmetry(table.coefficients)
     if middle is not None and abs(first + middle) > 0.25:
         return Shift("it is symmetric about {}, and not about time zero", duration(first + middle), duration(-first))
+    centre = first + (len(table.coefficients) - 1) / 2
+    if middle is None and abs(centre) > 0.75 and _is_rotated_wavelet(table.coefficients):
+        return Shift("its envelope is symmetric about {}, and not about time zero", duration(centre), duration(-first))
     if first > NOTABLE_DELAY + 1e-6:
         return Shift("its header makes it begin at {}", duration(first), duration(-first))
     return None
@@ -78,3 +82,17 @@ def _middle_of_symmetry(values: Numbers) -> float | None:
     mirrored = twice - np.arange(len(values))
     opposite = np.where((mirrored >= 0) & (mirrored < len(values)), values.take(mirrored, mode="clip"), 0)
     return twice / 2 if np.abs(values - opposite.conj()).max() <= _ASYMMETRY else None
+
+
+def _is_rotated_wavelet(values: Numbers) -> bool:
+    """Whether the envelope is symmetric about the middle, and compact. That of a sweep or a ghost is not compact."""
+    count = len(values)
+    if values.dtype.kind == "c" or np.count_nonzero(values) < _FEWEST_SYMMETRIC or count > _LONGEST_WAVELET:
+        return False
+    values = values.real / np.abs(values).max()
+    if abs(np.average(np.arange(count), weights=values**2) / count - 0.5) > 0.2:  # which spares most the FFT
+        return False
+    spectrum = np.fft.rfft(values, size := 4 << count.bit_length())
+    envelope = np.hypot(values, np.fft.irfft(1j * spectrum, size)[:count])
+    envelope /= envelope.max()
+    return bool(np.abs(envelope - envelope[::-1]).max() <= _ASYMMETRY and envelope[: count // 3].max() < 0.5)

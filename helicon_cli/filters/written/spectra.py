@@ -94,11 +94,19 @@ def _warn_of_commented_names(comments: list[Line], name: str) -> None:
         )
 
 
+def _refuse_lone_header(lines: list[Line], comments: list[Line]) -> None:
+    for line in lines or comments:
+        if (header := _as_header(line)) and not header.rest:
+            raise LineError(line.number, "no row of numbers follows the spectrum's header. Add one for each frequency.")
+
+
 def read_spectrum(text: str, name: str) -> Formula | None:
     """None for a file that is no spectrum table."""
     lines, comments = split_lines(text)
     first = next((index for index, line in enumerate(lines) if _begins_with_number(line)), 0)
     titles, rows = lines[:first], lines[first:]
+    if not any(map(_begins_with_number, lines[first : first + 1])):
+        _refuse_lone_header(lines, comments)
     if not rows or any(map(as_header, titles[-1:])):
         return None
     last = [*comments, *titles][-1:]
@@ -123,6 +131,12 @@ def read_spectrum(text: str, name: str) -> Formula | None:
         return read_sheet([header.line, *rows], [], frozenset, FILTER_COLUMNS, partial(_formula, name, header, units))
     except UnknownColumn as error:
         raise LineError(error.line, f"a spectrum has no column {error.name!r}. Its header is {_EXAMPLE}.") from None
+    except LineError as error:
+        if "is not a number" not in error.complaint:
+            raise
+        finding = error.complaint.partition("is not a number")[0]
+        cure = f"A spectrum's rows hold bare numbers, and its units stand in the header, as in {_EXAMPLE}."
+        raise LineError(error.line, f"{finding}is not a number. {cure}") from None
 
 
 def _formula(name: str, header: _Header, units: dict[str, str], sheet: Sheet) -> Formula:

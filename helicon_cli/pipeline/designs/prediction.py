@@ -161,7 +161,7 @@ class _AutocorrelationSums(DesignSums):
     def finish(self) -> DesignedFilter:
         predictor, interval = self._correlator.predictor, self._traces.time.interval
         terms = self._sums.filters(interval, self._middles(), self._wanted.wavelet)
-        self._correlator.windowing.finish()
+        self._correlator.finish()
         self._wanted.choice.finish(self._traces.headers, self._account)
         for key, tally in self._live.items():
             if empty := self._sums.empty_gates(key):

@@ -9,7 +9,7 @@ from ...traces.headers.words import Headers, Word, is_auxiliary, scalar_of
 from ..steps.stage import Mask
 
 _PICKED_WORD, _ITS_SCALAR = "the word of the picks", "that word's scalar"
-_FAR_LESS_NEAR = "the traces that miss the picks by over half their width, less the others"
+_FAR_LESS_NEAR = "the traces that miss the picks by far, less the others"
 
 
 class PickCheck:
@@ -28,7 +28,8 @@ class PickCheck:
         if self._scalar and self._headers.has(self._scalar):
             scalars = self._headers.values(self._scalar, block)[is_live]
             self._account.track_range(_ITS_SCALAR, np.where(np.abs(scalars) > 1, scalars, 1))
-        is_far = np.abs(values - (self._first + self._last) / 2) > self._last - self._first
+        margin = (0.5 if self._scalar else 10) * (self._last - self._first)
+        is_far = (values < self._first - margin) | (values > self._last + margin)
         self._account.add_up(_FAR_LESS_NEAR, 2 * int(is_far.sum()) - len(values))
 
     def finish(self) -> None:
@@ -38,13 +39,21 @@ class PickCheck:
                 f"--windows gives every trace the same pick, since {picks.word} is 0 in every trace. Fill in that "
                 "header word, or pick by another, such as trace; or give one --window or --gap for all."
             )
-        if not values or not self._scalar or len(picks.values) == 1:
+        if not values or len(picks.values) == 1:
             return
-        name, (least, greatest) = self._scalar.name, self._account.range_of(_ITS_SCALAR) or (1, 1)
         ranges = (
             f"{picks.word} runs from {self._first:.10g} to {self._last:.10g} in {picks.name}, and from {values[0]} to "
-            f"{values[1]} in the headers, where {name}"
+            f"{values[1]} in the headers"
         )
+        if not self._scalar:
+            if self._account.total(_FAR_LESS_NEAR) > 0:
+                self._account.warn_of_input(
+                    f"most traces get the first or the last pick, since {ranges}. Write the picks in the header's own "
+                    "unit, with no mark between thousands; or add a pick that covers the data."
+                )
+            return
+        name, (least, greatest) = self._scalar.name, self._account.range_of(_ITS_SCALAR) or (1, 1)
+        ranges += f", where {name}"
         all_miss = least != 1 and (values[0] > self._last or values[1] < self._first)
         if least != greatest:
             self._account.warn_of_input(

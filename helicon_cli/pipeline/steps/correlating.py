@@ -12,12 +12,14 @@ from ...filters.design.window import cut
 from ...filters.mutes import mutes
 from ...kernels import Integers, Reals
 from ...traces.block import Block
+from ..guards.guard import traces_represented
 from .stage import Mask, Traces
 from .windowing import Windowing
 
 NOTHING_IN_WINDOW = "Move the window, as --velocity does, or leave those traces out with --where."
 EMPTY_GATE = "with a gate that is muted or past the end, and left out of the blend"
 _FILTERS_IN_A_WINDOW = 3
+_CONCENTRATED = "the windows that a tenth of their length rules, less the others"
 
 
 class Correlations(NamedTuple):
@@ -62,8 +64,10 @@ class Correlator:
             correlations[left_out] = 0
             is_used = may_warn & (correlations[:, 0] != 0)
             is_short |= self._are_short(parts, is_used)
+            lengths = np.minimum(bounds[1], samples) - np.maximum(bounds[0], 0)
+            self._count_concentrated(parts, lengths, traces_represented(block) * is_used)
             if gap > predictor.gap:
-                is_overreached |= is_used & (np.minimum(bounds[1], samples) - np.maximum(bounds[0], 0) < lags)
+                is_overreached |= is_used & (lengths < lags)
 
         self._account.count(
             f"with a design window shorter than {self._too_short}, outside the mute",
@@ -77,6 +81,25 @@ class Correlator:
             "Nothing can be predicted that far ahead. Correct the picks, or widen the window.",
         )
         return found
+
+    @np.errstate(all="ignore")
+    def _count_concentrated(self, parts: Reals, lengths: Integers, stands_for: Integers) -> None:
+        """Counts the windows in which some tenth holds over 90% of the energy, to a hundredth of their length."""
+        rows, size = np.flatnonzero(stands_for), max(parts.shape[1] // 100, 1)
+        pieces = parts[rows, : parts.shape[1] // size * size].reshape(len(rows), parts.shape[1] // size, size)
+        sums = np.cumsum(np.pad(np.vecdot(pieces, pieces), [(0, 0), (1, 0)]), axis=1)
+        tenths = np.maximum(np.broadcast_to(lengths, len(parts))[rows] // (10 * size), 1)
+        ends = np.minimum(np.arange(sums.shape[1]) + tenths[:, None], sums.shape[1] - 1)
+        is_concentrated = (np.take_along_axis(sums, ends, axis=1) - sums).max(axis=1) > 0.9 * sums[:, -1]
+        self._account.add_up(_CONCENTRATED, int(np.where(is_concentrated, 1, -1) @ stands_for[rows]))
+
+    def finish(self) -> None:
+        self.windowing.finish()
+        if self._account.total(_CONCENTRATED) > 0:
+            self._account.report(
+                "in most traces a tenth of the design window holds over 90% of its energy, and so decides the filter. "
+                "If those are first breaks, start --window after them"
+            )
 
     def _are_short(self, parts: Reals, among: Mask) -> Mask:
         if (spare := parts.shape[1] - self._enough) < 0:

@@ -64,6 +64,6 @@ class Delays:
         if (delays := self.of(block)) is not None and (differs := np.abs(delays - self.shared) > 1e-6).any():
             raise DataError(
                 f"trace {block.indices[differs.argmax()] + 1:,} starts at another time than the first, which is "
-                f"{time_text(self._time.start)}, and {self._subject} cannot follow delays that vary. Give the "
-                "traces one delay first, or count from each first sample with --recording-delay ignore."
+                f"{time_text(self._time.start)}, and {self._subject} cannot follow delays that vary. Count from "
+                "each first sample with --recording-delay ignore."
             )

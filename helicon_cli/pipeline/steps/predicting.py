@@ -76,6 +76,6 @@ class _Predicting(Stage):
             self._account.count("copied, as dead or all zero", block.indices[is_empty])
 
     def finish(self) -> None:
-        self._correlator.windowing.finish()
+        self._correlator.finish()
         if not any(map(self._account.counted, (CHANGED, _MUTED, _NOT_FINITE))):
             self._account.warn_of_input("every trace is dead or all zero, so none was changed. Leave this input out.")
