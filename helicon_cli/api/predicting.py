@@ -20,9 +20,10 @@ from ..filters.terms import recast
 from ..pipeline.arrays import Arrays, as_numbers
 from ..pipeline.designs.files import design_on_files
 from ..pipeline.designs.helix import HelixRequest
-from ..pipeline.designs.matching import Input, MatchRequest
+from ..pipeline.designs.matching import MatchRequest
 from ..pipeline.designs.prediction import DesignedFilter, DesignRequest, PredictionRequest, TraceChoice
-from ..pipeline.pairing import matched_file
+from ..pipeline.inputs import open_input
+from ..pipeline.pairing import Input
 from ..pipeline.steps.detrending import Trend
 from ..python_names import users_path
 from ..traces.headers.words import Conditions, conditions, words_named
@@ -162,16 +163,15 @@ def _match(
     with ExitStack() as stack:
         for given in source, target:
             if isinstance(given, str | os.PathLike):
-                opened = matched_file(users_path(given), read, lambda done: None)
+                inputs.append(stack.enter_context(open_input(users_path(given), read, peeks=True)))
             else:
                 array = as_numbers(given)
                 own_axis = axis if array.ndim > 1 else -1
                 is_single = not array.ndim or array.size == array.shape[own_axis]
                 own_headers = None if is_single and not inputs else headers
                 arrays = described(array, own_axis, read.dt, own_headers, read.recording_delay)
-                opened = arrays.matched(array)
-            inputs.append(stack.enter_context(opened))
-        return wanted.run(inputs[0], inputs[1])
+                inputs.append(stack.enter_context(arrays.matched(array)))
+        return wanted.run(inputs[0], inputs[1], None, lambda done: None)
 
 
 def design_request(

@@ -5,12 +5,13 @@ from typing import Any
 
 from ..account import Account
 from ..errors import UsageError
+from ..pipeline.comparing import Comparison
+from ..pipeline.inputs import open_input, refuse_two_pipes
 from ..pipeline.job import Job, Progress
 from ..pipeline.run import run_locally
-from ..pipeline.two_files import Comparison, Subtraction, second_file
+from ..pipeline.steps.subtracting import Subtraction
 from ..python_names import Path, users_path
 from ..traces.options import ReadOptions, WriteOptions
-from ..traces.reader import open_traces
 
 USUAL_TOLERANCE = 1e-6
 
@@ -20,12 +21,12 @@ def compare(
 ) -> dict[str, Any]:
     """What `helicon compare --json` reports. The tolerance is a share of the peak of `a`, such as 1e-6 or "1%"."""
     with Account().opened():
-        return compared(users_path(a), users_path(b), tolerance, read or ReadOptions(), None, lambda done: None)[0]
+        return compared(users_path(a), users_path(b), tolerance, read or ReadOptions(), None, lambda done: None).facts()
 
 
 def compared(
     a: str, b: str, tolerance: float | str, read: ReadOptions, threads: int | None, progress: Progress
-) -> tuple[dict[str, Any], Comparison]:
+) -> Comparison:
     try:
         share = float(str(tolerance).removesuffix("%")) / (100 if str(tolerance).endswith("%") else 1)
     except ValueError:
@@ -33,16 +34,17 @@ def compared(
     if not 0 <= share <= 1e100:
         raise UsageError(f"--tolerance is a share of the peak, such as 1e-6 or 1%, and not {tolerance!r}.")
     read = replace(read, nonfinite="keep")  # or NaN could pass for a zero
-    with second_file(a, b, read) as second, open_traces(a, read) as first:
-        comparison = Comparison(first, second, threads, progress)
-    return comparison.facts(share), comparison
+    refuse_two_pipes(a, b)
+    with open_input(b, read, "paired with") as second, open_input(a, read) as first:
+        comparison = Comparison(first, second, share)
+        comparison.run(threads, progress)
+    return comparison
 
 
 def subtract(
     a: Path, b: Path, target: Path, *, read: ReadOptions | None = None, write: WriteOptions | None = None
 ) -> None:
     """Write the traces of `a` less those of `b`, under the headers of `a`."""
-    read, (first, second) = read or ReadOptions(), map(users_path, (a, b))
-    with Account().opened(), second_file(first, second, read) as other:
-        job = Job(Subtraction(other, second), read, write or WriteOptions())
-        run_locally(job, first, users_path(target), lambda done: None)
+    job = Job(Subtraction(users_path(b)), read or ReadOptions(), write or WriteOptions())
+    with Account().opened():
+        run_locally(job, users_path(a), users_path(target), lambda done: None)

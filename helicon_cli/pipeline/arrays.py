@@ -15,13 +15,13 @@ from ..kernels import Numbers
 from ..traces.block import Block
 from ..traces.headers.given import GivenHeaders
 from ..traces.time_axis import TimeAxis
+from .pairing import Input
 from .steps.stage import Fitted, Stage, Traces, junctions
 from .steps.step import Step
 from .steps.sweeping import Sweeping
 from .threads import Conveyor
 
 if TYPE_CHECKING:
-    from .designs.matching import Input
     from .designs.prediction import DesignedFilter, DesignRequest
 
 
@@ -109,12 +109,10 @@ class Arrays:
         return design
 
     @contextmanager
-    def matched(self, x: NDArray[Any]) -> Iterator["Input"]:
+    def matched(self, x: NDArray[Any]) -> Iterator[Input]:
         """The array as one of the two inputs of a matching filter."""
-        from .designs.matching import Input
-
         traces = self._copy(x, x.dtype.kind == "c").reshape(-1, self._traces.samples or 1)
-        yield Input(self._traces, iter([_block(traces, 0)] if x.size else []), account := Account())
+        yield Input(self._traces, account := Account(), _block(traces, 0) if x.size else None)
         account.close()
 
     def _copy(self, x: NDArray[Any], is_complex: bool) -> Numbers:

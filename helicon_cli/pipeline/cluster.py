@@ -121,7 +121,11 @@ class _Cluster:
         job = job._replace(write=format_for(source, target, job.write), threads=job.threads or 1)
         if source == "-" or (os.path.exists(source) and not os.path.isfile(source)):
             raise UsageError("a pipe cannot be cut into ranges. Name an input file, or run without --scheduler.")
-        with opened_files(job, source, target) as (reader, output):
+        if job.step.other_inputs:
+            raise UsageError(
+                "two inputs are read side by side, and cannot be cut into ranges. Run without --scheduler."
+            )
+        with opened_files(job, source, target) as (reader, _, output):
             if output.temporary is None:
                 raise UsageError("workers cannot write to a pipe. Name a file with -o, or run without --scheduler.")
             place = InputPath(os.path.realpath(source), source, reader.data_file and os.path.realpath(reader.data_file))

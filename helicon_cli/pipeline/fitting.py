@@ -30,9 +30,11 @@ def describe(reader: TraceReader, total: int | None, per_line: int | None = None
     )
 
 
-def fit_to_file(fit: Callable[[Traces, Account], Result], needs: Needs, reader: TraceReader) -> Result:
+def fit_to_file(
+    fit: Callable[[Traces, Account], Result], needs: Needs, reader: TraceReader, second: Traces | None = None
+) -> Result:
     total = count_by_size(reader) if needs.total and not reader.is_empty else None
-    traces = describe(reader, total, traces_per_line(reader) if needs.lines else None)
+    traces = describe(reader, total, traces_per_line(reader) if needs.lines else None)._replace(second=second)
     try:
         return fit(traces, reader.account)
     except ShortTraceError:

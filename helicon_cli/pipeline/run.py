@@ -10,21 +10,27 @@ from ..traces.counting import count_by_size
 from ..traces.output import Output, open_output, refuse_overwriting
 from ..traces.reader import TraceReader, open_traces
 from ..traces.target import format_for
+from .inputs import FileInput, open_input, refuse_two_pipes
 from .job import Job, Progress
 from .transfer import Transfer
 
 
 @contextmanager
-def opened_files(job: Job, source: str, target: str) -> Iterator[tuple[TraceReader, Output]]:
-    """The input and the output of a job. If all goes well, the output then appears with its record and its rule."""
+def opened_files(job: Job, source: str, target: str) -> Iterator[tuple[TraceReader, FileInput | None, Output]]:
+    """A job's input, its second input and its output. If all goes well, the output appears with its record and rule."""
+    refuse_two_pipes(source, *job.step.other_inputs)
     with open_output(target) as output:
         if (job.recorder or job.rule) and not output.temporary:
             raise UsageError(f"--record and --depfile describe a file, and {output.name} is none. Name one with -o.")
         # Taken before the input is opened, so that whatever happens to it later makes the output stale.
         inputs = job.recorder.input_stamps(source) if job.recorder else []
-        with open_traces(source, job.read) as reader:
+        with ExitStack() as files:
+            second = None
+            for path in job.step.other_inputs:
+                second = files.enter_context(open_input(path, job.read, "paired with"))
+            reader = files.enter_context(open_traces(source, job.read))
             refuse_overwriting(target, reader.data_file, *job.step.files)
-            yield reader, output
+            yield reader, second, output
         if job.recorder:
             output.companions[job.recorder.path(target)] = job.recorder.writer(inputs, target, reader)
         if rule := job.rule:
@@ -34,7 +40,7 @@ def opened_files(job: Job, source: str, target: str) -> Iterator[tuple[TraceRead
 def run_locally(job: Job, source: str, target: str, progress: Progress) -> None:
     """Runs a job from one file to another. `-` is standard input, or standard output."""
     job = job._replace(write=format_for(source, target, job.write))
-    with opened_files(job, source, target) as (reader, output):
+    with opened_files(job, source, target) as (reader, second, output):
         _refuse_loop(reader, output, job.step.other_inputs)
         if job.step.runs_backward:
             from .backward import run_backward
@@ -43,7 +49,7 @@ def run_locally(job: Job, source: str, target: str, progress: Progress) -> None:
             return
         # A file that is cut short fails now, not hours from now.
         expected = count_by_size(reader) if reader.layout.fixed_length else None
-        transfer = Transfer(job, reader, target)
+        transfer = Transfer(job, reader, target, second)
         if transfer.layout.awaits_count and (expected := expected or count_by_size(reader)) is None:
             _run_uncounted(transfer, output, progress)
         else:

@@ -1,7 +1,8 @@
 """Takes a file's traces through a job: it decodes each block, runs the stages, and encodes the result."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import TypeVar
 
 from ..account import fail_if_strict
@@ -15,8 +16,11 @@ from ..traces.output import Output
 from ..traces.reader import TraceReader
 from ..traces.target import warn_of_ending
 from .fitting import fit_to_file
+from .inputs import FileInput
 from .job import Job, Progress
+from .pairing import paired
 from .steps.stage import Applying, Stage, junctions
+from .steps.subtracting import refuse_unlike_counts
 from .threads import Conveyor
 
 Result = TypeVar("Result")
@@ -25,7 +29,7 @@ _QUICK_BYTES, _QUICK_SAMPLES = 2**21, 2**14
 
 
 def for_each_block(
-    reader: TraceReader,
+    readers: Sequence[TraceReader],
     blocks: Iterator[Block],
     stages: list[Stage],
     finish: Callable[[Block], Result],
@@ -45,21 +49,25 @@ def for_each_block(
         traces += len(block.records)
         progress(block.stored_bytes)
 
+    def cancel() -> None:
+        for reader in readers:
+            reader.source.cancel()
+
     conveyor = Conveyor(blocks, stages, finish, deliver_and_count)
-    if (reader.source.size or math.inf) <= _QUICK_BYTES and reader.first_length <= _QUICK_SAMPLES:
+    if all((one.source.size or math.inf) <= _QUICK_BYTES and one.first_length <= _QUICK_SAMPLES for one in readers):
         conveyor.run_here()
     else:
-        conveyor.run(threads, reader.source.cancel)
+        conveyor.run(threads, cancel)
     return traces
 
 
 class Transfer:
     """A job fitted to an open input. Making one checks all that can be checked before writing."""
 
-    def __init__(self, job: Job, reader: TraceReader, target: str) -> None:
+    def __init__(self, job: Job, reader: TraceReader, target: str, second: FileInput | None = None) -> None:
         """`target` is the output's name."""
-        self.reader = reader
-        self._stages, leaving = fit_to_file(job.step.fit, job.step.needs, reader)
+        self.reader, self._second = reader, second
+        self._stages, leaving = fit_to_file(job.step.fit, job.step.needs, reader, second.traces if second else None)
         self.samples_held = max((stage.samples_held for stage in self._stages), default=0)
         self.joining = junctions(self._stages)
         self._threads = job.threads
@@ -88,8 +96,16 @@ class Transfer:
         def write(block: Block, records: Bytes) -> None:
             output.write(records.data, self.offset_of(block.first) if at_offsets else None)
 
-        stages = [Applying(self._decoder.decode), *self._stages]
-        return for_each_block(self.reader, blocks, stages, self._encoder.encode, write, self._threads, progress)
+        readers, stages = [self.reader], [Applying(self._decode), *self._stages]
+        if self._second:
+            readers.append(self._second.reader)
+            blocks = paired(blocks, self._second, partial(refuse_unlike_counts, self._second.reader.source.name))
+        return for_each_block(readers, blocks, stages, self._encoder.encode, write, self._threads, progress)
+
+    def _decode(self, block: Block) -> None:
+        self._decoder.decode(block)
+        if self._second and block.partner:
+            self._second.decode(block.partner)
 
     def finish(self) -> None:
         for stage in self._stages:

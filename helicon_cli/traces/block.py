@@ -1,5 +1,6 @@
 """A run of traces of one length on its way from bytes to numbers and back."""
 
+import copy
 import ctypes
 import threading
 from collections.abc import Callable, Sequence
@@ -39,6 +40,8 @@ class Block:
         """The size of the traces in the input, without any padding."""
         self.pending: Callable[[], Numbers] | None = None
         """Works out the samples, for a stage that has left that to whichever thread takes the block."""
+        self.partner: Block | None = None
+        """The traces at the same places in a second input."""
         self._indices: Integers | None = None
 
     def clear_padding(self) -> None:
@@ -51,7 +54,7 @@ class Block:
         """The index in the file of each trace."""
         return np.arange(self.first, self.first + len(self.records)) if self._indices is None else self._indices
 
-    def only(self, rows: slice | NDArray[np.bool_]) -> "Block":
+    def only(self, rows: slice | NDArray[np.bool_] | Integers) -> "Block":
         """A block of these rows. A mask copies the traces, and a slice does not."""
         indices = self.indices[rows]
         part = Block(int(indices[0]), self.length, self.records[rows])
@@ -59,9 +62,16 @@ class Block:
         part.mutes = [None if muted is None else muted[rows] for muted in self.mutes]
         if len(self.samples):
             part.samples = self.samples[rows]
+        part.partner = self.partner and self.partner.only(rows)
         nonfinite = self.may_be_nonfinite
         part.may_be_nonfinite = nonfinite if isinstance(nonfinite, bool) else nonfinite[rows]
         return part
+
+    def copy(self) -> "Block":
+        """The same block, with records that outlast the thread's buffer."""
+        twin = copy.copy(self)
+        twin.records = self.records.copy()
+        return twin
 
     @classmethod
     def joined(cls, blocks: Sequence["Block"]) -> "Block":

@@ -71,6 +71,7 @@ class TraceReader:
         self.alignment_check = AlignmentCheck(layout, self._first_header, lengths_are_overridden=bool(options.samples))
         self._sample_check = SampleCheck(source, layout, options, self.account)
         first_length = self._next_length(0)
+        self._has_skipped = False
         self.count = 0
         """The number of traces, once the trailer has been read."""
         self.is_empty = first_length is None
@@ -102,7 +103,7 @@ class TraceReader:
             wanted = min(wanted, most or wanted, stop - index if stop else wanted)
             block = Block(index, samples, self._take(wanted, samples))
             self.alignment_check.look(block)
-            if not first:
+            if not self._has_skipped:
                 self._sample_check.look(block)
             most = 2 * len(block.records)  # where lengths keep changing, read little ahead
             index += len(block.records)
@@ -188,6 +189,7 @@ class TraceReader:
     def seek(self, index: int) -> None:
         """Go to a trace of a file whose traces have one length."""
         assert isinstance(self.source, FileSource)
+        self._has_skipped = index > 0
         self.source.position = len(self.layout.head) + index * self.layout.trace_bytes(self.first_length)
 
 

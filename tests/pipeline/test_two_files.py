@@ -1,6 +1,7 @@
 """compare and subtract, against NumPy."""
 
 import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -8,7 +9,7 @@ import pytest
 from answers import assert_close, noise
 from files import helicon, pipe_with, samples_of, segy, su
 
-from helicon_cli import DataError, ReadOptions, UsageError, compare, subtract
+from helicon_cli import DataError, HeliconWarning, ReadOptions, UsageError, compare, subtract
 from helicon_cli.traces import reader
 
 X = noise(70, 40).astype("f4").astype("f8")
@@ -98,3 +99,41 @@ def test_the_commands():
     assert (
         "paired with standard input: trace 70 ends" in helicon("compare", "a", "-", stdin=su(X)[:-3], status=1).stderr
     )
+
+
+def test_a_time_break_is_judged_by_its_own_peak():
+    def shot(traces):
+        return su(traces, fields=lambda index: [(29, "h", 4 if index == 20 else 1)])
+
+    x, is_break = X.copy(), (np.arange(70) == 20)[:, None]
+    x[20, 5] = 1e9
+    found = compared(shot(x), shot(np.where(is_break, x, -x)))
+    assert (found["same"], found["correlation"], found["snr_db"]) == (False, pytest.approx(-1), pytest.approx(-6.0206))
+    assert compared(shot(x), shot(x + 100 * is_break))["same"]
+    found = compared(shot(x), shot(x + 1e4 * is_break))
+    assert (found["same"], found["trace"], found["snr_db"]) == (False, 21, None)
+    only = [su(traces, fields=lambda index: [(29, "h", 6)]) for traces in (X, -X)]
+    assert compared(*only)["correlation"] == pytest.approx(-1)
+
+
+def test_the_pairs_that_differ_are_counted_by_the_whole_files_peak():
+    x, y = X.copy(), X.copy()
+    x[69, 0] = y[69, 0] = 1000
+    y[:5] += 1e-4
+    y[[9, 40, 41]] += 0.1
+    Path("a").write_bytes(segy(x))
+    assert re.search(r"pairs that differ +3\n", helicon("compare", "a", "-", stdin=su(y), status=1).stdout.decode())
+
+
+def test_a_trace_with_another_interval_is_different():
+    with pytest.warns(HeliconWarning, match="another sample interval"):
+        assert not compared(segy(X), su(X[:30]) + su(X[30:], dt=2000))["same"]
+
+
+def test_a_second_input_that_grows_makes_the_output_stale():
+    for name, data in ("a", segy(X)), ("b", su(Y)):
+        Path(name).write_bytes(data)
+    job = ["subtract", "a", "b", "-o", "out", "--record", "--skip-existing", "-v"]
+    assert ["up to date" in helicon(*job).stderr for _ in range(2)] == [False, True]
+    Path("b").write_bytes(su([*Y, Y[0]]))
+    assert "70, and in b 71" in helicon(*job, status=1).stderr

@@ -7,7 +7,6 @@ import click
 
 from ...api.filter_files import check_filter_name, write_filter
 from ...api.predicting import design_request
-from ...errors import UsageError
 from ...filters.design.box import Box
 from ...filters.design.estimating import WaveletPhase
 from ...filters.design.prediction import Prediction
@@ -15,7 +14,7 @@ from ...pipeline.batch import without_records
 from ...pipeline.designs.files import design_on_files, name_of_all
 from ...pipeline.designs.matching import MatchRequest
 from ...pipeline.designs.prediction import TraceChoice
-from ...pipeline.pairing import matched_file
+from ...pipeline.inputs import open_input, refuse_two_pipes
 from ...pipeline.steps.detrending import Trend
 from ...traces.headers.words import Condition, Word, words_named
 from ...traces.options import ReadOptions
@@ -114,12 +113,11 @@ def design(
     wanted = design_request(prediction, choice, shape, per_line, wavelet, match is not None, lags, len(sources))
     refuse_overwriting(output, *sources, match, *prediction.files)
     check_filter_name(output)
-    if [*sources, match].count("-") > 1:
-        raise UsageError("standard input cannot carry two inputs. Give one as <(COMMAND).")
+    refuse_two_pipes(*sources, match)
     with console.progress_bar([*sources, *filter(None, [match])], running.progress) as progress:
         if isinstance(wanted, MatchRequest):
-            with matched_file(sources[0], read, progress) as one, matched_file(match or "", read, progress) as other:
-                made = wanted.run(one, other, running.threads)
+            with open_input(sources[0], read, peeks=True) as one, open_input(match or "", read, peeks=True) as other:
+                made = wanted.run(one, other, running.threads, progress)
         else:
             made = design_on_files(wanted, sources, read, running.threads, progress)
     interval = f" at {time_text(made.terms.dt)}" if made.terms.dt else ""

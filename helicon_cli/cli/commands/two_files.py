@@ -5,7 +5,7 @@ import click
 from ...account import fail_if_strict
 from ...api.two_files import USUAL_TOLERANCE, compared
 from ...errors import UsageError
-from ...pipeline.two_files import Subtraction, second_file
+from ...pipeline.steps.subtracting import Subtraction
 from ...traces.options import ReadOptions
 from ...traces.source import name_of
 from .. import console
@@ -26,7 +26,8 @@ def compare(a: str, b: str, tolerance: str, json: bool, read: ReadOptions, runni
     """Tell whether two files hold the same traces, and how they differ.
 
     Traces are paired by their place, in any formats. The status is 0 if the counts, the interval and the start times
-    agree, and no sample differs by more than the tolerance. NaN never equals a number, whatever --nonfinite says.
+    agree, and no sample differs by more than the tolerance. An auxiliary trace is judged by its own peak. NaN never
+    equals a number, whatever --nonfinite says.
 
     \b
     Examples:
@@ -34,7 +35,8 @@ def compare(a: str, b: str, tolerance: str, json: bool, read: ReadOptions, runni
       helicon compare line.sgy line.su --tolerance 1e-5 --json
     """
     with console.progress_bar([a], running.progress) as progress:
-        facts, comparison = compared(a, b, tolerance, read, running.threads, progress)
+        comparison = compared(a, b, tolerance, read, running.threads, progress)
+    facts = comparison.facts()
     fail_if_strict()
     if json:
         console.say_json(facts)
@@ -43,6 +45,7 @@ def compare(a: str, b: str, tolerance: str, json: bool, read: ReadOptions, runni
         size = "NaN or infinity" if greatest is None else f"{greatest:.6g}"
         rows = {
             "result": f"{'the same' if facts['same'] else 'different'}, in {facts['traces']:,} pairs of traces",
+            "pairs that differ": f"{comparison.unlike_pairs:,}" * bool(comparison.unlike_pairs),
             "greatest difference": f"{size} in trace {facts['trace']:,}" if facts["trace"] else "none",
             "peak of A": f"{comparison.peak:.6g}",
             "signal to noise": "" if snr is None or comparison.mismatch else f"{snr:.2f} dB",
@@ -69,5 +72,4 @@ def subtract(files: Files) -> None:
     if len(files.inputs) != 2:
         raise UsageError("subtract takes two inputs, and writes the first less the second. Either may be -.")
     first, second = files.inputs
-    with second_file(first, second, files.read) as other:
-        files._replace(inputs=[first]).run(Subtraction(other, second))
+    files._replace(inputs=[first]).run(Subtraction(second))

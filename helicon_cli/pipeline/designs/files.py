@@ -86,6 +86,6 @@ def _add(sums: DesignSums, reader: TraceReader, earlier: int, threads: int | Non
         return sums.measure(block)
 
     reader.trailer(
-        count := for_each_block(reader, reader.blocks(), [], measure, lambda _, add: add(), threads, progress)
+        count := for_each_block([reader], reader.blocks(), [], measure, lambda _, add: add(), threads, progress)
     )
     return count

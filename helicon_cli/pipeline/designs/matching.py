@@ -1,12 +1,12 @@
 """`design --match`: pairs the traces of two inputs by their place, and designs the filter between them."""
 
 from collections.abc import Callable, Iterator
-from itertools import groupby, islice, repeat
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 
-from ...account import Account, Tally
+from ...account import Tally
 from ...errors import DataError, UsageError
 from ...filters.design.matching import MOST_LAGS, Match, MatchSums, Products, products_of, shift_and_rotation
 from ...filters.design.prediction import Prediction
@@ -21,8 +21,10 @@ from ...traces.headers.words import chooses_by_trid, is_dead
 from ...units import ON_SAMPLE, Span, same_interval, time_text
 from ..guards.designs import check_misfit
 from ..guards.offsets import OffsetCheck
+from ..job import Progress
+from ..pairing import Input, paired
 from ..steps.kinds import Kinds
-from ..steps.stage import Mask, Traces
+from ..steps.stage import Mask
 from ..steps.windowing import Windowing
 from ..threads import Conveyor
 from .prediction import DesignedFilter, TraceChoice
@@ -35,22 +37,18 @@ _PAIRS_IN_THE_CACHE = 32
 _PAIRS_ADDED, _UNPAIRED = "designed on", "left out, with a dead or auxiliary partner or nothing in the window"
 
 
-class Partner(NamedTuple):
-    """A trace that is paired with one of those whose headers count. It owns its samples."""
+class _Repeated(Input):
+    """An input of one trace, as the partner of every trace of another."""
 
-    samples: Reals
-    start: float
-    is_usable: bool
+    def __init__(self, single: Input) -> None:
+        [trace] = [block.copy() for block in single.all_blocks()]
+        single.decode(trace)
+        super().__init__(single.traces, single.account)
+        self.trace = trace
 
-
-class Input(NamedTuple):
-    """One of the two inputs. Each of its blocks lasts only until the next is taken."""
-
-    traces: Traces
-    blocks: Iterator[Block]
-    account: Account
-    cancel: Callable[[], None] = lambda: None
-    """Ends a wait for the next block."""
+    def blocks(self, first: int, stop: int | None) -> Iterator[Block]:
+        if stop:
+            yield self.trace.only(np.zeros(stop - first, np.int64))
 
 
 class MatchRequest(NamedTuple):
@@ -66,45 +64,37 @@ class MatchRequest(NamedTuple):
             raise UsageError(f"{given[0]} is for a prediction filter, and --match makes none. Leave out one.")
         return self
 
-    def run(self, source: Input, target: Input, threads: int | None = None) -> DesignedFilter:
+    def run(self, source: Input, target: Input, threads: int | None, progress: Progress) -> DesignedFilter:
         """A source of one trace is paired with every trace of the target, whose headers then count."""
         _check_alike(source, target)
-        is_single = source.traces.total == 1
-        leader, follower = (target, source) if is_single else (source, target)
-        partners = self._partners(follower)
-        if is_single:
-            partners = repeat(list(partners)[0]._replace(is_usable=True))  # noqa: RUF015  it has to be read to its end
-        matcher, found = _Matcher(self, leader, leader_is_source=not is_single), dict[int, list[Partner]]()
+        leader, follower = source, target
+        if source.traces.total == 1:
+            leader, follower = target, _Repeated(source)
+            _usable_partners(follower.trace, source, self.choice)
+        matcher = _Matcher(self, leader, follower)
 
-        def paired_blocks() -> Iterator[Block]:
-            count = paired = 0
-            for block in leader.blocks:
-                own = list(islice(partners, len(block.records)))
-                count, paired = count + len(block.records), paired + len(own)
-                if count == paired:
-                    found[block.first] = own
-                    yield block
-            if not is_single and (paired := paired + sum(1 for _ in partners)) != count:
-                raise _unequal_counts(source, count, target, paired)
+        def judge_counts(count: int, other_count: int) -> None:
+            if count != other_count:
+                raise _unequal_counts(source, count, target, other_count)
+
+        def deliver(block: Block, add: Callable[[], None]) -> None:
+            add()
+            progress(block.stored_bytes + (block.partner or block).stored_bytes * (follower is target))
 
         def cancel() -> None:
             source.cancel()
             target.cancel()
 
-        conveyor = Conveyor(
-            paired_blocks(), [], lambda block: matcher.measure(block, found.pop(block.first)), lambda _, add: add()
-        )
-        conveyor.run(threads, cancel)
+        Conveyor(paired(leader.all_blocks(), follower, judge_counts), [], matcher.measure, deliver).run(threads, cancel)
+        OffsetCheck(follower.traces.headers, follower.account).finish()
         return matcher.finish()
 
-    def _partners(self, follower: Input) -> Iterator[Partner]:
-        headers = follower.traces.headers
-        for block in follower.blocks:
-            kinds = Kinds.of(block, headers, ())
-            self.choice.detrend_or_examine(block, ~kinds.auxiliary, headers, follower.account)
-            is_usable = kinds.usable & (~kinds.auxiliary | chooses_by_trid(self.choice.where))
-            yield from map(Partner, block.samples.copy(), headers.starts(block).tolist(), is_usable.tolist())
-        OffsetCheck(headers, follower.account).finish()
+
+def _usable_partners(block: Block, follower: Input, choice: TraceChoice) -> Mask:
+    """Which partners are fit to design on. It also detrends them, or else looks for an offset."""
+    kinds = Kinds.of(block, follower.traces.headers, ())
+    choice.detrend_or_examine(block, ~kinds.auxiliary, follower.traces.headers, follower.account)
+    return kinds.usable & (~kinds.auxiliary | chooses_by_trid(choice.where))
 
 
 def _name(one: Input, role: str) -> str:
@@ -135,8 +125,9 @@ def _check_alike(source: Input, target: Input) -> None:
 
 
 class _Matcher:
-    def __init__(self, wanted: MatchRequest, leader: Input, leader_is_source: bool) -> None:
-        self._wanted, self._leader_is_source = wanted, leader_is_source
+    def __init__(self, wanted: MatchRequest, leader: Input, follower: Input) -> None:
+        self._wanted, self._leader, self._follower = wanted, leader, follower
+        self._leader_is_source = not isinstance(follower, _Repeated)
         self._headers, self._account, time = leader.traces.headers, leader.account, leader.traces.time
         self._interval = time.interval
         first, last = (end.nearest(time.interval, "--lags") if end else 0 for end in wanted.lags)
@@ -151,32 +142,34 @@ class _Matcher:
         self._pairs = 0
         self._recent: set[Key] = set()
 
-    def measure(self, block: Block, partners: list[Partner]) -> Callable[[], None]:
+    def measure(self, block: Block) -> Callable[[], None]:
         """Any thread may measure a block. The function that it gets adds that to the sums, in order."""
-        choice, account, count = self._wanted.choice, self._account, len(partners)
+        choice, account, count, partners = self._wanted.choice, self._account, len(block.records), block.partner
+        assert partners
+        self._leader.decode(block)
+        self._follower.decode(partners)
         chosen, auxiliary, _, keys = choice.sort(block, self._headers, account)
         usable = chosen & ~auxiliary & ~is_dead(self._headers.trace_codes(block))
         [bounds] = self._windowing.bounds(block, usable)
         starts, stops = (np.broadcast_to(ends, count).tolist() for ends in bounds)
-        times = self._headers.starts(block).tolist()
+        delays = (self._follower.traces.headers.starts(partners) - self._headers.starts(block)).tolist()
+        has_partner = _usable_partners(partners, self._follower, choice) if self._leader_is_source else True
         lengths, is_apart = np.zeros(count, int), np.zeros(count, bool)
-        by_window: dict[tuple[int, int, int, int], list[int]] = {}
-        for row in np.flatnonzero(usable).tolist():
-            if (partner := partners[row]).is_usable:
-                later = self._samples_later(partner.start - times[row], block.first + row)
-                start, stop = max(starts[row], later, 0), min(stops[row], later + len(partner.samples), block.length)
-                if start < stop:
-                    by_window.setdefault((later, start, stop, len(partner.samples)), []).append(row)
-                else:
-                    is_apart[row] = max(starts[row], 0) < min(stops[row], block.length)
+        by_window: dict[tuple[int, int, int], list[int]] = {}
+        for row in np.flatnonzero(usable & has_partner).tolist():
+            later = self._samples_later(delays[row], block.first + row)
+            start, stop = max(starts[row], later, 0), min(stops[row], later + partners.length, block.length)
+            if start < stop:
+                by_window.setdefault((later, start, stop), []).append(row)
+            else:
+                is_apart[row] = max(starts[row], 0) < min(stops[row], block.length)
         found = Products(np.empty((count, 2 * len(self._lags) + 3)), np.empty((count, 2 * len(self._lags) - 2)))
-        for (later, start, stop, _), alike in by_window.items():
+        for (later, start, stop), alike in by_window.items():
             for rows in (
                 alike[first : first + _PAIRS_IN_THE_CACHE] for first in range(0, len(alike), _PAIRS_IN_THE_CACHE)
             ):
-                others = np.array([partners[row].samples for row in rows])
                 (found.sums[rows], found.ends[rows]), is_live = self._measure(
-                    block.samples[rows], others, later, start, stop
+                    block.samples[rows], partners.samples[rows], later, start, stop
                 )
                 lengths[rows] = (stop - start) * is_live
         account.count(_PAIRS_ADDED, block.indices[lengths > 0])
@@ -193,8 +186,8 @@ class _Matcher:
         )
 
         def add() -> None:
-            paired, all_keys = np.flatnonzero(lengths).tolist(), list(map(tuple, keys.tolist()))
-            runs = groupby(enumerate(paired, self._pairs), lambda one: (all_keys[one[1]], one[0] // _PAIRS_AT_ONCE))
+            used, all_keys = np.flatnonzero(lengths).tolist(), list(map(tuple, keys.tolist()))
+            runs = groupby(enumerate(used, self._pairs), lambda one: (all_keys[one[1]], one[0] // _PAIRS_AT_ONCE))
             for (key, _), run in runs:
                 rows = [row for _, row in run]
                 self._add_pairs(key, Products(found.sums[rows], found.ends[rows]))

@@ -54,6 +54,8 @@ class Traces(NamedTuple):
     """An earlier --output-length has given every trace the length `samples`."""
     first_headers: Block | None = None
     """The first block's headers. Set only if the step was refused for the first trace, which --where may leave out."""
+    second: "Traces | None" = None
+    """The traces of the step's second input."""
     rewritten: Mapping[Field | None, Callable[[Integers], Integers]] = MappingProxyType({})
     """For --where: what earlier steps have made of the values of dt and ns. The headers change only when written."""
 

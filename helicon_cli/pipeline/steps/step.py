@@ -39,7 +39,7 @@ class Step(ABC):
     files: tuple[str, ...] = ()
     """The files that the step was read from, which no output may replace."""
     other_inputs: tuple[str, ...] = ()
-    """The trace files that the step reads beside its input."""
+    """The path of a second input, if the step has one. The runner opens it, and gives each block its `partner`."""
     runs_backward = False
     """The step needs the blocks from the last to the first."""
     is_product = False

@@ -1,0 +1,78 @@
+"""`subtract`: takes a second input's traces from the first's. They are paired by their place, dead ones too."""
+
+from collections.abc import Iterator
+from typing import NoReturn
+
+import numpy as np
+
+from ...account import CHANGED, Account
+from ...errors import DataError
+from ...traces.block import Block
+from ...traces.source import name_of
+from ...units import ON_SAMPLE, same_interval, time_text
+from .stage import Applying, Fitted, Needs, Scope, Traces
+from .step import Step, StepOptions
+
+
+def unlike_files(first: Traces, second: Traces, name: str) -> Iterator[str]:
+    """What keeps two inputs from pairing up, as far as it is known before they are read. `name` is the second's."""
+    intervals = first.time.interval or 0, second.time.interval or 0
+    if not same_interval(*intervals):
+        own, other = (time_text(interval) if interval else "unknown (set --dt)" for interval in intervals)
+        yield f"the sample interval is {own}, and in {name} {other}."
+    if first.total is not None and second.total not in (None, first.total) and not first.may_vary:
+        yield unlike_counts(first.total, second.total or 0, name)
+
+
+def unlike_counts(own: int, other: int, name: str) -> str:
+    return f"the count of traces is {own:,}, and in {name} {other:,}."
+
+
+def unlike_traces(block: Block, first: Traces, second: Traces, name: str) -> Iterator[str]:
+    """What keeps a block's traces from pairing up with their partners."""
+    assert block.partner
+    if block.length != block.partner.length:
+        yield f"trace {block.first + 1:,} has the length {block.length:,}, and in {name} {block.partner.length:,}."
+    own, other = first.headers.starts(block), second.headers.starts(block.partner)
+    for row in np.flatnonzero(np.abs(own - other) > ON_SAMPLE * (first.time.interval or 0))[:1]:
+        number = block.indices[row] + 1
+        yield f"trace {number:,} starts at {time_text(own[row])}, and in {name} {time_text(other[row])}."
+
+
+def refuse_pairing(finding: str) -> NoReturn:
+    raise DataError(
+        f"{finding} subtract pairs traces by their place, so give both files the same traces and times, as "
+        "`helicon resample` and --output-length can."
+    )
+
+
+def refuse_unlike_counts(name: str, own: int, other: int) -> None:
+    if own != other:
+        refuse_pairing(unlike_counts(own, other, name))
+
+
+class Subtraction(Step):
+    def __init__(self, path: str) -> None:
+        super().__init__(StepOptions(), Needs(interval=True, total=True))
+        self.other_inputs, self.files = (path,), ("/dev/stdin" if path == "-" else path,)
+
+    def _fit_inside(self, traces: Traces, account: Account, scope: Scope) -> Fitted:
+        second, name = traces.second, name_of(self.other_inputs[0])
+        assert second
+        for finding in unlike_files(traces, second, name):
+            refuse_pairing(finding)
+
+        def check(block: Block) -> None:
+            for finding in unlike_traces(block, traces, second, name):
+                refuse_pairing(finding)
+
+        @np.errstate(all="ignore")
+        def subtract(block: Block) -> None:
+            assert block.partner
+            block.samples = block.samples.astype(np.result_type(block.samples, block.partner.samples), copy=False)
+            block.samples -= block.partner.samples
+            block.may_be_nonfinite = block.may_be_nonfinite | bool(np.any(block.partner.may_be_nonfinite))
+            account.count(CHANGED, block.indices)
+
+        leaving = traces._replace(is_complex=traces.is_complex or second.is_complex)
+        return Fitted([Applying(check), Applying(subtract)], leaving)
