@@ -1,6 +1,7 @@
 """Builds the C kernel. Everything else is declared in pyproject.toml."""
 
 import os
+import sysconfig
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -8,13 +9,14 @@ from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
 SOURCES = Path("helicon_cli/kernels/c")
+HAS_STABLE_ABI = not sysconfig.get_config_var("Py_GIL_DISABLED")  # a free-threaded Python has none
 
 kernel = Extension(
     "helicon_cli.kernels._native",
     sources=sorted(map(str, SOURCES.glob("*.c"))),
     depends=sorted(map(str, SOURCES.glob("*.h"))),
-    define_macros=[("Py_LIMITED_API", "0x030B0000")],
-    py_limited_api=True,
+    define_macros=[("Py_LIMITED_API", "0x030B0000")] if HAS_STABLE_ABI else [],
+    py_limited_api=HAS_STABLE_ABI,
     # The source says where to fuse a multiply and an add, so that every path rounds alike.
     extra_compile_args=["-O3", "-g0", "-ffp-contract=off", "-fno-math-errno", "-fno-trapping-math"],
     # Without a compiler the install goes on, and the NumPy twin does the work.
@@ -36,4 +38,8 @@ class SideBySide(build_ext):
         super().build_extension(extension)
 
 
-setup(ext_modules=[kernel], cmdclass={"build_ext": SideBySide}, options={"bdist_wheel": {"py_limited_api": "cp311"}})
+setup(
+    ext_modules=[kernel],
+    cmdclass={"build_ext": SideBySide},
+    options={"bdist_wheel": {"py_limited_api": "cp311"}} if HAS_STABLE_ABI else {},
+)

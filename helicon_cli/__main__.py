@@ -29,8 +29,8 @@ def main() -> NoReturn:
         check_system()
     except HeliconError as error:
         sys.exit(f"helicon: {error}")
-    # Importing NumPy would start a BLAS thread for each core. They spin for a while, and do nothing for us.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Importing NumPy would start a BLAS thread for each core. They do nothing for us, and keep a batch from forking.
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"
     received: list[int] = []
 
     def unwind(number: int, frame: FrameType | None) -> None:

@@ -9,6 +9,7 @@ import signal
 import socket
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from contextvars import copy_context
@@ -17,6 +18,7 @@ from typing import Any, NoReturn, TypeVar
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+_LINGERING_SECONDS = 0.1
 
 Show = Callable[[Any], None]
 """Shows the user a notice, and returns only once the user has it."""
@@ -26,8 +28,17 @@ def can_fork() -> bool:
     """Whether forking is safe.
 
     A child may inherit a lock that another thread holds, and on macOS the system's libraries start such threads.
+    `threading` does not know every thread, so the system is asked too. One that has been joined may linger there.
     """
-    return sys.platform != "darwin" and threading.active_count() == 1
+    if sys.platform == "darwin" or len(sys._current_frames()) > 1:
+        return False
+    deadline = time.monotonic() + _LINGERING_SECONDS
+    with suppress(OSError):
+        while len(os.listdir("/proc/self/task")) > 1:
+            if time.monotonic() > deadline:
+                return False
+            time.sleep(0.001)
+    return True
 
 
 @contextmanager

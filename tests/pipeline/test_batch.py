@@ -216,3 +216,17 @@ def test_an_output_that_does_not_reach_the_disk_fails_alone_and_gets_no_name(fol
     assert failure.startswith("  17: ")
     assert os.strerror(errno.EIO) in failure
     assert sorted(os.listdir("out")) == [name for name in names if name != "17"]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="macOS never forks")
+@pytest.mark.parametrize(
+    ("start", "is_safe"),
+    [
+        ("t = threading.Thread(); t.start(); t.join()", True),
+        ("_thread.start_new_thread(time.sleep, (60,))", False),
+        ("c = ctypes.CDLL(None); c.pthread_create(ctypes.byref(ctypes.c_ulong()), None, c.pause, None)", False),
+    ],
+)
+def test_any_thread_keeps_a_batch_from_forking(start, is_safe):
+    code = f"import _thread, ctypes, threading, time, helicon_cli.pipeline.helpers as h; {start}; print(h.can_fork())"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True, timeout=60) == f"{is_safe}\n"

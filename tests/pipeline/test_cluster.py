@@ -22,10 +22,19 @@ X = noise(3000, 1000)
 DECONVOLVE = ["deconvolve", "--taps=1,-0.5,0.25"]
 
 
+@contextlib.contextmanager
+def cluster_of(count, **options):
+    """Dask would wait for its first workers without end, so they are asked for afterwards, with a time limit."""
+    places = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(n_workers=0, threads_per_worker=1, **places) as workers, Client(workers, **options) as client:
+        workers.scale(count)
+        client.wait_for_workers(count, timeout=120)
+        yield workers, client
+
+
 @pytest.fixture(scope="module")
 def client():
-    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(**options) as workers, Client(workers) as client:
+    with cluster_of(2) as (_, client):
         yield client
 
 
@@ -118,7 +127,7 @@ Output.unchanged, Output.write = Output.write, write
         wait_until(lambda: (folder / "stalled").exists() and (folder / "stalled").read_text())
         os.kill(int((folder / "stalled").read_text()), signal.SIGKILL)
         assert job.wait(120) == 0
-        client.wait_for_workers(2)
+        client.wait_for_workers(2, timeout=120)
     assert (folder / "out").read_bytes() == helicon(*DECONVOLVE, "in.sgy").stdout
 
 
@@ -240,8 +249,7 @@ def test_warnings_are_those_of_a_local_run(arguments, build, remote, folder):
 
 def test_a_finished_range_that_is_lost_with_the_last_worker_ends_the_run(monkeypatch):
     monkeypatch.setattr(cluster, "WORKER_SECONDS", 2)
-    options = {"n_workers": 1, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(**options) as workers, Client(workers, set_as_default=False) as client:
+    with cluster_of(1, set_as_default=False) as (workers, client):
         future = client.submit(bytes, 1)
         wait_until(future.done)
         workers.workers[0]._on_worker_exit = lambda *_: asyncio.sleep(0)
