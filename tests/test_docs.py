@@ -100,6 +100,9 @@ def test_the_flow_redoes_just_what_is_called_for(folder):
     assert make("check") == []
     os.remove("raw/b.sgy")
     make("check", status=2)
+    for name in "c.SGY", "d.segy":
+        shutil.copy("raw/a.sgy", f"raw/{name}")
+    assert make("-j2") == ["done/c.SGY", "done/d.segy", "pictures/c.png", "pictures/d.png"]
 
 
 @pytest.mark.slow

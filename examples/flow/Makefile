@@ -8,6 +8,9 @@
 # make redoes just what is called for: by an interruption, by a change to a shot, to flow.txt or to a file that
 # flow.txt names, or by other OPTIONS, here or on make's command line. It goes by times, so touch a shot that arrives
 # with an old one. done/SHOT.sgy.json says what was done.
+#
+# A shot's name ends in .sgy or .segy, in any case, and has no spaces. Under make 3.81, which macOS has, it cannot have
+# any of : * ? [ either.
 
 STEPS = flow.txt
 # --where copies auxiliary traces, such as a time break, past the filters.
@@ -19,10 +22,11 @@ APPROVED = approved
 export HELICON_THREADS ?= 1
 export HELICON_PROGRESS ?= 0
 
-shots := $(basename $(notdir $(wildcard raw/*.sgy)))
-done := $(shots:%=done/%.sgy)
-pictures := $(shots:%=pictures/%.png)
-checks := $(addprefix check-,$(sort $(shots) $(basename $(notdir $(wildcard $(APPROVED)/*.sgy)))))
+segy_in = $(notdir $(wildcard $(1)/*.[sS][gG][yY] $(1)/*.[sS][eE][gG][yY]))
+shots := $(sort $(call segy_in,raw))
+done := $(shots:%=done/%)
+pictures := $(patsubst %,pictures/%.png,$(basename $(shots)))
+checks := $(addprefix check-,$(sort $(shots) $(call segy_in,$(APPROVED))))
 
 # Options are remembered by an empty file that is named for their checksum. Only a recipe writes it, so `make -n` is safe.
 options_of = .options/$(1).$(firstword $(shell echo '$(subst ','\'',$(2))' | cksum))
@@ -36,19 +40,20 @@ all check:
 	$(if $(shots),,$(error Put SEG-Y files in raw/ first))
 
 # An output appears complete or not at all. The rule in $@.d names every other file that helicon read.
-$(done): done/%.sgy: raw/%.sgy $(flow_options)
+$(done): done/%: raw/% $(flow_options)
 	@mkdir -p $(@D)
 	helicon chain --steps $(STEPS) $(OPTIONS) --strict --record --history --depfile $@.d $< -o $@
 -include $(wildcard $(done:=.d))
 
-$(pictures): pictures/%.png: raw/%.sgy done/%.sgy $(plot_options)
+$(foreach shot,$(shots),$(eval pictures/$(basename $(shot)).png: raw/$(shot) done/$(shot)))
+$(pictures): $(plot_options)
 	@mkdir -p $(@D)
-	helicon plot $(filter %.sgy,$^) $(PLOT) -o $@
+	helicon plot $(filter raw/%,$^) $(filter done/%,$^) $(PLOT) -o $@
 
 # A shot that was approved and is no longer in raw/ fails here too.
-$(checks): check-%: done/%.sgy raw/%.sgy
-	@test -e $(APPROVED)/$*.sgy || { echo "$< is not approved yet. If it looks right, copy it to $(APPROVED)/"; exit 1; }
-	helicon compare $(APPROVED)/$*.sgy $<
+$(checks): check-%: done/% raw/%
+	@test -e $(APPROVED)/$* || { echo "$< is not approved yet. If it looks right, copy it to $(APPROVED)/"; exit 1; }
+	helicon compare $(APPROVED)/$* $<
 
 $(flow_options) $(plot_options):
 	@mkdir -p $(@D) && rm -f $(basename $@).* && touch $@
