@@ -2,76 +2,49 @@
 
 from typing import TYPE_CHECKING
 
-from . import former_modules
+from . import errors, former_modules
 from .errors import DataError, FileError, FilterError, HeliconError, HeliconWarning, UnstableFilterError, UsageError
 from .version import __version__
 
-__all__ = [
-    "DataError",
-    "DespikeStep",
-    "FileError",
-    "Filter",
-    "FilterError",
-    "FilterStep",
-    "FxDeconStep",
-    "HeliconError",
-    "HeliconWarning",
-    "MedianStep",
-    "PredictiveDeconStep",
-    "ReadOptions",
-    "ResampleStep",
-    "UnstableFilterError",
-    "UsageError",
-    "WriteOptions",
-    "__version__",
-    "compare",
-    "design",
-    "despike",
-    "fx_decon",
-    "info",
-    "median",
-    "plot",
-    "predictive_decon",
-    "read_traces",
-    "resample",
-    "stream",
-    "subtract",
-]
+__all__ = ["DataError", "FileError", "FilterError", "HeliconError", "HeliconWarning", "UnstableFilterError"]
+__all__ += ["UsageError", "__version__"]
 
 former_modules.register()
 
 if TYPE_CHECKING:
-    from .api.filter import Filter
-    from .api.predicting import design, fx_decon, predictive_decon
-    from .api.preparing import despike, median, resample
-    from .api.steps import DespikeStep, FilterStep, FxDeconStep, MedianStep, PredictiveDeconStep, ResampleStep
-    from .api.stream import stream
-    from .api.traces import info, plot, read_traces
-    from .api.two_files import compare, subtract
-    from .traces.options import ReadOptions, WriteOptions
+    from .api.arrays import *
+    from .api.designs import design as design
+    from .api.filter import Filter as Filter
+    from .api.steps import *
+    from .api.stream import stream as stream
+    from .api.traces import *
+    from .api.two_files import *
+    from .traces.options import *
 else:
-    # These load on first use, because the command has to set up the process before NumPy is imported.
-    _HOMES = {
-        "Filter": ".api.filter",
-        **dict.fromkeys(["design", "fx_decon", "predictive_decon"], ".api.predicting"),
-        **dict.fromkeys(["FilterStep", "FxDeconStep", "PredictiveDeconStep"], ".api.steps"),
-        **dict.fromkeys(["DespikeStep", "MedianStep", "ResampleStep"], ".api.steps"),
-        **dict.fromkeys(["despike", "median", "resample"], ".api.preparing"),
-        "stream": ".api.stream",
-        **dict.fromkeys(["compare", "subtract"], ".api.two_files"),
-        **dict.fromkeys(["info", "plot", "read_traces"], ".api.traces"),
-        **dict.fromkeys(["ReadOptions", "WriteOptions"], ".traces.options"),
+    from .commands import COMMANDS as _COMMANDS
+
+    # The names load on first use, because the command has to set up the process before NumPy is imported.
+    _NAMES = {
+        ".traces.options": ["ReadOptions", "WriteOptions"],
+        ".api.filter": ["Filter"],
+        ".api.steps": [row.step for row in _COMMANDS.values()],
+        ".api.arrays": [row.on_arrays for row in _COMMANDS.values()],
+        ".api.designs": ["design"],
+        ".api.stream": ["stream"],
+        ".api.traces": ["info", "plot", "read_traces"],
+        ".api.two_files": ["compare", "subtract"],
     }
+    _HOMES = {name: home for home, names in _NAMES.items() for name in names if name}
+    __all__ += _HOMES
 
     def __getattr__(name: str) -> object:
         from importlib import import_module
 
         if name not in _HOMES:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        from .errors import check_system
-
-        check_system()
-        return getattr(import_module(_HOMES[name], __name__), name)
+        errors.check_system()
+        globals()[name] = getattr(import_module(_HOMES[name], __name__), name)
+        return globals()[name]
 
     def __dir__() -> list[str]:
         return __all__

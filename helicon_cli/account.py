@@ -59,7 +59,7 @@ class Account:
         """What -v says of the input, once the account is closed."""
         self.files: dict[str, str] | None = None
         """In a command's account, if it is to tell: the SHA-256 of each filter, picks and steps file, by its path."""
-        self._facts: dict[str, list[str]] = {}
+        self._facts: dict[str, list[str]] = {"": []}
         self._lock = threading.Lock()
         self._outer, self._forwards = _open.get(), forwards
         self.is_strict: bool = bool(self._outer and self._outer.is_strict)
@@ -77,6 +77,7 @@ class Account:
 
     def of_step(self, step: str) -> "Account":
         """The same account, with what is written under this step's name."""
+        self._facts.setdefault(step, [])  # so that -v has the steps in their order
         page = copy.copy(self)
         page.step = step
         return page

@@ -1,15 +1,78 @@
-"""The public functions for the start of a flow, on arrays."""
+"""The steps as public functions on arrays."""
 
+import os
+from collections.abc import Mapping
 from typing import Any
 
 from numpy.typing import ArrayLike, NDArray
 
 from ..filters.nonlinear.despiking import USUAL_THRESHOLD
+from ..filters.nonlinear.fx import USUAL_LENGTH, USUAL_PATCH, USUAL_PREWHITENING
+from ..filters.operators.operator import Share
 from ..filters.panels import PatchSize
-from ..pipeline.arrays import as_numbers
-from ..units import Listed
-from .predicting import described
-from .steps import DespikeStep, MedianStep, ResampleStep
+from ..pipeline.arrays import Arrays, as_numbers
+from ..pipeline.steps.detrending import Trend
+from ..traces.headers.words import Conditions
+from ..traces.options import ReadOptions, RecordingDelay
+from ..traces.time_axis import TimeAxis
+from ..units import Listed, Time
+from .steps import DespikeStep, FxDeconStep, Gates, MedianStep, PredictiveDeconStep, ResampleStep
+
+HeaderValues = Mapping[str, ArrayLike]
+"""Header words by name, each with a value for every trace of an array."""
+
+
+def predictive_decon(
+    x: ArrayLike,
+    length: Time,
+    *,
+    gap: Time = 1,
+    window: Gates = (None, None),
+    velocity: float | None = None,
+    windows: str | os.PathLike[str] | None = None,
+    prewhitening: Share = 0.001,
+    where: Conditions = (),
+    detrend: Trend | None = None,
+    dt: float | None = None,
+    headers: HeaderValues | None = None,
+    recording_delay: RecordingDelay | None = None,
+    axis: int = -1,
+) -> NDArray[Any]:
+    """Deconvolve each trace of an array with its own prediction-error filter.
+
+    A time such as "160ms" needs `dt`, and `velocity` needs `headers={"offset": ...}`. With `trid` among the
+    headers, dead traces are copied unchanged.
+    """
+    step = PredictiveDeconStep(
+        length,
+        gap=gap,
+        window=window,
+        velocity=velocity,
+        windows=windows,
+        prewhitening=prewhitening,
+        where=where,
+        detrend=detrend,
+    )
+    array = as_numbers(x)
+    return described(array, axis, dt, headers, recording_delay).run(step, array)
+
+
+def fx_decon(
+    x: ArrayLike,
+    length: int = USUAL_LENGTH,
+    *,
+    patch: PatchSize = USUAL_PATCH,
+    prewhitening: Share = USUAL_PREWHITENING,
+    reject: bool = False,
+    dt: float | None = None,
+    axis: int = -1,
+) -> NDArray[Any]:
+    """Take out random noise by f-x prediction. A patch that is given as a time, as by default, needs `dt`.
+
+    The last two axes are traces and time, and each index of the others is a gather.
+    """
+    step, array = FxDeconStep(length, patch=patch, prewhitening=prewhitening, reject=reject), as_numbers(x)
+    return described(array, axis, dt).run(step, array)
 
 
 def resample(x: ArrayLike, to: float | str, *, dt: float | None = None, axis: int = -1) -> NDArray[Any]:
@@ -40,3 +103,16 @@ def median(x: ArrayLike, width: int, *, reject: bool = False, axis: int = -1) ->
     """The median of `width` traces around each sample. The last two axes are traces and time."""
     step, array = MedianStep(width, reject=reject), as_numbers(x)
     return described(array, axis, None).run(step, array)
+
+
+def described(
+    array: NDArray[Any],
+    axis: int,
+    dt: float | None,
+    headers: HeaderValues | None = None,
+    recording_delay: RecordingDelay | None = None,
+) -> Arrays:
+    checked = ReadOptions(dt=dt, recording_delay=recording_delay)
+    return Arrays(
+        array.shape, array.dtype, axis, TimeAxis(checked.dt, recording_delay=checked.recording_delay), headers
+    )

@@ -1,23 +1,21 @@
-"""The public functions that work out a filter from the data: predictive decon, f-x decon and `design`."""
+"""The public function `design`."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 from typing import Any, cast, get_args
 
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from ..account import warn
 from ..errors import UsageError, check_choice
 from ..filters.design.box import Box
 from ..filters.design.estimating import WaveletPhase
 from ..filters.design.prediction import Prediction
-from ..filters.nonlinear.fx import USUAL_LENGTH, USUAL_PATCH, USUAL_PREWHITENING
-from ..filters.operators.operator import Fraction
-from ..filters.panels import PatchSize
+from ..filters.operators.operator import Share
 from ..filters.terms import recast
-from ..pipeline.arrays import Arrays, as_numbers
+from ..pipeline.arrays import as_numbers
 from ..pipeline.designs.files import design_on_files
 from ..pipeline.designs.helix import HelixRequest
 from ..pipeline.designs.matching import MatchRequest
@@ -28,66 +26,10 @@ from ..pipeline.steps.detrending import Trend
 from ..python_names import users_path
 from ..traces.headers.words import Conditions, conditions, words_named
 from ..traces.options import ReadOptions, RecordingDelay
-from ..traces.time_axis import TimeAxis
 from ..units import Duration, Span, Time, Times
+from .arrays import HeaderValues, described
 from .filter import Filter
-from .steps import FxDeconStep, Gates, PredictiveDeconStep, prediction
-
-HeaderValues = Mapping[str, ArrayLike]
-"""Header words by name, each with a value for every trace of an array."""
-
-
-def predictive_decon(
-    x: ArrayLike,
-    length: Time,
-    *,
-    gap: Time = 1,
-    window: Gates = (None, None),
-    velocity: float | None = None,
-    windows: str | os.PathLike[str] | None = None,
-    prewhitening: Fraction = 0.001,
-    where: Conditions = (),
-    detrend: Trend | None = None,
-    dt: float | None = None,
-    headers: HeaderValues | None = None,
-    recording_delay: RecordingDelay | None = None,
-    axis: int = -1,
-) -> NDArray[Any]:
-    """Deconvolve each trace of an array with its own prediction-error filter.
-
-    A time such as "160ms" needs `dt`, and `velocity` needs `headers={"offset": ...}`. With `trid` among the
-    headers, dead traces are copied unchanged.
-    """
-    step = PredictiveDeconStep(
-        length,
-        gap=gap,
-        window=window,
-        velocity=velocity,
-        windows=windows,
-        prewhitening=prewhitening,
-        where=where,
-        detrend=detrend,
-    )
-    array = as_numbers(x)
-    return described(array, axis, dt, headers, recording_delay).run(step, array)
-
-
-def fx_decon(
-    x: ArrayLike,
-    length: int = USUAL_LENGTH,
-    *,
-    patch: PatchSize = USUAL_PATCH,
-    prewhitening: Fraction = USUAL_PREWHITENING,
-    reject: bool = False,
-    dt: float | None = None,
-    axis: int = -1,
-) -> NDArray[Any]:
-    """Take out random noise by f-x prediction. A patch that is given as a time, as by default, needs `dt`.
-
-    The last two axes are traces and time, and each index of the others is a gather.
-    """
-    step, array = FxDeconStep(length, patch=patch, prewhitening=prewhitening, reject=reject), as_numbers(x)
-    return described(array, axis, dt).run(step, array)
+from .steps import Gates, prediction
 
 
 def design(
@@ -98,7 +40,7 @@ def design(
     window: Gates = (None, None),
     velocity: float | None = None,
     windows: str | os.PathLike[str] | None = None,
-    prewhitening: Fraction = 0.001,
+    prewhitening: Share = 0.001,
     shape: Sequence[int] | None = None,
     traces_per_line: int | None = None,
     balance: bool = False,
@@ -208,17 +150,4 @@ def design_request(
         MatchRequest(lags or Span(), predicted, choice).checked()
         if matches
         else PredictionRequest(predicted, choice, wavelet)
-    )
-
-
-def described(
-    array: NDArray[Any],
-    axis: int,
-    dt: float | None,
-    headers: HeaderValues | None = None,
-    recording_delay: RecordingDelay | None = None,
-) -> Arrays:
-    checked = ReadOptions(dt=dt, recording_delay=recording_delay)
-    return Arrays(
-        array.shape, array.dtype, axis, TimeAxis(checked.dt, recording_delay=checked.recording_delay), headers
     )

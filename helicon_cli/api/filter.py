@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 from ..errors import FilterError, UsageError, check_choice
 from ..filters.formulas.formula import Formula
 from ..filters.operators.matrix import crosses_lines
-from ..filters.operators.operator import Fraction, Method, Operation, Operator, fraction_of
+from ..filters.operators.operator import Method, Operation, Operator, Share, fraction_of
 from ..filters.stability.report import Report, stencil_facts
 from ..filters.terms import Interpolation, Nonstationarity, Terms, changed, is_plain, places_of, recast, stacked
 from ..filters.written.comments import Settings
@@ -242,7 +242,7 @@ class Filter(Terms):
         self,
         *,
         autocorrelation: bool = False,
-        prewhitening: Fraction = 0,
+        prewhitening: Share = 0,
         shape: Sequence[int] | None = None,
         samples: int | None = None,
         traces_per_line: int | None = None,
@@ -263,7 +263,7 @@ class Filter(Terms):
         to: 'Literal["spike", "zero-phase", "minimum-phase"] | Filter',
         *,
         lags: Times = (None, None),
-        prewhitening: Fraction = 0.001,
+        prewhitening: Share = 0.001,
     ) -> Self:
         """The least-squares filter that turns this wavelet into another. Both ends of `lags` are included."""
         from ..filters.design.shaping import NAMED_TARGETS, shaping
@@ -287,7 +287,7 @@ class Filter(Terms):
         *,
         traces: int | None = None,
         traces_per_line: int | None = None,
-        prewhitening: Fraction | None = None,
+        prewhitening: Share | None = None,
     ) -> dict[str, Any]:
         """What `helicon inspect --json` reports."""
         if any(count is not None and count < 1 for count in (samples, traces, traces_per_line)):
@@ -313,7 +313,7 @@ class Filter(Terms):
         x: ArrayLike,
         axis: int = -1,
         *,
-        prewhitening: Fraction | None = None,
+        prewhitening: Share | None = None,
         allow_unstable: bool = False,
         detrend: Trend | None = None,
     ) -> NDArray[Any]:
@@ -328,7 +328,7 @@ class Filter(Terms):
         x: ArrayLike,
         axis: int = -1,
         *,
-        prewhitening: Fraction | None = None,
+        prewhitening: Share | None = None,
         allow_unstable: bool = False,
         detrend: Trend | None = None,
     ) -> NDArray[Any]:
@@ -342,7 +342,7 @@ class Filter(Terms):
         *,
         axis: int = -1,
         dtype: DTypeLike = np.float64,
-        prewhitening: Fraction | None = None,
+        prewhitening: Share | None = None,
         allow_unstable: bool = False,
     ) -> "LinearOperator[Any]":
         """`filter`, or `deconvolve` if `inverse`, with its adjoint, for flattened arrays of this shape."""

@@ -10,7 +10,7 @@ from ..filters.design.prediction import LIKELY_A_PERCENTAGE, Prediction
 from ..filters.design.window import Picks
 from ..filters.nonlinear import despiking
 from ..filters.nonlinear.fx import USUAL_LENGTH, USUAL_PATCH, USUAL_PREWHITENING, FxSettings
-from ..filters.operators.operator import Fraction, Method, Operation, Operator, fraction_of
+from ..filters.operators.operator import Method, Operation, Operator, Share, fraction_of
 from ..filters.panels import PatchSize
 from ..filters.written.source import FilterSource
 from ..filters.written.table import Positions
@@ -53,7 +53,7 @@ def prediction(
     length: Time | None,
     gap: Time,
     window: Gates,
-    prewhitening: Fraction,
+    prewhitening: Share,
     velocity: float | None,
     windows: str | os.PathLike[str] | None,
 ) -> Prediction:
@@ -96,7 +96,7 @@ class FilterStep(_Public, Filtering):
         filter: Filter,
         operator: OperatorName = "filter",
         *,
-        prewhitening: Fraction | None = None,
+        prewhitening: Share | None = None,
         method: Method = "auto",
         allow_unstable: bool = False,
         traces_per_line: int | None = None,
@@ -134,7 +134,7 @@ class PredictiveDeconStep(_Public, PredictiveDeconvolution):
         window: Gates = (None, None),
         velocity: float | None = None,
         windows: str | os.PathLike[str] | None = None,
-        prewhitening: Fraction = 0.001,
+        prewhitening: Share = 0.001,
         where: Conditions = (),
         keep_mute: bool = False,
         output_length: Time | None = None,
@@ -158,7 +158,7 @@ class FxDeconStep(_Public, FxDeconvolution):
         length: int = USUAL_LENGTH,
         *,
         patch: PatchSize = USUAL_PATCH,
-        prewhitening: Fraction = USUAL_PREWHITENING,
+        prewhitening: Share = USUAL_PREWHITENING,
         reject: bool = False,
         where: Conditions = (),
         keep_mute: bool = False,

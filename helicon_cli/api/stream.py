@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ..account import Account
 from ..errors import UsageError
-from ..filters.operators.operator import Fraction, Method
+from ..filters.operators.operator import Method, Share
 from ..pipeline.job import Job
 from ..pipeline.run import run_locally
 from ..pipeline.steps.chain import Chain
@@ -26,7 +26,7 @@ def stream(
     *,
     read: ReadOptions | None = None,
     write: WriteOptions | None = None,
-    prewhitening: Fraction | None = None,
+    prewhitening: Share | None = None,
     method: Method = "auto",
     allow_unstable: bool = False,
     traces_per_line: int | None = None,

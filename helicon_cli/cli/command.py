@@ -1,14 +1,18 @@
 """What helicon adds to Click: headings, typed groups of options, and the library's usage errors."""
 
 import copy
-from collections.abc import Callable
+import inspect
+import re
+from collections.abc import Callable, Collection
 from functools import wraps
+from importlib import import_module
 from typing import Any
 
 import click
 from click.core import ParameterSource
 
 from ..account import open_account, warn
+from ..commands import COMMANDS
 from ..errors import UsageError, printable
 from ..filters.formulas.listed import FORMULAS, keyword_of
 
@@ -19,14 +23,27 @@ PATH = click.Path(allow_dash=True, readable=False)
 _ONLY_ONCE: tuple[str, ...] = ("filter_file", "taps", "steps_file", "output")
 _ONLY_ONCE += tuple(keyword_of(row.option) for row in FORMULAS.values() if not row.is_factor)
 _TYPED = "helicon.typed"
+_WIDEST_NAME, _MOST_ROWS = 26, 18
+"""In `-h`. That many rows, with the usage and one example, fill a screen of 24 lines."""
 
 
 class Option(click.Option):
-    """An option that is listed under a heading."""
+    """An option that is listed under a heading.
 
-    def __init__(self, *names: Any, section: str = "Options", **settings: Any) -> None:
+    `daily` is its line in `-h`, or True for the first sentence of its help; `daily_in` may name the commands that show
+    it. A step's own options are daily unless they say otherwise.
+    """
+
+    def __init__(
+        self,
+        *names: Any,
+        section: str = "Options",
+        daily: str | bool | None = None,
+        daily_in: Collection[str] = COMMANDS,
+        **settings: Any,
+    ) -> None:
         super().__init__(*names, **settings)
-        self.section = section
+        self.section, self.daily, self.daily_in = section, daily, daily_in
 
 
 class Parsing(click.Command):
@@ -57,11 +74,23 @@ def _be_strict(context: click.Context, parameter: click.Parameter, wanted: bool)
     open_account().is_strict = wanted
 
 
+def _brief_help(context: click.Context) -> str:
+    """One screen, with the options that a processor uses daily."""
+    command, rows = context.command, []
+    for one in command.params:
+        if isinstance(one, Option) and one.daily and command.name in one.daily_in:
+            value = "" if one.is_flag else one.make_metavar(context).removeprefix("[TIME:]").partition("[")[0]
+            line = re.split(r"(?<=\.) ", one.help or "")[0] if one.daily is True else one.daily
+            rows.append(f"  {', '.join(one.opts) + ' ' + value:<{_WIDEST_NAME}}{line}")
+    summary, *paragraphs = inspect.cleandoc(command.help or "").split("\n\n")
+    examples = paragraphs[-1].splitlines()[2 : 4 if len(rows) < _MOST_ROWS - 1 else 3]
+    more = f"`{context.command_path} --help` has every option."
+    return "\n".join([context.get_usage(), summary, "", *rows, "", *examples, more])
+
+
 def _show_brief(context: click.Context, parameter: click.Parameter, wanted: bool) -> None:
     if wanted and not context.resilient_parsing:
-        from .brief import brief_help
-
-        click.echo(brief_help(context))
+        click.echo(_brief_help(context))
         context.exit()
 
 
@@ -75,6 +104,7 @@ class Command(Parsing):
             envvar="HELICON_STRICT",
             expose_value=False,
             callback=_be_strict,
+            daily="Make every warning an error.",
             help="Make every warning an error: status 1, and no output file.",
         )
         brief = Option(
@@ -151,9 +181,19 @@ def choice(*choices: str) -> click.Choice[str]:
     return click.Choice(choices, case_sensitive=False)
 
 
-def takes(name: str, build: Callable[..., object]) -> Decorator:
-    """Gives a command the options of the function `build`, and passes it what that makes of them, as `name`."""
+def function_of(command: str) -> Any:
+    return getattr(import_module(f".commands.{COMMANDS[command].module}", __package__), command.replace("-", "_"))
+
+
+def takes(name: str, build: Callable[..., object], *, is_own: bool = False) -> Decorator:
+    """Gives a command the options of the function `build`, and passes it what that makes of them, as `name`.
+
+    `is_own` says that those are no group that commands share, but the options of the command's own step.
+    """
     own = vars(build)["__click_params__"]
+    for parameter in own:
+        if isinstance(parameter, Option) and parameter.daily is None:
+            parameter.daily = is_own
 
     def decorate(function: Callable[..., Any]) -> Callable[..., Any]:
         @wraps(function)

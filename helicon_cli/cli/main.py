@@ -3,15 +3,20 @@
 import signal
 import warnings
 from contextlib import suppress
-from importlib import import_module
+from typing import TYPE_CHECKING
 
 import click
 
 from .. import kernels
 from ..account import Account
+from ..commands import COMMANDS, GROUPS
 from ..errors import HeliconError, HeliconWarning, UsageError
 from ..version import __version__
 from . import console
+from .command import Command, function_of, takes
+
+if TYPE_CHECKING:
+    from ..pipeline.steps.step import Step
 
 
 def _show_version(context: click.Context, parameter: click.Parameter, wanted: bool) -> None:
@@ -21,28 +26,41 @@ def _show_version(context: click.Context, parameter: click.Parameter, wanted: bo
         context.exit()
 
 
-COMMANDS = (
-    *("filter", "adjoint-filter", "deconvolve", "adjoint-deconvolve", "predictive-decon"),
-    *("resample", "despike", "median", "fx-decon"),
-    *("chain", "convert"),
-    *("design", "shape", "minphase", "export"),
-    *("inspect", "dottest", "info", "plot", "compare", "subtract"),
-)
-"""The commands, in the order of the help. A run imports only the one that it needs."""
-_IN_ONE_FILE = dict.fromkeys(COMMANDS[:4], "operators") | dict.fromkeys(["compare", "subtract"], "two_files")
-_IN_ONE_FILE |= dict.fromkeys(["despike", "median", "fx-decon"], "denoising")
-
-
 class _Group(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         for name in [cmd_name] if cmd_name in COMMANDS else COMMANDS:  # all, so that Click can suggest one
-            function = name.replace("-", "_")
-            module = import_module(f".commands.{_IN_ONE_FILE.get(name, function)}", __package__)
-            self.add_command(getattr(module, function))
+            if name not in self.commands:
+                self.add_command(_step_command(name) if COMMANDS[name].step else function_of(name))
         return self.commands.get(cmd_name)
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        width = max(map(len, COMMANDS))
+        for heading, rows in GROUPS.items():
+            with formatter.section(heading):
+                formatter.write_dl([(name.ljust(width), row.line) for name, row in rows.items()])
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        self.format_commands(ctx, formatter)
+        click.Command.format_options(self, ctx, formatter)
+
+
+def _step_command(name: str) -> click.Command:
+    """The command that runs one step on files. The step's function has its options and its help."""
+    from .options.files import file_options
+    from .running import Files
+
+    build = function_of(name)
+
+    @click.command(name, Command, help=build.__doc__)
+    @takes("step", build, is_own=True)
+    @takes("files", file_options)
+    def command(step: "Step", files: Files) -> None:
+        files.run(step)
+
+    return command
 
 
 @click.group(cls=_Group, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -59,14 +77,18 @@ def helicon() -> None:
 
     \b
     Examples:
-      helicon predictive-decon --length 160ms shot.sgy -o spiked.sgy
-      helicon deconvolve -f ghost.txt shot.sgy -o deghosted.sgy
+      echo 1 0 0 -0.8 > ghost.txt
+      helicon filter -f ghost.txt shot.sgy -o ghosted.sgy
+      helicon deconvolve -f ghost.txt ghosted.sgy -o restored.sgy
+
+    `helicon COMMAND -h` shows a command's daily options, and --help all.
     """
 
 
 def run() -> int:
     """Run the command line of this process, and return its exit status."""
     warnings.simplefilter("always", HeliconWarning)
+    warnings.filterwarnings("ignore", "The global interpreter lock")  # segyio turns it on in a free-threaded Python
     warnings.showwarning = console.show_warning
     try:
         with Account().opened():

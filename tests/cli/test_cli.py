@@ -3,16 +3,21 @@
 import json
 import os
 import pty
+import re
 import subprocess
 import sys
 
+import click
 import numpy as np
 import pytest
 from answers import assert_close, by_scipy, each_operator, noise
+from click.testing import CliRunner
 from files import ROOT, SAMPLE_DATA, cube, helicon, samples_of, segy, su
 
+import helicon_cli
 from helicon_cli import kernels
-from helicon_cli.cli.main import COMMANDS
+from helicon_cli.cli.command import Command, option, takes
+from helicon_cli.commands import COMMANDS, GROUPS, STEPS
 
 X = noise(20, 100)
 
@@ -183,3 +188,44 @@ def test_windows_is_told_to_use_wsl(use):
     code = f"import sys, helicon_cli; sys.platform, sys.modules['fcntl'] = 'win32', None; {use}"
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert (done.returncode, "WSL" in done.stderr, "fcntl" in done.stderr.splitlines()[-1]) == (1, True, False)
+
+
+def test_the_list_of_commands_is_grouped_and_whole():
+    text = helicon("--help", env=os.environ | {"COLUMNS": "80"}).stdout.decode()
+    assert max(map(len, text.splitlines())) <= 80
+    assert all(re.search(rf"\n  {name} +{re.escape(row.line)}\n", text) for name, row in COMMANDS.items())
+    assert re.findall(r"\n(\w[\w ]+):\n", text) == [*GROUPS, "Options"]
+    assert re.findall(r"helicon ([a-z-]+) -f", text) == ["filter", "deconvolve"]
+
+
+@pytest.mark.parametrize("name", STEPS)
+def test_a_row_makes_a_step_of_a_chain_and_of_python(name):
+    row = COMMANDS[name]
+    assert name in helicon("chain", "-e", "nothing", status=2).stderr
+    assert all(getattr(helicon_cli, one).__doc__ for one in (row.step, row.on_arrays) if one)
+
+
+def test_a_steps_own_option_is_daily_unasked():
+    @option("--shared", help="Rare.")
+    def group(shared):
+        return shared
+
+    @option("--size", help="How large. Any number.")
+    @takes("group", group)
+    def build(size, group):
+        return size
+
+    command = click.command(cls=Command, help="A trial.\n\nNo example.")(
+        takes("step", build, is_own=True)(lambda step: None)
+    )
+    command.name = "median"
+    text = CliRunner().invoke(command, ["-h"], catch_exceptions=False).output
+    assert ("How large.\n" in text, "--shared" in text) == (True, False)
+
+
+def test_verbose_gives_a_chains_steps_in_their_order():
+    steps = ["-emedian --width 1", "-efilter --taps 1"] * 5 + ["-epredictive-decon --length 2"]
+    said = helicon("chain", *steps, "-e", "resample --to 8ms", "-v", stdin=su(noise(3, 50))).stderr
+    numbers = list(map(int, re.findall(r"step (\d+)", said)))
+    assert numbers == sorted(numbers)
+    assert set(numbers) == set(range(1, 13))

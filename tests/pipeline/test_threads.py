@@ -25,7 +25,7 @@ from helicon_cli.account import Account, warn
 from helicon_cli.pipeline import threads, transfer
 from helicon_cli.pipeline.steps import panels
 from helicon_cli.pipeline.steps.stage import Applying, Fitted, Needs
-from helicon_cli.pipeline.steps.step import SingleStep, StepOptions
+from helicon_cli.pipeline.steps.step import Step, StepOptions
 from helicon_cli.traces import reader
 from helicon_cli.traces.block import Block
 
@@ -34,12 +34,12 @@ DATA = su(noise(200, 120), dt=2000, fields=lambda index: [(9, "i", SHOTS[index])
 HELIX = Filter([1, -0.3, 0.2], [0, 1, 0], trace_lags=[0, 0, 3])
 
 
-class Watching(SingleStep):
+class Watching(Step):
     def __init__(self, look):
         super().__init__(StepOptions(), Needs())
         self._look = look
 
-    def _fit_work(self, traces, account, scope):
+    def _stages(self, traces, account, scope):
         return Fitted([Applying(self._look)], traces)
 
 

@@ -2,44 +2,36 @@
 
 import re
 import shlex
-from importlib import import_module
+from functools import partial
 
 import click
 
+from ...commands import STEPS
 from ...errors import HeliconError, UsageError, about
-from ...filters.operators.operator import Operator
 from ...filters.written.lines import decode
 from ...filters.written.reading import LARGEST_FILE
 from ...pipeline.steps.chain import Chain
 from ...pipeline.steps.step import Step, StepOptions
 from ...traces.source import open_job_file
-from ..command import PATH, Command, Parsing, option, takes
-from ..options.jobs import Files, file_options
+from ..command import PATH, Command, Parsing, function_of, option, takes
+from ..options.files import file_options
 from ..options.steps import common_options
-from .operators import operator_step
+from ..running import Files
 
-_STEPS = dict.fromkeys((operator.value for operator in Operator), "") | {
-    "predictive-decon": "predictive_decon.prediction_step",
-    "resample": "resample.resample_step",
-    "despike": "denoising.despike_step",
-    "median": "denoising.median_step",
-    "fx-decon": "denoising.fx_step",
-}
-"""The module and the function that make each step but the four operators. A chain imports only those that it uses."""
+_option = partial(option, section="Steps", daily=True)
 _BEFORE_COMMENT = r"""(?:\\.|'[^']*'|"(?:\\.|[^"\\])*"|(?<=\S)#|[^#])*+"""
 
 
 @click.command(cls=Command)
-@option("-e", "--step", "texts", section="Steps", multiple=True, metavar="STEP", help="A step. Repeat it for each.")
-@option("--steps", "steps_file", section="Steps", type=PATH, metavar="FILE", help="A step a line, with # comments.")
+@_option("-e", "--step", "texts", multiple=True, metavar="STEP", help="A command and its options, quoted. Repeat it.")
+@_option("--steps", "steps_file", type=PATH, metavar="FILE", help="A step a line, with # comments.")
 @takes("common", common_options)
 @takes("files", file_options)
 def chain(texts: tuple[str, ...], steps_file: str | None, common: StepOptions, files: Files) -> None:
     """Run several steps in one pass, with no rounding between them.
 
-    A step is filter, adjoint-filter, deconvolve, adjoint-deconvolve, predictive-decon, resample, despike, median or
-    fx-decon, with its own options. It is split into words as a shell would, but no shell runs it. Inside a step,
-    --where, --detrend, --gather, --keep-mute and --output-length apply to that step; outside, to the whole chain.
+    A step is {steps}, with its own options. It is split into words as a shell would, but no shell runs it. Inside a
+    step, --where, --detrend, --gather, --keep-mute and --output-length apply to that step; outside, to all.
 
     \b
     Example:
@@ -58,6 +50,9 @@ def chain(texts: tuple[str, ...], steps_file: str | None, common: StepOptions, f
     whole = Chain(steps, common, list(named))
     whole.files += () if steps_file is None else (steps_file,)
     files.run(whole, chained)
+
+
+chain.help = (chain.help or "").format(steps=f"{', '.join(STEPS[:-1])} or {STEPS[-1]}")
 
 
 def _read_steps(path: str) -> dict[str, str]:
@@ -85,10 +80,9 @@ def _parse_step(text: str) -> tuple[Step, click.Context]:
     except ValueError as error:
         raise UsageError(f"{str(error).lower()} in: {text}") from None
     name, *arguments = words[words[:1] == ["helicon"] :] or [""]
-    if name not in _STEPS:
-        raise UsageError(f"{name!r} is no step. A step begins with {', '.join(_STEPS)}.")
-    module, _, function = _STEPS[name].partition(".")
-    build = getattr(import_module(f".{module}", __package__), function) if module else operator_step(Operator(name))
+    if name not in STEPS:
+        raise UsageError(f"{name!r} is no step. A step begins with {', '.join(STEPS)}.")
+    build = function_of(name)
     command = Parsing(name, params=vars(build)["__click_params__"], add_help_option=False)
     try:
         with command.make_context(name, arguments, click.get_current_context(), allow_extra_args=True) as context:

@@ -5,8 +5,9 @@ import click
 from ...pipeline.steps.step import Copying, StepOptions
 from ...units import Duration
 from ..command import Command, takes
-from ..options.jobs import Files, file_options
+from ..options.files import file_options
 from ..options.steps import length_option
+from ..running import Files
 
 
 @click.command(cls=Command)

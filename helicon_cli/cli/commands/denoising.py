@@ -2,19 +2,16 @@
 
 from functools import partial
 
-import click
-
 from ...filters.nonlinear import despiking, fx
-from ...filters.operators.operator import Fraction, fraction_of
+from ...filters.operators.operator import Share, fraction_of
 from ...pipeline.steps.denoising import Despiking, FxDeconvolution, MedianAcross
 from ...pipeline.steps.step import Step, StepOptions
-from ..command import Command, option, takes
+from ..command import option, takes
 from ..options.filters import prewhitening_option
-from ..options.jobs import Files, file_options
 from ..options.steps import common_options
 
 _option = partial(option, section="Noise", show_default=True)
-_reject = _option("--reject", is_flag=True, help="Write the input less the result, in place of the result.")
+_reject = _option("--reject", is_flag=True, help="Write the input less the result.")
 
 
 @_option(
@@ -24,24 +21,11 @@ _reject = _option("--reject", is_flag=True, help="Write the input less the resul
     "only repairs spikes. That is for raw records, and would take reflections out of deconvolved data or a "
     "reflectivity.",
 )
-@_option(
-    "--threshold",
-    type=float,
-    metavar="N",
-    default=despiking.USUAL_THRESHOLD,
-    help="How many times their median is too loud.",
-)
-@_option("--band", metavar="LOW,HIGH", help="Work only on these frequencies, as in 0,20 for swell.")
+@_option("--threshold", type=float, metavar="N", default=despiking.USUAL_THRESHOLD, help="How many times too loud.")
+@_option("--band", metavar="LOW,HIGH", help="Work only on these frequencies, as in 0,20. Spikes are then not repaired.")
 @_reject
 @takes("common", common_options)
-def despike_step(patch: str | None, threshold: float, band: str | None, reject: bool, common: StepOptions) -> Step:
-    return Despiking(despiking.DespikeSettings.of(patch, threshold, band), reject, common)
-
-
-@click.command(cls=Command)
-@takes("step", despike_step)
-@takes("files", file_options)
-def despike(step: Step, files: Files) -> None:
+def despike(patch: str | None, threshold: float, band: str | None, reject: bool, common: StepOptions) -> Step:
     """Take out spikes, bursts, swell and bad channels.
 
     Isolated spikes are interpolated. Then, in short windows and at each frequency, what is far louder than on the
@@ -53,20 +37,13 @@ def despike(step: Step, files: Files) -> None:
       helicon despike --gather fldr shots.sgy -o clean.sgy
       helicon despike --gather fldr --patch 250ms,31 --band 0,20 marine.sgy -o clean.sgy
     """
-    files.run(step)
+    return Despiking(despiking.DespikeSettings.of(patch, threshold, band), reject, common)
 
 
 @_option("--width", metavar="TRACES", required=True, help="How many traces: an odd number.")
 @_reject
 @takes("common", common_options)
-def median_step(width: str, reject: bool, common: StepOptions) -> Step:
-    return MedianAcross(width, reject, common)
-
-
-@click.command(cls=Command)
-@takes("step", median_step)
-@takes("files", file_options)
-def median(step: Step, files: Files) -> None:
+def median(width: str, reject: bool, common: StepOptions) -> Step:
     """Give each sample the median of the traces around it.
 
     That keeps what is flat across the traces. With --reject it takes that out: a radar's ringing, or the common mode of
@@ -77,26 +54,15 @@ def median(step: Step, files: Files) -> None:
       helicon median --width 201 --reject --gather none radar.sgy -o clean.sgy
       helicon median --width 11 --gather cdp flattened.sgy -o smooth.sgy
     """
-    files.run(step)
+    return MedianAcross(width, reject, common)
 
 
-@_option(
-    "--length", metavar="TRACES", default=str(fx.USUAL_LENGTH), help="How many neighbours on a side predict a trace."
-)
-@_option(
-    "--patch", metavar="TIME,TRACES", default=fx.USUAL_PATCH, help="The size within which events are nearly straight."
-)
+@_option("--length", metavar="TRACES", default=str(fx.USUAL_LENGTH), help="How many neighbours predict a trace.")
+@_option("--patch", metavar="TIME,TRACES", default=fx.USUAL_PATCH, help="The size within which events are straight.")
 @prewhitening_option("Noise", fx.USUAL_PREWHITENING, "White noise to add, as a fraction of the power, or as in 1%.")
 @_reject
 @takes("common", common_options)
-def fx_step(length: str, patch: str, prewhitening: Fraction, reject: bool, common: StepOptions) -> Step:
-    return FxDeconvolution(fx.FxSettings.of(length, patch, fraction_of(prewhitening)), reject, common)
-
-
-@click.command(cls=Command)
-@takes("step", fx_step)
-@takes("files", file_options)
-def fx_decon(step: Step, files: Files) -> None:
+def fx_decon(length: str, patch: str, prewhitening: Share, reject: bool, common: StepOptions) -> Step:
     """Take out random noise, by predicting each trace from its neighbours.
 
     At each frequency, in overlapping patches, a short filter predicts across the traces in both directions. The output
@@ -108,4 +74,4 @@ def fx_decon(step: Step, files: Files) -> None:
       helicon fx-decon --gather none stack.sgy -o quiet.sgy
       helicon fx-decon --gather fldr --patch 300ms,16 shots.sgy -o quiet.sgy
     """
-    files.run(step)
+    return FxDeconvolution(fx.FxSettings.of(length, patch, fraction_of(prewhitening)), reject, common)

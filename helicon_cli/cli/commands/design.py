@@ -5,8 +5,8 @@ from typing import get_args
 
 import click
 
+from ...api.designs import design_request
 from ...api.filter_files import check_filter_name, write_filter
-from ...api.predicting import design_request
 from ...filters.design.box import Box
 from ...filters.design.estimating import WaveletPhase
 from ...filters.design.prediction import Prediction
@@ -36,9 +36,10 @@ from ..options.traces import read_options
     section="Traces",
     **parsed("WORD[,WORD]", words_named),
     help="Design a filter for each value of these header words: fldr for shots, gx,gy for receivers, or trace.",
+    daily="A filter for each shot (fldr) or receiver (gx,gy).",
 )
 @where_option("Design only on traces whose header word has one of these values. If it is repeated, all must hold.")
-@option("--balance", section="Traces", is_flag=True, help="Give each trace the same weight, however loud it is.")
+@option("--balance", section="Traces", is_flag=True, daily=True, help="Give each trace the same weight.")
 @detrend_option
 def choice_options(
     per: tuple[Word, ...] | None, where: tuple[Condition, ...], balance: bool, detrend: Trend | None
@@ -54,6 +55,7 @@ def choice_options(
     section="Prediction",
     type=one_of(*get_args(WaveletPhase)),
     help="Write the data's wavelet, with this phase, in place of the filter that removes it.",
+    daily="Write the wavelet: zero-phase or minimum-phase.",
 )
 @option(
     "--match",
@@ -62,12 +64,14 @@ def choice_options(
     metavar="OTHER",
     help="Design the filter that makes INPUT look like this file. Traces are paired by their place in the files, and "
     "an INPUT of one trace with all of OTHER's.",
+    daily="Design the filter that makes INPUT like this file.",
 )
 @option(
     "--lags",
     section="Matching",
     **parsed("FIRST:LAST", partial(Span.parse, signed=True)),
     help="Required with --match: the filter's lags, as counts or times, both included.",
+    daily="The new filter's lags, as in -40ms:100ms.",
 )
 @takes("choice", choice_options)
 @option(

@@ -17,13 +17,14 @@ from ..options.traces import layout_options
 @click.command(cls=Command)
 @click.argument("source", type=PATH, default="-", metavar="[INPUT]")
 @takes("read", layout_options)
-@option("--text", is_flag=True, help="Print the text header instead.")
+@option("--text", is_flag=True, help="Print the text header instead.", daily=True)
 @option(
     "--ranges",
     is_flag=True,
     help="Add the ranges of amplitude and of the header words in use. It reads the whole file.",
+    daily="Add the ranges of amplitudes and header words.",
 )
-@option("--json", "as_json", is_flag=True, help="Print JSON.")
+@option("--json", "as_json", is_flag=True, help="Print JSON.", daily=True)
 def info(source: str, read: ReadOptions, text: bool, ranges: bool, as_json: bool) -> None:
     """Describe a trace file, as helicon reads it.
 

@@ -25,8 +25,8 @@ from ..options.trial import ShapedFilter, trial_options
     metavar="T",
     help="On the helix: the traces in the file. Default: no end.",
 )
-@option("--json", "as_json", is_flag=True, help="Print JSON.")
-@option("--plot", type=PATH, metavar="PNG", help="Draw coefficients, spectra, zeros and inverse.")
+@option("--json", "as_json", is_flag=True, help="Print JSON.", daily=True)
+@option("--plot", type=PATH, metavar="PNG", help="Draw coefficients, spectra, zeros and inverse.", daily=True)
 def inspect(trial: ShapedFilter, samples: int | None, traces: int | None, as_json: bool, plot: str | None) -> None:
     """Report a filter's phase, and what its inverse would do.
 

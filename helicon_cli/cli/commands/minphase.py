@@ -7,7 +7,7 @@ from ...api.filter_files import check_filter_name, write_filter
 from ...errors import about
 from ...filters.design.box import Box
 from ...filters.design.factoring import factor
-from ...filters.operators.operator import Fraction, fraction_of
+from ...filters.operators.operator import Share, fraction_of
 from ...filters.terms import spans_traces
 from ...filters.written.source import FilterSource
 from ...pipeline.steps.filtering import warn_of_unused_line_length
@@ -25,7 +25,13 @@ from ..options.traces import samples_option
 
 @click.command(cls=Command)
 @takes("source", wavelet_options)
-@option("--autocorrelation", section="Filter", is_flag=True, help="The values are an autocorrelation, from lag 0 up.")
+@option(
+    "--autocorrelation",
+    section="Filter",
+    is_flag=True,
+    help="The values are an autocorrelation, from lag 0 up.",
+    daily="The values are an autocorrelation.",
+)
 @prewhitening_option("Filter", None, "White noise to add first, as in 1%. A band-limited wavelet needs some.")
 @option("--normalize", section="Filter", is_flag=True, help="Scale the result to 1 at lag 0.")
 @filter_interval_option
@@ -41,7 +47,7 @@ from ..options.traces import samples_option
 def minphase(
     source: FilterSource,
     autocorrelation: bool,
-    prewhitening: Fraction | None,
+    prewhitening: Share | None,
     normalize: bool,
     dt: float | None,
     shape: Box | None,

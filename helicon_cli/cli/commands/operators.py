@@ -3,16 +3,13 @@
 from collections.abc import Callable
 from typing import get_args
 
-import click
-
 from ...account import warn
-from ...filters.operators.operator import Fraction, Method, Operation, Operator
+from ...filters.operators.operator import Method, Operation, Operator, Share
 from ...filters.written.source import FilterSource
 from ...pipeline.steps.filtering import Filtering
 from ...pipeline.steps.step import Step, StepOptions
-from ..command import Command, Decorator, choice, is_typed, option, takes
+from ..command import Decorator, choice, is_typed, option, takes
 from ..options.filters import filter_options, line_option, prewhitening_option
-from ..options.jobs import Files, file_options
 from ..options.steps import common_options
 
 _HELP = {
@@ -72,16 +69,18 @@ _method = option(
     type=choice(*get_args(Method)),
     default="auto",
     help="Sum directly, or use an FFT. Default: whichever costs less; direct for up to 256 terms.",
+    daily=False,
 )
 _before_decon = option(
     "--before-decon",
     section="Filter",
     is_flag=True,
     help="In a chain: this filter is meant to come before predictive-decon, although decon will try to undo it.",
+    daily=False,
 )
 
 
-def operator_step(operator: Operator) -> Callable[..., Step]:
+def _step_of(operator: Operator) -> Callable[..., Step]:
     """The function that makes this operator's step of its options."""
     own_options: Decorator = _damping if operator.inverse else lambda function: _method(_before_decon(function))
 
@@ -97,6 +96,7 @@ def operator_step(operator: Operator) -> Callable[..., Step]:
         env=True,
         hidden=not operator.inverse,
         help="Run the exact inverse however much it grows.",
+        daily=False,
     )
     @takes("common", common_options)
     def step(
@@ -104,7 +104,7 @@ def operator_step(operator: Operator) -> Callable[..., Step]:
         traces_per_line: int | None,
         allow_unstable: bool,
         common: StepOptions,
-        prewhitening: Fraction | None = None,
+        prewhitening: Share | None = None,
         method: Method = "auto",
         before_decon: bool = False,
     ) -> Step:
@@ -118,17 +118,8 @@ def operator_step(operator: Operator) -> Callable[..., Step]:
         operation = Operation.of(operator, prewhitening, method)
         return Filtering(source, operation, common, allow_unstable, traces_per_line, before_decon)
 
+    step.__doc__ = _HELP[operator]
     return step
 
 
-def _command(operator: Operator) -> Command:
-    @click.command(operator.value, Command, help=_HELP[operator])
-    @takes("step", operator_step(operator))
-    @takes("files", file_options)
-    def command(step: Step, files: Files) -> None:
-        files.run(step)
-
-    return command
-
-
-filter, adjoint_filter, deconvolve, adjoint_deconvolve = map(_command, Operator)
+filter, adjoint_filter, deconvolve, adjoint_deconvolve = map(_step_of, Operator)

@@ -12,6 +12,7 @@ from ..command import PATH, Command, choice, option, parsed, takes
 from ..options.traces import read_options
 
 _option = partial(option, section="Picture")
+_daily = partial(_option, daily=True)
 
 
 def _trace_range(text: str) -> tuple[int | None, int | None]:
@@ -23,33 +24,20 @@ def _trace_range(text: str) -> tuple[int | None, int | None]:
 
 @click.command(cls=Command)
 @click.argument("inputs", nargs=-1, type=PATH, metavar="[INPUT]...")
-@_option("-o", "--output", type=PATH, metavar="PNG", required=True, help="The picture; or a .pdf, .svg or .jpg.")
-@_option(
-    "--style",
-    type=choice("image", "wiggle"),
-    help="How traces are drawn. Default: wiggle for up to 64 traces, image for more.",
-)
-@_option(
-    "--scale",
-    type=choice("shared", "each"),
-    help="Whether the panels share one amplitude scale. Default: shared, unless a panel would look blank.",
-)
+@_daily("-o", "--output", type=PATH, metavar="PNG", required=True, help="The picture; or a .pdf, .svg or .jpg.")
+@_daily("--style", type=choice("image", "wiggle"), help="image or wiggle. Default: wiggle for up to 64 traces.")
+@_option("--scale", type=choice("shared", "each"), help="Default: shared, unless a panel would look blank.")
 @_option("--clip", type=float, metavar="PERCENTILE", help="Where amplitudes saturate. Default: about 99.")
-@_option(
-    "--tpow",
-    type=float,
-    metavar="POWER",
-    help="Multiply by t to this power. Default: 0, and up to 2 for a field gather.",
-)
-@_option("--agc", **parsed("TIME", Duration.parse), help="Level the amplitudes over a moving window of this length.")
-@_option("--traces", **parsed("FIRST:LAST", _trace_range), help="Show only these traces, counted from 1.")
-@_option("--times", **parsed("T0:T1", partial(Span.parse, signed=True)), help="Show only these times, such as 0:3s.")
-@_option("--autocorrelation", **parsed("TIME", Duration.parse), help="Add each trace's autocorrelation, to this lag.")
-@_option("--difference", is_flag=True, help="Add a panel of the first input less the last.")
-@_option("--fk", is_flag=True, help="Add each panel's f-k amplitude, with lines of constant slope, to choose a --dip.")
-@_option("--label", metavar="WORD", help="Number the traces by this header word, such as offset or cdp.")
-@_option("--where", multiple=True, metavar="WORD=A[:B],...", help="Show only such traces. --traces counts among them.")
-@_option("--slice", metavar="TIME", help="Draw a cube at this time, by iline and xline.")
+@_option("--tpow", type=float, metavar="POWER", help="Multiply by t to this power. Default: 0 to 2, to suit the data.")
+@_daily("--agc", **parsed("TIME", Duration.parse), help="Level the amplitudes over this time.")
+@_daily("--traces", **parsed("FIRST:LAST", _trace_range), help="Show only these traces, counted from 1.")
+@_daily("--times", **parsed("T0:T1", partial(Span.parse, signed=True)), help="Show only these times, such as 0:3s.")
+@_daily("--autocorrelation", **parsed("TIME", Duration.parse), help="Add each trace's autocorrelation, to this lag.")
+@_daily("--difference", is_flag=True, help="Add a panel of the first input less the last.")
+@_daily("--fk", is_flag=True, help="Add f-k amplitudes. Their lines of constant slope help to choose a --dip.")
+@_daily("--label", metavar="WORD", help="Number the traces by this header word.")
+@_daily("--where", multiple=True, metavar="WORD=A[:B],...", help="Show only such traces. --traces counts among them.")
+@_daily("--slice", metavar="TIME", help="Draw a cube at this time, by iline and xline.")
 @_option("--dpi", type=int, metavar="N", help="The resolution. Default: 130.")
 @takes("read", read_options)
 def plot(inputs: tuple[str, ...], output: str, **options: Any) -> None:

@@ -1,26 +1,16 @@
 """`helicon predictive-decon`"""
 
-import click
-
 from ...filters.design.prediction import Prediction
 from ...pipeline.steps.predicting import PredictiveDeconvolution
 from ...pipeline.steps.step import Step, StepOptions
-from ..command import Command, takes
-from ..options.jobs import Files, file_options
+from ..command import takes
 from ..options.prediction import prediction_options
 from ..options.steps import common_options
 
 
 @takes("prediction", prediction_options)
 @takes("common", common_options)
-def prediction_step(prediction: Prediction, common: StepOptions) -> Step:
-    return PredictiveDeconvolution(prediction, common)
-
-
-@click.command(cls=Command)
-@takes("step", prediction_step)
-@takes("files", file_options)
-def predictive_decon(step: Step, files: Files) -> None:
+def predictive_decon(prediction: Prediction, common: StepOptions) -> Step:
     """Spiking or gapped decon, with a filter designed for each trace.
 
     This is what supef does, with minlag = gap and maxlag = gap + length - 1 in samples. Dead traces are
@@ -31,4 +21,4 @@ def predictive_decon(step: Step, files: Files) -> None:
       helicon predictive-decon --length 120ms shot.sgy -o spiked.sgy
       helicon predictive-decon --gap 24ms --length 200ms < shot.su > gapped.su
     """
-    files.run(step)
+    return PredictiveDeconvolution(prediction, common)

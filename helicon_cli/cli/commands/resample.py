@@ -1,25 +1,15 @@
 """`helicon resample`"""
 
-import click
-
 from ...pipeline.steps.resampling import Resampling
 from ...pipeline.steps.step import Step, StepOptions
 from ...units import parse_interval
-from ..command import Command, option, parsed, takes
-from ..options.jobs import Files, file_options
+from ..command import option, parsed, takes
 from ..options.steps import common_options
 
 
 @option("--to", section="Resampling", required=True, **parsed("TIME", parse_interval), help="The new interval, as 4ms.")
 @takes("common", common_options)
-def resample_step(to: float, common: StepOptions) -> Step:
-    return Resampling(to, common)
-
-
-@click.command(cls=Command)
-@takes("step", resample_step)
-@takes("files", file_options)
-def resample(step: Step, files: Files) -> None:
+def resample(to: float, common: StepOptions) -> Step:
     """Change the sample interval, by any ratio.
 
     Frequencies up to 80% of the lower Nyquist frequency are kept, and what would alias is taken out. The first sample
@@ -30,4 +20,4 @@ def resample(step: Step, files: Files) -> None:
       helicon resample --to 4ms shot.sgy -o coarser.sgy
       helicon resample --to 800ps --force-dt 400ps radar.sgy -o coarser.sgy
     """
-    files.run(step)
+    return Resampling(to, common)

@@ -10,7 +10,7 @@ from ...errors import about
 from ...filters.checks import time_zero_warning
 from ...filters.design.shaping import NAMED_TARGETS, shaping
 from ...filters.formulas.formula import Formula
-from ...filters.operators.operator import Fraction, fraction_of
+from ...filters.operators.operator import Share, fraction_of
 from ...filters.terms import Terms
 from ...filters.written.source import FilterSource
 from ...traces.output import refuse_overwriting
@@ -35,18 +35,18 @@ from ..options.filters import (
     metavar="TARGET",
     required=True,
     help="spike; zero-phase or minimum-phase, with the wavelet's own amplitude spectrum; or a filter file.",
+    daily="spike, zero-phase, minimum-phase, or a filter file.",
 )
 @option(
     "--lags",
     section="Shaping",
     **parsed("FIRST:LAST", partial(Span.parse, signed=True)),
     help="The lags of the result, as counts or times, both included. Default: the wavelet's length each way.",
+    daily="The new filter's lags, as in -40ms:100ms.",
 )
 @prewhitening_option("Shaping", "0.001", "White noise to add, as a fraction of the wavelet's power.")
 @filter_output_option
-def shape(
-    source: FilterSource, dt: float | None, to: str, lags: Span | None, prewhitening: Fraction, output: str
-) -> None:
+def shape(source: FilterSource, dt: float | None, to: str, lags: Span | None, prewhitening: Share, output: str) -> None:
     """Design the filter that turns a wavelet into another, as for designature.
 
     It is the least-squares filter, as in sushape. `filter` applies it. To take out an air gun's bubble,

@@ -10,16 +10,19 @@ from ...traces.options import ReadOptions
 from ...traces.source import name_of
 from .. import console
 from ..command import PATH, Command, option, takes
-from ..options.jobs import Files, file_options
+from ..options.files import file_options
 from ..options.running import Running, running_options
 from ..options.traces import read_options
+from ..running import Files
 
 
 @click.command(cls=Command)
 @click.argument("a", type=PATH)
 @click.argument("b", type=PATH)
-@option("--tolerance", metavar="SHARE", default=str(USUAL_TOLERANCE), help="A share of A's peak. Default: 1e-6.")
-@option("--json", is_flag=True, help="Print JSON.")
+@option(
+    "--tolerance", metavar="SHARE", default=str(USUAL_TOLERANCE), help="A share of A's peak. Default: 1e-6.", daily=True
+)
+@option("--json", is_flag=True, help="Print JSON.", daily=True)
 @takes("read", read_options)
 @takes("running", running_options)
 def compare(a: str, b: str, tolerance: str, json: bool, read: ReadOptions, running: Running) -> None:

@@ -9,10 +9,11 @@ import numpy as np
 
 from ...account import warn
 from ...api.filter_files import read_table
+from ...commands import COMMANDS
 from ...errors import UsageError
 from ...filters.formulas.formula import Formula
 from ...filters.formulas.listed import FORMULAS, SETTINGS, FormulaOption, keyword_of
-from ...filters.operators.operator import Fraction
+from ...filters.operators.operator import Share
 from ...filters.terms import Interpolation, Nonstationarity
 from ...filters.written.comments import Settings
 from ...filters.written.origin import Origin, parse_origin
@@ -32,8 +33,12 @@ def _formula_options(function: Callable[..., Any]) -> Callable[..., Any]:
     for row in reversed(FORMULAS.values()):
         for own in reversed(row.settings):
             if waiting.pop(own.option, None):
-                function = _filter_option(own.option, metavar=own.metavar, help=own.help)(function)
-        add = _filter_option(row.option, metavar=row.metavar, multiple=row.repeats, help=row.help)
+                function = _filter_option(
+                    own.option, metavar=own.metavar, help=own.help, daily=own.brief, daily_in=["deconvolve"]
+                )(function)
+        add = _filter_option(
+            row.option, metavar=row.metavar, multiple=row.repeats, help=row.help, daily=row.brief, daily_in=row.daily_in
+        )
         function = add(function)
     return function
 
@@ -45,11 +50,18 @@ def _formula_options(function: Callable[..., Any]) -> Callable[..., Any]:
     type=PATH,
     metavar="FILE",
     help="A list or table of coefficients, a spectrum table, a trace file, or another program's wavelet.",
+    daily="Coefficients as text, a trace, or a saved wavelet.",
 )
 @_filter_option("--taps", metavar="A0,A1,...", help="The coefficients from lag 0, in place of a file.")
 @_formula_options
 @_filter_option("--reject", is_flag=True, help=f"Take out what {_REJECTED} would pass, and keep the rest.")
-@_filter_option("--minimum-phase", is_flag=True, help="Make the filter causal and minimum phase.")
+@_filter_option(
+    "--minimum-phase",
+    is_flag=True,
+    help="Make the filter causal and minimum phase.",
+    daily=True,
+    daily_in=("filter", "export"),
+)
 @_filter_option(
     "--filter-trace", type=click.IntRange(min=1), metavar="K", help="Which trace of the file is the filter, from 1."
 )
@@ -57,8 +69,15 @@ def _formula_options(function: Callable[..., Any]) -> Callable[..., Any]:
     "--origin",
     **parsed("WHERE", parse_origin),
     help="The coefficient at time zero: center, peak, or a count or time from the first.",
+    daily="The wavelet's time zero: peak, center, or a time.",
 )
-@_filter_option("--resample", is_flag=True, help="Interpolate the filter to the data's sample interval.")
+@_filter_option(
+    "--resample",
+    is_flag=True,
+    help="Interpolate the filter to the data's sample interval.",
+    daily="Bring the filter to the data's sample interval.",
+    daily_in=COMMANDS.keys() - {"filter", "deconvolve"},
+)
 def wavelet_options(
     filter_file: str | None,
     taps: str | None,
@@ -173,11 +192,17 @@ def sized_filter_options(source: FilterSource, samples: int | None) -> FilterSou
 
 def line_option(section: str, help: str) -> Decorator:
     return option(
-        "--traces-per-line", section=section, type=click.IntRange(1, 2**31 - 1), metavar="M", env=True, help=help
+        "--traces-per-line",
+        section=section,
+        type=click.IntRange(1, 2**31 - 1),
+        metavar="M",
+        env=True,
+        help=help,
+        daily=False,
     )
 
 
-def _number_or_percentage(text: str) -> Fraction:
+def _number_or_percentage(text: str) -> Share:
     try:
         return float(text)
     except ValueError:
@@ -192,11 +217,12 @@ def prewhitening_option(section: str, default: str | None, help: str) -> Decorat
         default=default,
         show_default=bool(default),
         help=help,
+        daily="White noise to add, as in 0.1%.",
     )
 
 
 filter_interval_option = interval_option(
-    "Filter", "The data's sample interval, such as 4ms. Default: the filter's own."
+    "Filter", "The data's sample interval, such as 4ms. Default: the filter's own.", daily=True
 )
 filter_output_option = option(
     "-o",
@@ -206,6 +232,7 @@ filter_output_option = option(
     metavar="FILE",
     default="-",
     help="The filter file to write. Default: standard output.",
+    daily=True,
 )
 
 

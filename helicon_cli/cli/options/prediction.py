@@ -4,7 +4,7 @@ from functools import partial
 
 from ...api.filter_files import read_picks
 from ...filters.design.prediction import LIKELY_A_PERCENTAGE, Prediction
-from ...filters.operators.operator import Fraction, fraction_of
+from ...filters.operators.operator import Share, fraction_of
 from ...units import Duration, Span, parse_gates
 from ..command import PATH, option, parsed
 from .filters import prewhitening_option
@@ -16,6 +16,7 @@ _option = partial(option, section="Prediction")
     "--length",
     **parsed("TIME", Duration.parse),
     help="Required: the filter's length, such as 160ms. If you leave it out, the error suggests a usual length.",
+    daily="The filter's length, as in 160ms; a bare 160 is samples.",
 )
 @_option(
     "--gap",
@@ -24,14 +25,16 @@ _option = partial(option, section="Prediction")
     show_default=True,
     help="How far ahead to predict. One sample gives spiking decon; a longer gap keeps the wavelet and "
     "removes multiples.",
+    daily="How far ahead to predict. Default: 1, to spike.",
 )
 @_option(
     "--window",
     **parsed("T0:T1[,...]", parse_gates),
     help="The part of each trace to design on. With several gates, each gets a filter, and their outputs are "
     "blended. Default: the whole trace.",
+    daily="Design on these times. Several gates are blended.",
 )
-@_option("--velocity", type=float, metavar="V", help="Move the window later by |offset| / V, as the first breaks do.")
+@_option("--velocity", type=float, metavar="V", daily=True, help="Move the window later by |offset| / V.")
 @_option(
     "--windows",
     type=PATH,
@@ -45,7 +48,7 @@ def prediction_options(
     window: tuple[Span, ...] | None,
     velocity: float | None,
     windows: str | None,
-    prewhitening: Fraction,
+    prewhitening: Share,
 ) -> Prediction:
     picks = None if windows is None else read_picks(windows)
     fraction = fraction_of(prewhitening, LIKELY_A_PERCENTAGE)

@@ -45,6 +45,7 @@ class Running(NamedTuple):
     is_flag=True,
     env=True,
     help="Tell what was understood, and how many traces each step changed or copied.",
+    daily="Tell what was understood and done.",
 )
 def running_options(threads: int | None, progress: bool | None, quiet: bool, verbose: bool) -> Running:
     if verbose:

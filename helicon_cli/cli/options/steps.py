@@ -2,6 +2,7 @@
 
 from typing import get_args
 
+from ...commands import COMMANDS
 from ...pipeline.steps.detrending import Trend
 from ...pipeline.steps.stage import Gather, parse_gather
 from ...pipeline.steps.step import StepOptions
@@ -14,12 +15,14 @@ length_option = option(
     section="Traces",
     **parsed("TIME", Duration.parse),
     help="Cut or pad each result to this time, or to this many samples.",
+    daily="Cut or pad the traces.",
 )
 detrend_option = option(
     "--detrend",
     section="Traces",
     type=choice(*get_args(Trend)),
     help="First take from each trace its mean, or its least-squares line. none says that an offset is meant.",
+    daily="First take out an offset: mean or linear.",
 )
 
 
@@ -29,11 +32,21 @@ gather_option = option(
     **parsed("WORD[,WORD]", parse_gather),
     help="For filters across traces: each run of traces with the same values of these header words is a gather, as "
     "with fldr for shots. none makes the file one panel.",
+    daily="The header word of each gather, or none.",
+    daily_in=[name for name, row in COMMANDS.items() if row.takes_gathers],
 )
 
 
 def where_option(help: str) -> Decorator:
-    return option("--where", section="Traces", multiple=True, **parsed("WORD=A[:B],...", Condition.parse), help=help)
+    return option(
+        "--where",
+        section="Traces",
+        multiple=True,
+        **parsed("WORD=A[:B],...", Condition.parse),
+        help=help,
+        daily="Work only on these traces, as in trid=1.",
+        daily_in=COMMANDS.keys() - {"resample"},
+    )
 
 
 @where_option(
@@ -44,6 +57,7 @@ def where_option(help: str) -> Decorator:
     section="Traces",
     is_flag=True,
     help="Set the input's mutes back to zero: zeros at either end of a trace, and runs of 10 or more.",
+    daily="Leave the muted samples at zero.",
 )
 @length_option
 @detrend_option

@@ -26,12 +26,13 @@ def _samples(text: str) -> int:
     return int(text)
 
 
-def interval_option(section: str, help: str, name: str = "--dt") -> Decorator:
-    return option(name, section=section, **parsed("TIME", parse_interval), env=True, help=help)
+def interval_option(section: str, help: str, name: str = "--dt", daily: bool = False) -> Decorator:
+    return option(name, section=section, **parsed("TIME", parse_interval), env=True, help=help, daily=daily)
 
 
 def samples_option(section: str, help: str, **settings: Any) -> Decorator:
-    return option("-n", "--samples", section=section, **parsed("N", _samples), help=help, **settings)
+    daily = "" if section == "Input" else "The length of a trace."
+    return option("-n", "--samples", section=section, **parsed("N", _samples), help=help, daily=daily, **settings)
 
 
 def _choice_option(name: str, section: str, choices: Any, help: str, **settings: Any) -> Decorator:
@@ -117,6 +118,8 @@ def read_options(
     "Output",
     [name for name, format in FORMATS.items() if not format.written_as],
     "The file format. Default: as the input, unless the output's ending differs (.sgy, .segy, .su, .rsf, .bin, .raw).",
+    daily="Default: by the output's ending, or as the input.",
+    daily_in=["convert"],
 )
 @_choice_option(
     "--output-dtype",

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from ...errors import UsageError
 from ...filters.fk import FkResponse
 from ...filters.operators.matrix import crosses_lines
-from ...filters.operators.operator import Fraction, fraction_of, inverse_stencil
+from ...filters.operators.operator import Share, fraction_of, inverse_stencil
 from ...filters.stability.report import USUAL_SAMPLES
 from ...filters.terms import Terms, spans_traces
 from ...filters.written.source import FilterSource
@@ -44,7 +44,7 @@ class ShapedFilter(NamedTuple):
 @line_option("Filter", "The traces in each line of a cube, for a filter with a line_lag.")
 @prewhitening_option("Filter", None, "Judge the damped inverse, in place of the exact one.")
 def trial_options(
-    source: FilterSource, dt: float | None, traces_per_line: int | None, prewhitening: Fraction | None
+    source: FilterSource, dt: float | None, traces_per_line: int | None, prewhitening: Share | None
 ) -> ShapedFilter:
     warn_of_unused_line_length(source, traces_per_line if is_typed("traces_per_line") else None)
     return ShapedFilter(source, dt, traces_per_line, fraction_of(prewhitening or 0))

@@ -13,6 +13,8 @@ class Setting(NamedTuple):
     option: str
     metavar: str
     help: str
+    brief: str = ""
+    """The option's line in `deconvolve -h`, if it has one."""
 
 
 class FormulaOption(NamedTuple):
@@ -44,7 +46,12 @@ class FormulaOption(NamedTuple):
 
 
 _ACROSS = (
-    Setting("--dx", "METRES", "For --ghost, and velocities in --dip: the distance between traces, as 12.5 or 41ft."),
+    Setting(
+        "--dx",
+        "METRES",
+        "For --ghost, and velocities in --dip: the distance between traces, as 12.5 or 41ft.",
+        "For --ghost: the metres between traces.",
+    ),
     Setting("--reach", "TRACES", "For --dip, and --ghost with --dx: how far it reaches each way. Default: 128."),
 )
 _EVERY_COMMAND = (

@@ -14,7 +14,7 @@ from ..terms import Terms, provenance_of
 from .matrix import band_of
 from .sweep import BandSweep, Sweep
 
-Fraction = float | str
+Share = float | str
 """0.001, or the same as "0.1%"."""
 Method = Literal["auto", "direct", "fft"]
 MOST_ALWAYS_DIRECT = 256
@@ -41,7 +41,7 @@ class Operator(Enum):
         self.adjoint, self.inverse = command.startswith("adjoint"), command.endswith("deconvolve")
 
 
-def fraction_of(given: Fraction, likely_percentage: float = 1) -> float:
+def fraction_of(given: Share, likely_percentage: float = 1) -> float:
     """Reads --prewhitening. Other programs take it in percent, so a large bare number draws a warning."""
     if isinstance(given, str) and (percent := re.fullmatch(r"\s*([0-9]{1,9}\.?[0-9]*|\.[0-9]+) *%\s*", given)):
         return float(f"{percent[1]}e-2")
@@ -66,7 +66,7 @@ class Operation(NamedTuple):
     """The user has set a prewhitening of 0, and so knows what an exact inverse can do."""
 
     @classmethod
-    def of(cls, operator: Operator, prewhitening: Fraction | None, method: Method = "auto") -> "Operation":
+    def of(cls, operator: Operator, prewhitening: Share | None, method: Method = "auto") -> "Operation":
         fraction = 0 if prewhitening is None else fraction_of(prewhitening)
         return cls(operator, fraction, method, prewhitening is not None and not fraction)
 

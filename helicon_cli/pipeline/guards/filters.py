@@ -1,13 +1,11 @@
-"""Guards on a filter along time: whether its inverse may run, and whether it suits the traces."""
+"""Guards on a filter along time: whether it suits the traces."""
 
 import math
-import threading
 from typing import NamedTuple
 
 import numpy as np
 
 from ...account import Account
-from ...errors import FilterError
 from ...filters.checks import (
     description,
     notch_warning,
@@ -16,9 +14,6 @@ from ...filters.checks import (
     time_zero_warning,
     unused_member_warning,
 )
-from ...filters.stability.chains import ChainOperator
-from ...filters.stability.tables import check_members
-from ...filters.stability.verdict import DOUBLE, Precision, Stability
 from ...filters.terms import provenance_of
 from ...traces.block import Block
 from ..steps.delays import Delays, whole
@@ -28,7 +23,7 @@ from ..steps.sweeping import PlanFor
 from .guard import Guard, traces_represented
 from .offsets import OffsetCheck
 
-_DELAYS = "the delays that a bank follows"
+_DELAYS, _LENGTHS = "the delays that a bank follows", "the lengths of the filtered traces"
 
 
 class FittedFilter(NamedTuple):
@@ -41,7 +36,6 @@ class FittedFilter(NamedTuple):
     traces: Traces
     scope: Scope
     account: Account
-    allow_unstable: bool
     before_decon: bool
 
 
@@ -104,72 +98,30 @@ class _EnergyCheck(Guard):
             )
 
 
-def verdict(
-    plan: Plan,
-    allow_unstable: bool,
-    samples: int,
-    precision: Precision,
-    traces_per_line: int | None = None,
-    traces: int | None = None,
-) -> str | None:
-    """Raises if the inverse may not run. Returns the warning that is due, if any."""
+class MissCheck(Guard):
+    """Warns of the parts of a filter that miss the traces.
 
-    def judge() -> str | None:
-        try:
-            if plan.terms.helix:
-                return Stability(plan.terms, samples, traces_per_line, traces).check(allow_unstable, precision)
-            return check_members(plan.members, samples, allow_unstable, precision)
-        except FilterError as refusal:
-            if provenance_of(plan.terms).shift:
-                refusal.args = (f"{refusal.args[0]} Its time zero looks wrong too, so also set --origin.",)
-            raise
-
-    if not plan.operation.is_recursion:
-        return None
-    warning = plan.cache.get(("verdict", samples, precision, traces_per_line, traces), judge)
-    return None if plan.operation.is_exact_on_purpose else warning
-
-
-def check_helix(step: FittedFilter, traces_per_line: int | None) -> None:
-    traces = step.traces
-    samples = traces.samples or 1
-    if warning := verdict(step.plan, step.allow_unstable, samples, traces.precision, traces_per_line, traces.total):
-        step.account.warn(warning, "stability")
-
-
-class LengthCheck(Guard):
-    """Judges the growth of an inverse, and the parts of a filter that miss the traces.
-
-    Both depend on the traces' length and recording delay. Where those vary, the last word comes after the last block.
+    That depends on the traces' length and recording delay. Where those vary, it is judged after the last block.
     """
 
     def __init__(self, step: FittedFilter) -> None:
-        self._step, self._plan = step, step.plan_for(step.delays.first, step.traces.samples)
-        traces, earlier, plan = step.traces, step.scope.earlier, self._plan
-        self._longest = 1 if traces.total == 0 else traces.samples  # an empty file's length is only its header's word
-        self._precision, self._lock = traces.precision, threading.Lock()
-        if earlier.may_cancel and plan.terms.keys is None and not plan.operation.prewhitening:
-            self._precision = DOUBLE  # the chain judges the noise
-            earlier.exact_operators.append(
-                lambda: ChainOperator(step.account.step, plan.terms, plan.operation, self._longest)
-            )
-        self.sees_blocks = traces.may_vary or step.delays.apply
-        self._judge(has_seen_all=not self.sees_blocks)
+        self._step, self.sees_blocks = step, step.traces.may_vary or step.delays.apply
+        if not self.sees_blocks:
+            self.finish()
 
-    def _verdict(self, plan: Plan, samples: int) -> str | None:
-        return verdict(plan, self._step.allow_unstable, samples, self._precision)
+    def before(self, block: Block) -> None:
+        self._step.account.track_range(_LENGTHS, np.array(block.samples.shape[1]))
+        if self._step.delays.apply and (exact := self._step.delays.of(block)) is not None:
+            self._step.account.track_range(_DELAYS, whole(exact))
 
-    def _judge(self, *, has_seen_all: bool) -> None:
-        account, samples, kept = self._step.account, self._longest, self._step.scope.kept
-        if warning := self._verdict(self._plan, samples):
-            account.warn(warning, "stability")
-        if not has_seen_all or self._step.traces.total == 0:
+    def finish(self) -> None:
+        account, traces, kept = self._step.account, self._step.traces, self._step.scope.kept
+        if traces.total == 0:
             return
+        samples = max(int((account.range_of(_LENGTHS) or (0, 0))[1]), traces.samples)
+        recorded = traces.before_padding if traces.before_padding and samples == traces.samples else samples
         delays = account.range_of(_DELAYS) or (0, 0)
         plan = self._step.plan_for(0, int(delays[1]) + samples)
-
-        traces = self._step.traces
-        recorded = traces.before_padding if traces.before_padding and samples <= traces.samples else samples
 
         def misses() -> list[str | None]:
             operator = plan.operation.operator
@@ -179,24 +131,3 @@ class LengthCheck(Guard):
 
         for warning in filter(None, plan.cache.get(("misses", samples, recorded, kept, delays), misses)):
             account.warn(warning)
-
-    def before(self, block: Block) -> None:
-        step, length = self._step, block.samples.shape[1]
-        if length > self._longest:  # that gives an inverse more room to grow, and it may have to be refused
-            self._verdict(self._plan, length)
-            with self._lock:
-                self._longest = max(self._longest, length)
-        if not step.delays.apply or (exact := step.delays.of(block)) is None:
-            return
-        step.account.track_range(_DELAYS, delays := whole(exact))
-        if not self._plan.operation.is_recursion:
-            return
-        # Another delay brings another part of a bank into the trace, whose inverse may grow more.
-        for delay in dict.fromkeys(delays.tolist()):
-            warning = self._verdict(step.plan_for(delay, length), length)
-            if warning and not self._verdict(self._plan, length):
-                indices = block.indices[np.asarray(delays == delay)]
-                step.account.count("with a delay that gives a doubtful inverse", indices, f"There, {warning}")
-
-    def finish(self) -> None:
-        self._judge(has_seen_all=True)

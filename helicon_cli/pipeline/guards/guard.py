@@ -13,7 +13,7 @@ _EXAMINED_IN_FULL, _THEN_EVERY = 340, 17
 
 
 class Guard:
-    """Is made when a step is fitted, and may warn or refuse then. It changes no sample.
+    """Is made when a step is fitted, and may warn then. It changes no sample.
 
     Several threads may show it blocks at once. What it finds goes into the account, since on a cluster `finish` is
     called on a machine that has seen no block.

@@ -20,7 +20,7 @@ FilterGuards = tuple[Callable[[filters.FittedFilter], Guard | None], ...]
 ON_EVERY_FILTER: FilterGuards = (filters.describe, filters.check_time_zero)
 ALONG_TIME: FilterGuards = (
     filters.check_offset,
-    filters.LengthCheck,
+    filters.MissCheck,
     filters.check_compensation,
     chains.note_frequency_filter,
 )

@@ -15,6 +15,8 @@ _EVERY_ERROR = (HeliconError,)
 
 
 class Chain(Step):
+    heeds_where = False
+
     def __init__(self, steps: Sequence[Step], common: StepOptions, names: Sequence[str] = ()) -> None:
         self.crosses_traces = any(step.crosses_traces for step in steps)
         super().__init__(common, reduce(Needs.union, (step.needs for step in steps), Needs()))
@@ -27,7 +29,7 @@ class Chain(Step):
     def copies_dead_traces(self, outer: Scope) -> bool:
         return bool(self._steps) and all(step.copies_dead_traces(outer) for step in self._steps.values())
 
-    def _fit_inside(self, traces: Traces, account: Account, scope: Scope) -> Fitted:
+    def _stages(self, traces: Traces, account: Account, scope: Scope) -> Fitted:
         inner = scope._replace(kept=0)
         scope.earlier.may_cancel = any(step.is_product for step in self._steps.values())
         stages: list[Stage] = []

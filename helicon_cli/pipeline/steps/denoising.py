@@ -11,10 +11,10 @@ from ...filters.nonlinear.median import Median, parse_width
 from ...filters.panels import Panel, PanelFunction, Rejection
 from .each_trace import EachTrace
 from .stage import Fitted, Needs, Scope, Traces
-from .step import SingleStep, StepOptions
+from .step import Step, StepOptions
 
 
-class Denoising(SingleStep):
+class Denoising(Step):
     crosses_traces = True
 
     def __init__(
@@ -26,7 +26,7 @@ class Denoising(SingleStep):
     def copies_dead_traces(self, outer: Scope) -> bool:
         return True
 
-    def _fit_work(self, traces: Traces, account: Account, scope: Scope) -> Fitted:
+    def _stages(self, traces: Traces, account: Account, scope: Scope) -> Fitted:
         from .panels import PanelStage
 
         function = self._at_interval(traces.time.interval)

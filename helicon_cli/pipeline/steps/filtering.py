@@ -11,13 +11,14 @@ from ...filters.terms import Terms, for_delayed_traces, provenance_of, stencil_o
 from ...filters.written.source import FilterSource
 from ...traces.time_axis import TimeAxis
 from ..guards import listed
-from ..guards.filters import FittedFilter, check_helix
+from ..guards.filters import FittedFilter
 from ..guards.guard import guarded
 from .cache import Cache
 from .delays import Delays
+from .inverses import GrowthCheck, verdict
 from .plan import Plan
 from .stage import Fitted, Needs, Scope, Traces
-from .step import SingleStep, StepOptions
+from .step import Step, StepOptions
 from .sweeping import Sweeping
 
 
@@ -26,7 +27,7 @@ def warn_of_unused_line_length(source: FilterSource, traces_per_line: int | None
         warn(f"--traces-per-line has no effect, since {source.name} has no line_lag. Leave it out.")
 
 
-class Filtering(SingleStep):
+class Filtering(Step):
     def __init__(
         self,
         source: FilterSource,
@@ -78,15 +79,15 @@ class Filtering(SingleStep):
 
         return self._plans.get((intervals, delay, end), make, lambda plan: plan.nbytes(samples) if delay or end else 0)
 
-    def _fit_work(self, traces: Traces, account: Account, scope: Scope) -> Fitted:
+    def _stages(self, traces: Traces, account: Account, scope: Scope) -> Fitted:
         if self._is_stencil(scope):
-            return self._fit_stencil(traces, account, scope)
+            return self._stencil_stages(traces, account, scope)
         plan = self._plan(traces.time, 0, round(traces.time.applied_delay or 0) + traces.samples)
         terms, plan_for = plan.terms, partial(self._plan, traces.time)
         is_timed = bool(provenance_of(terms).timed_starts)  # one that `design` made counts samples on purpose
         subject = "the absorption" if provenance_of(terms).is_absorption else "a bank's starts"
         delays = Delays(traces, account, subject if is_timed else "", is_timed)
-        fitted = FittedFilter(plan, plan_for, delays, traces, scope, account, self._allow_unstable, self._before_decon)
+        fitted = FittedFilter(plan, plan_for, delays, traces, scope, account, self._before_decon)
         guards = [make(fitted) for make in listed.ON_EVERY_FILTER]
         leaving = traces._replace(is_complex=traces.is_complex or terms.coefficients.dtype.kind == "c")
         if terms.helix:
@@ -94,12 +95,16 @@ class Filtering(SingleStep):
 
             per_line = self._traces_per_line or traces.traces_per_line
             stage = HelixStage(plan, traces, account, per_line)
-            check_helix(fitted, per_line)
+            samples = traces.samples or 1
+            if warning := verdict(plan, self._allow_unstable, samples, traces.precision, per_line, traces.total):
+                account.warn(warning, "stability")
             return Fitted([stage], leaving)
+        growth = GrowthCheck(fitted, self._allow_unstable)
         guards += [make(fitted) for make in listed.ALONG_TIME]
-        return Fitted([guarded(Sweeping(plan_for, traces, account, scope.kept, delays), guards)], leaving)
+        sweeping = guarded(Sweeping(plan_for, traces, account, scope.kept, delays), guards)
+        return Fitted([growth, sweeping] if traces.may_vary or delays.apply else [sweeping], leaving)
 
-    def _fit_stencil(self, traces: Traces, account: Account, scope: Scope) -> Fitted:
+    def _stencil_stages(self, traces: Traces, account: Account, scope: Scope) -> Fitted:
         from ...filters.operators.stencil import Stencil
         from .panels import PanelStage
 

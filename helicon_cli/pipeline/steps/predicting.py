@@ -14,13 +14,13 @@ from ..guards.offsets import OffsetCheck
 from .correlating import EMPTY_GATE, NOTHING_IN_WINDOW, Correlator
 from .kinds import Kinds, is_live
 from .stage import Fitted, Needs, Scope, Stage, Traces
-from .step import SingleStep, StepOptions
+from .step import Step, StepOptions
 
 _MUTED = "live but not deconvolved, with a window that is muted or past the end"
 _NOT_FINITE = "not deconvolved, with NaN or infinity"
 
 
-class PredictiveDeconvolution(SingleStep):
+class PredictiveDeconvolution(Step):
     def __init__(self, prediction: Prediction, common: StepOptions) -> None:
         super().__init__(common, Needs(interval=prediction.uses_interval))
         self._prediction = prediction
@@ -29,7 +29,7 @@ class PredictiveDeconvolution(SingleStep):
     def copies_dead_traces(self, outer: Scope) -> bool:
         return True
 
-    def _fit_work(self, traces: Traces, account: Account, scope: Scope) -> Fitted:
+    def _stages(self, traces: Traces, account: Account, scope: Scope) -> Fitted:
         if traces.total == 0 and self._prediction.length:
             return Fitted([], traces)
         stage = _Predicting(self._prediction, traces, account, scope.where)

@@ -21,6 +21,7 @@ from .step import Step, StepOptions
 
 class Resampling(Step):
     new_interval: float
+    heeds_where = False
 
     def __init__(self, interval: float, common: StepOptions) -> None:
         if common.where:
@@ -28,7 +29,7 @@ class Resampling(Step):
         super().__init__(common, Needs(interval=True))
         self.new_interval = interval
 
-    def _fit_inside(self, traces: Traces, account: Account, scope: Scope) -> Fitted:
+    def _stages(self, traces: Traces, account: Account, scope: Scope) -> Fitted:
         if not (interval := traces.time.interval):
             raise DataError("resample needs the traces' own sample interval, which is not known. Set --dt.")
         if (ratio := ratio_of(interval, self.new_interval)) == 1:

@@ -46,6 +46,8 @@ class Step(ABC):
     """The step multiplies by a filter, as `filter` and `adjoint-filter` do."""
     crosses_traces = False
     """A trace's result depends on other traces, so --gather matters."""
+    heeds_where = True
+    """False for a chain, whose steps heed --where, and for resampling, which changes every trace."""
     new_interval: float | None = None
     """The sample interval that the step gives the traces, if it resamples them."""
 
@@ -69,7 +71,8 @@ class Step(ABC):
             scope.earlier.has_detrend = True
         # Padding comes first, so that it keeps the tail of a convolution. But resampling has to see a trace's true end.
         padded = 0 if self.new_interval else length
-        stages, leaving = self._fit_inside(traces.padded_to(padded), account, scope)
+        own_stages = self._among_chosen if self.heeds_where else self._stages
+        stages, leaving = own_stages(traces.padded_to(padded), account, scope)
         if length:
             stages = [Resize(padded, cuts=False), *stages, Resize(length, cuts=True)]
             leaving = leaving._replace(samples=length, stated_samples=length, may_vary=False, has_set_length=True)
@@ -91,8 +94,22 @@ class Step(ABC):
         return False
 
     @abstractmethod
-    def _fit_inside(self, traces: Traces, account: Account, scope: Scope) -> Fitted:
-        """The stages that go inside those of --output-length, --detrend and --keep-mute."""
+    def _stages(self, traces: Traces, account: Account, scope: Scope) -> Fitted:
+        """The step's own work. `fit` puts the stages of the options that every step has around it."""
+
+    def _among_chosen(self, traces: Traces, account: Account, scope: Scope) -> Fitted:
+        """The step's own work on the traces that --where chooses. The others are copied."""
+        stages, leaving = self._stages(traces.among(scope.where), account, scope)
+        joining = junctions(stages)
+        if scope.where and joining and joining[0].gather is None:
+            raise UsageError(f"{joining[0].name} joins all traces, so --where cannot leave any out.")
+        if scope.where and joining:
+            stages = [Where(scope.where, [], traces.headers, account), *stages]  # only to count the traces
+        elif scope.where:
+            stages = [Where(scope.where, stages, traces.headers, account)]
+        if leaving.is_complex and not traces.is_complex:
+            stages = [Applying(to_complex), *stages]
+        return Fitted(stages, leaving._replace(samples=traces.samples))
 
     def _length_for(self, traces: Traces) -> int:
         if (wanted := self._common.output_length) is None:
@@ -103,31 +120,9 @@ class Step(ABC):
         return length
 
 
-class SingleStep(Step):
-    """A step that works on the traces that --where chooses. The others are copied, so it keeps the time axis."""
-
-    @abstractmethod
-    def _fit_work(self, traces: Traces, account: Account, scope: Scope) -> Fitted:
-        """The step's own stages, for the traces that --where chooses."""
-
-    def _fit_inside(self, traces: Traces, account: Account, scope: Scope) -> Fitted:
-        stages, leaving = self._fit_work(chosen := traces.among(scope.where), account, scope)
-        assert (leaving.samples, leaving.time) == (chosen.samples, chosen.time)
-        joining = next(iter(junctions(stages)), None)
-        if scope.where and not joining:
-            stages = [Where(scope.where, stages, traces.headers, account)]
-        elif scope.where and joining:
-            if joining.gather is None:
-                raise UsageError(f"{joining.name} joins all traces, so --where cannot leave any out.")
-            stages = [Where(scope.where, [], traces.headers, account), *stages]  # only to count the traces
-        if leaving.is_complex and not traces.is_complex:
-            stages = [Applying(to_complex), *stages]
-        return Fitted(stages, leaving._replace(samples=traces.samples))
-
-
-class Copying(SingleStep):
+class Copying(Step):
     def __init__(self, common: StepOptions) -> None:
         super().__init__(common, Needs())
 
-    def _fit_work(self, traces: Traces, account: Account, scope: Scope) -> Fitted:
+    def _stages(self, traces: Traces, account: Account, scope: Scope) -> Fitted:
         return Fitted([Applying(lambda block: account.count("copied", block.indices), allows_padding=True)], traces)

@@ -56,7 +56,7 @@ class Subtraction(Step):
         super().__init__(StepOptions(), Needs(interval=True, total=True))
         self.other_inputs, self.files = (path,), ("/dev/stdin" if path == "-" else path,)
 
-    def _fit_inside(self, traces: Traces, account: Account, scope: Scope) -> Fitted:
+    def _stages(self, traces: Traces, account: Account, scope: Scope) -> Fitted:
         second, name = traces.second, name_of(self.other_inputs[0])
         assert second
         for finding in unlike_files(traces, second, name):
@@ -69,7 +69,6 @@ class Subtraction(Step):
         @np.errstate(all="ignore")
         def subtract(block: Block) -> None:
             assert block.partner
-            block.samples = block.samples.astype(np.result_type(block.samples, block.partner.samples), copy=False)
             block.samples -= block.partner.samples
             block.may_be_nonfinite = block.may_be_nonfinite | bool(np.any(block.partner.may_be_nonfinite))
             account.count(CHANGED, block.indices)

@@ -14,7 +14,7 @@ from helicon_cli.filters.panels import PanelResult
 from helicon_cli.pipeline import spool, threads
 from helicon_cli.pipeline.steps import panels
 from helicon_cli.pipeline.steps.stage import Fitted, Needs
-from helicon_cli.pipeline.steps.step import SingleStep
+from helicon_cli.pipeline.steps.step import Step
 from helicon_cli.traces import reader
 
 PLACES = {"fldr": (9, "i"), "tracf": (13, "i"), "cdp": (21, "i"), "trid": (29, "h"), "offset": (37, "i")}
@@ -31,13 +31,13 @@ class Neighbours:
         return PanelResult((padded[:-4] + 2 * padded[4:])[panel.wanted], {})
 
 
-class Mixing(SingleStep):
+class Mixing(Step):
     crosses_traces = True
 
     def __init__(self, gather=None, where=(), keep_mute=False):
         super().__init__(common(where, keep_mute, None, None, gather), Needs())
 
-    def _fit_work(self, traces, account, scope):
+    def _stages(self, traces, account, scope):
         return Fitted([panels.PanelStage(Neighbours(), traces, account, scope)], traces)
 
 
