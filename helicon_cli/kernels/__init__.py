@@ -136,3 +136,23 @@ def running_median(values: Reals, width: int, wanted: slice = slice(None)) -> Re
     results = np.empty(values[wanted].shape)
     _routines().running_median(values, width, wanted.start or 0, results)
     return results
+
+
+def level(traces: Reals, muted: Bytes | None, half: int) -> None:
+    """Divides each sample by the RMS of those within `half` of it, in place. Muted samples do not count."""
+    _routines().level(traces, muted, min(half, traces.shape[1]))
+
+
+def fit_waves(traces: Reals, frequencies: Reals, orders: int, weights: Reals, limits: tuple[float, float]) -> Reals:
+    """The amplitudes of the cosine and the sine of each order that fit each trace, which is left with the residual.
+
+    The frequencies, in cycles per sample, and the weights, one for each piece of a trace, are improved in place.
+    """
+    amplitudes = np.zeros((len(traces), 2 * orders))
+    _routines().fit_waves(traces, frequencies, amplitudes, weights, limits)
+    return amplitudes
+
+
+def subtract_waves(traces: Reals, frequencies: Reals, amplitudes: Reals) -> None:
+    """Takes from each trace the waves that `fit_waves` describes."""
+    _routines().subtract_waves(traces, frequencies, amplitudes)

@@ -94,7 +94,7 @@ class Encoder:
         if kernels.encode(stored, coding, parts):
             return
 
-        from ..kernels.twin import fits
+        from ..kernels.twin.codec import fits
 
         faulty = ~fits(parts, coding)
         if sample_type.kind == "f":

@@ -64,6 +64,12 @@ typedef struct {
     double prewhitening;
 } FxPrediction;
 
+/* A fit of sinusoids; twin/waves.py describes the fields. */
+typedef struct {
+    Rows traces, weights, amplitudes;
+    double *frequencies, lowest, highest;
+} WaveFit;
+
 /* How a file stores a sample. */
 typedef struct {
     char kind; /* 'f' IEEE float, 'x' IBM float, 'i' signed, 'u' unsigned */
@@ -84,6 +90,9 @@ typedef struct {
     bool (*convolve_across)(const Across *);           /* false: out of memory */
     bool (*predict_across)(const FxPrediction *);      /* false: out of memory */
     bool (*running_median)(Rows values, ptrdiff_t width, ptrdiff_t first, Rows results); /* false: out of memory */
+    bool (*level)(Rows traces, Rows muted, ptrdiff_t half);                              /* false: out of memory */
+    bool (*fit_waves)(const WaveFit *);                                                  /* false: out of memory */
+    bool (*subtract_waves)(Rows traces, const double *frequencies, Rows amplitudes);     /* false: out of memory */
 } Kernel;
 
 extern const Kernel helicon_avx512, helicon_avx2, helicon_baseline;

@@ -308,6 +308,53 @@ static PyObject *py_running_median(PyObject *Py_UNUSED(module), PyObject *args) 
     return finish(&held, Py_None);
 }
 
+static PyObject *py_level(PyObject *Py_UNUSED(module), PyObject *args) {
+    PyObject *given, *mask;
+    Py_ssize_t half;
+    if (!PyArg_ParseTuple(args, "OOn", &given, &mask, &half)) return NULL;
+
+    Buffers held = {0};
+    const Rows traces = rows_of(&held, given, REALS, WRITE);
+    const Rows muted = mask == Py_None ? (Rows){0} : rows_of(&held, mask, BYTES, READ);
+    require(&held, mask == Py_None || (muted.count == traces.count && muted.length == traces.length), "the mutes do not fit");
+    if (require(&held, half >= 0 && half <= traces.length, "the window does not fit")) {
+        bool done;
+        Py_BEGIN_ALLOW_THREADS
+        done = kernel->level(traces, muted, half);
+        Py_END_ALLOW_THREADS
+        require_memory(&held, done);
+    }
+    return finish(&held, Py_None);
+}
+
+/* With weights and limits it fits the waves, and without them it subtracts them. */
+static PyObject *py_waves(PyObject *Py_UNUSED(module), PyObject *args) {
+    PyObject *traces, *frequencies, *amplitudes, *weights = NULL;
+    WaveFit job = {0};
+    if (!PyArg_ParseTuple(args, "OOO|O(dd)", &traces, &frequencies, &amplitudes, &weights, &job.lowest, &job.highest))
+        return NULL;
+
+    Buffers held = {0};
+    job.traces = rows_of(&held, traces, REALS, WRITE), job.amplitudes = rows_of(&held, amplitudes, REALS, WRITE);
+    const Rows found = rows_of(&held, frequencies, REALS, WRITE);
+    job.frequencies = (double *)found.data;
+    require(&held, found.count == 1 && found.length == job.traces.count && job.amplitudes.count == job.traces.count &&
+                   job.amplitudes.length > 0 && job.amplitudes.length % 2 == 0, "the waves do not fit the traces");
+    if (weights) {
+        job.weights = rows_of(&held, weights, REALS, WRITE);
+        require(&held, job.weights.count == job.traces.count && job.weights.length > 0 &&
+                       job.traces.length % job.weights.length == 0, "the weights do not fit the traces");
+    }
+    if (!held.failed) {
+        bool done;
+        Py_BEGIN_ALLOW_THREADS
+        done = weights ? kernel->fit_waves(&job) : kernel->subtract_waves(job.traces, job.frequencies, job.amplitudes);
+        Py_END_ALLOW_THREADS
+        require_memory(&held, done);
+    }
+    return finish(&held, Py_None);
+}
+
 static PyMethodDef functions[] = {
     {"available", py_available, METH_NOARGS, "The kernels this processor can run, fastest first."},
     {"use", py_use, METH_VARARGS, "Switch to the named kernel."},
@@ -321,6 +368,9 @@ static PyMethodDef functions[] = {
     {"convolve_across", py_convolve_across, METH_VARARGS, NULL},
     {"predict_across", py_predict_across, METH_VARARGS, NULL},
     {"running_median", py_running_median, METH_VARARGS, NULL},
+    {"level", py_level, METH_VARARGS, NULL},
+    {"fit_waves", py_waves, METH_VARARGS, NULL},
+    {"subtract_waves", py_waves, METH_VARARGS, NULL},
     {NULL, NULL, 0, NULL},
 };
 

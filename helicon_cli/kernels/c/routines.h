@@ -10,7 +10,9 @@
 
 #include "across.h"
 #include "fx.h"
+#include "level.h"
 #include "median.h"
+#include "waves.h"
 
 const Kernel KERNEL = {KERNEL_NAME, sweep, convolve, decode, encode, multiply, autocorrelate, levinson,
-                       convolve_across, predict_across, running_median};
+                       convolve_across, predict_across, running_median, level, fit_waves, subtract_waves};

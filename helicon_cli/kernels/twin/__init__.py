@@ -3,20 +3,8 @@
 from .codec import decode, encode, fits
 from .fourier import convolve, convolve_across
 from .fx import predict_across
+from .level import level
 from .median import running_median
 from .prediction import autocorrelate, levinson
 from .sweeps import multiply, sweep
-
-__all__ = [
-    "autocorrelate",
-    "convolve",
-    "convolve_across",
-    "decode",
-    "encode",
-    "fits",
-    "levinson",
-    "multiply",
-    "predict_across",
-    "running_median",
-    "sweep",
-]
+from .waves import fit_waves, subtract_waves
