@@ -101,7 +101,7 @@ class Account:
     def count(self, reason: str, indices: "Integers", warning: str = "") -> None:
         """`reason` follows "12 traces" in a sentence. With a `warning`, those traces end in a warning."""
         if len(indices):
-            self.add(reason, Tally(len(indices), int(indices[0]), warning))
+            self.add(reason, Tally(len(indices), int(indices.min()), warning))
 
     def add_up(self, topic: str, amount: float) -> None:
         with self._lock:

@@ -36,6 +36,8 @@ GROUPS = {
             "despike",
             takes_gathers=True,
         ),
+        "dehum": Row("denoising", "Take out mains hum.", "DehumStep", "dehum"),
+        "gain": Row("gain", "Apply a power of time, AGC or trace balance.", "GainStep", "gain"),
         "resample": Row("resample", "Change the sample interval.", "ResampleStep", "resample"),
         "predictive-decon": Row(
             "predictive_decon", "Do spiking or gapped decon.", "PredictiveDeconStep", "predictive_decon"
@@ -43,7 +45,13 @@ GROUPS = {
         "fx-decon": Row("denoising", "Take out random noise.", "FxDeconStep", "fx_decon", takes_gathers=True),
         "median": Row("denoising", "Take a median across traces.", "MedianStep", "median", takes_gathers=True),
         "chain": Row("chain", "Run any of the commands above in one pass.", takes_gathers=True),
-        "subtract": Row("two_files", "Take one file from another."),
+        "subtract": Row(
+            "two_files",
+            "Take one file from another, also adaptively.",
+            "",
+            "subtract_adaptively",
+            takes_gathers=True,
+        ),
         "convert": Row("convert", "Change the format, the sample type or the length."),
     },
     "Make a filter": {

@@ -10,20 +10,23 @@ from ..filters.design.prediction import LIKELY_A_PERCENTAGE, Prediction
 from ..filters.design.window import Picks
 from ..filters.nonlinear import despiking
 from ..filters.nonlinear.fx import USUAL_LENGTH, USUAL_PATCH, USUAL_PREWHITENING, FxSettings
+from ..filters.nonlinear.hum import USUAL_HARMONICS
 from ..filters.operators.operator import Method, Operation, Operator, Share, fraction_of
 from ..filters.panels import PatchSize
 from ..filters.written.source import FilterSource
 from ..filters.written.table import Positions
+from ..pipeline.steps.dehumming import Dehumming
 from ..pipeline.steps.denoising import Despiking, FxDeconvolution, MedianAcross
 from ..pipeline.steps.detrending import Trend
 from ..pipeline.steps.filtering import Filtering
+from ..pipeline.steps.gaining import Gaining
 from ..pipeline.steps.predicting import PredictiveDeconvolution
 from ..pipeline.steps.resampling import Resampling
 from ..pipeline.steps.stage import parse_gather
 from ..pipeline.steps.step import StepOptions
 from ..python_names import users_path
 from ..traces.headers.words import Conditions, conditions
-from ..units import Duration, Listed, Time, Times, check_interval, parse_gates, parse_interval
+from ..units import Duration, Hertz, Listed, Span, Time, Times, check_interval, parse_gates, parse_interval
 from .filter import Filter
 from .filter_files import read_picks
 
@@ -224,3 +227,41 @@ class MedianStep(_Public, MedianAcross):
     ) -> None:
         self._keep(locals())
         super().__init__(width, reject, common(where, keep_mute, output_length, detrend, gather))
+
+
+class GainStep(_Public, Gaining):
+    """`helicon gain`, for `stream`. The keywords are the command's options."""
+
+    def __init__(
+        self,
+        *,
+        tpow: float | None = None,
+        agc: Time | None = None,
+        balance: bool = False,
+        window: Times | None = None,
+        where: Conditions = (),
+        keep_mute: bool = False,
+        output_length: Time | None = None,
+        detrend: Trend | None = None,
+    ) -> None:
+        self._keep(locals())
+        length, span = None if agc is None else Duration.parse(agc), None if window is None else Span.parse(window)
+        super().__init__(tpow, length, balance, span, common(where, keep_mute, output_length, detrend, None))
+
+
+class DehumStep(_Public, Dehumming):
+    """`helicon dehum`, for `stream`. The keywords are the command's options."""
+
+    def __init__(
+        self,
+        mains: Hertz,
+        *,
+        harmonics: int = USUAL_HARMONICS,
+        reject: bool = False,
+        where: Conditions = (),
+        keep_mute: bool = False,
+        output_length: Time | None = None,
+        detrend: Trend | None = None,
+    ) -> None:
+        self._keep(locals())
+        super().__init__(mains, harmonics, reject, common(where, keep_mute, output_length, detrend, None))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from ..account import Account
 from ..errors import UsageError
 from ..filters.operators.operator import Method, Share
-from ..pipeline.job import Job
+from ..pipeline.job import Job, parse_order
 from ..pipeline.run import run_locally
 from ..pipeline.steps.chain import Chain
 from ..pipeline.steps.detrending import Trend
@@ -35,6 +35,7 @@ def stream(
     output_length: Time | None = None,
     detrend: Trend | None = None,
     gather: GatherWords | None = None,
+    as_sorted: GatherWords | None = None,
     history: str = "",
     threads: int | None = None,
 ) -> None:
@@ -71,6 +72,6 @@ def stream(
         )
     if len(paths) != 2:
         raise UsageError("call it as stream(filter, operator, source, target), or as stream(steps, source, target).")
-    job = Job(step, read or ReadOptions(), write or WriteOptions(), threads, history)
+    job = Job(step, read or ReadOptions(), write or WriteOptions(), threads, history, parse_order(as_sorted))
     with Account().opened():
         run_locally(job, users_path(paths[0]), users_path(paths[1]), lambda done: None)

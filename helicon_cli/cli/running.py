@@ -15,6 +15,7 @@ from ..pipeline.job import Job
 from ..pipeline.run import run_locally
 from ..pipeline.steps.step import Step
 from ..traces.formats.rsf import binaries_of
+from ..traces.headers.words import Word
 from ..traces.options import ReadOptions, WriteOptions
 from ..traces.output import check_writable, open_output, refuse_overwriting
 from . import console
@@ -36,6 +37,7 @@ class Files(NamedTuple):
     history: bool
     record: bool
     depfile: str | None
+    as_sorted: tuple[Word, ...]
 
     def run(self, step: Step, chained: Sequence[tuple[str, click.Context]] = ()) -> None:
         """`chained` has each step of a chain, as it was written and as it was parsed."""
@@ -67,7 +69,7 @@ class Files(NamedTuple):
             click.get_current_context().exit(1)
 
     def _job(self, step: Step, chained: Sequence[tuple[str, click.Context]], pairs: list[Pair]) -> Job:
-        job = Job(step, self.read, self.write, self.running.threads)
+        job = Job(step, self.read, self.write, self.running.threads, as_sorted=self.as_sorted)
         if not (self.history or self.record or self.depfile):
             return job
         from . import records

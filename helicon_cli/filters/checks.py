@@ -97,7 +97,7 @@ def notch_warning(terms: Terms, samples: int) -> str | None:
     return (
         f"a notch {USUAL_NOTCH_WIDTH} Hz wide does not settle in traces of {time_text(seconds)}, so much of the hum "
         f"stays. Give it a width that does, as in --notch {hertz:g}Hz,{math.ceil(3 / seconds)}Hz; that also takes more "
-        "of the signal."
+        "of the signal. Or use `helicon dehum`, which fits the hum and has nothing to settle."
     )
 
 

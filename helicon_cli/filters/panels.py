@@ -42,10 +42,12 @@ class Panel(NamedTuple):
     """The rows whose results are wanted. The others are only their neighbours."""
     is_live: NDArray[np.bool_]
     """False for a trace that is marked as dead or has NaN. Its samples are zero."""
+    partners: Numbers | None = None
+    """The traces at the same places in a second input."""
 
     @classmethod
-    def whole(cls, samples: Numbers) -> "Panel":
-        return cls(samples, slice(0, len(samples)), np.ones(len(samples), bool))
+    def whole(cls, samples: Numbers, partners: Numbers | None = None) -> "Panel":
+        return cls(samples, slice(0, len(samples)), np.ones(len(samples), bool), partners)
 
 
 class PanelResult(NamedTuple):
@@ -58,6 +60,8 @@ class PanelResult(NamedTuple):
     """The traces that the function could not work on. --reject leaves them as they are too."""
     losses: Reals | None = None
     """The share of each trace's energy that was taken out, if -v is to name the greatest."""
+    energies: tuple[Reals, Reals] | None = None
+    """Each trace's energy before and after, if -v is to give the share of all that was taken out."""
 
 
 class PanelFunction(Protocol):

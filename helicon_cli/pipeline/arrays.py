@@ -56,14 +56,17 @@ class Arrays:
             traces_per_gather=others[-1] if others else 1,
         )
 
-    def run(self, step: Step, x: NDArray[Any], account: Account | None = None) -> NDArray[Any]:
-        """Runs a step on an array, and returns a new one.
+    def run(
+        self, step: Step, x: NDArray[Any], account: Account | None = None, second: NDArray[Any] | None = None
+    ) -> NDArray[Any]:
+        """Runs a step on an array, with a `second` of the same shape if it takes two, and returns a new one.
 
         The arithmetic is in double precision, and single precision is rounded once.
         """
-        account = account or Account()
-        fitted = step.fit(self._traces._replace(is_complex=x.dtype.kind == "c"), account)
-        return self._through(fitted, x, account)
+        account, traces = account or Account(), self._traces._replace(is_complex=x.dtype.kind == "c")
+        if second is not None:
+            traces = traces._replace(second=traces._replace(is_complex=second.dtype.kind == "c"))
+        return self._through(step.fit(traces, account), x, account, second)
 
     def runner(self, step: Step, *, is_quiet: bool = False) -> Callable[[NDArray[Any]], NDArray[Any]]:
         """As `run`, for many calls. A step that only sweeps, and draws no warning, is fitted just once."""
@@ -79,13 +82,18 @@ class Arrays:
 
         return run
 
-    def _through(self, fitted: Fitted, x: NDArray[Any], account: Account | None = None) -> NDArray[Any]:
+    def _through(
+        self, fitted: Fitted, x: NDArray[Any], account: Account | None = None, second: NDArray[Any] | None = None
+    ) -> NDArray[Any]:
         stages, leaving = fitted
         result = traces = self._copy(x, leaving.is_complex)
         if leaving.samples != traces.shape[-1]:
             result = np.empty((*traces.shape[:-1], leaving.samples), traces.dtype)
         if x.size:
-            _run_stages(traces.reshape(-1, traces.shape[-1]), stages, result.reshape(-1, leaving.samples))
+            block = _block(traces.reshape(-1, traces.shape[-1]), 0)
+            if second is not None:
+                block.partner = _block(self._copy(second, False).reshape(block.samples.shape), 0)
+            _run_stages(block, stages, result.reshape(-1, leaving.samples))
         if account:
             account.close()
         if x.dtype.type in (np.float32, np.complex64):
@@ -128,22 +136,21 @@ def _block(samples: Numbers, first: int) -> Block:
     return block
 
 
-def _run_stages(traces: Numbers, stages: list[Stage], results: Numbers) -> None:
+def _run_stages(whole: Block, stages: list[Stage], results: Numbers) -> None:
     """The results may be the traces. A stage that joins traces copies what it is given, so it gets a few at a time."""
 
     def keep(block: Block) -> None:
         if not np.may_share_memory(block.samples, results):
             results[block.first : block.first + len(block.samples)] = block.samples
 
-    if junctions(stages):
-        step = max(_HELIX_SAMPLES // traces.shape[1], 1)
-        blocks = (_block(traces[first : first + step], first) for first in range(0, len(traces), step))
+    if junctions(stages) or whole.partner:
+        step = max(_HELIX_SAMPLES // whole.length, 1)
+        blocks = (whole.only(slice(first, first + step)) for first in range(0, len(whole.samples), step))
         Conveyor(blocks, stages, keep, lambda block, result: None).run_here()
     else:
-        block = _block(traces, 0)
         for stage in stages:
-            stage.apply(block)
-        keep(block)
+            stage.apply(whole)
+        keep(whole)
     for stage in stages:
         stage.finish()
 

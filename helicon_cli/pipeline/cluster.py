@@ -135,6 +135,8 @@ class _Cluster:
                 raise UsageError(
                     f"{names[0]} joins all traces, so it cannot be cut into ranges. Run without --scheduler."
                 )
+            if transfer.as_sorted:
+                raise UsageError("--as-sorted needs the whole file, and not ranges of it. Run without --scheduler.")
             traces = transfer.count(CANNOT_BE_CUT)
             reader.seek(traces)
             trailer, joiner = transfer.trailer(traces), PageJoiner(output, transfer.head(traces))

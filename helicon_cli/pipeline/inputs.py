@@ -1,6 +1,6 @@
 """Opens a trace file as one of two inputs."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 
 from ..errors import UsageError, about
@@ -16,24 +16,25 @@ from .pairing import Input
 class FileInput(Input):
     def __init__(self, reader: TraceReader, role: str, peeks: bool) -> None:
         """Its errors begin with the `role` and its name. If it `peeks`, a short pipe's traces are counted too."""
-        self.reader, self._decoder, self._label = reader, Decoder(reader), f"{role} {reader.source.name}".lstrip()
-        with about(self._label):
+        self.reader, self._decoder, self.label = reader, Decoder(reader), f"{role} {reader.source.name}".lstrip()
+        with about(self.label):
             total = count_by_size(reader) if peeks or reader.layout.fixed_length else None
             if total is None and peeks:
                 first_headers, is_all = peek_headers(reader)
                 total = len(first_headers.records) if is_all else None
+        self.read: Callable[[int, int | None], Iterator[Block]] = reader.blocks
         super().__init__(describe(reader, total), reader.account)
 
     def blocks(self, first: int, stop: int | None) -> Iterator[Block]:
-        with about(self._label):
-            yield from self.reader.blocks(first, stop)
+        with about(self.label):
+            yield from self.read(first, stop)
 
     def decode(self, block: Block) -> None:
-        with about(self._label):
+        with about(self.label):
             self._decoder.decode(block)
 
     def end(self, count: int) -> None:
-        with about(self._label):
+        with about(self.label):
             self.reader.trailer(count)
 
     def cancel(self) -> None:

@@ -120,7 +120,9 @@ def fill_range(order: RangeJob, first: int, stop: int) -> RangeResult:
                 raise ClusterError(f"a worker sees another file under the name {order.source.path}. {_SHARE}")
             transfer = Transfer(order.job, reader, order.target_name)
             pages = _WholePages(output, transfer.offset_of(first), transfer.offset_of(stop))
-            transfer.run(transfer.blocks_between(first, stop, CANNOT_BE_CUT), pages, lambda done: None, at_offsets=True)
+            transfer.run(
+                transfer.blocks_between(first, stop, CANNOT_BE_CUT), transfer.at_offsets(pages), lambda done: None
+            )
             entries = deepcopy(reader.account.entries)  # before they are closed, with counts of this range alone
         output.sync()  # or the range could die with this machine after it is counted
         return RangeResult(bytes(pages.before), bytes(pages.after), entries)

@@ -42,34 +42,34 @@ def run_locally(job: Job, source: str, target: str, progress: Progress) -> None:
     job = job._replace(write=format_for(source, target, job.write))
     with opened_files(job, source, target) as (reader, second, output):
         _refuse_loop(reader, output, job.step.other_inputs)
-        if job.step.runs_backward:
-            from .backward import run_backward
+        if job.step.runs_backward and not job.as_sorted:
+            from .out_of_order import run_backward
 
-            run_backward(job, reader, output, progress)
-            return
+            return run_backward(job, reader, output, progress)
         # A file that is cut short fails now, not hours from now.
         expected = count_by_size(reader) if reader.layout.fixed_length else None
         transfer = Transfer(job, reader, target, second)
-        if transfer.layout.awaits_count and (expected := expected or count_by_size(reader)) is None:
-            _run_uncounted(transfer, output, progress)
+        if transfer.as_sorted:
+            from .out_of_order import run_as_sorted
+
+            run_as_sorted(transfer, output, progress)
+        elif transfer.layout.awaits_count and (expected := expected or count_by_size(reader)) is None:
+            from .spool import seekable
+
+            with seekable(output) as spooled:  # the file header needs the number of traces, so it is completed last
+                traces = _run_in_order(transfer, 0, spooled, progress)
+                spooled.write(transfer.head(traces), 0)
         else:
-            output.write(transfer.head(expected or 0))
-            output.write(transfer.trailer(transfer.run(transfer.all_blocks(), output, progress)))
-        transfer.finish()
+            _run_in_order(transfer, expected or 0, output, progress)
 
 
-def _run_uncounted(transfer: Transfer, output: Output, progress: Progress) -> None:
-    """For an output whose file header needs the number of traces, and so is completed last."""
-    from .spool import copy, new_spool, rewound
-
-    with ExitStack() as spools:
-        target = output if output.temporary else new_spool(spools)
-        target.write(transfer.head(0))
-        traces = transfer.run(transfer.all_blocks(), target, progress)
-        target.write(transfer.trailer(traces))
-        target.write(transfer.head(traces), 0)
-        if target is not output:
-            copy(rewound(target, target.name), output)
+def _run_in_order(transfer: Transfer, expected: int, output: Output, progress: Progress) -> int:
+    """Writes the file header for the expected number of traces, then the traces. Returns their true number."""
+    output.write(transfer.head(expected))
+    traces = transfer.run(transfer.all_blocks(), lambda block, records: output.write(records.data), progress)
+    output.write(transfer.trailer(traces))
+    transfer.finish()
+    return traces
 
 
 def _refuse_loop(reader: TraceReader, output: Output, others: tuple[str, ...]) -> None:

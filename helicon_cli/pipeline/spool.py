@@ -4,7 +4,8 @@ import os
 import pickle
 import weakref
 from collections import deque
-from contextlib import ExitStack
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from typing import Generic, TypeVar
 
 from ..errors import system_errors
@@ -33,6 +34,16 @@ def copy(source: Source, output: Output) -> None:
     buffer = memoryview(bytearray(PIPE_BYTES))
     while count := source.fill(buffer, 1):
         output.write(buffer[:count])
+
+
+@contextmanager
+def seekable(output: Output) -> Iterator[Output]:
+    """An output that can be written at any offset. For a stream it is a temporary file, which is sent on at the end."""
+    with ExitStack() as spools:
+        target = output if output.temporary else new_spool(spools)
+        yield target
+        if target is not output:
+            copy(rewound(target, target.name), output)
 
 
 class Queue(Generic[Item]):

@@ -5,13 +5,14 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import TypeVar
 
-from ..account import fail_if_strict
+from ..account import fail_if_strict, warn
 from ..errors import UsageError
 from ..kernels import Bytes
 from ..traces.block import Block
 from ..traces.counting import count_by_size
 from ..traces.decoder import Decoder
 from ..traces.encoder import Encoder, Results
+from ..traces.headers.words import Word
 from ..traces.output import Output
 from ..traces.reader import TraceReader
 from ..traces.target import warn_of_ending
@@ -24,6 +25,7 @@ from .steps.subtracting import refuse_unlike_counts
 from .threads import Conveyor
 
 Result = TypeVar("Result")
+Write = Callable[[Block, Bytes], None]
 _QUICK_BYTES, _QUICK_SAMPLES = 2**21, 2**14
 """A file within these limits is one quick block, and so runs in the calling thread without delaying a signal."""
 
@@ -66,18 +68,36 @@ class Transfer:
 
     def __init__(self, job: Job, reader: TraceReader, target: str, second: FileInput | None = None) -> None:
         """`target` is the output's name."""
-        self.reader, self._second = reader, second
+        self.reader, self.second = reader, second
         self._stages, leaving = fit_to_file(job.step.fit, job.step.needs, reader, second.traces if second else None)
         self.samples_held = max((stage.samples_held for stage in self._stages), default=0)
         self.joining = junctions(self._stages)
-        self._threads = job.threads
+        self._threads, self.as_sorted = job.threads, self._checked_order(job.as_sorted)
         results = Results(leaving.is_complex, leaving.time, leaving.stated_samples, leaving.has_set_length)
         self._encoder = Encoder(reader, job.write, results, job.history)
         self.layout = self._encoder.layout
         warn_of_ending(target, self.layout)
         self._decoder = Decoder(reader, uses_interval=job.step.needs.interval or self._encoder.converts)
-        self._trace_bytes = self.layout.trace_bytes(leaving.samples)
+        self.trace_bytes = self.layout.trace_bytes(leaving.samples)
         fail_if_strict()
+
+    def _checked_order(self, words: tuple[Word, ...]) -> tuple[Word, ...]:
+        """The words of --as-sorted, or none if the job does not need them."""
+        if words and not self.joining:
+            warn("--as-sorted has no effect, since this works on one trace at a time. Leave it out.")
+            return ()
+        for word in words:
+            self.reader.headers.check(word)
+        for stage in self.joining if words else ():
+            if stage.gather is None:
+                raise UsageError(
+                    f"{stage.name} takes the traces as they lie. Leave out --as-sorted, or for a stencil set --gather."
+                )
+            if not stage.is_gather_given:
+                raise UsageError(
+                    f"with --as-sorted, {stage.name} needs --gather. Set --gather {words[0].name}, or none."
+                )
+        return words
 
     def all_blocks(self) -> Iterator[Block]:
         allows_padding = all(stage.allows_padding for stage in self._stages) and self.layout.header_bytes > 0
@@ -88,24 +108,23 @@ class Transfer:
 
     def offset_of(self, trace: int) -> int:
         """The trace's position in the output, if all traces have one length."""
-        return len(self.layout.head) + trace * self._trace_bytes
+        return len(self.layout.head) + trace * self.trace_bytes
 
-    def run(self, blocks: Iterator[Block], output: Output, progress: Progress, *, at_offsets: bool = False) -> int:
-        """Appends the blocks to the output, or writes them `at_offsets`. Returns the number of traces."""
+    def at_offsets(self, output: Output) -> Write:
+        return lambda block, records: output.write(records.data, self.offset_of(block.first))
 
-        def write(block: Block, records: Bytes) -> None:
-            output.write(records.data, self.offset_of(block.first) if at_offsets else None)
-
+    def run(self, blocks: Iterator[Block], write: Write, progress: Progress) -> int:
+        """Gives `write` each block with its output's bytes, in order. Returns the number of traces."""
         readers, stages = [self.reader], [Applying(self._decode), *self._stages]
-        if self._second:
-            readers.append(self._second.reader)
-            blocks = paired(blocks, self._second, partial(refuse_unlike_counts, self._second.reader.source.name))
+        if self.second:
+            readers.append(self.second.reader)
+            blocks = paired(blocks, self.second, partial(refuse_unlike_counts, self.second.reader.source.name))
         return for_each_block(readers, blocks, stages, self._encoder.encode, write, self._threads, progress)
 
     def _decode(self, block: Block) -> None:
         self._decoder.decode(block)
-        if self._second and block.partner:
-            self._second.decode(block.partner)
+        if self.second and block.partner:
+            self.second.decode(block.partner)
 
     def finish(self) -> None:
         for stage in self._stages:

@@ -21,17 +21,6 @@ def extremes(trace: Reals, pooled: int) -> Reals:
     return np.take_along_axis(runs, np.sort([runs.argmin(axis=1), runs.argmax(axis=1)], axis=0).T, axis=1).ravel()
 
 
-def levelled(trace: Reals, window: int) -> Reals:
-    """Automatic gain control: each sample over the root mean square around it."""
-    trace = trace / (np.abs(trace).max() or 1)
-    # Summed from the end, where a record is weakest, the first breaks do not round the rest away.
-    energy = np.append(np.cumsum(trace[::-1] ** 2)[::-1], 0)
-    places = np.arange(len(trace))
-    starts, stops = np.maximum(places - window // 2, 0), np.minimum(places + window // 2 + 1, len(trace))
-    level = np.sqrt(np.maximum(energy[starts] - energy[stops], 1e-12 * energy[starts]) / (stops - starts))
-    return np.asarray(trace / np.where(level > 0, level, 1))
-
-
 def autocorrelation(trace: Reals, lags: int) -> Reals:
     """The trace's autocorrelation, scaled to 1 at lag 0."""
     if not lags or not trace.any():

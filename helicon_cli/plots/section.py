@@ -9,6 +9,7 @@ import numpy as np
 
 from ..account import Account
 from ..errors import DataError, UsageError
+from ..filters.nonlinear.gain import half_window, level, time_gain
 from ..kernels import Reals
 from ..traces.decoder import Decoder
 from ..traces.headers.words import PLACE, Condition, Word, is_auxiliary, meets_conditions
@@ -178,9 +179,11 @@ class _Thinner:
 
     def begin(self, interval: float | None) -> None:
         self.interval, view = interval, self.view
-        self._agc = view.agc.nearest(interval, "--agc") if view.agc else None
+        self._agc = half_window(view.agc, interval) if view.agc else None
         self._lags = view.autocorrelation.nearest(interval, "--autocorrelation") if view.autocorrelation else None
-        if self._agc == 0 or not 0 < (1 if self._lags is None else self._lags) <= MOST_ROWS:
+        if (view.agc and not view.agc.nearest(interval, "--agc")) or not 0 < (
+            1 if self._lags is None else self._lags
+        ) <= MOST_ROWS:
             raise UsageError(f"--agc needs at least one sample, and --autocorrelation from 1 to {MOST_ROWS:,}.")
 
     def _sample_at(self, end: Duration | None, start_time: float) -> int | None:
@@ -192,12 +195,15 @@ class _Thinner:
     def add(self, trace: _Trace) -> None:
         first, stop = (self._sample_at(end, trace.start_time) for end in self.view.times)
         plain = trace.samples[first:stop]  # an AGC makes frequencies of its own, so spectra are taken without it
-        shown = measures.levelled(trace.samples, self._agc)[first:stop] if self._agc else plain
+        shown = plain
+        if self._agc is not None:
+            level(levelled := trace.samples[None].copy(), self._agc)
+            shown = levelled[0, first:stop]
         start = (first or 0) + (trace.start_time / self.interval if self.interval else 0)
         if not self.kept:
             self._first_sample = first or 0
-        times = np.abs(start + np.arange(len(shown))) * (self.interval or 1)
-        gains = [times**power for power in self.view.powers]
+        times = (start + np.arange(len(shown), dtype=float)) * (self.interval or 1)
+        gains = [time_gain(times, self.interval or 1, power) for power in self.view.powers]
         if self.view.fk and len(self._unthinned) < _MOST_FK_TRACES:
             self._unthinned.append((start, plain[:_MOST_FK_SAMPLES].copy(), trace.is_auxiliary))
         self._pool(len(shown))

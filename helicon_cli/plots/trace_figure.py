@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from ..account import warn
+from ..filters.nonlinear.gain import time_gain
 from ..kernels import Reals
 from . import scaling
 from .figures import decibels, frequency_axis, label, lag_axis, picture
@@ -43,7 +44,10 @@ def plot_sections(sections: list[Section], view: View, look: Style, difference: 
     interval = sections[0].interval if timed else None
     time_label, per_second = _time_axis(interval)
     power = view.powers[0] if len(view.powers) == 1 else scaling.levelling_power(sections[0].traces, times[0][1:])
-    gained = [section.traces * np.abs(time[:-1]) ** power for section, time in zip(sections, times, strict=True)]
+    gained = [
+        section.traces * time_gain(time[:-1], (timed and section.interval) or 1, power)
+        for section, time in zip(sections, times, strict=True)
+    ]
     clips = scaling.clips(gained, look.scale, look.percentile, difference)
     if not any(clips):
         warn("the data is all zero, so the picture is blank. Check the input, and --traces and --times.")

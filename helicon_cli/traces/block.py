@@ -44,6 +44,13 @@ class Block:
         """The traces at the same places in a second input."""
         self._indices: Integers | None = None
 
+    @classmethod
+    def at(cls, indices: Integers, length: int, records: Bytes) -> "Block":
+        """A block of traces that need not lie together in the file."""
+        block = cls(int(indices[0]), length, records)
+        block._indices = indices
+        return block
+
     def clear_padding(self) -> None:
         if self.lengths is not None:
             shortest = self.lengths.min()
@@ -56,9 +63,8 @@ class Block:
 
     def only(self, rows: slice | NDArray[np.bool_] | Integers) -> "Block":
         """A block of these rows. A mask copies the traces, and a slice does not."""
-        indices = self.indices[rows]
-        part = Block(int(indices[0]), self.length, self.records[rows])
-        part._indices, part.stored_bytes = indices, self.stored_bytes * len(indices) // len(self.records)
+        part = Block.at(self.indices[rows], self.length, self.records[rows])
+        part.stored_bytes = self.stored_bytes * len(part.records) // len(self.records)
         part.mutes = [None if muted is None else muted[rows] for muted in self.mutes]
         if len(self.samples):
             part.samples = self.samples[rows]
@@ -76,7 +82,8 @@ class Block:
     @classmethod
     def joined(cls, blocks: Sequence["Block"]) -> "Block":
         """Consecutive blocks of one length as one, without their samples."""
-        whole = cls(blocks[0].first, blocks[0].length, np.concatenate([block.records for block in blocks]))
+        indices = np.concatenate([block.indices for block in blocks])
+        whole = cls.at(indices, blocks[0].length, np.concatenate([block.records for block in blocks]))
         sizes = [len(block.records) for block in blocks]
         whole.stored_bytes = sum(block.stored_bytes for block in blocks)
         whole.may_be_nonfinite = _stacked([block.may_be_nonfinite for block in blocks], sizes, ())
@@ -110,3 +117,8 @@ class Scratch(threading.local):
             address = ctypes.addressof(ctypes.c_char.from_buffer(spacious.data))
             self._bytes = spacious[-address % _CACHE_LINE :]
         return self._bytes[:size].view(dtype).reshape(rows, columns)
+
+
+def keep_freed_memory() -> None:
+    """For work that makes temporary arrays. Once glibc has freed so large an array, it keeps smaller ones for reuse."""
+    np.empty(31 * 2**20, np.uint8)

@@ -88,7 +88,8 @@ class SegyioDecoder:
         if block.length != self._samples:
             raise refusal(f"trace {block.first + 1:,} has another length")
         with self._lock:
-            theirs = self._file.trace.raw[block.first : block.first + len(samples)]
+            runs = np.split(block.indices, np.flatnonzero(np.diff(block.indices) != 1) + 1)
+            theirs = np.vstack([self._file.trace.raw[int(run[0]) : int(run[-1]) + 1] for run in runs])
         with np.errstate(invalid="ignore"):
             wrong = (theirs != samples) & ~np.isnan(samples)
             if wrong.any():

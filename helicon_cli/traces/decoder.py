@@ -74,7 +74,7 @@ class Decoder:
             )
         elif (is_wild := np.abs(factors.astype(int)) > _WILDEST_WEIGHTING).any():
             raise DataError(
-                f"trace {block.first + is_wild.argmax() + 1:,} has a weighting factor of {factors[is_wild][0]}, which "
+                f"trace {block.indices[is_wild][0] + 1:,} has a weighting factor of {factors[is_wild][0]}, which "
                 "cannot be a power of two that scales it. Set --weighting ignore."
             )
         else:

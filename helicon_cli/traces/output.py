@@ -27,6 +27,8 @@ class Output:
         """The path of the file being written; None for a stream, which can only be written in order."""
         self.companions: dict[str, Callable[[os.stat_result], bytes]] = {}
         """Small files that appear with a file. Each is made from the status of that file, once it is complete."""
+        self.is_scattered = False
+        """Later writes will fill the gaps between these, so no page is sent to the disk early."""
         self._written = self._flushed = 0
 
     def write(self, data: bytes | memoryview, offset: int | None = None) -> None:
@@ -43,7 +45,7 @@ class Output:
                     rest = rest[count:]
                 except BlockingIOError:  # whoever made the pipe may have left it non-blocking
                     select.select([], [self.descriptor], [])
-        if self.temporary:
+        if self.temporary and not self.is_scattered:
             self._start_write_back(size, offset)
 
     def _start_write_back(self, size: int, end: int | None) -> None:

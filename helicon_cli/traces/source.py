@@ -71,7 +71,7 @@ class FileSource(Source):
     def available(self, count: int) -> int:
         return max(min(count, self.size - self.position), 0)
 
-    def _read_at(self, buffer: memoryview, position: int) -> None:
+    def read_at(self, buffer: memoryview, position: int) -> None:
         with system_errors(self.name, "read"):
             while len(buffer):
                 count = os.preadv(self.descriptor, [buffer], self.origin + position)
@@ -87,12 +87,12 @@ class FileSource(Source):
 
     def _read(self, position: int, count: int) -> bytes:
         buffer = bytearray(count)
-        self._read_at(memoryview(buffer), position)
+        self.read_at(memoryview(buffer), position)
         return bytes(buffer)
 
     def fill(self, buffer: memoryview, enough: int) -> int:
         count = self.available(len(buffer))
-        self._read_at(buffer[:count], self.position)
+        self.read_at(buffer[:count], self.position)
         self.position += count
         return count
 

@@ -1,9 +1,11 @@
-"""`helicon despike`, `helicon median` and `helicon fx-decon`"""
+"""`helicon despike`, `helicon dehum`, `helicon median` and `helicon fx-decon`"""
 
 from functools import partial
 
 from ...filters.nonlinear import despiking, fx
+from ...filters.nonlinear.hum import USUAL_HARMONICS
 from ...filters.operators.operator import Share, fraction_of
+from ...pipeline.steps.dehumming import Dehumming
 from ...pipeline.steps.denoising import Despiking, FxDeconvolution, MedianAcross
 from ...pipeline.steps.step import Step, StepOptions
 from ..command import option, takes
@@ -75,3 +77,20 @@ def fx_decon(length: str, patch: str, prewhitening: Share, reject: bool, common:
       helicon fx-decon --gather fldr --patch 300ms,16 shots.sgy -o quiet.sgy
     """
     return FxDeconvolution(fx.FxSettings.of(length, patch, fraction_of(prewhitening)), reject, common)
+
+
+@_option("--mains", metavar="HZ", required=True, help="The mains' frequency: 50 or 60.")
+@_option("--harmonics", type=int, metavar="N", default=USUAL_HARMONICS, help="How many of its multiples to fit.")
+@_reject
+@takes("common", common_options)
+def dehum(mains: str, harmonics: int, reject: bool, common: StepOptions) -> Step:
+    """Take out mains hum, by fitting sinusoids to each trace.
+
+    It finds each trace's own frequency, within 1% of --mains. Unlike a notch it does not ring, and keeps the signal at
+    that frequency. A trace without hum keeps its bits. Run it before gain, since it takes the hum's size as constant.
+
+    \b
+    Example:
+      helicon dehum --mains 50 --where trid=1 shot.sgy -o quiet.sgy
+    """
+    return Dehumming(mains, harmonics, reject, common)

@@ -1,17 +1,25 @@
 """`helicon compare` and `helicon subtract`"""
 
+from functools import partial
+from typing import Any
+
 import click
 
 from ...account import fail_if_strict
-from ...api.two_files import USUAL_TOLERANCE, compared
+from ...api.two_files import USUAL_TOLERANCE, compared, subtraction
 from ...errors import UsageError
-from ...pipeline.steps.subtracting import Subtraction
+from ...filters.nonlinear.adaptive import USUAL_PATCH, USUAL_PREWHITENING
+from ...pipeline.steps.stage import Gather
+from ...pipeline.steps.step import StepOptions
+from ...traces.headers.words import Condition
 from ...traces.options import ReadOptions
 from ...traces.source import name_of
 from .. import console
 from ..command import PATH, Command, option, takes
 from ..options.files import file_options
+from ..options.filters import prewhitening_option
 from ..options.running import Running, running_options
+from ..options.steps import gather_option, where_option
 from ..options.traces import read_options
 from ..running import Files
 
@@ -61,18 +69,31 @@ def compare(a: str, b: str, tolerance: str, json: bool, read: ReadOptions, runni
     click.get_current_context().exit(0 if facts["same"] else 1)
 
 
-@click.command(cls=Command)
-@takes("files", file_options)
-def subtract(files: Files) -> None:
-    """Write the first input less the second: what a flow took out.
+_adapting = partial(option, section="Adaptive subtraction", daily=True)
 
-    Traces are paired by their place, dead ones too, and the output has the first input's headers.
+
+@click.command(cls=Command)
+@_adapting("--adaptive", metavar="TIME", help="Match B to A first, with lags this long each way. Try 20ms.")
+@_adapting("--patch", metavar="TIME,TRACES", help=f"The size that has one filter. Default: {USUAL_PATCH}.")
+@prewhitening_option(
+    "Adaptive subtraction", None, f"The share of B's power that damps it. Default: {USUAL_PREWHITENING}."
+)
+@_adapting("--reject", is_flag=True, help="Write the matched model.")
+@where_option("Work only on traces whose header word in A has one of these values; copy the others.")
+@gather_option
+@takes("files", file_options)
+def subtract(files: Files, where: tuple[Condition, ...], gather: Gather | None, **adapting: Any) -> None:
+    """Write the first input, A, less the second, B.
+
+    Traces are paired by their place, dead ones too, and the output has A's headers. With --adaptive, B is a model of
+    multiples or other noise. In each patch, a short filter corrects its wavelet, size and timing.
 
     \b
-    Example:
+    Examples:
       helicon subtract raw.sgy clean.sgy -o noise.sgy
+      helicon subtract shots.sgy model.sgy --adaptive 20ms --gather fldr -o out.sgy
     """
     if len(files.inputs) != 2:
         raise UsageError("subtract takes two inputs, and writes the first less the second. Either may be -.")
     first, second = files.inputs
-    files._replace(inputs=[first]).run(Subtraction(second))
+    files._replace(inputs=[first]).run(subtraction(second, StepOptions(where, gather=gather), **adapting))

@@ -7,6 +7,8 @@ import click
 from ...account import open_account, warn
 from ...commands import COMMANDS
 from ...errors import UsageError
+from ...pipeline.job import parse_order
+from ...traces.headers.words import Word
 from ...traces.options import ReadOptions, WriteOptions
 from ..command import PATH, is_typed, option, parsed, takes
 from ..running import Files
@@ -27,6 +29,13 @@ def _suffix(text: str) -> str:
 
 
 @click.argument("inputs", nargs=-1, type=PATH, metavar="[INPUT]...")
+@option(
+    "--as-sorted",
+    section="Traces",
+    **parsed("WORD[,WORD]", parse_order),
+    help="Work on the traces in rising order of these header words, and write each back in its own place. With "
+    "--gather, that runs a step along crosslines, or on receiver gathers.",
+)
 @takes("read", read_options)
 @option(
     "-o",
@@ -87,6 +96,7 @@ def _suffix(text: str) -> str:
 )
 def file_options(
     inputs: tuple[str, ...],
+    as_sorted: tuple[Word, ...] | None,
     output: str | None,
     output_dir: str | None,
     suffix: str | None,
@@ -110,5 +120,17 @@ def file_options(
             "it is. Add --record, or leave out --skip-existing."
         )
     return Files(
-        sources, output, output_dir, suffix, skip_existing, read, write, running, scheduler, history, record, depfile
+        sources,
+        output,
+        output_dir,
+        suffix,
+        skip_existing,
+        read,
+        write,
+        running,
+        scheduler,
+        history,
+        record,
+        depfile,
+        as_sorted or (),
     )

@@ -161,7 +161,7 @@ FORMULAS = {
             "HZ[,WIDTH]",
             "recursive.notch",
             "Filter.notch",
-            "Take out mains hum, as in 50.",
+            "Take out one frequency. For hum, see dehum.",
             "Take out this frequency, 2 Hz wide by default. Repeat it for harmonics. It may be given beside "
             "another filter, and both then apply.",
             is_factor=True,

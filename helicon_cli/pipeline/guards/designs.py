@@ -8,6 +8,7 @@ from ...traces.block import Block
 from ...traces.headers.words import Headers, Word, is_auxiliary, scalar_of
 from ..steps.stage import Mask
 
+_IN_PATCHES = "To take out a model of noise, use `helicon subtract --adaptive`, which matches it in patches."
 _PICKED_WORD, _ITS_SCALAR = "the word of the picks", "that word's scalar"
 _FAR_LESS_NEAR = "the traces that miss the picks by far, less the others"
 
@@ -72,11 +73,11 @@ def check_misfit(misfit: float, is_believed: bool, account: Account) -> None:
     if misfit > 0.99:
         account.warn_of_input(
             f"the matching filter leaves a misfit of {misfit:.1%}, so it achieves next to nothing. Check that the "
-            "traces are in the same order in both files, and that --lags covers the shift between them."
+            "traces are in the same order in both files, and that --lags covers the shift between them. " + _IN_PATCHES
         )
     elif misfit > 0.9 and not is_believed:
         account.warn_of_input(
             f"the matching filter leaves a misfit of {misfit:.1%}, so it does little but scale the traces down. They "
             "may not be the same ones in both files, or in the same order. If they are, give a --window where they "
-            "are alike."
+            f"are alike. {_IN_PATCHES}"
         )

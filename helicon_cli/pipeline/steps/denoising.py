@@ -8,9 +8,10 @@ from ...errors import DataError
 from ...filters.nonlinear.despiking import Despike, DespikeSettings
 from ...filters.nonlinear.fx import FxDecon, FxSettings
 from ...filters.nonlinear.median import Median, parse_width
-from ...filters.panels import Panel, PanelFunction, Rejection
+from ...filters.panels import Panel, PanelFunction, PanelResult, Rejection
+from ...traces.block import Block
 from .each_trace import EachTrace
-from .stage import Fitted, Needs, Scope, Traces
+from .stage import Fitted, Needs, Scope, Stage, Traces
 from .step import Step, StepOptions
 
 
@@ -27,20 +28,28 @@ class Denoising(Step):
         return True
 
     def _stages(self, traces: Traces, account: Account, scope: Scope) -> Fitted:
-        from .panels import PanelStage
+        return Fitted([stage_of(self._at_interval(traces.time.interval), self._reject, traces, account, scope)], traces)
 
-        function = self._at_interval(traces.time.interval)
-        if traces.is_complex:
-            raise DataError(
-                f"{function.name} works on real traces only, and these are complex. Give it each part alone."
-            )
-        account.report(f"{function}{'; the output is the input less that result' * self._reject}")
-        function = Rejection(function) if self._reject else function
-        if function.fewest_traces == 1:
-            return Fitted(
-                [EachTrace(lambda block: function(Panel.whole(block.samples)), traces, account, scope)], traces
-            )
-        return Fitted([PanelStage(function, traces, account, scope)], traces)
+
+def refuse_complex(name: str, traces: Traces) -> None:
+    if traces.is_complex or (traces.second and traces.second.is_complex):
+        raise DataError(f"{name} works on real traces only, and these are complex. Give it each part alone.")
+
+
+def stage_of(function: PanelFunction, reject: bool, traces: Traces, account: Account, scope: Scope) -> Stage:
+    """The stage that runs a function on panels of real traces, or under --reject gives what it takes out."""
+    from .panels import PanelStage
+
+    refuse_complex(function.name, traces)
+    account.report(f"{function}{'; the output is the input less that result' * reject}")
+    function = Rejection(function) if reject else function
+    if function.fewest_traces > 1:
+        return PanelStage(function, traces, account, scope)
+
+    def work(block: Block) -> PanelResult:
+        return function(Panel.whole(block.samples, block.partner.samples if block.partner else None))
+
+    return EachTrace(work, traces, account, scope)
 
 
 class FxDeconvolution(Denoising):

@@ -95,7 +95,10 @@ class Gathers:
         self._account.track_range(GATHER_SIZE, np.array(self._size))
         if self._size < self._fewest:
             size = "of one trace" if self._fewest == 2 else f"of fewer than {self._fewest} traces"
-            cure = "Check the words of --gather; a stacked line needs --gather none."
+            cure = (
+                "Check the words of --gather. A stacked line needs --gather none, and gathers that lie scattered in "
+                "the file need --as-sorted."
+            )
             if self._size_by_shape:
                 cure = "The gather is the axis next to time, so reshape the data."
             warning = f"{self._too_few} {cure}"

@@ -7,6 +7,7 @@ first trace, so no result depends on where a block ends.
 
 import threading
 from collections import deque
+from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
@@ -15,7 +16,7 @@ import numpy as np
 from ...account import Account
 from ...filters.panels import Panel, PanelFunction, PanelResult
 from ...kernels import Numbers
-from ...traces.block import Block, Scratch
+from ...traces.block import Block, Scratch, keep_freed_memory
 from ..guards import listed
 from ..guards.gathers import FittedPanels
 from ..spool import Queue
@@ -26,7 +27,9 @@ from .stage import Junction, Mask, Scope, Traces
 
 _PANEL_SAMPLES, _WIDEST_PANEL = 2**20, 256
 """The most samples and traces in a panel, without its margins, unless the function's reach asks for more."""
-_KEPT_BY_MALLOC = 31 * 2**20
+
+
+_Work = Callable[[Panel], PanelResult]
 
 
 def _rows(pieces: list[Numbers], first: int, stop: int) -> list[Numbers]:
@@ -42,7 +45,7 @@ def _rows(pieces: list[Numbers], first: int, stop: int) -> list[Numbers]:
 class _Panel:
     """A run of one gather's traces, with margins. Its result is worked out once, by the first thread that needs it."""
 
-    def __init__(self, function: PanelFunction, pieces: list[Numbers], wanted: slice, is_live: list[bool]) -> None:
+    def __init__(self, function: _Work, pieces: list[Numbers], wanted: slice, is_live: list[bool]) -> None:
         self._function, self._pieces, self._wanted, self._is_live = function, pieces, wanted, is_live
         self._lock = threading.Lock()
         self._result: PanelResult | None = None
@@ -65,8 +68,8 @@ _Share = tuple[_Panel, range]
 class _Cutter:
     """Cuts the traces of each gather into panels with margins."""
 
-    def __init__(self, function: PanelFunction, samples: int) -> None:
-        self._function, self._reach = function, function.reach
+    def __init__(self, function: _Work, reach: int, samples: int) -> None:
+        self._function, self._reach = function, reach
         usual, unit = min(_PANEL_SAMPLES // max(samples, 1), _WIDEST_PANEL), max(self._reach, 1)
         self.width = max(usual // unit, 2) * unit
         self._pieces: list[Numbers] = []
@@ -132,16 +135,22 @@ class PanelStage(Junction):
     def __init__(self, function: PanelFunction, traces: Traces, account: Account, scope: Scope) -> None:
         """`traces` are as they leave: complex, if the function makes them so."""
         self.name, self.gather, self.where = function.name, scope.gather or (), scope.where
+        self.is_gather_given = scope.gather is not None
         self._function, self._traces, self._account = function, traces, account
         made = [guard(FittedPanels(function, traces, scope, account)) for guard in listed.on_gathers(function)]
         self._gathers = Gathers(scope, function.fewest_traces, function.too_few, traces, account, made)
-        self._guards, self._results, self._cutter = made, Scratch(), _Cutter(function, traces.samples)
+        self._guards, self._results = made, Scratch()
+        self._cutter = _Cutter(self._on_pairs if traces.second else function, function.reach, traces.samples)
         self._waiting: Queue[_Held] = Queue()
         """Traces that --where leaves out may lie between two neighbours, in any number."""
         self._front: list[_Held] = []
         """What is left of the earliest block, if a part of it has gone."""
-        # Fresh memory costs more than the arithmetic. Once it has freed so large an array, glibc keeps smaller ones.
-        np.empty(_KEPT_BY_MALLOC, np.uint8)
+        keep_freed_memory()
+
+    def _on_pairs(self, panel: Panel) -> PanelResult:
+        """With a second input, each row of a panel is a trace followed by its partner."""
+        samples, partners = np.hsplit(panel.samples, 2)
+        return self._function(panel._replace(samples=samples, partners=partners))
 
     def prepare(self, block: Block) -> tuple[_Held, Numbers]:
         """Copies the traces that have a place in their gather. Those that are not to be filtered count as zeros."""
@@ -152,11 +161,13 @@ class PanelStage(Junction):
         kinds.report(self._account, is_live, if_damaged, "marked as auxiliary, but mixed with the others")
         for guard in self._guards:
             guard.examine(block, is_live)
-        placed = block.samples[has_place]
+        length, placed = block.samples.shape[1], block.samples[has_place]
+        if block.partner:
+            placed, block.partner = np.hstack([placed, block.partner.samples[has_place]]), None
         placed[~is_live[has_place]] = 0
         block.records = block.records[:, : self._traces.headers.size].copy()
         block.samples = np.empty((0, 0)) if is_live.all() else block.samples.copy()
-        return _Held(block, placed.shape[1], has_place, is_live), placed
+        return _Held(block, length, has_place, is_live), placed
 
     def put(self, prepared: tuple[_Held, Numbers]) -> None:
         held, placed = prepared
@@ -207,16 +218,16 @@ class PanelStage(Junction):
     def _samples_of(self, run: list[_Held], shares: list[_Share]) -> Numbers:
         is_live = np.concatenate([held.is_live for held in run])
         samples = self._results.array(len(is_live), run[0].length, complex if self._traces.is_complex else float)
+        indices, first = np.concatenate([held.block.indices for held in run]), 0
         for held in run:
             if len(held.block.samples):
-                samples[held.block.indices - run[0].block.first] = held.block.samples
+                samples[first : first + len(held.is_live)] = held.block.samples
+            first += len(held.is_live)
         places = np.flatnonzero(np.concatenate([held.has_place for held in run]))
         for panel, rows in shares:
             own, places = places[: len(rows)], places[len(rows) :]
             if (is_taken := is_live[own]).any():
                 outcome, part = panel.result(), slice(rows.start, rows.stop)
                 samples[own[is_taken]] = outcome.samples[part] if is_taken.all() else outcome.samples[part][is_taken]
-                count_outcome(
-                    self._account, outcome, rows.start + np.flatnonzero(is_taken), run[0].block.first + own[is_taken]
-                )
+                count_outcome(self._account, outcome, rows.start + np.flatnonzero(is_taken), indices[own[is_taken]])
         return samples

@@ -128,6 +128,7 @@ class Junction(Stage, ABC):
     """What refusals call the stage."""
     gather: Gather | None = None
     """Set if the stage joins traces only within gathers. It then heeds --where, and a file can be cut between them."""
+    is_gather_given = False
     where: tuple[Condition, ...] = ()
 
     def prepare(self, block: Block) -> Any:

@@ -1,7 +1,7 @@
 """`subtract`: takes a second input's traces from the first's. They are paired by their place, dead ones too."""
 
 from collections.abc import Iterator
-from typing import NoReturn
+from typing import TYPE_CHECKING, NoReturn
 
 import numpy as np
 
@@ -10,8 +10,14 @@ from ...errors import DataError
 from ...traces.block import Block
 from ...traces.source import name_of
 from ...units import ON_SAMPLE, same_interval, time_text
+from .kinds import Kinds
 from .stage import Applying, Fitted, Needs, Scope, Traces
 from .step import Step, StepOptions
+
+if TYPE_CHECKING:
+    from ...filters.nonlinear.adaptive import AdaptiveSettings
+
+_SAMPLES_FOR_A_TERM = 20
 
 
 def unlike_files(first: Traces, second: Traces, name: str) -> Iterator[str]:
@@ -52,9 +58,12 @@ def refuse_unlike_counts(name: str, own: int, other: int) -> None:
 
 
 class Subtraction(Step):
-    def __init__(self, path: str) -> None:
-        super().__init__(StepOptions(), Needs(interval=True, total=True))
+    def __init__(self, path: str, adaptive: "AdaptiveSettings | None", reject: bool, common: StepOptions) -> None:
+        """`path` is the second input's. With `adaptive` settings, its traces are matched to the first's."""
+        self.crosses_traces = bool(adaptive and adaptive.patch.traces > 1)
+        super().__init__(common, Needs(interval=True, total=True))
         self.other_inputs, self.files = (path,), ("/dev/stdin" if path == "-" else path,)
+        self._adaptive, self._reject = adaptive, reject
 
     def _stages(self, traces: Traces, account: Account, scope: Scope) -> Fitted:
         second, name = traces.second, name_of(self.other_inputs[0])
@@ -73,5 +82,29 @@ class Subtraction(Step):
             block.may_be_nonfinite = block.may_be_nonfinite | bool(np.any(block.partner.may_be_nonfinite))
             account.count(CHANGED, block.indices)
 
-        leaving = traces._replace(is_complex=traces.is_complex or second.is_complex)
-        return Fitted([Applying(check), Applying(subtract)], leaving)
+        def clear_unusable_models(block: Block) -> None:
+            assert block.partner
+            kinds = Kinds.of(block.partner, second.headers, ())
+            cure = "Set --nonfinite zero to use the rest of such a model."
+            account.count(
+                "with NaN or infinity in the model, which is left out", kinds.indices[kinds.damaged & ~kinds.dead], cure
+            )
+            block.partner.samples[~kinds.usable] = 0
+
+        if not self._adaptive:
+            leaving = traces._replace(is_complex=traces.is_complex or second.is_complex)
+            return Fitted([Applying(check), Applying(subtract)], leaving)
+        from ...filters.nonlinear.adaptive import AdaptiveSubtraction
+        from .denoising import stage_of
+
+        function = AdaptiveSubtraction(self._adaptive, traces.time.interval)
+        stage = stage_of(function, self._reject, traces, account, scope)
+        stage.samples_held = function.terms**2  # each trace's normal equations
+        samples = min(function.patch_samples, traces.samples) * self._adaptive.patch.traces
+        if samples < _SAMPLES_FOR_A_TERM * function.terms and traces.total != 0:
+            account.warn(
+                f"a patch has {samples:,} samples, under {_SAMPLES_FOR_A_TERM} for each of the filter's "
+                f"{function.terms} terms. So the filter fits the signal too, and takes it out. Enlarge --patch, or "
+                "shorten --adaptive."
+            )
+        return Fitted([Applying(check), Applying(clear_unusable_models), stage], traces)
