@@ -24,11 +24,20 @@ def decibels(got, part=slice(-250, None)):
     return 20 * np.log10(np.linalg.norm(SIGNAL[:, part]) / np.linalg.norm((got - SIGNAL)[:, part]))
 
 
+def error_of_an_informed_fit(hertz):
+    """What least squares takes of the signal, near the true waves and with the true weights."""
+    waves = np.exp(2j * np.pi * hertz * np.outer(TIMES, [1, 2, 3])).view(float)
+    slopes = (hum(hertz + 1e-6) - hum(hertz)) / 1e-6
+    for trace, slope in zip(SIGNAL, slopes, strict=True):
+        columns = np.column_stack([waves, slope])
+        yield columns @ np.linalg.lstsq(columns / FADING[:, None], trace / FADING)[0]
+
+
 @pytest.mark.parametrize(("hertz", "size"), [(50, 3), (50.49, 3), (49.51, 100), (60.2, 1e5)])
 def test_hum_goes_to_the_traces_ends_whatever_the_first_breaks(hertz, size, kernel):
     got = dehum(SIGNAL + size * hum(hertz), round(hertz, -1), dt=0.002)
     assert decibels(got) > 18
-    assert np.abs(got - SIGNAL).max() < 0.8
+    assert np.linalg.norm(got - SIGNAL) < 1.5 * np.linalg.norm(list(error_of_an_informed_fit(hertz)))
 
 
 def test_it_beats_a_notch():
