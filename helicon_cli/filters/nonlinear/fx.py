@@ -7,6 +7,7 @@ from the live ones, and the second uses those predictions in their place. A spik
 its neighbours' predictions, so within each patch a trace that is far too loud is taken as dead.
 """
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -73,7 +74,7 @@ class FxDecon:
         steps_in_a_patch = -(-settings.patch.traces // self._step)
         # Each of the two passes reaches across a patch, and the judging of loudness farther still.
         self.reach = (2 * steps_in_a_patch - 2 + -(-_NEIGHBOURS // self._step)) * self._step
-        self.fewest_traces = 2 * settings.length
+        self.fewest_traces, self._passes = 2 * settings.length, lru_cache(8)(self._both_passes)
 
     def __str__(self) -> str:
         length, patch, prewhitening = self._settings
@@ -93,30 +94,46 @@ class FxDecon:
         peaks = np.maximum(panel.max(axis=1), -panel.min(axis=1))
         taper, scale = sine_window(2 * hop), scale_of(peaks.max())
         is_dead, loud_by_patch = peaks == 0, _too_loud(panel if 1e-100 < scale < 1e100 else panel / scale, hop)
-        usual_passes = self._passes(is_dead)
         padded, result = np.zeros((traces, fast_size(4 * hop))), np.zeros_like(panel[wanted])
-        for start, is_loud in zip(range(-hop, samples, hop), loud_by_patch, strict=True):
-            times = slice(max(start, 0), min(start + 2 * hop, samples))
-            own = taper[times.start - start : times.stop - start]
-            np.multiply(panel[:, times], own / scale, out=padded[:, : len(own)])
-            padded[:, len(own) : 2 * hop] = 0
-            is_missing, spectra = is_dead | is_loud, np.fft.rfft(padded)
-            first_pass, second_pass = self._passes(is_missing) if is_loud.any() else usual_passes
-            unpredicted = spectra[~second_pass.is_predicted]
-            if is_missing.any():
-                spectra[is_loud] = 0
-                spectra[is_missing] = self._predict(spectra.copy(), first_pass)[is_missing]
-            self._predict(spectra, second_pass)[~second_pass.is_predicted] = unpredicted
-            result[:, times] += np.fft.irfft(spectra[wanted], padded.shape[1])[:, : len(own)] * (own * scale)
-        is_copied = (is_dead | ~usual_passes[1].is_predicted)[wanted]
+        spectra, back = np.empty((traces, padded.shape[1] // 2 + 1), complex), np.empty_like(padded[wanted])
+        usual_pass = self._passes(is_dead.tobytes())[1]
+        # Python between the calls keeps other threads waiting, so whatever can be is worked out before the loop.
+        is_plain = np.asarray(~(loud_by_patch | is_dead | ~usual_pass.is_predicted).any(axis=1)).tolist()
+        shrunk, restored = taper / scale, taper * scale
+        for number, start in enumerate(range(-hop, samples, hop)):
+            first, stop = max(start, 0), min(start + 2 * hop, samples)
+            own, length = slice(first - start, stop - start), stop - first
+            np.multiply(panel[:, first:stop], shrunk[own], out=padded[:, :length])
+            if length < 2 * hop:
+                padded[:, length : 2 * hop] = 0
+            np.fft.rfft(padded, out=spectra)
+            if is_plain[number]:
+                self._predict(spectra, usual_pass)
+            else:
+                self._predict_around(spectra, is_dead, loud_by_patch[number])
+            result[:, first:stop] += (
+                np.fft.irfft(spectra[wanted], padded.shape[1], out=back)[:, :length] * restored[own]
+            )
+        is_copied = (is_dead | ~usual_pass.is_predicted)[wanted]
         result[is_copied] = panel[wanted][is_copied]
         is_replaced = loud_by_patch[:, wanted].any(axis=0) & ~is_copied
         marks = {CHANGED: ~is_copied, UNPREDICTED: is_copied & ~is_dead[wanted], _REPLACED: is_replaced}
         return PanelResult(result, marks, is_copied)
 
-    def _passes(self, is_missing: NDArray[np.bool_]) -> tuple[_Pass, _Pass]:
-        first = self._pass(~is_missing)
-        return first, self._pass(~is_missing | first.is_predicted)
+    def _predict_around(self, spectra: Numbers, is_dead: NDArray[np.bool_], is_loud: NDArray[np.bool_]) -> None:
+        """Predicts the missing traces first, and then all. A trace that no patch predicts stays as it is."""
+        is_missing = is_dead | is_loud
+        first_pass, second_pass = self._passes(is_missing.tobytes())
+        unpredicted = spectra[~second_pass.is_predicted]
+        if is_missing.any():
+            spectra[is_loud] = 0
+            spectra[is_missing] = self._predict(spectra.copy(), first_pass)[is_missing]
+        self._predict(spectra, second_pass)[~second_pass.is_predicted] = unpredicted
+
+    def _both_passes(self, is_missing: bytes) -> tuple[_Pass, _Pass]:
+        is_live = ~np.frombuffer(is_missing, bool)
+        first = self._pass(is_live)
+        return first, self._pass(is_live | first.is_predicted)
 
     def _predict(self, spectra: Numbers, patches: _Pass) -> Numbers:
         """Overwrites the spectra."""
@@ -143,8 +160,9 @@ class FxDecon:
 
 def _too_loud(panel: Reals, hop: int) -> NDArray[np.bool_]:
     """By patch in time, and by trace. A dipping event is in a neighbour's patch before or after, so those count too."""
-    halves = [panel[:, start : start + hop] for start in range(0, panel.shape[1], hop)]
-    energies = np.pad([np.einsum("ij,ij->i", half, half) for half in halves], [(1, 1), (0, 0)])
+    whole, energies = panel.shape[1] // hop, np.zeros((-(-panel.shape[1] // hop) + 2, len(panel)))
+    halves, rest = panel[:, : whole * hop].reshape(len(panel), whole, hop), panel[:, whole * hop :]
+    energies[1 : whole + 1], energies[whole + 1] = np.vecdot(halves, halves).T, np.vecdot(rest, rest)
     levels = np.sqrt(energies[:-1] + energies[1:])  # a patch counts as zeros beyond the trace's ends
     greatest = with_neighbours(np.maximum, levels, axis=0)
     usual = kernels.running_median(np.where(greatest > 0, greatest, np.nan).T.copy(), 2 * _NEIGHBOURS + 1)

@@ -23,7 +23,7 @@ from .matrix import stationary
 from .operator import MOST_ALWAYS_DIRECT, Method
 
 _MOST_GAIN_BYTES = 2**25
-_ROWS_IN_THE_CACHE = 16
+_ROWS_IN_THE_CACHE = 32
 _ROUNDING = 1e-12
 """The FFT's error is far below this share of the greatest result that the samples could give."""
 

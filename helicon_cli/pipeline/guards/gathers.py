@@ -201,7 +201,9 @@ class SensorKinds(GatherGuard):
         """The code and the gather's number of the latest such trace."""
 
     def look(self, block: Block, is_live: Mask, numbers: Integers) -> None:
-        traces = np.column_stack([self._headers.trace_codes(block)[is_live], numbers])
+        if (codes := self._headers.trace_codes(block)[is_live]).max() < SENSOR_KINDS[0]:
+            return
+        traces = np.column_stack([codes, numbers])
         traces = np.vstack([self._latest, traces[np.isin(traces[:, 0], SENSOR_KINDS)]])
         self._latest, (other_kind, other_gather) = traces[-1:], np.diff(traces, axis=0).T != 0
         mixed = np.flatnonzero(other_kind & ~other_gather)
