@@ -1,5 +1,6 @@
 """The form of work across traces: a function on a panel, which has a row for each trace of a part of one gather."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, Protocol
 
@@ -83,10 +84,15 @@ def scale_of(peak: float) -> float:
 
 def with_neighbours(combine: np.ufunc, values: NDArray[Any], axis: int) -> NDArray[Any]:
     """Each value combined with the one before it and the one after."""
-    result = values.copy()
+    # Whole arrays are far quicker than their short rows. Only the ends of the axis then have to be done again.
+    flat, step = values.ravel(), math.prod(values.shape[axis + 1 :])
+    if values.shape[axis] == 1 or not values.size:
+        return values.copy()
+    result = np.empty(values.shape, values.dtype)
+    inner = result.reshape(-1)[step:-step]
+    combine(combine(flat[step:-step], flat[: -2 * step], out=inner), flat[2 * step :], out=inner)
     into, given = result.swapaxes(0, axis), values.swapaxes(0, axis)
-    combine(into[1:], given[:-1], out=into[1:])
-    combine(into[:-1], given[1:], out=into[:-1])
+    into[0], into[-1] = combine(given[0], given[1]), combine(given[-1], given[-2])
     return result
 
 

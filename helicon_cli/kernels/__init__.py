@@ -156,3 +156,8 @@ def fit_waves(traces: Reals, frequencies: Reals, orders: int, weights: Reals, li
 def subtract_waves(traces: Reals, frequencies: Reals, amplitudes: Reals) -> None:
     """Takes from each trace the waves that `fit_waves` describes."""
     _routines().subtract_waves(traces, frequencies, amplitudes)
+
+
+def lag_products(data: Reals, model: Reals, weights: Reals, products: Reals) -> None:
+    """Fills a matrix for each trace: the weighted inner products of each part of the longer model, then the data."""
+    _routines().lag_products(data, model, weights, products.reshape(len(data), -1))

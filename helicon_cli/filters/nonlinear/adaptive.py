@@ -53,19 +53,19 @@ class AdaptiveSubtraction:
         assert panel.partners is not None
         (traces, samples), lag, wanted = panel.samples.shape, self._lag, panel.wanted
         scale, model_scale = (scale_of(max(one.max(), -one.min())) for one in (panel.samples, panel.partners))
-        data, model, muted = panel.samples / scale, np.zeros((traces, samples + 2 * lag)), mutes(panel.samples)
+        data, model = panel.samples / scale, np.zeros((traces, samples + 2 * lag))
         np.divide(panel.partners, model_scale, out=model[:, lag : lag + samples])
         mean_powers, matched = np.vecdot(model, model) / samples, np.zeros_like(data[wanted])
-        hop = min(self.patch_samples // 2, samples)
+        hop, muted = min(self.patch_samples // 2, samples), mutes(panel.samples)
         for start in range(-hop, samples, hop):
             first, stop = max(start, 0), min(start + 2 * hop, samples)
-            taper = sine_window(2 * hop)[first - start : stop - start]
-            roots = np.broadcast_to(taper, (traces, len(taper))) if muted is None else taper * ~muted[:, first:stop]
+            taper = sine_window(2 * hop)[first - start : stop - start] ** 2
+            weights = np.broadcast_to(taper, (traces, len(taper))) if muted is None else taper * ~muted[:, first:stop]
             reached = model[:, first : stop + 2 * lag]
-            filters = self._filters(data[:, first:stop], reached, roots, mean_powers)
+            filters = self._filters(data[:, first:stop], reached, weights, weights.sum(axis=1) * mean_powers)
             filtered = reached[wanted].copy()
             kernels.sweep(filtered, Band(np.arange(lag, -lag - 1, -1), filters[wanted]))
-            matched[:, first:stop] += filtered[:, lag : lag + len(taper)] * (roots[wanted] * taper)
+            matched[:, first:stop] += filtered[:, lag : lag + len(taper)] * weights[wanted]
         given = panel.samples[wanted]
         result = given - matched * scale
         return PanelResult(
@@ -74,23 +74,19 @@ class AdaptiveSubtraction:
             energies=(np.vecdot(given, given), np.vecdot(result, result)),
         )
 
-    def _filters(self, data: Reals, model: Reals, roots: Reals, mean_powers: Reals) -> Reals:
-        """Each trace's filter for one span of time, from its longest lag down. The fit's weights are `roots`²."""
-        (traces, samples), terms, step = data.shape, self.terms, self.reach or 1
-        by_lag, at_once = sliding_window_view(model, samples, axis=1), max(_NUMBERS_AT_ONCE // terms // samples, 1)
+    def _filters(self, data: Reals, model: Reals, weights: Reals, usual_energies: Reals) -> Reals:
+        """Each trace's filter for one span of time, from its longest lag down."""
+        traces, terms, step = len(data), self.terms, self.reach or 1
         # Each trace lies in two patches: in the later half of one, and in the earlier half of the next.
         shares = (sine_window(2 * step) ** 2).reshape(2, step)[::-1] if self.reach else np.ones((1, 1))
         sums = np.zeros((-(-traces // step) + len(shares) - 1, terms + 1, terms + 1))
-        at_once, diagonal = -(-at_once // step) * step, np.arange(terms)
+        at_once, diagonal = (_NUMBERS_AT_ONCE // terms**2 // step + 1) * step, np.arange(terms)
         for first in range(0, traces, at_once):
-            rows = slice(first, first + at_once)
-            columns = np.empty((len(data[rows]), terms + 1, samples))
-            np.multiply(by_lag[rows], roots[rows, None], out=columns[:, :terms])
-            np.multiply(data[rows], roots[rows], out=columns[:, terms])
-            products = np.zeros((-(-len(columns) // step) * step, terms + 1, terms + 1))
-            own = np.matmul(columns, columns.mT, out=products[: len(columns)])
-            power = own[:, self._lag, self._lag] + np.vecdot(roots[rows], roots[rows]) * mean_powers[rows]
-            own[:, diagonal, diagonal] += max(self._prewhitening, _LEAST_PREWHITENING) * power[:, None]
+            rows, count = slice(first, first + at_once), min(at_once, traces - first)
+            products = np.zeros((count + -count % step, terms + 1, terms + 1))
+            kernels.lag_products(data[rows], model[rows], weights[rows], own := products[:count])
+            energies = own[:, self._lag, self._lag] + usual_energies[rows]
+            own[:, diagonal, diagonal] += max(self._prewhitening, _LEAST_PREWHITENING) * energies[:, None]
             halves = shares @ products.reshape(-1, step, (terms + 1) ** 2)
             for side in range(len(shares)):
                 sums[first // step + side :][: len(halves)] += halves[:, side].reshape(-1, terms + 1, terms + 1)

@@ -170,14 +170,16 @@ class Despike:
         usual = self._median(greatest, muted == 1, wanted)
         if (is_cut := muted > _HARMLESS_MUTE)[muted < 1].any():  # such windows count only where they are no weaker
             usual = np.fmax(usual, self._median(greatest, is_cut, wanted))
-        power, thresholds = power[wanted], self._settings.threshold * np.where(muted[wanted, :, None], _AT_A_MUTE, 1)
-        frequencies = np.linspace(0, 0.5, power.shape[2])
+        power, frequencies = power[wanted], np.linspace(0, 0.5, power.shape[2])
         is_in_band = np.abs(frequencies - np.clip(frequencies, *self._band)) <= frequencies[1] / 2
-        is_loud = (power > thresholds**2 * usual) & is_in_band
+        thresholds = self._settings.threshold * (np.where(muted[wanted, :, None], _AT_A_MUTE, 1) if muted.any() else 1)
+        is_loud = power > thresholds**2 * usual
+        rows = np.flatnonzero(is_loud.any(axis=(1, 2)))
+        is_loud, power, usual = is_loud[rows] & is_in_band, power[rows], usual[rows]
         is_loud = with_neighbours(np.logical_or, with_neighbours(np.logical_or, is_loud, axis=1), axis=2)
         is_loud &= (power > usual) & is_in_band
         places = np.nonzero(is_loud.any(axis=2))
-        return places, np.where(is_loud[places], 1 - usual[places] / power[places], 0)
+        return (rows[places[0]], places[1]), np.where(is_loud[places], 1 - usual[places] / power[places], 0)
 
     def _median(self, power: Reals, is_left_out: NDArray[np.bool_], wanted: slice) -> Reals:
         """Overwrites what is left out."""

@@ -93,6 +93,7 @@ typedef struct {
     bool (*level)(Rows traces, Rows muted, ptrdiff_t half);                              /* false: out of memory */
     bool (*fit_waves)(const WaveFit *);                                                  /* false: out of memory */
     bool (*subtract_waves)(Rows traces, const double *frequencies, Rows amplitudes);     /* false: out of memory */
+    bool (*lag_products)(Rows data, Rows model, Rows weights, Rows products);            /* false: out of memory */
 } Kernel;
 
 extern const Kernel helicon_avx512, helicon_avx2, helicon_baseline;

@@ -355,6 +355,27 @@ static PyObject *py_waves(PyObject *Py_UNUSED(module), PyObject *args) {
     return finish(&held, Py_None);
 }
 
+static PyObject *py_lag_products(PyObject *Py_UNUSED(module), PyObject *args) {
+    PyObject *first, *second, *weighting, *found;
+    if (!PyArg_ParseTuple(args, "OOOO", &first, &second, &weighting, &found)) return NULL;
+
+    Buffers held = {0};
+    const Rows data = rows_of(&held, first, REALS, READ), model = rows_of(&held, second, REALS, READ);
+    const Rows weights = rows_of(&held, weighting, REALS, READ), products = rows_of(&held, found, REALS, WRITE);
+    const ptrdiff_t size = model.length - data.length + 2;
+    require(&held, model.count == data.count && weights.count == data.count && products.count == data.count,
+            "the arrays differ in their number of rows");
+    if (require(&held, size > 1 && size < 65536 && weights.length == data.length && products.length == size * size,
+                "the lengths do not fit")) {
+        bool done;
+        Py_BEGIN_ALLOW_THREADS
+        done = kernel->lag_products(data, model, weights, products);
+        Py_END_ALLOW_THREADS
+        require_memory(&held, done);
+    }
+    return finish(&held, Py_None);
+}
+
 static PyMethodDef functions[] = {
     {"available", py_available, METH_NOARGS, "The kernels this processor can run, fastest first."},
     {"use", py_use, METH_VARARGS, "Switch to the named kernel."},
@@ -371,6 +392,7 @@ static PyMethodDef functions[] = {
     {"level", py_level, METH_VARARGS, NULL},
     {"fit_waves", py_waves, METH_VARARGS, NULL},
     {"subtract_waves", py_waves, METH_VARARGS, NULL},
+    {"lag_products", py_lag_products, METH_VARARGS, NULL},
     {NULL, NULL, 0, NULL},
 };
 

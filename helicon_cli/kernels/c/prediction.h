@@ -112,3 +112,39 @@ static bool levinson(Rows correlations, Rows weights) {
     free(memory);
     return true;
 }
+
+/* Row `trace` of the products is a matrix: the weighted inner products of the model from each of its first samples on,
+   and last of the data. Each is summed as an autocorrelation is, a few at once so that they share their loads. */
+enum { TOGETHER = 4 };
+
+static bool lag_products(Rows data, Rows model, Rows weights, Rows products) {
+    const ptrdiff_t samples = data.length, size = model.length - samples + 2, whole = samples - samples % PARTIAL_SUMS;
+    double *weighted = malloc((size_t)(samples + 1) * sizeof(double));
+    if (!weighted) return false;
+    for (ptrdiff_t trace = 0; trace < data.count; trace++) {
+        const double *a = row(data, trace), *b = row(model, trace), *w = row(weights, trace);
+        double *matrix = row(products, trace);
+        for (ptrdiff_t i = 0; i < size; i++) {
+            const double *own = i < size - 1 ? b + i : a;
+            for (ptrdiff_t k = 0; k < samples; k++) weighted[k] = w[k] * own[k];
+            for (ptrdiff_t first = i; first < size; first += TOGETHER) {
+                const double *others[TOGETHER]; /* spare ones are the data */
+                vector sums[TOGETHER][PARTS] = {0};
+                UNROLLED for (int j = 0; j < TOGETHER; j++) others[j] = first + j < size - 1 ? b + first + j : a;
+                for (ptrdiff_t k = 0; k < whole; k += PARTIAL_SUMS)
+                    UNROLLED for (int v = 0; v < PARTS; v++)
+                        UNROLLED for (int j = 0; j < TOGETHER; j++)
+                            sums[j][v] = multiply_add(load(weighted + k + v * VECTOR), load(others[j] + k + v * VECTOR), sums[j][v]);
+                UNROLLED for (int j = 0; j < TOGETHER; j++) {
+                    double p[PARTIAL_SUMS];
+                    UNROLLED for (int v = 0; v < PARTS; v++) store(p + v * VECTOR, sums[j][v]);
+                    double total = ((p[0] + p[4]) + (p[2] + p[6])) + ((p[1] + p[5]) + (p[3] + p[7]));
+                    for (ptrdiff_t k = whole; k < samples; k++) total = multiply_add_1(weighted[k], others[j][k], total);
+                    if (first + j < size) matrix[i * size + first + j] = matrix[(first + j) * size + i] = total;
+                }
+            }
+        }
+    }
+    free(weighted);
+    return true;
+}

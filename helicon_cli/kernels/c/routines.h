@@ -15,4 +15,4 @@
 #include "waves.h"
 
 const Kernel KERNEL = {KERNEL_NAME, sweep, convolve, decode, encode, multiply, autocorrelate, levinson,
-                       convolve_across, predict_across, running_median, level, fit_waves, subtract_waves};
+                       convolve_across, predict_across, running_median, level, fit_waves, subtract_waves, lag_products};

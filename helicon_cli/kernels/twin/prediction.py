@@ -34,3 +34,9 @@ def levinson(r: Reals, w: Reals) -> None:
         a[:, : order + 1] += reflection[:, None] * a[:, order::-1]
         w[:, : order + 1] += (misfit / power)[:, None] * a[:, order::-1]
     w[~definite] = np.nan
+
+
+def lag_products(data: Reals, model: Reals, weights: Reals, products: Reals) -> None:
+    for trace, other, own, found in zip(data, model, weights, products, strict=True):
+        columns = np.vstack([np.lib.stride_tricks.sliding_window_view(other, len(trace)), trace])
+        found[:] = (columns * own @ columns.T).ravel()
