@@ -117,8 +117,3 @@ class Scratch(threading.local):
             address = ctypes.addressof(ctypes.c_char.from_buffer(spacious.data))
             self._bytes = spacious[-address % _CACHE_LINE :]
         return self._bytes[:size].view(dtype).reshape(rows, columns)
-
-
-def keep_freed_memory() -> None:
-    """For work that makes temporary arrays. Once glibc has freed so large an array, it keeps smaller ones for reuse."""
-    np.empty(31 * 2**20, np.uint8)

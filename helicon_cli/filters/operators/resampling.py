@@ -59,7 +59,7 @@ def _slide(traces: Reals, ratio: Fraction, results: Reals) -> None:
     period, most = math.lcm(ratio.denominator, DENSE_COLUMNS), max(_MOST_WEIGHTS // terms // DENSE_COLUMNS, 1)
     step = results.shape[1] if period <= most * DENSE_COLUMNS else most * DENSE_COLUMNS
     before, after = _continued(traces[:, ::-1], reach, ratio)[:, ::-1], _continued(traces, terms, ratio)
-    at_once = 4 * max(_SAMPLES_IN_THE_CACHE // (4 * (traces.shape[1] + terms)), 1)
+    at_once = 6 * max(2 * _SAMPLES_IN_THE_CACHE // (6 * (traces.shape[1] + terms)), 1)  # the kernel takes six rows
     firsts = np.arange(0, results.shape[1], DENSE_COLUMNS) * ratio.numerator // ratio.denominator
     for row in range(0, len(traces), at_once):
         rows = slice(row, row + at_once)

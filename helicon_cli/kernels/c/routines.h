@@ -2,10 +2,10 @@
 #include "vector.h"
 
 #include "codec.h"
-#include "dense.h"
 #include "prediction.h"
 #include "sweep.h"
 
+#include "dense.h"
 #include "fft.h"
 
 #include "across.h"

@@ -6,7 +6,7 @@ from functools import partial
 from ...account import Account
 from ...filters.panels import PanelResult
 from ...kernels import Integers
-from ...traces.block import Block, keep_freed_memory
+from ...traces.block import Block
 from .kinds import Kinds
 from .stage import Scope, Stage, Traces
 
@@ -27,7 +27,6 @@ class EachTrace(Stage):
     ) -> None:
         self._finish = finish or partial(report_losses, account)
         self._work, self._headers, self._account, self._where = work, traces.headers, account, scope.where
-        keep_freed_memory()
 
     def apply(self, block: Block) -> None:
         kinds = Kinds.of(block, self._headers, self._where)

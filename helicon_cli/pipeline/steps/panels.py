@@ -16,7 +16,7 @@ import numpy as np
 from ...account import Account
 from ...filters.panels import Panel, PanelFunction, PanelResult
 from ...kernels import Numbers
-from ...traces.block import Block, Scratch, keep_freed_memory
+from ...traces.block import Block, Scratch
 from ..guards import listed
 from ..guards.gathers import FittedPanels
 from ..spool import Queue
@@ -145,7 +145,6 @@ class PanelStage(Junction):
         """Traces that --where leaves out may lie between two neighbours, in any number."""
         self._front: list[_Held] = []
         """What is left of the earliest block, if a part of it has gone."""
-        keep_freed_memory()
 
     def _on_pairs(self, panel: Panel) -> PanelResult:
         """With a second input, each row of a panel is a trace followed by its partner."""
