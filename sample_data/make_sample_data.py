@@ -200,6 +200,44 @@ def with_ground_roll(shot: int) -> Traces:
     return roll_reflections(shot) + 8 * np.sqrt(300 / distance) * roll + noise
 
 
+def land_shot(shot: int) -> Traces:
+    """A raw record: reflections that fade as 1 / t², first breaks, ground roll, hum and spikes."""
+    random, time = np.random.default_rng(2040 + shot), np.arange(SAMPLES) * INTERVAL
+    distance, count = ROLL_OFFSETS[:, None], len(ROLL_OFFSETS)
+    near = (time - 0.02 - distance / 4000) / INTERVAL
+    first_breaks = 300 * np.sqrt(300 / distance) * np.sinc(near) * np.exp(-((near / 8) ** 2))
+    traces = resonating(roll_spikes(shot) / np.maximum(time, 0.2) ** 2 + first_breaks, 25, 0.8)
+    for frequency, velocity in (9, 750), (11, 600), (10, 500):
+        traces += 40 * (300 / distance) ** 1.5 * ricker(time - distance / velocity, frequency)
+    mains = 50 + random.uniform(-0.3, 0.3)
+    for order, size in (1, 4), (2, 1):
+        traces += (
+            size * random.random((count, 1)) * np.cos(2 * np.pi * (order * mains * time + random.random((count, 1))))
+        )
+    traces[random.integers(count, size=6), random.integers(200, 480, 6)] += 500
+    return traces + 0.02 * random.standard_normal(traces.shape)
+
+
+def planes() -> Traces:
+    """A cube of 20 by 30 traces with three dipping layers."""
+    time, (line, crossline) = np.arange(100) * INTERVAL, np.mgrid[:20, :30][..., None]
+    layers = (1, 0.07, 0.002, 0.001), (-0.7, 0.2, -0.001, 0.002), (0.8, 0.31, 0.002, -0.001)
+    return sum(size * ricker(time - start - p * line - q * crossline, 25) for size, start, p, q in layers)
+
+
+def sea_floor_shot() -> tuple[Traces, Traces, Traces]:
+    """Primaries; sea-floor multiples, which cross the primary at 0.95 s; and a faulty model of those."""
+    time, offsets = np.arange(SAMPLES) * INTERVAL, 100 + 25 * np.arange(48)[:, None]
+    events = (0.4, 1500, 1), (0.62, 1750, 0.3), (0.95, 2300, 0.3), (1.45, 2600, -0.25)
+    wanted = sum(size * ricker(time - np.hypot(start, offsets / speed), 30) for start, speed, size in events)
+    multiples = model = 0
+    for order in 1, 2, 3:
+        arrival, size = np.hypot(0.4 * (order + 1), offsets / 1500), (-0.6) ** order
+        multiples = multiples + size * ricker(time - arrival, 30)
+        model = model + size * 0.3 * (1 + order) * ricker(time - arrival - 0.006 * np.sin(order + offsets / 900), 24)
+    return wanted, multiples, model
+
+
 def primaries() -> tuple[Traces, NDArray[np.int64]]:
     """Of a marine line, and the depth in metres of its sea floor, which slopes from 90 to 228 m."""
     depths = 90 + 6 * np.arange(24)
@@ -328,6 +366,15 @@ def write(folder: Path) -> None:
     for shot in 1, 2:
         text = ["SYNTHETIC LAND SHOT WITH GROUND ROLL", "RECEIVERS ARE 10 M APART"]
         write_segy(folder / f"shots/{shot}.sgy", with_ground_roll(shot), text, offset=ROLL_OFFSETS, fldr=shot)
+    (folder / "land").mkdir(exist_ok=True)
+    for shot in 1, 2:
+        text = ["SYNTHETIC RAW LAND SHOT", "RECEIVERS ARE 10 M APART"]
+        write_segy(folder / f"land/{shot}.sgy", land_shot(shot), text, offset=ROLL_OFFSETS, fldr=shot)
+    noise = planes().std() * np.random.default_rng(2050).standard_normal(planes().shape)
+    write_segy(folder / "noisy-cube.sgy", planes() + noise, ["SYNTHETIC CUBE WITH AS MUCH NOISE AS SIGNAL"])
+    wanted, multiples, model = sea_floor_shot()
+    for name, traces in ("multiples", wanted + multiples), ("model", model):
+        write_segy(folder / f"{name}.sgy", traces, [f"SYNTHETIC MARINE SHOT: {name.upper()}"], offset=OFFSETS[:48])
     (folder / "marine").mkdir(exist_ok=True)
     for shot in 1, 2:
         text = ["SYNTHETIC MARINE SHOT WITH SWELL AND SPIKES", "GROUPS ARE 12.5 M APART, AND 15 M DEEP"]

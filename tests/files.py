@@ -140,7 +140,7 @@ def run_page(page):
     blocks = re.findall(r"```(sh|python)\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
     assert blocks
     # Where the other packages' programs are not installed, they pass their input on.
-    stand_ins = "".join(f"{name}() {{ cat; }}\n" for name in ("sugain", "sfbandpass") if not shutil.which(name))
+    stand_ins = "".join(f"{name}() {{ cat; }}\n" for name in ("sushift", "sfbandpass") if not shutil.which(name))
     names = {}
     for language, code in blocks:
         if language == "python":

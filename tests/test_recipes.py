@@ -1,15 +1,16 @@
 """Each recipe of the manual, run as it stands, against the truth that its sample data was made from."""
 
 import contextlib
+import re
 import runpy
 
 import numpy as np
 import pytest
 from answers import assert_close, noise
-from files import SAMPLE_DATA, run_page
+from files import ROOT, SAMPLE_DATA, helicon, run_page
 from scipy.signal import hilbert, lfilter
 
-from helicon_cli import Filter, despike, predictive_decon, read_traces, resample
+from helicon_cli import Filter, design, despike, fx_decon, predictive_decon, read_traces, resample, subtract_adaptively
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("recipes")]
 TRUTH = runpy.run_path(str(SAMPLE_DATA / "make_sample_data.py"))
@@ -19,9 +20,11 @@ TRUTH = runpy.run_path(str(SAMPLE_DATA / "make_sample_data.py"))
 def made(tmp_path_factory):
     folder = tmp_path_factory.mktemp("recipes")
     with contextlib.chdir(folder):
-        run_page("docs/recipes.md")
+        names = run_page("docs/recipes.md")
 
     def read(name):
+        if name in names:
+            return names[name]
         if name.endswith(".txt"):
             return Filter.read(folder / name)
         return np.vstack([block.samples for path in sorted(folder.glob(name)) for block in read_traces(path)])
@@ -60,9 +63,11 @@ def marine(depth):
 def test_a_marine_shot(made):
     band = Filter.bandpass("5,10,50,65", 0.004).filter
     earth, ghost = band(TRUTH["streamer"](1, 0, 0.004, wavelet=False)), Filter.ghost(15, 0.004, dx=12.5)
-    assert decibels(made("coarse.sgy"), marine(15)) < -4 < 22 < decibels(made("despiked.sgy"), marine(15))
-    assert decibels(made("noise.sgy"), made("coarse.sgy") - marine(15)) > 25
-    spiky = band(predictive_decon(ghost.deconvolve(made("coarse.sgy"), prewhitening="1%"), 20))
+    raw, clean, despiked = made("sample_data/marine/1.sgy"), TRUTH["streamer"](1), made("despiked.sgy")
+    assert decibels(raw, clean) < -4 < 26 < decibels(made("coarse.sgy"), marine(15))
+    assert decibels(made("noise.sgy"), raw - clean) > 25
+    assert decibels(despiked[16, 700:820], clean[16, 700:820]) > 28  # around a spike
+    spiky = band(predictive_decon(ghost.deconvolve(resample(raw, "4ms", dt=0.002), prewhitening="1%"), 20))
     assert correlation(spiky, earth) < 0.55 < 0.93 < correlation(made("marine.sgy"), earth)
     finer = resample(predictive_decon(resample(marine(0), "2ms", dt=0.004), 40), "4ms", dt=0.002)
     assert correlation(band(finer), earth) < 0.925 < 0.955 < correlation(band(predictive_decon(marine(0), 20)), earth)
@@ -72,14 +77,14 @@ def test_deghost(made):
     def deghosted(x, depth=15, dx=12.5):
         return Filter.ghost(depth, 0.004, dx=dx).deconvolve(x, prewhitening="1%")
 
-    given, true = made("despiked.sgy"), marine(0)
-    assert decibels(given, true) < 0.6 < 11.5 < decibels(made("deghosted.sgy"), true)
-    assert all(6 < decibels(deghosted(given, depth), true) < 7.5 for depth in (14, 16))
+    given, true = made("coarse.sgy"), marine(0)
+    assert decibels(given, true) < 0.6 < 12.6 < decibels(made("deghosted.sgy"), true)
+    assert all(6.7 < decibels(deghosted(given, depth), true) < 8.2 for depth in (14, 16))
     vertical = deghosted(given, dx=None)
-    assert decibels(vertical[72:], true[72:]) < 0.5 < 9 < decibels(vertical[:24], true[:24])
+    assert decibels(vertical[72:], true[72:]) < 0.5 < 9.5 < decibels(vertical[:24], true[:24])
     coarse = deghosted(marine(15)[::2], dx=25)
     low, high = (Filter.bandpass(corners, 0.004).filter for corners in ("0,0,26,30", "35,40,inf,inf"))
-    assert decibels(high(coarse), high(true[::2])) < 1.5 < 20.5 < decibels(low(coarse), low(true[::2]))
+    assert decibels(high(coarse), high(true[::2])) < 1.5 < 25.5 < decibels(low(coarse), low(true[::2]))
     assert error(made("by-table.sgy"), TRUTH["without_ghost"]()) < 0.15
 
 
@@ -104,7 +109,7 @@ def test_mains_hum(made):
 
     given, quiet = made("sample_data/field.sgy"), made("quiet.sgy")
     assert hum(given[37]) > 1 > 0.04 > hum(quiet[37])
-    assert np.array_equal(quiet[1:37].argmax(axis=1), given[1:37].argmax(axis=1))
+    assert np.array_equal(np.delete(quiet, 37, axis=0), np.delete(given, 37, axis=0))
     left = Filter.notch(50, 0.004).filter(np.sin(2 * np.pi * 50 * 0.004 * np.arange(750)))
     assert np.abs(left[188:-188]).max() < 0.01 < np.abs(left[:150]).max()
 
@@ -243,7 +248,7 @@ def test_the_helix(made):
 
 
 def test_other_packages_pipes(made):
-    assert made("gained.sgy").shape == made("via-rsf.sgy").shape == (60, 500)
+    assert made("via-su.sgy").shape == made("via-rsf.sgy").shape == (60, 500)
 
 
 def test_the_page_on_filters_across_traces(folder):
@@ -254,6 +259,66 @@ def test_the_page_on_filters_across_traces(folder):
     true, inside = TRUTH["roll_reflections"](1), slice(24, 72)
     assert error(made("level.sgy"), true) > 3 > 0.25 > error(made("fan.sgy")[inside], true[inside])
     assert error(made("quiet.sgy")[inside], true[inside]) < 0.25
-    for shot in 1, 2:
-        spikes = Filter.bandpass("5,10,50,70", 0.004).filter(TRUTH["roll_spikes"](shot))
-        assert correlation(made(f"done/{shot}.sgy")[inside], spikes[inside]) > 0.85
+
+
+@pytest.mark.parametrize(
+    ("order", "score"), [("0123456", 0.98), ("123456", 0.54), ("0213456", 0.57), ("013456", 0.7), ("0124356", 0.76)]
+)
+def test_the_land_flow_and_its_order(order, score, folder):
+    steps = re.findall(r'-e "(.*)"', (ROOT / "docs/recipes.md").read_text())
+    helicon("chain", "--gather=fldr", *(f"-e{steps[int(n)]}" for n in order), SAMPLE_DATA / "land/1.sgy", "-o", "a.sgy")
+    got, earth = (
+        next(read_traces("a.sgy")).samples,
+        Filter.bandpass("8,14,55,70", 0.004).filter(TRUTH["roll_spikes"](1)),
+    )
+    assert correlation(got[:, 125:475], earth[:, 125:475]) == pytest.approx(score, abs=0.01)
+    assert np.sqrt(np.mean(got[:, 100:] ** 2, axis=1)) == pytest.approx(1, rel=1e-5)
+
+
+def test_a_cube_in_both_directions(made):
+    true, noisy = TRUTH["planes"](), made("sample_data/noisy-cube.sgy").reshape(20, 30, 100)
+    scores = [decibels(x, true) for x in (noisy, fx_decon(noisy, dt=0.004), made("quiet-cube.sgy").reshape(true.shape))]
+    assert scores == pytest.approx([0, 8.2, 10.7], abs=0.1)
+
+
+@pytest.mark.parametrize(
+    ("patch", "score", "left"),
+    [("1s,24", 16.5, 1), ("500ms,24", 23.7, 1), ("250ms,6", 23.7, 0.75), ("1s,1", 14.4, 0.15)],
+)
+def test_adaptive_subtraction_beside_a_crossing(patch, score, left, made):
+    true, multiples, model = TRUTH["sea_floor_shot"]()
+    got, crossed = subtract_adaptively(true + multiples, model, "20ms", patch=patch, dt=0.004), slice(35, 41)
+    primary = 0.3 * TRUTH["ricker"](0.004 * np.arange(500) - np.hypot(0.95, TRUTH["OFFSETS"][crossed, None] / 2300), 30)
+    assert decibels(got, true) == pytest.approx(score, abs=0.1)
+    assert np.vdot(got[crossed], primary) / np.vdot(primary, primary) == pytest.approx(left, abs=0.02)
+    assert decibels(true + multiples - model, true) < 5.4 < 23.6 < decibels(made("primaries.sgy"), true)
+
+
+def test_blueing_and_coloured_inversion(made):
+    earth, f, inside = TRUTH["reflectivity"](24, 750), np.fft.rfftfreq(750, 0.004), np.s_[:, 50:-100]
+    blue = np.fft.irfft(np.fft.rfft(earth) * np.interp(f, [4, 10, 55, 70], [0, 1, 1, 0]) * f**0.4)
+    impedance = Filter.bandpass("4,8,55,70", 0.004).filter(np.cumsum(earth, axis=1) - earth / 2, detrend="none")
+    stack = made("sample_data/stack.sgy")
+    assert correlation(stack, blue) < 0.915 < 0.99 < correlation(made("blue.sgy"), blue)
+    assert abs(correlation(stack[inside], impedance[inside])) < 0.01
+    assert correlation(made("impedance.sgy")[inside], impedance[inside]) > 0.97
+
+
+def test_sparse_spikes(made):
+    damped = made("wavelet").deconvolve(made("trace"), prewhitening="0.1%")
+    assert correlation(damped, made("earth")) < 0.815 < 0.99 < correlation(made("spikes"), made("earth"))
+
+
+def test_what_noise_does_to_a_gain():
+    true = Filter.bandpass("5,10,50,70", 0.004).filter(TRUTH["roll_reflections"](1))
+    colour = np.sqrt(np.mean(np.abs(np.fft.rfft(true)) ** 2, axis=0) / 500)
+    one, other = (np.fft.irfft(np.fft.rfft(noise(96, 500, seed=seed)) * colour) for seed in (1, 2))
+
+    def gain_of(got):
+        return np.vdot(got, true) / np.vdot(true, true)
+
+    assert [gain_of(fx_decon(true + n * one, dt=0.004)) for n in (1, 2)] == pytest.approx([0.85, 0.65], abs=0.05)
+    new, old, fan = true + one, true + other, Filter.dip("-4ms,-2ms,2ms,4ms", 0.004).filter
+    plain, cured = (design(a, match=b, lags="-40ms:40ms", dt=0.004) for a, b in [(new, old), (fan(new), fan(old))])
+    assert [gain_of(match.filter(true)) for match in (plain, cured)] == pytest.approx([0.5, 0.9], abs=0.05)
+    assert gain_of(plain.filter(true)) / (plain.filter(new).std() / old.std()) == pytest.approx(1, abs=0.03)

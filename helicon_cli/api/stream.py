@@ -45,7 +45,7 @@ def stream(
     or standard output. `history` is a text for the blank lines of the text header.
 
         stream(ghost, "deconvolve", "shot.sgy", "deghosted.sgy")
-        stream([FilterStep(ghost, "deconvolve"), PredictiveDeconStep("160ms")], "shot.sgy", "spiked.sgy")
+        stream([FilterStep(ghost, "deconvolve"), PredictiveDeconStep("160ms", window="1s:4s")], "in.sgy", "out.sgy")
     """
     step: Step
     if isinstance(filter, list | tuple):

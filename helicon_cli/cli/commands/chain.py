@@ -35,8 +35,8 @@ def chain(texts: tuple[str, ...], steps_file: str | None, common: StepOptions, f
 
     \b
     Example:
-      helicon chain -e "deconvolve -f ghost.txt" -e "predictive-decon --length 160ms" \\
-          -e "filter --bandpass 5,10,60,80" in.sgy -o out.sgy
+      helicon chain -e despike -e "predictive-decon --length 160ms --window 1s:4s" \\
+          --gather fldr -e "filter --bandpass 5,10,60,80" in.sgy -o out.sgy
     """
     if bool(texts) == (steps_file is not None):
         raise UsageError("give the steps either with -e, or in a file with --steps.")

@@ -104,10 +104,10 @@ def design(
 
     \b
     Examples:
-      helicon design line.sgy --length 120ms -o spiking.txt
+      helicon design line.sgy --length 120ms --window 1s:4s -o spiking.txt
       helicon design line.sgy --gap 160ms --length 80ms --window 400ms:3s -o multiples.txt
-      helicon design line.sgy --length 120ms --per fldr --balance --velocity 2000 -o shots.txt
-      helicon design shots/*.sgy --length 120ms --per gx,gy -o receivers.txt
+      helicon design line.sgy --length 120ms --per fldr --window 200ms:3s --velocity 2000 -o shots.txt
+      helicon design shots/*.sgy --length 120ms --per gx,gy --window 1s:4s -o receivers.txt
       helicon design stack.sgy --wavelet zero-phase --length 100ms -o wavelet.txt
       helicon design new.sgy --match old.sgy --lags -40ms:100ms --window 500ms:2s -o match.txt
       helicon design cube.sgy --shape 5,3,2 -o helix.txt

@@ -20,7 +20,7 @@ _HELP = {
 
     \b
     Examples:
-      helicon filter --butterworth 8,80 --notch 50 shot.sgy -o clean.sgy
+      helicon filter --butterworth 8,80 shot.sgy -o clean.sgy
       helicon filter --dip=-8ms,-4ms,4ms,8ms --gather fldr shots.sgy -o clean.sgy
       helicon filter --bandpass 1s:10,15,60,80 --bandpass 3s:5,10,30,40 in.su > out.su
       helicon filter -f pef.txt line.sgy -o whitened.sgy
