@@ -38,7 +38,8 @@ sanitize: $(VENV)/.test  ## The kernel's tests under AddressSanitizer and UBSan 
 	PYTHONPATH=$(abspath $(SANITIZED)) LD_PRELOAD="$(PRELOADED)" ASAN_OPTIONS=detect_leaks=0 \
 		$(BIN)/pytest --capture=sys -k 'not numpy' tests/kernels tests/filters/operators \
 		tests/pipeline/steps/test_helix.py tests/filters/design/test_prediction.py tests/filters/nonlinear/test_fx.py \
-		tests/pipeline/steps/test_resampling.py tests/filters/nonlinear/test_gain.py tests/filters/nonlinear/test_hum.py
+		tests/pipeline/steps/test_resampling.py tests/filters/nonlinear/test_gain.py tests/filters/nonlinear/test_hum.py \
+		tests/filters/nonlinear/test_adaptive.py
 
 bench: $(VENV)/.test  ## ARGS picks groups and options; see ARGS=--help
 	$(BIN)/python benchmarks/bench.py $(ARGS)

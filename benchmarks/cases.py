@@ -22,7 +22,7 @@ DENSE_Q = SCRIPT.replace("script.py", "dense_q.py")
 STANDARD = Shape("ibm", 50_000, 2000)
 PEERS = (
     *("suconv", "supef", "sufilter", "subfilt", "sutvband", "suphase", "sucddecon", "sudipfilt", "sufxdecon", "sumix"),
-    *("suresamp", "sumedian", "sfhelicon", "sfhpef", "sfbandpass"),
+    *("suresamp", "sumedian", "sugain", "sfhelicon", "sfhpef", "sfbandpass"),
 )
 FLOW = (
     "deconvolve --taps 1,0,0,-0.8",
@@ -82,16 +82,19 @@ def _lengthened(shape: Shape, length: int) -> Shape:
 
 
 def _also_on_avx2(case: Case) -> Iterator[Case]:
-    """Where the processor has AVX-512, the case runs again without it, since many have none."""
+    """Where the processor has AVX-512, the case runs again without it, since many have none.
+
+    The variable AVX2_PEERS may name a folder of peers that were built for AVX2.
+    """
     yield case
     if "avx512" in os.popen("helicon --version").read():
-        ours = case.runs["helicon"]
-        runs = case.runs | {"helicon": ours._replace(command=f"HELICON_KERNEL=avx2 {ours.command}")}
+        settings = 'export HELICON_KERNEL=avx2 OPENBLAS_CORETYPE=Haswell PATH="${AVX2_PEERS:+$AVX2_PEERS:}$PATH"'
+        runs = {name: run._replace(command=f"{settings}; {run.command}") for name, run in case.runs.items()}
         yield case._replace(name=f"{case.name}, AVX2", runs=runs)
 
 
 _INPUT = shutil.ignore_patterns("in*", "*.bin")
-COPY = Run("cp in out")
+COPY, FX_DECON = Run("cp in out"), _helicon("fx-decon --gather fldr")
 
 
 def main_job(shape: Shape) -> Iterator[Case]:
@@ -208,7 +211,7 @@ def physics(shape: Shape) -> Iterator[Case]:
         "script": Run(f"{DENSE_Q} 80 0.001 {su.samples} in out", su),
     }
     # Early in the trace frequencies above 80% of Nyquist survive, and there ours makes no promise.
-    yield Case("Q compensation", runs, 0.03, slice(400, -100))
+    yield from _also_on_avx2(Case("Q compensation", runs, 0.03, slice(400, -100)))
     Path("spectrum.txt").write_text("frequency_hz amplitude_db phase_deg\n5 -12 90\n20 3 30\n110 -6 0\n")
     Path("gaps.txt").write_text(f"trace gap\n1 100ms\n{su.traces} 400ms\n")
     for name, arguments in {
@@ -227,12 +230,15 @@ def gathers(shape: Shape) -> tuple[Shape, int]:
     return su, number_shots(Path("in"), su, su.traces // 240)
 
 
+def _gigabytes(copies: int) -> str:
+    return f"{copies * os.path.getsize('in') / 1e9:.1f} GB"
+
+
 def _from_pipes(name: str, arguments: str) -> Iterator[Case]:
     """For their memory."""
     for copies in 1, 10:
         run = Run(f"cat {'in ' * copies}| helicon {arguments} > /dev/null")
-        size = f"{copies * os.path.getsize('in') / 1e9:.1f} GB"
-        yield Case(f"{name}, {size} from a pipe", {"helicon": run}, rounds=0, is_new=True)
+        yield Case(f"{name}, {_gigabytes(copies)} from a pipe", {"helicon": run}, rounds=0, is_new=True)
 
 
 def across(shape: Shape) -> Iterator[Case]:
@@ -259,8 +265,8 @@ def across(shape: Shape) -> Iterator[Case]:
     }
     yield Case(f"median of 11, {shots} gathers", runs, rounds=1, is_new=True)
     shutil.rmtree("gathers")
-    runs = {"helicon": _helicon("despike --gather fldr"), "fx-decon": _helicon("fx-decon --gather fldr")}
-    yield Case(f"despike, {shots} gathers", runs, is_new=True)
+    runs = {"helicon": _helicon("despike --gather fldr"), "fx-decon": FX_DECON}
+    yield Case(f"despike, {shots} gathers", runs, rounds=MANY_ROUNDS)
     for name, job in ("fan", jobs["fan"][0]), ("fx-decon",) * 2, ("despike",) * 2, ("median", "median --width 11"):
         yield from _from_pipes(f"{name} on one panel", f"{job} --gather none")
 
@@ -269,7 +275,7 @@ def flow(shape: Shape) -> Iterator[Case]:
     su, shots = gathers(shape)
     peer = f"sufilter f=0,0,50,62.5 < in | suresamp nt={su.samples // 2} dt=0.008 > out"
     runs = {"helicon": _helicon("resample --to 8ms"), "cp": COPY, "Seismic Unix": Run(peer, None, ("suresamp",))}
-    yield Case("resample, 4 to 8 ms", runs, rounds=MANY_ROUNDS, is_new=True)
+    yield from _also_on_avx2(Case("resample, 4 to 8 ms", runs, rounds=MANY_ROUNDS))
     yield from _from_pipes("resample", "resample --to 8ms")
     job = shlex.join(["chain", "--gather=fldr", *(f"--step={step}" for step in FLOW)])
     runs = {"helicon": _helicon(f"{job} --threads 2"), "one thread": _helicon(f"{job} --threads 1")}
@@ -280,7 +286,36 @@ def flow(shape: Shape) -> Iterator[Case]:
     subprocess.run(["helicon", "filter", "--taps=1,0.1", "in", "-o", "other"], check=True)
     for name, command in ("compare", "compare in other --tolerance 1"), ("subtract", "subtract in other -o out"):
         yield Case(name, {"helicon": Run(f"helicon {command}"), "cp": COPY}, rounds=MANY_ROUNDS, is_new=True)
+    runs = {"helicon": Run("helicon subtract in other --adaptive 20ms --gather fldr -o out"), "fx-decon": FX_DECON}
+    yield Case(f"subtract --adaptive 20ms, {shots} gathers", runs, is_new=True)
+    for copies in 1, 10:
+        feeds = f"<(cat {'in ' * copies}) <(cat {'other ' * copies})"
+        run = Run(shlex.join(["bash", "-c", f"helicon subtract {feeds} --adaptive 20ms --gather none > /dev/null"]))
+        yield Case(f"the same on one panel, {_gigabytes(copies)} from pipes", {"helicon": run}, rounds=0, is_new=True)
     os.remove("other")
+
+
+def land(shape: Shape) -> Iterator[Case]:
+    su, shots = gathers(shape)
+    peer = Run("sugain agc=1 wagc=0.5 < in > out", None, ("sugain",))
+    runs = {"helicon": _helicon("gain --agc 500ms"), "Seismic Unix": peer}
+    yield Case("gain --agc 500ms", runs, rounds=MANY_ROUNDS, is_new=True)
+    runs = {"helicon": _helicon("gain --tpow 2"), "convert": _helicon("convert")}
+    yield Case("gain --tpow 2", runs, rounds=MANY_ROUNDS, is_new=True)
+    yield from _from_pipes("gain", "gain --tpow 2 --agc 500ms --balance")
+
+    records = np.memmap("in", su.record, "r+")
+    records["header"][:, 12:16].view("=i4")[:, 0] = np.arange(su.traces) % (su.traces // shots) + 1
+    scattered = "fx-decon --as-sorted tracf --gather tracf"
+    yield Case("fx-decon --as-sorted", {"helicon": _helicon(scattered), "sorted file": FX_DECON}, is_new=True)
+    yield from _from_pipes("fx-decon --as-sorted", scattered)
+
+    phases = 2 * np.pi * 50.1 * 0.004 * np.arange(su.samples)
+    records["samples"] += (3000 * np.cos(phases) + 1000 * np.cos(2 * phases)).astype("f4")
+    yield Case(
+        "dehum, on traces with hum", {"helicon": _helicon("dehum --mains 50"), "fx-decon": FX_DECON}, is_new=True
+    )
+    yield from _from_pipes("dehum", "dehum --mains 50")
 
 
 def absorption(shape: Shape) -> Iterator[Case]:
@@ -464,6 +499,7 @@ GROUPS: dict[str, Callable[[Shape], Iterator[Case]]] = {
         absorption,
         across,
         flow,
+        land,
         tiny,
         cliffs,
         extremes,
