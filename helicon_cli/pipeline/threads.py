@@ -20,7 +20,10 @@ from ..traces.block import Block
 from .cores import usable_cores
 from .steps.stage import Junction, Stage
 
-_GRACE_SECONDS, _KEPT_BY_MALLOC = 1.0, 31 * 2**20
+# Fresh memory costs more than the arithmetic. Once it has freed so large an array, glibc keeps smaller ones for reuse.
+np.empty(31 * 2**20, np.uint8)
+
+_GRACE_SECONDS = 1.0
 _WORTH_SHARING_BYTES = 2**15
 """Threads that share smaller blocks spend their time waking each other, so one does them all."""
 
@@ -62,8 +65,6 @@ class Conveyor:
         self._legs[0].is_fed, self._finish, self._deliver = True, finish, deliver
         self._turn, self._changes, self._stopped = threading.Condition(), 0, threading.Event()
         self._failure: Exception | None = None
-        # Fresh memory costs more than the arithmetic. Once it has freed so large an array, glibc keeps smaller ones.
-        np.empty(_KEPT_BY_MALLOC, np.uint8)
 
     def run_here(self) -> None:
         self._work_through()
