@@ -95,6 +95,7 @@ def test_a_radars_own_file_is_named(folder):
         ("frequency_hz amplitude\n", "no row of numbers"),
         ("# frequency_hz amplitude\n", "no row of numbers"),
         ("frequency_hz amplitude\n0 1\n10.5 hz 1\n", "line 3.*units stand in the header"),
+        ("frequency_hz,amplitude,phase_deg\n0,1,0\n10.5 Hz,1,0\n", "line 3.*one bare number in each cell"),
         ("frequency,amplitude\n0,1\n10.5Hz,1\n", "line 3.*units stand in the header"),
     ],
 )

@@ -49,7 +49,8 @@ def split(row: Line, *, alone: bool = False) -> list[str]:
         return text.split()
     if _BETWEEN_DIGITS.search(text):
         if (" " in text or "\t" in text or ";" in text) and _OTHER_SEPARATOR.search(text):
-            raise LineError(row.number, "commas are mixed with other separators. Write decimals with a point.")
+            cure = "Write decimals with a point, and one bare number in each cell."
+            raise LineError(row.number, f"commas are mixed with other separators. {cure}")
         if ("-0," in text or _LEADING_ZERO.search(text)) and (piece := _SPLIT_NUMBER.search(text)):
             raise LineError(
                 row.number, f"{quote(piece[0])} looks like one number with a comma in it. Write decimals with a point."
