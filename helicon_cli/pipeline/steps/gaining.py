@@ -20,6 +20,8 @@ from .stage import Fitted, Needs, Scope, Traces
 from .step import Step, StepOptions
 from .windowing import Windowing
 
+_FEWEST_FOR_AN_RMS = 10
+
 
 class Gaining(Step):
     def __init__(
@@ -47,7 +49,11 @@ class Gaining(Step):
             raise UsageError(f"--agc {self._agc} holds one sample. Give a longer time with its unit, such as 500ms.")
         if self._window:
             wanted = Prediction(None, gates=(self._window,))
-            windowing = Windowing(wanted, wanted.windows(time.interval, time.applied_delay), traces, account)
+            gates = wanted.windows(time.interval, time.applied_delay)
+            windowing = Windowing(wanted, gates, traces, account)
+            _warn_if_short("--window", self._window, gates[0].width(0), account)
+        if self._agc and half:
+            _warn_if_short("--agc", self._agc, 2 * half + 1, account)
 
         @np.errstate(all="ignore")
         def work(block: Block) -> PanelResult:
@@ -69,6 +75,11 @@ class Gaining(Step):
             return PanelResult(samples, {CHANGED: is_changed})
 
         return Fitted([EachTrace(work, traces, account, scope, windowing.finish if windowing else None)], traces)
+
+
+def _warn_if_short(option: str, given: Duration | Span, samples: int, account: Account) -> None:
+    if samples < _FEWEST_FOR_AN_RMS and not given.in_seconds:
+        account.warn(f"{option} {given} counts samples, and holds only {samples}. For a time add its unit, as in 2s.")
 
 
 @lru_cache(maxsize=4)

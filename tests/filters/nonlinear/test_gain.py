@@ -23,7 +23,9 @@ def agc(x, half, is_live):
     return result
 
 
-@pytest.mark.parametrize(("time", "half"), [(2, 1), (21, 10), ("88ms", 11), ("95ms", 12), ("476ms", 59), ("9s", 999)])
+@pytest.mark.parametrize(
+    ("time", "half"), [("8ms", 1), (21, 10), ("88ms", 11), ("95ms", 12), ("476ms", 59), ("9s", 999)]
+)
 @pytest.mark.parametrize("is_muted", [False, True])
 def test_agc(time, half, is_muted, kernel):
     is_live = IS_LIVE | (not is_muted)
@@ -76,6 +78,12 @@ def test_dead_and_left_out_traces_are_copied_and_a_new_interval_is_seen(dtype, s
     finer = resample(x, "2ms", dt=0.004)
     want = np.where(np.isin(np.arange(45), [3, 20])[:, None], finer, gain(finer, tpow=2, agc="80ms", dt=0.002))
     assert np.allclose(got, want, 1e-6, 1e-9)
+
+
+@pytest.mark.parametrize("options", [{"agc": 2}, {"balance": True, "window": "1:2"}])
+def test_seconds_without_their_unit_draw_a_warning(options):
+    with pytest.warns(HeliconWarning, match="counts samples, and holds only [13]. For a time add its unit"):
+        gain(X, dt=0.004, **options)
 
 
 def test_nan_and_auxiliary_traces_draw_a_warning():
