@@ -262,7 +262,7 @@ def test_the_page_on_filters_across_traces(folder):
 
 
 @pytest.mark.parametrize(
-    ("order", "score"), [("0123456", 0.98), ("123456", 0.54), ("0213456", 0.57), ("013456", 0.7), ("0124356", 0.76)]
+    ("order", "score"), [("0123456", 0.98), ("023456", 0.54), ("1203456", 0.57), ("013456", 0.7), ("0124356", 0.76)]
 )
 def test_the_land_flow_and_its_order(order, score, folder):
     steps = re.findall(r'-e "(.*)"', (ROOT / "docs/recipes.md").read_text())

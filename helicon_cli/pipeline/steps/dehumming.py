@@ -52,7 +52,8 @@ class Dehumming(Step):
                 account.count(f"of under {_ENOUGH_CYCLES} cycles of the mains", block.indices, cure)
             frequencies = remove_hum(block.samples, mains, self._harmonics, self._reject)
             account.track_range(_FOUND, frequencies[frequencies > 0] / interval)
-            return PanelResult(block.samples, {CHANGED: frequencies > 0, "without hum": frequencies == 0})
+            unchanged = f"without hum near {frequency_text(self._hertz)}"
+            return PanelResult(block.samples, {CHANGED: frequencies > 0, unchanged: frequencies == 0})
 
         def finish() -> None:
             if found := account.range_of(_FOUND):
