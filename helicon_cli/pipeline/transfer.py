@@ -95,7 +95,8 @@ class Transfer:
                 )
             if not stage.is_gather_given:
                 raise UsageError(
-                    f"with --as-sorted, {stage.name} needs --gather. Set --gather {words[0].name}, or none."
+                    f"with --as-sorted, {stage.name} needs --gather. Set --gather {','.join(w.name for w in words)}, "
+                    "less any word that changes within a gather. Only if all traces are one panel, set --gather none."
                 )
         return words
 

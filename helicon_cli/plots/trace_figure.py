@@ -77,7 +77,7 @@ def plot_sections(sections: list[Section], view: View, look: Style, difference: 
         caption = figure.suptitle(_caption(view, power, clips), fontsize=9, color="0.35")
         figure.get_layout_engine().execute(figure)  # type: ignore[union-attr]  # it tells the section's height
         finest = min((time[1] - time[0]) / section.pooled for section, time in zip(sections, times, strict=True))
-        if (shared := np.ptp(figure.axes[0].get_ylim()) / finest / figure.axes[0].bbox.height) > 1:
+        if (shared := np.ptp(figure.axes[0].get_ylim()) / finest / figure.axes[0].bbox.height) > 1.05:
             caption.set_text(
                 caption.get_text().replace("true amplitude", "no gain") + f"\n{shared:.1f} samples share each row of "
                 "pixels, which dims high frequencies. Narrow --times, or raise --dpi."

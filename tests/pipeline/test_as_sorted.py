@@ -126,4 +126,4 @@ def test_what_cannot_work_is_refused(folder):
         through(segy([X[0], X[1], X[2, :9]], MAY_VARY), [MedianStep(3)], gather="none", as_sorted="xline")
     with pytest.warns(HeliconWarning, match="no effect"):
         assert through(cube(), [GainStep(tpow=0)], as_sorted="xline") == cube()
-    assert "belongs to the chain" in helicon("chain", "-e", "median --width 3 --as-sorted xline", status=2).stderr
+    assert "second order, pipe" in helicon("chain", "-e", "median --width 3 --as-sorted xline", status=2).stderr

@@ -92,5 +92,6 @@ def _parse_step(text: str) -> tuple[Step, click.Context]:
     except click.UsageError as error:
         outer = {word for parameter in chain.params for word in parameter.opts}
         if isinstance(error, click.NoSuchOption) and error.option_name in outer:
-            raise UsageError(f"{error.option_name} belongs to the chain. Give it outside the step.") from None
+            further = " For a second order, pipe this command into another." * (error.option_name == "--as-sorted")
+            raise UsageError(f"{error.option_name} belongs to the chain. Give it outside the step.{further}") from None
         raise UsageError(error.format_message()) from None

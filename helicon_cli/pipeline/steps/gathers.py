@@ -97,7 +97,7 @@ class Gathers:
             size = "of one trace" if self._fewest == 2 else f"of fewer than {self._fewest} traces"
             cure = (
                 "Check the words of --gather. A stacked line needs --gather none, and gathers that lie scattered in "
-                "the file need --as-sorted."
+                "the file need --as-sorted, with the words of --gather first."
             )
             if self._size_by_shape:
                 cure = "The gather is the axis next to time, so reshape the data."
