@@ -96,6 +96,16 @@ def test_the_account_is_that_of_a_local_run(remote, folder):
     assert not (folder / "c").exists()
 
 
+def test_hum_and_gain_are_those_of_a_local_run(remote, folder):
+    hertz = np.linspace(49.8, 50.2, len(X))[:, None]
+    (folder / "in").write_bytes(segy(X + 5 * np.cos(2 * np.pi * hertz * 0.004 * np.arange(1000))))
+    job = ["chain", "-e", "dehum --mains 50", "-e", "gain --tpow 2 --agc 500ms --balance --window 1s:3s", "-v", "in"]
+    local = helicon(*job, "-o", "a").stderr
+    assert "the hum lies from 49." in local
+    assert helicon(*job, "-o", "b", *remote).stderr == local
+    assert (folder / "a").read_bytes() == (folder / "b").read_bytes()
+
+
 def test_a_relative_binary_is_the_one_that_the_client_found(remote, folder):
     (folder / "data").mkdir()
     X.astype("<f4").tofile(folder / "data/in@")
