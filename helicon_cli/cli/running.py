@@ -93,7 +93,7 @@ class Files(NamedTuple):
         if "" in (self.output, self.folder, self.depfile):
             raise UsageError("the name of the output is empty. Is a shell variable unset?")
         if "-" in also_read and "-" in self.inputs:
-            raise UsageError("standard input carries the traces, and so no other file. Give that as <(COMMAND).")
+            raise UsageError("standard input cannot carry both the traces and another file. Give that as <(COMMAND).")
         if self.folder is not None and self.output is not None:
             raise UsageError("give either -o or --output-dir, not both.")
         if self.depfile and (self.output in (None, "-") or self.depfile == "-"):
