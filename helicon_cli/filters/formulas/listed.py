@@ -151,7 +151,7 @@ FORMULAS = {
             "ghost.ghost",
             "Filter.ghost",
             "The sea's ghost; with --dx, at every angle.",
-            "The ghost of a row or a cable this many metres down. The reflection is -0.95 by default, and the "
+            "The ghost of a source or a cable this many metres down. The reflection is -0.95 by default, and the "
             "velocity 1500 m/s. With --dx and --gather it is right at every angle, and otherwise for vertical waves.",
             daily_in=("deconvolve",),
             settings=_ACROSS,

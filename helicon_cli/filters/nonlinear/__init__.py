@@ -1,1 +1,1 @@
-"""Work on traces that is no fixed filter, since it depends on the samples: despiking, f-x decon, the median."""
+"""Work that is no fixed filter, since it depends on the samples: gain, the denoisers and adaptive matching."""
