@@ -3,15 +3,11 @@
 from typing import TYPE_CHECKING
 
 from . import errors, former_modules
-from .errors import DataError, FileError, FilterError, HeliconError, HeliconWarning, UnstableFilterError, UsageError
-from .version import __version__
-
-__all__ = ["DataError", "FileError", "FilterError", "HeliconError", "HeliconWarning", "UnstableFilterError"]
-__all__ += ["UsageError", "__version__"]
+from .version import __version__ as __version__
 
 former_modules.register()
 
-if TYPE_CHECKING:
+if TYPE_CHECKING:  # a type checker must not see `__all__`, since it cannot work out the table's part
     from .api.arrays import *
     from .api.designs import design as design
     from .api.filter import Filter as Filter
@@ -19,9 +15,11 @@ if TYPE_CHECKING:
     from .api.stream import stream as stream
     from .api.traces import *
     from .api.two_files import *
+    from .errors import *
     from .traces.options import *
 else:
     from .commands import COMMANDS as _COMMANDS
+    from .errors import DataError, FileError, FilterError, HeliconError, HeliconWarning, UnstableFilterError, UsageError
 
     # The names load on first use, because the command has to set up the process before NumPy is imported.
     _NAMES = {
@@ -35,7 +33,8 @@ else:
         ".api.two_files": ["compare", "subtract"],
     }
     _HOMES = {name: home for home, names in _NAMES.items() for name in names if name}
-    __all__ += _HOMES
+    __all__ = ["DataError", "FileError", "FilterError", "HeliconError", "HeliconWarning", "UnstableFilterError"]
+    __all__ += ["UsageError", "__version__", *_HOMES]
 
     def __getattr__(name: str) -> object:
         from importlib import import_module

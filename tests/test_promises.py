@@ -6,6 +6,8 @@ import operator
 import os
 import pickle
 import shutil
+import subprocess
+import sys
 import warnings
 import zipfile
 
@@ -188,3 +190,13 @@ def test_arguments_keep_their_names_and_places(name, then):
 
 def test_names_remain():
     assert set(helicon_cli.__all__) >= {name for one in INTERFACES for name in one["names"].split()}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("names", ["*", ", ".join(helicon_cli.__all__)], ids=["star", "by name"])
+def test_a_type_checker_finds_every_name(names, folder):
+    used = ", ".join(name for name in helicon_cli.__all__ if names != "*" or not name.startswith("_"))
+    program = f"from helicon_cli import {names}\nprint({used})"
+    command = [sys.executable, "-m", "mypy", "--strict", "--follow-imports=silent", "-c", program]
+    done = subprocess.run(command, env=os.environ | {"MYPYPATH": str(ROOT)}, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout
