@@ -53,7 +53,10 @@ def time_zero_warning(terms: Terms, dt: float | None = None) -> str | None:
     if not amount.in_seconds and (interval := dt or terms.dt):
         amount = Duration(amount.amount * interval, in_seconds=True)
     place = str(amount) if amount.in_seconds else _time(amount.amount, None)
-    cure = f"Say where its time zero is with --origin, such as peak; or set --origin {shift.as_it_is} if this is meant"
+    cure = (
+        f"Say where its time zero is with --origin, such as {shift.likely_origin}; or set --origin "
+        f"{shift.as_it_is} if this is meant"
+    )
     if provenance.name == UNNAMED:
         cure = "Say where its time zero is by giving its lags"
     return f"{provenance.name}: {shift.finding.format(place)}, so it shifts every event by that much. {cure}."

@@ -22,6 +22,7 @@ class Shift(NamedTuple):
     """How late events would come out."""
     as_it_is: Duration
     """The value of --origin that leaves the filter where it is."""
+    likely_origin: str = "peak"
 
 
 class Passband(NamedTuple):
@@ -74,7 +75,7 @@ class Provenance(NamedTuple):
         """The fields in Python's own types, so that a pickle names nothing private."""
         shift, response = self.shift, self.in_fk
         return self._asdict() | {
-            "shift": shift and (shift.finding, tuple(shift.amount), tuple(shift.as_it_is)),
+            "shift": shift and (shift.finding, tuple(shift.amount), tuple(shift.as_it_is), shift.likely_origin),
             "passband": self.passband and tuple(self.passband),
             "layers": [(tuple(top), q) for top, q in self.layers],
             "in_fk": response and (response.option, asdict(response)),
@@ -84,7 +85,7 @@ class Provenance(NamedTuple):
     def from_plain(cls, plain: dict[str, Any]) -> "Provenance":
         shift, passband, response = plain["shift"], plain["passband"], plain["in_fk"]
         return cls(**plain)._replace(
-            shift=shift and Shift(shift[0], Duration(*shift[1]), Duration(*shift[2])),
+            shift=shift and Shift(shift[0], Duration(*shift[1]), Duration(*shift[2]), shift[3]),
             passband=passband and Passband(*passband),
             layers=tuple((Duration(*top), q) for top, q in plain["layers"]),
             in_fk=response and FkResponse.of_option(*response),

@@ -63,7 +63,7 @@ def test_picks_in_another_unit(far, is_doubted, folder):
 def test_a_rotated_wavelet_needs_its_origin(degrees, folder):
     u = (np.pi * 25 * 0.002 * np.arange(-999, 1000)) ** 2
     np.savetxt("w.txt", (hilbert((1 - 2 * u) * np.exp(-u))[949:1050] * np.exp(1j * np.radians(degrees))).real)
-    with pytest.warns(HeliconWarning, match="envelope is symmetric about lag 50"):
+    with pytest.warns(HeliconWarning, match="envelope is symmetric about lag 50.*such as center"):
         Filter.read("w.txt").filter(X)
     assert np.abs(hilbert(Filter.read("w.txt", origin="center").filter(np.eye(1, 200, 90)[0]))).argmax() == 90
 

@@ -67,7 +67,8 @@ def unlikely_shift(table: Table) -> Shift | None:
         return Shift("it is symmetric about {}, and not about time zero", duration(first + middle), duration(-first))
     centre = first + (len(table.coefficients) - 1) / 2
     if middle is None and abs(centre) > 0.75 and _is_rotated_wavelet(table.coefficients):
-        return Shift("its envelope is symmetric about {}, and not about time zero", duration(centre), duration(-first))
+        finding = "its envelope is symmetric about {}, and not about time zero"
+        return Shift(finding, duration(centre), duration(-first), "center")  # a rotation moves the peak
     if first > NOTABLE_DELAY + 1e-6:
         return Shift("its header makes it begin at {}", duration(first), duration(-first))
     return None
