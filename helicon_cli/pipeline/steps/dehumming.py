@@ -48,7 +48,10 @@ class Dehumming(Step):
 
         def work(block: Block) -> PanelResult:
             if is_short(block.samples.shape[1]):
-                cure = "There signal can pass for hum. Run dehum before the traces are cut, or use `filter --notch`."
+                cure = (
+                    "There signal can pass for hum. Run dehum before the traces are cut, or see with --reject what it "
+                    "takes. `filter --notch` draws no such doubt, but takes more of the signal."
+                )
                 account.count(f"of under {_ENOUGH_CYCLES} cycles of the mains", block.indices, cure)
             frequencies = remove_hum(block.samples, mains, self._harmonics, self._reject)
             account.track_range(_FOUND, frequencies[frequencies > 0] / interval)
