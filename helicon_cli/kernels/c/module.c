@@ -45,10 +45,16 @@ static PyObject *py_use(PyObject *Py_UNUSED(module), PyObject *args) {
     return PyErr_Format(PyExc_ValueError, "this processor cannot run the %s kernel", name);
 }
 
-static void require_memory(Buffers *held, bool enough) {
-    if (!enough) PyErr_NoMemory();
-    held->failed |= !enough;
-}
+/* Calls a routine without the interpreter's lock. It gives false if it is out of memory. */
+#define RUN(held, call)              \
+    do {                             \
+        bool done;                   \
+        Py_BEGIN_ALLOW_THREADS       \
+        done = (call);               \
+        Py_END_ALLOW_THREADS         \
+        if (!done) PyErr_NoMemory(); \
+        (held)->failed |= !done;     \
+    } while (0)
 
 static void read_pieces(Buffers *held, Band *band, PyObject *pieces, Items items) {
     PyObject *first, *starts, *slopes;
@@ -121,13 +127,8 @@ static PyObject *py_sweep(PyObject *Py_UNUSED(module), PyObject *args) {
         if (!held.failed && job.band.terms)
             require(&held, job.band.lags[job.band.terms - 1] >= 0, "a window holds no future");
     }
-    if (!held.failed && job.traces.length) {
-        bool done;
-        Py_BEGIN_ALLOW_THREADS
-        done = kernel->sweep(&job);
-        Py_END_ALLOW_THREADS
-        require_memory(&held, done);
-    }
+    if (!held.failed && job.traces.length)
+        RUN(&held, kernel->sweep(&job));
     return finish(&held, Py_None);
 }
 
@@ -147,13 +148,8 @@ static PyObject *py_convolve(PyObject *Py_UNUSED(module), PyObject *args) {
             "the arrays differ in their number of traces");
     require(&held, root_row.count == 1 && job.points >= 8 && !(job.points & (job.points - 1)),
             "the roots must number a power of two");
-    if (require(&held, hop > 0 && hop <= 2 * job.points && offset > -FARTHEST && offset < FARTHEST, "no such segments")) {
-        bool done;
-        Py_BEGIN_ALLOW_THREADS
-        done = kernel->convolve(&job);
-        Py_END_ALLOW_THREADS
-        require_memory(&held, done);
-    }
+    if (require(&held, hop > 0 && hop <= 2 * job.points && offset > -FARTHEST && offset < FARTHEST, "no such segments"))
+        RUN(&held, kernel->convolve(&job));
     return finish(&held, Py_None);
 }
 
@@ -234,13 +230,8 @@ static PyObject *py_levinson(PyObject *Py_UNUSED(module), PyObject *args) {
     Rows correlations, weights;
     if (read_pair(&held, args, &correlations, &weights) &&
         require(&held, weights.length > 0 && weights.length < correlations.length,
-                "there must be more lags than weights")) {
-        bool done;
-        Py_BEGIN_ALLOW_THREADS
-        done = kernel->levinson(correlations, weights);
-        Py_END_ALLOW_THREADS
-        require_memory(&held, done);
-    }
+                "there must be more lags than weights"))
+        RUN(&held, kernel->levinson(correlations, weights));
     return finish(&held, Py_None);
 }
 
@@ -255,13 +246,8 @@ static PyObject *py_convolve_across(PyObject *Py_UNUSED(module), PyObject *args)
     job.roots = list_of(&held, roots, COMPLEXES, job.points);
     require(&held, job.points >= 8 && !(job.points & (job.points - 1)), "the roots must number a power of two");
     if (require(&held, job.spectra.count <= job.points && job.spectra.length <= GROUPED * job.gains.count,
-                "there are too few gains")) {
-        bool done;
-        Py_BEGIN_ALLOW_THREADS
-        done = kernel->convolve_across(&job);
-        Py_END_ALLOW_THREADS
-        require_memory(&held, done);
-    }
+                "there are too few gains"))
+        RUN(&held, kernel->convolve_across(&job));
     return finish(&held, Py_None);
 }
 
@@ -280,13 +266,8 @@ static PyObject *py_predict_across(PyObject *Py_UNUSED(module), PyObject *args) 
     for (ptrdiff_t patch = 0; !held.failed && patch < job.weights.count; patch++)
         require(&held, job.firsts[patch] >= 0 && job.firsts[patch] <= job.spectra.count - job.weights.length,
                 "a patch must lie within the traces");
-    if (!held.failed) {
-        bool done;
-        Py_BEGIN_ALLOW_THREADS
-        done = kernel->predict_across(&job);
-        Py_END_ALLOW_THREADS
-        require_memory(&held, done);
-    }
+    if (!held.failed)
+        RUN(&held, kernel->predict_across(&job));
     return finish(&held, Py_None);
 }
 
@@ -298,13 +279,8 @@ static PyObject *py_running_median(PyObject *Py_UNUSED(module), PyObject *args) 
     Buffers held = {0};
     const Rows values = rows_of(&held, given, REALS, READ), results = rows_of(&held, found, REALS, WRITE);
     if (require(&held, width > 0 && first >= 0 && first <= values.count - results.count && results.length == values.length,
-                "the results do not fit the values")) {
-        bool done;
-        Py_BEGIN_ALLOW_THREADS
-        done = kernel->running_median(values, width, first, results);
-        Py_END_ALLOW_THREADS
-        require_memory(&held, done);
-    }
+                "the results do not fit the values"))
+        RUN(&held, kernel->running_median(values, width, first, results));
     return finish(&held, Py_None);
 }
 
@@ -317,13 +293,8 @@ static PyObject *py_level(PyObject *Py_UNUSED(module), PyObject *args) {
     const Rows traces = rows_of(&held, given, REALS, WRITE);
     const Rows muted = mask == Py_None ? (Rows){0} : rows_of(&held, mask, BYTES, READ);
     require(&held, mask == Py_None || (muted.count == traces.count && muted.length == traces.length), "the mutes do not fit");
-    if (require(&held, half >= 0 && half <= traces.length, "the window does not fit")) {
-        bool done;
-        Py_BEGIN_ALLOW_THREADS
-        done = kernel->level(traces, muted, half);
-        Py_END_ALLOW_THREADS
-        require_memory(&held, done);
-    }
+    if (require(&held, half >= 0 && half <= traces.length, "the window does not fit"))
+        RUN(&held, kernel->level(traces, muted, half));
     return finish(&held, Py_None);
 }
 
@@ -345,13 +316,8 @@ static PyObject *py_waves(PyObject *Py_UNUSED(module), PyObject *args) {
         require(&held, job.weights.count == job.traces.count && job.weights.length > 0 &&
                        job.traces.length % job.weights.length == 0, "the weights do not fit the traces");
     }
-    if (!held.failed) {
-        bool done;
-        Py_BEGIN_ALLOW_THREADS
-        done = weights ? kernel->fit_waves(&job) : kernel->subtract_waves(job.traces, job.frequencies, job.amplitudes);
-        Py_END_ALLOW_THREADS
-        require_memory(&held, done);
-    }
+    if (!held.failed)
+        RUN(&held, weights ? kernel->fit_waves(&job) : kernel->subtract_waves(job.traces, job.frequencies, job.amplitudes));
     return finish(&held, Py_None);
 }
 
@@ -366,13 +332,8 @@ static PyObject *py_lag_products(PyObject *Py_UNUSED(module), PyObject *args) {
     require(&held, model.count == data.count && weights.count == data.count && products.count == data.count,
             "the arrays differ in their number of rows");
     if (require(&held, size > 1 && size < 65536 && weights.length == data.length && products.length == size * size,
-                "the lengths do not fit")) {
-        bool done;
-        Py_BEGIN_ALLOW_THREADS
-        done = kernel->lag_products(data, model, weights, products);
-        Py_END_ALLOW_THREADS
-        require_memory(&held, done);
-    }
+                "the lengths do not fit"))
+        RUN(&held, kernel->lag_products(data, model, weights, products));
     return finish(&held, Py_None);
 }
 

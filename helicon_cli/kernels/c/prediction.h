@@ -113,6 +113,13 @@ static bool levinson(Rows correlations, Rows weights) {
     return true;
 }
 
+/* Adds the partial sums in pairs, in the same order on every instruction set. */
+INLINE double total_in_pairs(const vector sums[PARTS]) {
+    double p[PARTIAL_SUMS];
+    UNROLLED for (int v = 0; v < PARTS; v++) store(p + v * VECTOR, sums[v]);
+    return ((p[0] + p[4]) + (p[2] + p[6])) + ((p[1] + p[5]) + (p[3] + p[7]));
+}
+
 /* Row `trace` of the products is a matrix: the weighted inner products of the model from each of its first samples on,
    and last of the data. Each is summed as an autocorrelation is, a few at once so that they share their loads. */
 enum { TOGETHER = 4 };
@@ -136,9 +143,7 @@ static bool lag_products(Rows data, Rows model, Rows weights, Rows products) {
                         UNROLLED for (int j = 0; j < TOGETHER; j++)
                             sums[j][v] = multiply_add(load(weighted + k + v * VECTOR), load(others[j] + k + v * VECTOR), sums[j][v]);
                 UNROLLED for (int j = 0; j < TOGETHER; j++) {
-                    double p[PARTIAL_SUMS];
-                    UNROLLED for (int v = 0; v < PARTS; v++) store(p + v * VECTOR, sums[j][v]);
-                    double total = ((p[0] + p[4]) + (p[2] + p[6])) + ((p[1] + p[5]) + (p[3] + p[7]));
+                    double total = total_in_pairs(sums[j]);
                     for (ptrdiff_t k = whole; k < samples; k++) total = multiply_add_1(weighted[k], others[j][k], total);
                     if (first + j < size) matrix[i * size + first + j] = matrix[(first + j) * size + i] = total;
                 }

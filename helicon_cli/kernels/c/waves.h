@@ -48,9 +48,8 @@ INLINE double dot_of_spans(const double *a, const double *b) {
     for (int k = 0; k < SPAN; k += 2 * PARTIAL_SUMS)
         UNROLLED for (int v = 0; v < 2 * PARTS; v++)
             sums[v / PARTS][v % PARTS] += load(a + k + v * VECTOR) * load(b + k + v * VECTOR);
-    double p[PARTIAL_SUMS];
-    UNROLLED for (int v = 0; v < PARTS; v++) store(p + v * VECTOR, sums[0][v] + sums[1][v]);
-    return ((p[0] + p[4]) + (p[2] + p[6])) + ((p[1] + p[5]) + (p[3] + p[7]));
+    UNROLLED for (int v = 0; v < PARTS; v++) sums[0][v] += sums[1][v];
+    return total_in_pairs(sums[0]);
 }
 
 /* Gaussian elimination on the upper triangle of `count` equations, whose right side is the next column. */
