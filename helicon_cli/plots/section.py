@@ -181,9 +181,8 @@ class _Thinner:
         self.interval, view = interval, self.view
         self._agc = half_window(view.agc, interval) if view.agc else None
         self._lags = view.autocorrelation.nearest(interval, "--autocorrelation") if view.autocorrelation else None
-        if (view.agc and not view.agc.nearest(interval, "--agc")) or not 0 < (
-            1 if self._lags is None else self._lags
-        ) <= MOST_ROWS:
+        agc_is_empty = view.agc and not view.agc.nearest(interval, "--agc")
+        if agc_is_empty or (self._lags is not None and not 0 < self._lags <= MOST_ROWS):
             raise UsageError(f"--agc needs at least one sample, and --autocorrelation from 1 to {MOST_ROWS:,}.")
 
     def _sample_at(self, end: Duration | None, start_time: float) -> int | None:

@@ -57,9 +57,10 @@ class AdaptiveSubtraction:
         np.divide(panel.partners, model_scale, out=model[:, lag : lag + samples])
         mean_powers, matched = np.vecdot(model, model) / samples, np.zeros_like(data[wanted])
         hop, muted = min(self.patch_samples // 2, samples), mutes(panel.samples)
+        whole_taper = sine_window(2 * hop) ** 2
         for start in range(-hop, samples, hop):
             first, stop = max(start, 0), min(start + 2 * hop, samples)
-            taper = sine_window(2 * hop)[first - start : stop - start] ** 2
+            taper = whole_taper[first - start : stop - start]
             weights = np.broadcast_to(taper, (traces, len(taper))) if muted is None else taper * ~muted[:, first:stop]
             reached = model[:, first : stop + 2 * lag]
             filters = self._filters(data[:, first:stop], reached, weights, weights.sum(axis=1) * mean_powers)

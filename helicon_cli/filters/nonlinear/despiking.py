@@ -132,8 +132,8 @@ class Despike:
         if not is_faulty.any():
             return traces
 
-        repaired = np.where(is_faulty, 0, traces)
-        never_negative = np.unique(rows)[repaired[np.unique(rows)].min(axis=1) >= 0]
+        repaired, spiked = np.where(is_faulty, 0, traces), np.unique(rows)
+        never_negative = spiked[repaired[spiked].min(axis=1) >= 0]
         interpolate(repaired, ~is_faulty, rows, firsts)
         repaired[never_negative] = np.maximum(repaired[never_negative], 0)
         return repaired
