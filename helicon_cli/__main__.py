@@ -55,6 +55,9 @@ def main() -> NoReturn:
         if not received:
             raise
     if received or status == 128 + signal.SIGPIPE:
+        from .traces.output import remove_temporaries
+
+        remove_temporaries()
         # Dying by the signal itself tells a shell or make to stop too.
         fatal = received[0] if received else signal.SIGPIPE
         signal.signal(fatal, signal.SIG_DFL)

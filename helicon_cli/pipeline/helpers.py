@@ -16,6 +16,8 @@ from contextvars import copy_context
 from functools import partial
 from typing import Any, NoReturn, TypeVar
 
+from ..traces.output import remove_temporaries
+
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 _LINGERING_SECONDS = 0.1
@@ -131,7 +133,10 @@ def _be_the_child(serve: Callable[[], None], inherited: list[socket.socket], mas
         signal.pthread_sigmask(signal.SIG_SETMASK, mask)
         serve()
     finally:
-        os._exit(0)
+        try:
+            remove_temporaries()
+        finally:
+            os._exit(0)
 
 
 def _stop(child: int, line: socket.socket) -> None:

@@ -95,6 +95,7 @@ class Replacement(Output):
             if existing and not os.access(self._path, os.W_OK):  # renaming would get round the protection
                 raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
             mode = 0o600 if existing else 0o666
+            _temporaries[self.temporary] = os.getpid()
             self.descriptor = os.open(self.temporary, os.O_WRONLY | os.O_CREAT | os.O_EXCL, mode)
             if existing:
                 _copy_permissions(self._path, existing, self.descriptor)
@@ -112,13 +113,27 @@ class Replacement(Output):
                 with system_errors(output.name, "write"):
                     output.close()
                     os.replace(output.temporary, output._path)
+                _temporaries.pop(output.temporary, None)
 
     def discard(self) -> None:
         """Removes the temporary file, unless `commit` has renamed it."""
         with suppress(OSError):
             os.unlink(self.temporary)
+        _temporaries.pop(self.temporary, None)
         with suppress(OSError):
             self.close()
+
+
+_temporaries: dict[str, int] = {}
+"""The temporary files that may still exist, each with the process that made it."""
+
+
+def remove_temporaries() -> None:
+    """For a process that is ending. A signal can come where no `with` block will unwind, as while one is entered."""
+    for path, process in list(_temporaries.items()):
+        if process == os.getpid():
+            with suppress(OSError):
+                os.unlink(path)
 
 
 def _existing_file(path: str) -> os.stat_result | None:

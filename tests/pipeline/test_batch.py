@@ -115,6 +115,28 @@ def test_the_share_of_a_process_that_dies_is_still_done(monkeypatch):
         assert list(results) == [(number, number in (4, 6, 8)) for number in range(9)]
 
 
+SIGNALLED_ON_ENTRY = """
+import signal, helicon_cli.__main__ as m, helicon_cli.pipeline.run as r
+opened, real = [], r.open_output
+def open_output(path):
+    opened.append(real(path))
+    opened[-1].__enter__()
+    signal.raise_signal(signal.SIGTERM)
+r.open_output = open_output
+m.main()
+"""
+
+
+@pytest.mark.parametrize("count", [1, 100])
+def test_a_signal_before_a_with_block_is_entered_leaves_no_temporary_file(count, folder):
+    for name in range(count):
+        (folder / str(name)).write_bytes(segy(noise(2, 20)))
+    job = ["convert", *map(str, range(count)), "--output-dir=out", "--threads=2"]
+    may_fork = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
+    done = subprocess.run([sys.executable, "-c", SIGNALLED_ON_ENTRY, *job], env=may_fork)
+    assert (done.returncode, os.listdir("out")) == (-signal.SIGTERM, [])
+
+
 ON_MACOS = [
     sys.executable,
     "-c",
